@@ -10,7 +10,6 @@ from tugcast.units import HOUR_S, KNOT_MS, vector_towards
 
 GALE_PEAK_H = 84
 
-_MEMBERS = 20
 _HOURS = np.arange(0.0, 7 * 24 + 6)
 _LUNAR_TIDE_H, _SOLAR_TIDE_H = 12.42, 12.0
 _SOUTH_WEST = (49.985, -7.025)
@@ -18,12 +17,12 @@ _NORTH_EAST = (50.030, -6.950)
 _FLOOD_TOWARDS_DEG = 47
 
 
-def write_wind(path: Path, start_s: float) -> None:
+def write_wind(path: Path, start_s: float, members: int = 20) -> None:
     lat, lon = np.linspace(_SOUTH_WEST, _NORTH_EAST, 4).T
     # The members differ more, the further ahead they look. The first is the control.
     doubt = (
-        np.random.default_rng(7).normal(size=(3, _MEMBERS, 1))
-        * np.arange(_MEMBERS).clip(max=1)[:, None]
+        np.random.default_rng(7).normal(size=(3, members, 1))
+        * np.arange(members).clip(max=1)[:, None]
     )
     later, stronger, veered = doubt * np.sqrt(_HOURS / GALE_PEAK_H)
     from_peak_h = _HOURS - GALE_PEAK_H - 1.2 * later
@@ -38,8 +37,8 @@ def write_wind(path: Path, start_s: float) -> None:
     wind_ms: Vectors = (weather_kn + breeze_kn)[..., None, None] * KNOT_MS * shelter
 
     with _new_file(path, start_s, lat, lon) as dataset:
-        dataset.createDimension("member", _MEMBERS)
-        _add(dataset, "member", ("member",), np.arange(float(_MEMBERS)), "realization", "1")
+        dataset.createDimension("member", members)
+        _add(dataset, "member", ("member",), np.arange(float(members)), "realization", "1")
         for name, standard_name, values in (
             ("u10", "eastward_wind", wind_ms.real),
             ("v10", "northward_wind", wind_ms.imag),

@@ -1,11 +1,13 @@
 """One quantity on one grid: telling land from damage, and interpolating in space and depth."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import reduce
 
 import numpy as np
 
-from tugcast.arrays import Flags, Floats, Ints, Vectors
+from tugcast.arrays import Flags, Floats, Ints, Values, Vectors
 from tugcast.metocean.reader import Grid, Quantity
 
 # Beyond anything measured, in m/s or metres.
@@ -72,6 +74,7 @@ class Field:
         if quantity is Quantity.GUST:
             impossible |= values.real < 0
         faults[impossible] = Fault.IMPOSSIBLE
+        self.has_impossible = bool(impossible.any())
 
         # Under the model's sea bed the deepest wet layer holds, so the bed drags nothing to zero.
         layers = np.arange(depths_m.size)[:, None]
@@ -116,12 +119,16 @@ class Field:
         used, corners = np.unique(placement.nodes, return_inverse=True)
         shares = layer_shares(self._depths_m, draft_m)
         at_nodes = (self._values[:, :, : shares.size, used] * shares[:, None]).sum(axis=2)
-        around = at_nodes[:, :, corners.reshape(placement.nodes.shape)]
-        values: Vectors = (around * placement.weights).sum(axis=-1)
+        corners = corners.reshape(placement.nodes.shape).T
+
+        def weighted(known: Values) -> Values:
+            parts = zip(corners, placement.weights.T, strict=True)
+            return np.asarray(reduce(np.add, (known.take(n, axis=2) * w for n, w in parts)))
+
+        values: Vectors = weighted(at_nodes)
         if not self._keeps_speed:
             return values
-        speed = (np.abs(around) * placement.weights).sum(axis=-1)
-        return with_speed(values, speed, around[..., 0])
+        return with_speed(values, weighted(np.abs(at_nodes)), lambda: at_nodes[:, :, corners[0]])
 
     def faults(self, placement: Placement, draft_m: float) -> Ints:
         """For each time, the worst `Fault` among the values that `at` uses."""
@@ -130,13 +137,16 @@ class Field:
         return np.asarray(used.max(axis=(0, 2, 3)), dtype=np.intp)
 
 
-def with_speed(vectors: Vectors, speed: Floats, fallback: Vectors) -> Vectors:
+def with_speed(vectors: Vectors, speed: Floats, fallback: Callable[[], Vectors]) -> Vectors:
     """Stretch vectors to a speed, since a mean of winds that differ in direction is too short.
 
-    Where they cancel altogether, the direction is that of `fallback`.
+    Where they cancel altogether, the direction is that which `fallback` gives.
     """
-    pointing = np.where(np.abs(vectors) > 1e-9, vectors, np.where(fallback == 0, 1j, fallback))
-    return np.asarray(pointing * (speed / np.abs(pointing)), dtype=np.complex128)
+    size = np.abs(vectors)
+    if not (clear := size > 1e-9).all():
+        vectors = np.where(clear, vectors, np.where((other := fallback()) == 0, 1j, other))
+        size = np.abs(vectors)
+    return np.asarray(vectors * (speed / size), dtype=np.complex128)
 
 
 def layer_shares(depths_m: Floats, draft_m: float) -> Floats:

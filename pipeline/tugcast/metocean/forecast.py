@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tugcast.arrays import Flags, Floats, Ints, Vectors
+from tugcast.arrays import Flags, Floats, Ints, Values, Vectors
 from tugcast.metocean.loading import Loaded
 from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe, Series, with_members
@@ -46,9 +46,9 @@ class Forecast:
 
     def sample(self, quantity: Quantity, probe: Probe) -> Sample:
         shape = (1, *probe.times_s.shape, probe.points_m.shape[1])
-        values = np.full(shape, np.nan + 0j)
-        gusts = np.zeros((1, 1, 1, 1), dtype=np.complex128)
-        supplier = np.full(probe.times_s.shape, _NO_SOURCE)
+        values: Vectors = np.broadcast_to(np.nan + 0j, shape)
+        gusts = np.zeros((1, 1, 1, 1))
+        supplier = np.full_like(probe.times_s, _NO_SOURCE, dtype=np.intp)
         assumptions: list[str] = []
         for index, loaded in enumerate(self.sources):
             if quantity not in loaded.series or (supplier != _NO_SOURCE).all():
@@ -64,22 +64,23 @@ class Forecast:
                     f"{utc_text(series.issued_s)}, "
                     f"{(self.at_s - series.issued_s) / HOUR_S:.0f} h old."
                 )
-            takes = (supplier == _NO_SOURCE) & np.isfinite(offered).all(axis=(0, 3))
+            takes = (supplier == _NO_SOURCE) & _is_known(offered)
             if quantity is Quantity.WIND and Quantity.GUST in loaded.series:
                 gust_series = loaded.series[Quantity.GUST]
-                offered_gusts, _ = gust_series.sample(probe)
+                offered_gusts = gust_series.sample(probe)[0].real
                 takes &= ~gust_series.impossible(probe)
-                if np.isnan(offered_gusts[:, takes]).any():
+                if (takes & ~_is_known(offered_gusts)).any():
+                    offered_gusts = np.nan_to_num(offered_gusts)
                     assumed.append(
                         f"Gusts from {loaded.source.name} are missing at some times: there the "
                         "gust factor alone applies."
                     )
-                gusts = _overlay(gusts, np.nan_to_num(offered_gusts), takes)
+                gusts = _overlay(gusts, offered_gusts, takes)
             if takes.any():
                 values = _overlay(values, offered, takes)
                 supplier[takes] = index
                 assumptions += assumed
-        return Sample(values, supplier, assumptions, gusts.real)
+        return Sample(values, supplier, assumptions, gusts)
 
     def explain(self, quantity: Quantity, probe: Probe, sample: Sample, start: int) -> list[str]:
         """Why one start lacks a value, source by source; nothing if it has them all."""
@@ -105,6 +106,13 @@ class Forecast:
         return reasons
 
 
-def _overlay(under: Vectors, over: Vectors, where: Flags) -> Vectors:
+def _is_known(values: Floats | Vectors) -> Flags:
+    """By start and step, in every member and at every station. NaN carries through a sum."""
+    return np.asarray(np.isfinite(values.sum(axis=(0, 3))))
+
+
+def _overlay(under: Values, over: Values, where: Flags) -> Values:
     members = max(len(under), len(over))
+    if where.all():
+        return with_members(over, members)
     return np.where(where[..., None], with_members(over, members), with_members(under, members))

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tugcast.arrays import Flags, Floats, Ints, Vectors
-from tugcast.metocean.field import Fault, Field, Placement, with_speed
+from tugcast.arrays import Flags, Floats, Ints, Values, Vectors
+from tugcast.metocean.field import Fault, Field, Placement
 from tugcast.metocean.joining import drying, grouped
 from tugcast.metocean.reader import Patch, Quantity
 from tugcast.metocean.source import Source
+from tugcast.metocean.time_weights import TimeWeights
 from tugcast.metocean.timeline import Timeline, find_holes, newest_issue_s, newest_steps
 from tugcast.times import utc_text
 from tugcast.units import HOUR_S
@@ -37,7 +38,7 @@ class Probe:
     draft_m: float = 0.0
 
 
-def with_members(values: Vectors, count: int) -> Vectors:
+def with_members(values: Values, count: int) -> Values:
     """Repeat the members of a smaller ensemble until there are `count`."""
     return values if len(values) == count else values[np.arange(count) % len(values)]
 
@@ -112,6 +113,8 @@ class Series:
         """Values shaped (member, start, step, station), NaN if unknown, and what was assumed."""
         if not self.fields:
             return np.full((1, *probe.times_s.shape, probe.points_m.shape[1]), np.nan + 0j), []
+        stays_put = (probe.points_m == probe.points_m[0]).all()
+        probe = replace(probe, points_m=probe.points_m[:1]) if stays_put else probe
         shape = (self.members, self.timeline.times_s.size, *probe.points_m.shape)
         at_points = np.full(shape, np.nan + 0j)
         placements = []
@@ -121,17 +124,14 @@ class Series:
                 at_points[:, steps] = values.reshape(self.members, -1, *probe.points_m.shape)
                 placements.append(placement)
 
-        before, after, share = self.timeline.bracket(probe.times_s)
-        each_step, share = np.arange(len(probe.points_m)), share[..., None]
-        earlier, later = at_points[:, before, each_step], at_points[:, after, each_step]
-        values = earlier + (later - earlier) * share
+        weights = TimeWeights(self.timeline, probe.times_s, len(probe.points_m))
         if self.quantity is Quantity.WIND:
             # Currents are left as plain vectors: a tide that turns does pass through slack water.
-            speed = np.abs(earlier) * (1 - share) + np.abs(later) * share
-            values = with_speed(values, speed, earlier)
-        if self._period_maximum:
-            # The highest gust since the last step may have come at any time since.
-            values = np.where(np.isnan(share), np.nan, np.fmax(values.real, later.real)) + 0j
+            values = weights.keeping_speed(at_points)
+        elif self._period_maximum:
+            values = weights.period_maximum(at_points.real)
+        else:
+            values = weights.linear(at_points)
         return values, self._assumptions(placements, probe.draft_m)
 
     def explain(self, probe: Probe) -> str:
@@ -157,8 +157,8 @@ class Series:
 
     def impossible(self, probe: Probe) -> Flags:
         """For each (start, step), whether it leans on an impossible value."""
-        if not self.fields:
-            return np.zeros(probe.times_s.shape, dtype=bool)
+        if not any(field.has_impossible for field in self.fields):
+            return np.zeros_like(probe.times_s, dtype=bool)
         before, after, share = self.timeline.bracket(probe.times_s)
         spoiled = self._faults(probe) == Fault.IMPOSSIBLE
         return np.asarray((spoiled[before] | spoiled[after]) & ~np.isnan(share))

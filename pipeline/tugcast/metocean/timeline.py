@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -81,11 +82,15 @@ class Timeline:
 
         A time that is a step needs only that step, whatever its neighbours hold.
         """
-        last = self.times_s.size - 1
-        before = np.searchsorted(self.times_s, at_s, side="right") - 1
-        early, before = before < 0, np.maximum(before, 0)
-        on_step = self.times_s[before] == at_s
-        after = np.where(on_step, before, np.minimum(before + 1, last))
-        length_s = np.where(after > before, self.times_s[after] - self.times_s[before], np.inf)
-        uncovered = early | (np.append(self.holes, True)[before] & ~on_step)
-        return before, after, np.where(uncovered, np.nan, (at_s - self.times_s[before]) / length_s)
+        following = np.searchsorted(self.times_s, at_s, side="right")
+        before = np.maximum(following - 1, 0)
+        elapsed_s = at_s - self.times_s.take(before)
+        on_step = elapsed_s == 0
+        after = np.minimum(following - on_step, self.times_s.size - 1)
+        return before, after, np.where(on_step, 0.0, elapsed_s / self._lengths_s.take(following))
+
+    @cached_property
+    def _lengths_s(self) -> Floats:
+        """Of the interval up to each step, and of that after the last: NaN with no cover."""
+        lengths_s = np.where(self.holes, np.nan, np.diff(self.times_s))
+        return np.concatenate([[np.nan], lengths_s, [np.nan]])

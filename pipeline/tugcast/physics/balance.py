@@ -53,5 +53,20 @@ def thruster_relief(needed: TugForces, fore: End, aft: End) -> TugForces:
     )
 
 
+def after_thrusters(
+    fore_y_n: Floats, aft_y_n: Floats, fore: End, aft: End
+) -> tuple[Floats, Floats]:
+    """The side forces that are left to the tugs, fore and aft."""
+    if all(end.thruster_x_m == end.tug_x_m or not end.thruster_n for end in (fore, aft)):
+        # As is usual, no thruster loads the other end.
+        return _beyond(fore_y_n, fore), _beyond(aft_y_n, aft)
+    relief = thruster_relief(TugForces(np.zeros(1), fore_y_n, aft_y_n), fore, aft)
+    return fore_y_n + relief.fore_y_n, aft_y_n + relief.aft_y_n
+
+
+def _beyond(force_n: Floats, end: End) -> Floats:
+    return force_n - _limit(force_n, end) if end.thruster_n else force_n
+
+
 def _limit(force_n: Floats, end: End) -> Floats:
-    return np.clip(force_n, -end.thruster_n, end.thruster_n)
+    return force_n.clip(-end.thruster_n, end.thruster_n)

@@ -32,6 +32,10 @@ class AngleTable:
     cy: Floats
     cxy: Floats
 
+    @property
+    def rows(self) -> Coefficients:
+        return Coefficients(self.cx, self.cy, self.cxy)
+
     def at(self, angle_rad: Floats) -> Coefficients:
         size, side = np.abs(angle_rad), np.copysign(1.0, angle_rad)
         return Coefficients(

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tugcast.arrays import Floats, Vectors
-from tugcast.physics.coefficients import AngleTable, CurrentCoefficients
+from tugcast.arrays import Floats, Vectors, blocks
+from tugcast.physics.coefficients import AngleTable, Coefficients, CurrentCoefficients
 from tugcast.physics.ship import Hull
 
 # Where the current is sampled, as fractions of Lpp. It is taken as linear in between.
@@ -30,14 +30,18 @@ class Load(NamedTuple):
 
 
 def mean_along_hull(at_stations: Vectors) -> Vectors:
-    """The mean over the last axis, which runs over `STATIONS`."""
-    return np.asarray(at_stations @ _STATION_WEIGHTS)
+    """Of values shaped (member, start, step, station), the mean over `STATIONS`."""
+    return np.asarray(_STATION_WEIGHTS @ np.moveaxis(at_stations, 1, -1)).swapaxes(1, 2)
 
 
 def wind_load(hull: Hull, table: AngleTable, wind: Vectors, air_density_kg_m3: float) -> Load:
     """Fx = q Cx A_frontal, Fy = q Cy A_lateral, M = q Cxy A_lateral Lpp; q = rho V^2 / 2."""
     pressure_pa = 0.5 * air_density_kg_m3 * (wind.real**2 + wind.imag**2)
-    cx, cy, cxy = table.at(np.angle(wind))
+    return wind_load_of(hull, table.at(np.angle(wind)), pressure_pa)
+
+
+def wind_load_of(hull: Hull, coefficients: Coefficients, pressure_pa: Floats) -> Load:
+    cx, cy, cxy = coefficients
     lateral_n = pressure_pa * hull.lateral_windage_m2
     return Load(
         pressure_pa * hull.frontal_windage_m2 * cx, lateral_n * cy, lateral_n * hull.lpp_m * cxy
@@ -66,14 +70,26 @@ def cross_flow_load(
 ) -> Load:
     """What turning, and current that varies along the hull, add to the mean current's load.
 
-    `across_ms` is the current to port, shaped (..., step, station). With w the flow across the
-    moving hull and m the mean current across it, the force is rho Cd T / 2 times the integral of
-    w|w| - m|m| along Lpp, and the moment is its first moment. Not checked against rotation tests.
+    `across_ms` is the current to port, shaped (member, start, step, station). With w the flow
+    across the moving hull and m the mean current across it, the force is rho Cd T / 2 times the
+    integral of w|w| - m|m| along Lpp, and the moment is its first moment. Not checked against
+    rotation tests.
     """
     x_m = _POINTS * hull.lpp_m
-    mean = across_ms @ _STATION_WEIGHTS
-    relative = across_ms @ _TO_POINTS - rate_rad_s[:, None] * x_m
-    squared = relative * np.abs(relative)
-    scale = 0.5 * water_density_kg_m3 * beam_drag * hull.draft_m * hull.lpp_m
-    side_n = scale * (squared @ _POINT_WEIGHTS - mean * np.abs(mean))
-    return Load(np.zeros(1), side_n, scale * (squared @ (_POINT_WEIGHTS * x_m)))
+    weights = np.array([_POINT_WEIGHTS, _POINT_WEIGHTS * x_m])
+    turning_ms = (rate_rad_s[:, None] * x_m)[..., None]
+    # With the start innermost, each step is one matrix product.
+    members, starts, *_ = across_ms.shape
+    shape = (members, rate_rad_s.size, STATIONS.size, starts)
+    by_station = np.broadcast_to(np.moveaxis(across_ms, 1, -1), shape)
+    side, moment = np.empty((2, members, rate_rad_s.size, starts))
+    for steps in blocks(rate_rad_s.size, members * starts * x_m.size):
+        across = np.ascontiguousarray(by_station[:, steps])
+        mean, relative = _STATION_WEIGHTS @ across, _TO_POINTS.T @ across
+        relative -= turning_ms[steps]
+        relative *= np.abs(relative)
+        integrals = weights @ relative
+        side[:, steps] = integrals[:, :, 0] - mean * np.abs(mean)
+        moment[:, steps] = integrals[:, :, 1]
+    scale = 0.5 * water_density_kg_m3 * hull.draft_m * hull.lpp_m * beam_drag
+    return Load(np.zeros(1), scale * side.swapaxes(1, 2), scale * moment.swapaxes(1, 2))

@@ -11,13 +11,15 @@ def reverses(side_n: Floats, seconds: Floats, threshold_n: float, within_s: floa
     The last axis of `side_n` is the step. The force is taken as linear between steps, so a slow
     swing whose steps are more than `within_s` apart is checked as well.
     """
-    found = np.zeros(side_n.shape[:-1], dtype=bool)
-    both_ways = (side_n.max(axis=-1) >= threshold_n) & (side_n.min(axis=-1) <= -threshold_n)
-    suspects = side_n[both_ways] / threshold_n
-    quickest_s = np.minimum(
-        _quickest_fall_s(suspects, seconds), _quickest_fall_s(-suspects, seconds)
-    )
-    found[both_ways] = quickest_s <= within_s + 1e-6
+    found: Flags = (side_n.max(axis=-1) >= threshold_n) & (side_n.min(axis=-1) <= -threshold_n)
+    if found.any():
+        # Few swings change fast enough between any two steps, and only those are timed.
+        least_n = 2 * threshold_n * np.diff(seconds) / (within_s + 1e-3)
+        found &= (np.abs(np.diff(side_n)) >= least_n).any(axis=-1)
+    if found.any():
+        suspects = side_n[found] / threshold_n
+        falls_s = _quickest_fall_s(np.concatenate([suspects, -suspects]), seconds)
+        found[found] = falls_s.reshape(2, -1).min(axis=0) <= within_s + 1e-6
     return found
 
 

@@ -1,7 +1,7 @@
 """Whole swings, as arrays over (member, start time, step)."""
 
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property
 
 import numpy as np
 
@@ -75,28 +75,42 @@ class Swing:
     shallow_water_factor: Floats
 
 
-def design_wind(conditions: Conditions, method: Method) -> Vectors:
+@dataclass(frozen=True, eq=False)
+class Water:
+    """The tug forces that the water calls for, whatever the wind. NaN where it is too shallow."""
+
+    current: TugForces
+    inertia: TugForces
+    rotation_drag: TugForces
+    too_shallow: Flags
+    shallow_water_factor: Floats
+
+    @cached_property
+    def unplanned(self) -> TugForces:
+        return self.current.plus(self.rotation_drag)
+
+
+def design_speed_ms(mean_ms: Floats, gust_ms: Floats, method: Method) -> Floats:
     """The 30 s gust, from the mean wind or from the forecast gust, whichever gives more."""
+    return np.maximum(method.gust_factor * mean_ms, method.forecast_gust_factor * gust_ms)
+
+
+def design_wind(conditions: Conditions, method: Method) -> Vectors:
     mean_ms = np.abs(conditions.wind_ms)
-    speed_ms = np.maximum(
-        method.gust_factor * mean_ms, method.forecast_gust_factor * conditions.gust_ms
-    )
+    speed_ms = design_speed_ms(mean_ms, conditions.gust_ms, method)
     # A gust out of a dead calm has no direction; north gives it one rather than dropping it.
     calm = mean_ms == 0
     wind = np.where(calm, 1j, conditions.wind_ms) * (speed_ms / np.where(calm, 1, mean_ms))
     return np.asarray(wind, dtype=np.complex128)
 
 
-def simulate(ship: Ship, steps: Steps, conditions: Conditions, method: Method) -> Swing:
-    """The tug forces that make the ship follow `steps`."""
+def water_forces(ship: Ship, steps: Steps, conditions: Conditions, method: Method) -> Water:
     hull, density = ship.hull, method.water_density_kg_m3
     depth_ratio = conditions.depth_m / hull.draft_m
     too_shallow = depth_ratio < 1 + method.min_under_keel_fraction - 1e-9
     depth_ratio = np.where(too_shallow, np.nan, depth_ratio)
 
-    to_ship_axes = steps.bow.conj()
-    wind = design_wind(conditions, method) * to_ship_axes
-    current = conditions.current_ms * to_ship_axes[:, None]
+    current = conditions.current_ms * steps.bow.conj()[:, None]
     factor = inertia.shallow_water_factor(hull, depth_ratio, full_hull_branch=method.published)
     inertia_kg_m2 = inertia.ship_inertia_kg_m2(hull, density) + factor * (
         inertia.deep_added_inertia_kg_m2(hull, density)
@@ -109,21 +123,36 @@ def simulate(ship: Ship, steps: Steps, conditions: Conditions, method: Method) -
         rotation_drag = loads.cross_flow_load(
             hull, beam_drag, current.imag, steps.rate_rad_s, density
         )
-    by_cause = {
-        cause: hold(load, ship.fore, ship.aft, engine_takes_surge=method.engine_takes_surge)
-        for cause, load in {
-            "wind": loads.wind_load(hull, ship.wind_table, wind, method.air_density_kg_m3),
-            "current": loads.current_load(
-                hull, ship.current_table, loads.mean_along_hull(current), depth_ratio, density
-            ),
-            "inertia": Load(nothing, nothing, -inertia_kg_m2 * steps.acceleration_rad_s2),
-            "rotation_drag": rotation_drag,
-        }.items()
-    }
+    mean = loads.mean_along_hull(current)
+    flow = loads.current_load(hull, ship.current_table, mean, depth_ratio, density)
+    return Water(
+        current=_held(flow, ship, method),
+        inertia=_held(
+            Load(nothing, nothing, -inertia_kg_m2 * steps.acceleration_rad_s2), ship, method
+        ),
+        rotation_drag=_held(rotation_drag, ship, method),
+        too_shallow=np.asarray(too_shallow.any(axis=-1)),
+        shallow_water_factor=factor,
+    )
 
-    # Wind comes last: it alone usually differs by member, so the other sums stay small.
-    unplanned = reduce(TugForces.plus, (by_cause[c] for c in ("current", "rotation_drag", "wind")))
-    needed = unplanned.plus(by_cause["inertia"])
+
+def _held(load: Load, ship: Ship, method: Method) -> TugForces:
+    return hold(load, ship.fore, ship.aft, engine_takes_surge=method.engine_takes_surge)
+
+
+def simulate(ship: Ship, steps: Steps, conditions: Conditions, method: Method) -> Swing:
+    """The tug forces that make the ship follow `steps`."""
+    water = water_forces(ship, steps, conditions, method)
+    wind = design_wind(conditions, method) * steps.bow.conj()
+    wind_load = loads.wind_load(ship.hull, ship.wind_table, wind, method.air_density_kg_m3)
+    by_cause = {
+        "wind": _held(wind_load, ship, method),
+        "current": water.current,
+        "inertia": water.inertia,
+        "rotation_drag": water.rotation_drag,
+    }
+    unplanned = water.unplanned.plus(by_cause["wind"])
+    needed = unplanned.plus(water.inertia)
     by_cause["thrusters"] = thruster_relief(needed, ship.fore, ship.aft)
     total = needed.plus(by_cause["thrusters"])
     surprises = unplanned.plus(thruster_relief(unplanned, ship.fore, ship.aft))
@@ -136,6 +165,6 @@ def simulate(ship: Ship, steps: Steps, conditions: Conditions, method: Method) -
         fore=end_forces(total.fore_y_n, surprises.fore_y_n),
         aft=end_forces(total.aft_y_n, surprises.aft_y_n),
         by_cause=by_cause,
-        too_shallow=np.asarray(too_shallow.any(axis=-1)),
-        shallow_water_factor=factor,
+        too_shallow=water.too_shallow,
+        shallow_water_factor=water.shallow_water_factor,
     )

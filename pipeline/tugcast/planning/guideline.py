@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import reduce
 from itertools import product
 
 import numpy as np
@@ -58,17 +57,14 @@ def consult(
     found = np.full(wind_ms.shape, NOT_COVERED)
     # A table is read with the figures as they are printed.
     wind_kn, current_kn = np.round(wind_ms / KNOT_MS, 1), np.round(current_ms / KNOT_MS, 2)
+    # A tide or kind that no row names cannot change the answer.
     tides = {"flood": ~(rise_m < 0), "ebb": ~(rise_m > 0)}
-    kinds = [booked.listing.kind] if booked.listing.kind else _KINDS
+    tides = tides if any(row.tide for row in rows) else {"any": np.ones(1, dtype=bool)}
+    kinds = [booked.listing.kind] if booked.listing.kind else list(_KINDS)
+    kinds = kinds if any(row.kind for row in rows) else kinds[:1]
     for case, kind, tide in product(booked.cases, kinds, tides) if rows else ():
         first = np.full(wind_ms.shape, NOT_COVERED)
         hull = case.ship.hull
-        figures: dict[str, Floats | float] = {
-            "loa_m": hull.loa_m,
-            "draft_m": hull.draft_m,
-            "wind_kn": wind_kn,
-            "current_kn": current_kn,
-        }
         # Written last, the first row that fits exactly overwrites all others.
         for loosely, (number, row) in product((True, False), reversed(list(enumerate(rows)))):
             if (
@@ -77,9 +73,11 @@ def consult(
                 and row.tide in (None, tide)
                 and booked.basin.id.casefold() in map(str.casefold, row.basin or [booked.basin.id])
                 and row.bow_thruster in (None, case.ship.fore.thruster_n > 0)
+                and _within(hull.loa_m, row, "loa_m", loosely)
+                and _within(hull.draft_m, row, "draft_m", loosely)
             ):
-                fits = (_within(value, row, name, loosely) for name, value in figures.items())
-                first[reduce(np.logical_and, fits, tides[tide])] = number
+                fits = _within(wind_kn, row, "wind_kn", loosely) & tides[tide]
+                first[fits & _within(current_kn, row, "current_kn", loosely)] = number
         found = np.where(strictness[first] > strictness[found], first, found)
     return Guided(found, tugs[found], each_t[found], forbids[found])
 

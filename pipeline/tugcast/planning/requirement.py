@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
-from functools import reduce
 
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
+from tugcast.physics.extremes import Wind
 from tugcast.physics.steps import Direction
 from tugcast.planning.demand import Demand, Members
 from tugcast.planning.guideline import Guided, consult
@@ -130,11 +130,10 @@ def summarise(
 ) -> Requirement:
     order, conditions = port.order, trial.deepest
     demand, kept = members.covering(order.quantile), members.within(order.quantile)
-    too_shallow = reduce(np.logical_or, (swing.too_shallow.any(axis=0) for swing in trial.swings))
     too_long = booked.vessel.loa_m >= booked.basin.diameter_m
     # What is known to rule a time out is said even where the weather is missing.
     obstacle = np.select(
-        [too_long, too_shallow, np.isnan(demand.pull_t).any(axis=1)],
+        [too_long, trial.too_shallow, np.isnan(demand.pull_t).any(axis=1)],
         [Verdict.TOO_LONG, Verdict.TOO_SHALLOW, Verdict.NO_FORECAST],
     )
 
@@ -161,7 +160,7 @@ def summarise(
         ),
         wind_ms,
         highest(conditions.gust_ms),
-        highest(np.abs(trial.design_wind_ms)),
+        highest(trial.wind.speed_ms),
         current_ms,
         depth_m.min(axis=(0, 2)),
         rise_m,
@@ -176,17 +175,19 @@ def _known(demand: Demand) -> Demand:
 def _worse(trial: Trial, members: Members, order: OrderSettings) -> dict[str, Demand]:
     """The wind is changed in the member that sets the order."""
     governing = members.at(order.quantile)
-    one = trial.at(np.arange(governing.size), governing) if len(members) > 1 else trial
-    wind_ms, winds = one.design_wind_ms, {}
+    starts = np.arange(governing.size)
+    speed_ms, towards_rad = trial.wind_at(starts, governing) if len(members) > 1 else trial.wind
+    winds = {}
     if more_kn := order.marginal_wind_kn:
-        speed_ms = np.abs(wind_ms) + more_kn * KNOT_MS * trial.settings.gust_factor
-        winds[f"with {more_kn:g} kn more wind"] = speed_ms * np.exp(1j * np.angle(wind_ms))
+        more_ms = more_kn * KNOT_MS * trial.settings.gust_factor
+        winds[f"with {more_kn:g} kn more wind"] = Wind(speed_ms + more_ms, towards_rad)
     for word, sign in (("veered", -1), ("backed", 1)) if order.marginal_wind_deg else ():
-        turn = np.exp(1j * sign * np.radians(order.marginal_wind_deg))
-        winds[f"with the wind {word} {order.marginal_wind_deg:g} deg"] = wind_ms * turn
+        turned_rad = towards_rad + sign * np.radians(order.marginal_wind_deg)
+        winds[f"with the wind {word} {order.marginal_wind_deg:g} deg"] = Wind(speed_ms, turned_rad)
     worse = {}
     if winds:
-        demands = one.in_wind(np.concatenate(list(winds.values()))).demand()
+        one = trial if trial.has_one_water else trial.at(starts, governing)
+        demands = one.demand(Wind(*map(np.concatenate, zip(*winds.values(), strict=True))))
         worse = {words: demands[n] for n, words in enumerate(winds)}
     if len(members) > 1 and order.marginal_members > order.quantile:
         words = f"in {100 * order.marginal_members:g}% of the ensemble's members"

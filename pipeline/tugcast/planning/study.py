@@ -101,8 +101,9 @@ def work_through(study: Study, settings: PortSettings, rated_t: Floats) -> Study
     def choices(swing: BookedSwing) -> Iterator[list[Sweep]]:
         """For each way that the pilot may choose, the swings that it could turn out to be."""
         forecast, starts_s = study.forecasts[swing.basin.id], study.starts_of(swing)
-        directions = [swing.direction] if swing.direction else list(Direction)
-        sweeps = (sweep(swing, d, starts_s, forecast, settings, tug_t) for d in directions)
+        sweeps: list[Sweep] = []
+        for direction in [swing.direction] if swing.direction else Direction:
+            sweeps.append(sweep(swing, direction, starts_s, forecast, settings, tug_t, *sweeps))
         if swing.is_free_choice:
             yield from ([each] for each in sweeps)
         else:

@@ -19,7 +19,7 @@ from tugcast.port.settings import PortSettings
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """One swing in one direction. It holds every member's forces, so it is not kept for long."""
+    """One swing in one direction. It holds every member's weather, so it is not kept for long."""
 
     booked: BookedSwing
     need: Requirement
@@ -64,8 +64,11 @@ def sweep(
     forecast: Forecast,
     settings: PortSettings,
     tug_t: float,
+    other_way: Sweep | None = None,
 ) -> Sweep:
-    trial, weather = set_up(booked, direction, starts_s, forecast, settings.method)
+    """The same swing the `other_way`, from the same starts, saves sampling the wind again."""
+    lent = (other_way.trial, other_way.weather) if other_way else None
+    trial, weather = set_up(booked, direction, starts_s, forecast, settings.method, lent)
     members = Members(trial.demand(), tug_t)
     need = summarise(booked, direction, trial, members, settings)
     return Sweep(booked, need, trial, members, weather)

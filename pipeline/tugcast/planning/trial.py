@@ -1,16 +1,17 @@
 """One direction of a swing, set up for every ship that the booking could be, in some weather."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import TypeVar
+from functools import cached_property, reduce
 
 import numpy as np
 
-from tugcast.arrays import Floats, Ints, Vectors
+from tugcast.arrays import Flags, Floats, Ints, Values
 from tugcast.metocean.forecast import Forecast
+from tugcast.physics.extremes import Wind, extremes
 from tugcast.physics.loads import STATIONS
 from tugcast.physics.steps import Direction, Steps, plan_steps
-from tugcast.physics.swing import Conditions, Swing, design_wind, simulate
+from tugcast.physics.swing import Conditions, Ship, Swing, Water, simulate, water_forces
 from tugcast.planning.demand import Demand
 from tugcast.planning.peaks import with_margin_t
 from tugcast.planning.weather import Weather, sample_weather
@@ -18,16 +19,18 @@ from tugcast.port.booked import BookedSwing
 from tugcast.port.settings import MethodSettings
 from tugcast.port.ship_cases import ShipCase
 
-Values = TypeVar("Values", Floats, Vectors)
-
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """`conditions` go with `cases`, since the current is averaged over each one's draft."""
+    """`conditions` go with `cases`, since the current is averaged over each one's draft.
+
+    `wind` is the design wind in them, which is the same for all.
+    """
 
     steps: Steps
     cases: list[ShipCase]
     conditions: list[Conditions]
+    wind: Wind
     settings: MethodSettings
 
     @property
@@ -36,55 +39,73 @@ class Trial:
         return self.conditions[drafts_m.index(max(drafts_m))]
 
     @property
-    def design_wind_ms(self) -> Vectors:
-        return design_wind(self.deepest, self.settings.for_physics())
+    def has_one_water(self) -> bool:
+        """Whether the members differ only in their wind."""
+        return all(len(c.current_ms) == len(c.depth_m) == 1 for c in self.conditions)
+
+    @property
+    def too_shallow(self) -> Flags:
+        """By start, for any ship in any member."""
+        return np.asarray(np.any([w.too_shallow.any(axis=0) for w in self._waters], axis=0))
 
     @cached_property
     def swings(self) -> list[Swing]:
-        method, swings = self.settings.for_physics(), []
+        """Every step's forces by cause, which is much more than `demand` needs."""
+        method = self.settings.for_physics()
+        return [simulate(ship, self.steps, each, method) for ship, each in self._afloat()]
+
+    @cached_property
+    def _waters(self) -> list[Water]:
+        method = self.settings.for_physics()
+        return [water_forces(ship, self.steps, each, method) for ship, each in self._afloat()]
+
+    def _afloat(self) -> Iterator[tuple[Ship, Conditions]]:
         for case, conditions in zip(self.cases, self.conditions, strict=True):
             if case.may_not_float:
-                afloat_m = case.ship.hull.draft_m * (1 + method.min_under_keel_fraction)
+                afloat_m = case.ship.hull.draft_m * (1 + self.settings.min_under_keel_fraction)
                 conditions = replace(conditions, depth_m=np.maximum(conditions.depth_m, afloat_m))
-            swings.append(simulate(case.ship, self.steps, conditions, method))
-        return swings
+            yield case.ship, conditions
 
-    def demand(self) -> Demand:
-        """Shaped (member, start, end), from the worst ship."""
-        ends = [(swing.fore, swing.aft) for swing in self.swings]
-        peak_n = np.max([[end.pull_n.max(axis=-1) for end in pair] for pair in ends], axis=0)
-        reversal = np.any([[end.reversal for end in pair] for pair in ends], axis=0)
-        pull_t = with_margin_t(peak_n, self.settings.safety_margin)
-        return Demand(np.moveaxis(pull_t, 0, -1), np.moveaxis(reversal, 0, -1))
+    def demand(self, wind: Wind | None = None) -> Demand:
+        """Shaped (member, start, end), from the worst ship, in its own wind or in another."""
+        method = self.settings.for_physics()
+        found = [
+            extremes(case.ship, self.steps, water, wind or self.wind, method)
+            for case, water in zip(self.cases, self._waters, strict=True)
+        ]
+        peak_n = reduce(np.maximum, (each.peak_n for each in found))
+        reversal = reduce(np.logical_or, (each.reversal for each in found))
+        return Demand(with_margin_t(peak_n, self.settings.safety_margin), reversal)
+
+    def wind_at(self, starts: Ints, members: Ints | None = None) -> Wind:
+        return Wind(*(_part(values, starts, members) for values in self.wind))
 
     def at(self, starts: Ints, members: Ints | None = None) -> "Trial":
         """At some start times only, and with `members`, in just one member for each."""
 
         def part(values: Values) -> Values:
-            columns = starts if values.shape[1] > 1 else np.zeros_like(starts)
-            if members is None or len(values) == 1:
-                return values[:, columns]
-            return values[members, columns][None]
+            return _part(values, starts, members)
 
         conditions = [
             Conditions(part(c.wind_ms), part(c.gust_ms), part(c.current_ms), part(c.depth_m))
             for c in self.conditions
         ]
-        return replace(self, conditions=conditions)
-
-    def in_wind(self, design_wind_ms: Vectors) -> "Trial":
-        wind = {
-            "wind_ms": design_wind_ms / self.settings.gust_factor,
-            "gust_ms": np.zeros((1, 1, 1)),
-        }
-        return replace(self, conditions=[replace(c, **wind) for c in self.conditions])  # type: ignore[arg-type]
+        return replace(self, conditions=conditions, wind=self.wind_at(starts, members))
 
     def becalmed(self) -> "Trial":
         """With no wind or current, in the deepest water that it ever has."""
-        depth_m = np.full((1, 1, 1), np.nan_to_num(self.deepest.depth_m).max())
+        depth_m = np.full((1, 1, 1), np.fmax.reduce(self.deepest.depth_m, axis=None, initial=0))
         still = np.zeros((1, 1, 1, STATIONS.size), dtype=np.complex128)
         calm = Conditions(still[..., 0], np.zeros((1, 1, 1)), still, depth_m)
-        return replace(self, conditions=[calm] * len(self.cases))
+        wind = Wind(calm.gust_ms, calm.gust_ms)
+        return replace(self, conditions=[calm] * len(self.cases), wind=wind)
+
+
+def _part(values: Values, starts: Ints, members: Ints | None) -> Values:
+    columns = starts if values.shape[1] > 1 else np.zeros_like(starts)
+    if members is None or len(values) == 1:
+        return values[:, columns]
+    return values[members, columns][None]
 
 
 def set_up(
@@ -93,13 +114,24 @@ def set_up(
     starts_s: Floats,
     forecast: Forecast,
     settings: MethodSettings,
+    other_way: tuple[Trial, Weather] | None = None,
 ) -> tuple[Trial, Weather]:
-    """The weather is that of the deepest ship."""
+    """The weather is that of the deepest ship.
+
+    The same swing the `other_way` has its steps at the same times, so it lends its wind and level.
+    """
     pace = booked.rate_deg_min, booked.acceleration_deg_min2
     steps = plan_steps(booked.start_heading_deg, booked.angle_deg, direction, *pace)
     by_draft: dict[float, Weather] = {}
+    alike = other_way[1] if other_way else None
     for hull in (case.ship.hull for case in booked.cases):
         if hull.draft_m not in by_draft:
-            by_draft[hull.draft_m] = sample_weather(forecast, booked.basin, hull, steps, starts_s)
+            alike = sample_weather(forecast, booked.basin, hull, steps, starts_s, alike)
+            by_draft[hull.draft_m] = alike
     conditions = [by_draft[case.ship.hull.draft_m].conditions for case in booked.cases]
-    return Trial(steps, booked.cases, conditions, settings), by_draft[max(by_draft)]
+    weather = by_draft[max(by_draft)]
+    if other_way and other_way[1].members == weather.members:
+        wind = other_way[0].wind
+    else:
+        wind = Wind.of(weather.conditions, settings.for_physics())
+    return Trial(steps, booked.cases, conditions, wind, settings), weather

@@ -41,7 +41,7 @@ class TugCounts:
 def _splits(most_per_end: int, fleet_size: int) -> tuple[Floats, Ints]:
     """Ways to share the strongest tugs, fewest first: if any n can do a job, the strongest n can.
 
-    Which tugs each takes is shaped (end, tug, split), and how many (end, split).
+    Which tugs each takes is shaped (end, split, tug), and how many (end, split).
     """
     shares = []
     for counts in sorted(product(range(most_per_end + 1), repeat=2), key=sum):
@@ -53,41 +53,47 @@ def _splits(most_per_end: int, fleet_size: int) -> tuple[Floats, Ints]:
                     for end in (0, 1)
                 ]
             )
-    taken = np.moveaxis(np.array(shares, dtype=float), 0, -1)
-    return np.ascontiguousarray(taken), taken.sum(axis=1).astype(np.intp)
+    taken = np.ascontiguousarray(np.array(shares, dtype=float).swapaxes(0, 1))
+    return taken, taken.sum(axis=2).astype(np.intp)
 
 
 class Pool:
     """Tugs as one ship can use them: none pulls more than its bollards' safe load.
 
     `rated_t` is shaped (start, tug), with 0 for a tug that is not to be had. One row serves for
-    every start time.
+    every start time. Splits are tried shaped (split, start), which keeps NumPy's loops long.
     """
 
     def __init__(
         self, rated_t: Floats, bollard_swl_t: float | None, method: MethodSettings
     ) -> None:
         self._method, most = method, method.max_tugs_per_end
-        padded_t = np.pad(rated_t, ((0, 0), (0, 2 * most)))
+        padded_t = np.hstack([rated_t, np.zeros((len(rated_t), 2 * most))])
         self._rated_t = -np.sort(-padded_t, axis=1)
         self.pulls_t: Floats = np.minimum(self._rated_t, bollard_swl_t or np.inf)
         self.size: Ints = (rated_t > 0).sum(axis=1)
         taken, self._counts = _splits(most, min(rated_t.shape[1], 2 * most))
-        self._gives_t: Floats = self.pulls_t[:, : 2 * most] @ taken
+        self._gives_t: Floats = taken @ self.pulls_t[:, : 2 * most].T
+        # For reversals: the room left at each end, and the tugs left over.
+        self._room = (most - self._counts[..., None]).astype(np.int8)
+        usable = np.minimum(self.size, 2 * most).astype(np.int8)
+        self._spare = usable - self._counts.sum(axis=0, dtype=np.int8)[:, None]
 
     def can(self, demand: Demand, floor: Floor = NO_FLOOR) -> Flags:
         """`demand` is shaped (start, end) and holds no NaN."""
-        return np.asarray(self._works(demand).any(axis=1) & self._reaches(floor))
+        return np.asarray(self._works(demand).any(axis=0) & self._reaches(floor))
 
     def count(self, demand: Demand, floor: Floor = NO_FLOOR) -> TugCounts:
         """Where the tugs cannot do it, the counts are only those of reversals and minimums."""
         works = self._works(demand)
-        fore, aft = self._counts[:, works.argmax(axis=1)] + demand.reversal.T
-        return self._made_up(fore, aft, floor, works.any(axis=1) & self._reaches(floor))
+        fore, aft = self._counts[:, works.argmax(axis=0)] + demand.reversal.T
+        return self._made_up(fore, aft, floor, works.any(axis=0) & self._reaches(floor))
 
     def would_take(self, demand: Demand, floor: Floor = NO_FLOOR) -> TugCounts:
         """For one row: where it falls short, strongest to the harder end, then more of its mean."""
         counts, needed_t = self.count(demand, floor), self._needed_t(demand)
+        if counts.enough.all():
+            return counts
         own_t = self.pulls_t[0, : self.size[0]]
         extra = int(needed_t.sum(axis=1).max(initial=0) / own_t.mean()) + own_t.size + 3
         running_t = np.cumsum([0.0, *own_t, *[own_t.mean()] * extra])
@@ -99,26 +105,29 @@ class Pool:
 
     def short_t(self, demand: Demand) -> Floats:
         """The least pull that the two ends lack between them, however the tugs are shared."""
-        lacks_t = np.maximum(self._needed_t(demand).T[..., None] - self._gives_t, 0).sum(axis=0)
+        lacks_t = np.maximum(self._needed_t(demand).T[:, None] - self._gives_t, 0).sum(axis=0)
         usable = self._fits(demand)
-        usable[:, 0] = True  # with too few tugs even for the reversals, all the pull is lacking
-        return np.asarray(np.where(usable, lacks_t, np.inf).min(axis=1))
+        usable[0] = True  # with too few tugs even for the reversals, all the pull is lacking
+        return np.asarray(np.where(usable, lacks_t, np.inf).min(axis=0))
 
     def _needed_t(self, demand: Demand) -> Floats:
         return demand.for_tugs_t(self._method.ignore_below_t) - _TOLERANCE_T
 
     def _fits(self, demand: Demand) -> Flags:
-        fore, aft = self._counts[:, None] + demand.reversal.T[..., None].astype(np.int8)
-        room = np.maximum(fore, aft) <= self._method.max_tugs_per_end
-        return np.asarray(room & (fore + aft <= self.size[:, None]))
+        fore, aft = np.ascontiguousarray(demand.reversal.T, dtype=np.int8)
+        room = (self._room[0] >= fore) & (self._room[1] >= aft)
+        return np.asarray(room & (self._spare >= fore + aft))
 
     def _works(self, demand: Demand) -> Flags:
-        fore, aft = self._gives_t >= self._needed_t(demand).T[..., None]
+        fore, aft = self._gives_t >= np.ascontiguousarray(self._needed_t(demand).T)[:, None]
         return np.asarray(fore & aft & self._fits(demand))
 
     def _reaches(self, floor: Floor) -> Flags:
+        reaches: Flags = self.size >= self._method.min_tugs
+        if floor is NO_FLOOR:
+            return reaches
         strong = (self._rated_t >= np.maximum(floor.each_t, _TOLERANCE_T)[:, None]).sum(axis=1)
-        return np.asarray((strong >= floor.tugs) & (self.size >= self._method.min_tugs))
+        return np.asarray(reaches & (strong >= floor.tugs))
 
     def _made_up(self, fore: Ints, aft: Ints, floor: Floor, enough: Flags) -> TugCounts:
         total = np.maximum(fore + aft, np.maximum(floor.tugs, self._method.min_tugs))

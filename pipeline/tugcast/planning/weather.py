@@ -76,6 +76,10 @@ class Weather:
     forecast: Forecast
     samples: dict[Quantity, tuple[Probe, Sample]]
 
+    @property
+    def members(self) -> int:
+        return max(len(values) for values in vars(self.conditions).values())
+
     def explain(self, start: int) -> str:
         """What one start time lacks."""
         reasons = (self.forecast.explain(q, *asked, start) for q, asked in self.samples.items())
@@ -83,8 +87,9 @@ class Weather:
 
     def suppliers(self) -> "Suppliers":
         names = [loaded.source.name for loaded in self.forecast.sources]
+        numbers = np.arange(len(names))[:, None, None]
         used = {
-            quantity.value: (sample.supplier[..., None] == np.arange(len(names))).any(axis=1)
+            quantity.value: np.asarray((sample.supplier.T == numbers).any(axis=1)).T
             for quantity, (_, sample) in self.samples.items()
         }
         return Suppliers(names, used)
@@ -109,30 +114,41 @@ class Suppliers:
 
 
 def sample_weather(
-    forecast: Forecast, basin: Basin, hull: Hull, steps: Steps, starts_s: Floats
+    forecast: Forecast,
+    basin: Basin,
+    hull: Hull,
+    steps: Steps,
+    starts_s: Floats,
+    alike: Weather | None = None,
 ) -> Weather:
-    """The ship pivots on the basin's centre: wind and level there, current along the hull."""
-    times_s = starts_s[:, None] + steps.seconds
+    """The ship pivots on the basin's centre: wind and level there, current along the hull.
+
+    So wind and level are taken from weather that is `alike`: sampled at the same times.
+    """
+    times_s = (steps.seconds[:, None] + starts_s).T
     midships = Probe(np.zeros((steps.seconds.size, 1), dtype=np.complex128), times_s)
     along_hull = Probe(steps.bow[:, None] * (STATIONS * hull.lpp_m), times_s, hull.draft_m)
-    samples = {}
+    samples: dict[Quantity, tuple[Probe, Sample]] = {}
     for quantity in needed_quantities(basin, forecast):
-        probe = along_hull if quantity is Quantity.CURRENT else midships
-        samples[quantity] = probe, forecast.sample(quantity, probe)
+        if quantity is Quantity.CURRENT:
+            samples[quantity] = along_hull, forecast.sample(quantity, along_hull)
+        elif alike:
+            samples[quantity] = alike.samples[quantity]
+        else:
+            samples[quantity] = midships, forecast.sample(quantity, midships)
 
-    wind = samples[Quantity.WIND][1]
+    gust_ms = samples[Quantity.WIND][1].gust_ms
     arrays = {
-        Quantity.GUST: wind.gust_ms.astype(np.complex128),
         Quantity.CURRENT: np.zeros((1, 1, 1, STATIONS.size), dtype=np.complex128),
         Quantity.LEVEL: np.zeros((1, 1, 1, 1), dtype=np.complex128),
     } | {quantity: sample.values for quantity, (_, sample) in samples.items()}
-    members = max(len(values) for values in arrays.values())
+    members = max(len(gust_ms), *map(len, arrays.values()))
     arrays = {q: with_members(v, members) if len(v) > 1 else v for q, v in arrays.items()}
 
     assumptions = [text for _, sample in samples.values() for text in sample.assumptions]
     conditions = Conditions(
         wind_ms=arrays[Quantity.WIND][..., 0],
-        gust_ms=arrays[Quantity.GUST][..., 0].real,
+        gust_ms=(with_members(gust_ms, members) if len(gust_ms) > 1 else gust_ms)[..., 0],
         current_ms=arrays[Quantity.CURRENT],
         depth_m=basin.depth_m + arrays[Quantity.LEVEL][..., 0].real,
     )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tugcast.arrays import Flags, Floats
+from tugcast.physics.extremes import Wind
 from tugcast.planning.guideline import consult
 from tugcast.planning.results import WindLimit
 from tugcast.planning.sweeps import AtBooking, Moments
@@ -32,14 +33,14 @@ def wind_limit(
 
     def holds(bearings_deg: Floats, means_kn: Floats) -> Flags:
         """Shaped (bearing, speed). The winds stand in for members."""
-        towards = -np.exp(1j * np.radians(90 - bearings_deg))[:, None]
-        winds_ms = np.asarray(towards * means_kn * KNOT_MS, dtype=complex).ravel()
-        met = np.ones(winds_ms.size, dtype=bool)
+        grid = np.broadcast_arrays(means_kn * KNOT_MS, np.radians(270 - bearings_deg)[:, None])
+        means_ms, towards_rad = (values.ravel() for values in grid)
+        wind = Wind(settings.gust_factor * means_ms[:, None, None], towards_rad[:, None, None])
+        met = np.ones(means_ms.size, dtype=bool)
         for trial in trials:
-            demand = trial.in_wind(settings.gust_factor * winds_ms[:, None, None]).demand()
-            met &= demand.is_met_by(ends_t, settings.ignore_below_t).all(axis=1)
+            met &= trial.demand(wind).is_met_by(ends_t, settings.ignore_below_t).all(axis=1)
         if port.order.guideline_is_floor:
-            weather = np.broadcast_arrays(np.abs(winds_ms), way.need.current_ms, way.need.rise_m)
+            weather = np.broadcast_arrays(means_ms, way.need.current_ms, way.need.rise_m)
             guided = consult(port.guideline, booked, *weather)
             met &= ~guided.forbids & (guided.tugs <= sum(map(len, ends_t)))
         return met.reshape(bearings_deg.size, -1)
@@ -74,8 +75,7 @@ def wind_limit(
 
 def _in_each_water(moments: Moments) -> Trial:
     """As start times, the current and depth of every member that the order is for."""
-    water = moments.trial.deepest
-    if len(water.current_ms) == len(water.depth_m) == 1:
+    if moments.trial.has_one_water:
         return moments.trial.at(np.arange(moments.governing.size), moments.governing)
     members, starts = np.nonzero(moments.kept)
     return moments.trial.at(starts, members)

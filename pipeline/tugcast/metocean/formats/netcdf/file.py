@@ -5,14 +5,16 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import netCDF4
 import numpy as np
 
 from tugcast.errors import InputError, os_cause
 from tugcast.metocean.formats.netcdf.reading import NetcdfFile
 from tugcast.metocean.reader import Location, ModelFile, Request
+
+if TYPE_CHECKING:
+    import netCDF4
 
 OPENDAP_TIMEOUT_S = 120
 
@@ -25,6 +27,9 @@ class NetcdfReader:
 
     @contextmanager
     def open(self, path: Location, request: Request) -> Iterator[ModelFile]:
+        # The web server imports this module but reads no forecast, and must not load the library.
+        import netCDF4
+
         if isinstance(path, str):
             netCDF4.rc_set("HTTP.TIMEOUT", str(OPENDAP_TIMEOUT_S))
         try:
@@ -49,7 +54,7 @@ class NetcdfReader:
             ) from None
 
 
-def _least_classic_size(dataset: netCDF4.Dataset) -> int:
+def _least_classic_size(dataset: "netCDF4.Dataset") -> int:
     """The fewest bytes a classic file can have: the library reads a missing tail as zeros."""
     if not dataset.file_format.startswith("NETCDF3"):
         return 0

@@ -1,0 +1,83 @@
+"""The standard week: the demo's port and weather, with more ships, more tugs and any ensemble.
+
+No two bookings share a ship, a draft or a heading, and none has a direction, so both are worked.
+"""
+
+import csv
+from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+
+from tugcast.demo.folders import write_demo
+from tugcast.demo.weather import write_wind
+
+AT = datetime(2026, 3, 2, tzinfo=UTC)
+BOOKINGS = 100
+
+_TUGS_T = (85, 80, 80, 70, 70, 65, 60, 60, 50, 45, 40, 30)
+_RIVER_UP_TO_M = 200
+# The power of the length with which a figure grows.
+_GROWTH = {"_m": 1, "_m2": 2, "_kw": 2, "displacement_t": 3}
+
+Row = dict[str, object]
+
+
+def write_week(folder: Path, *, bookings: int = BOOKINGS, members: int = 1) -> Path:
+    """The port file. Run it as of `AT`."""
+    port_file = write_demo(folder, AT)
+    write_wind(folder / "synthetic-wind.nc", AT.timestamp(), members)
+    with (folder / "vessels.csv").open(encoding="utf-8") as file:
+        classes = list(csv.DictReader(file))
+    rng = np.random.default_rng(9)
+    ships, calls = [], []
+    for number in range(bookings):
+        ships.append(_sister(classes[number % len(classes)], number, rng.uniform(0.85, 1.05)))
+        calls.append(_booking(ships[-1], number, rng))
+    _write(folder / "vessels.csv", ships)
+    _write(folder / "bookings.csv", calls)
+    _write(folder / "tugs.csv", list(_tugs()))
+    return port_file
+
+
+def _sister(ship: dict[str, str], number: int, scale: float) -> Row:
+    scaled = {
+        name: round(float(value) * scale**power, 1)
+        for name, value in ship.items()
+        for ending, power in _GROWTH.items()
+        if value and name.endswith(ending)
+    }
+    return {**ship, **scaled, "name": f"{ship['name']} {number}"}
+
+
+def _booking(ship: Row, number: int, rng: np.random.Generator) -> Row:
+    in_river = float(str(ship["loa_m"])) <= _RIVER_UP_TO_M and rng.random() < 0.7
+    return {
+        "id": f"W{number:04}",
+        "vessel": ship["name"],
+        "time": (AT + timedelta(minutes=5 * int(rng.integers(12, 2000)))).isoformat(),
+        "basin": "river" if in_river else "outer",
+        "start_heading_deg": round(rng.uniform(0, 359), 1),
+        "angle_deg": 180 if rng.random() < 0.7 else int(rng.integers(120, 240)),
+        "draft_m": round(float(str(ship["draft_m"])) * rng.uniform(0.75, 1), 2),
+    }
+
+
+def _tugs() -> Iterator[Row]:
+    """The first is the one that the demo's port file sends to dock for a day."""
+    for number, pull_t in enumerate(_TUGS_T):
+        yield {
+            "name": f"Tug {number + 1}" if number else "Cobalt",
+            "bollard_pull_t": pull_t,
+            "drive": "azimuth",
+            "cost_per_hour": 300 + 11 * pull_t + 7 * number,
+            "working_hours": "06:00-22:00" if pull_t <= 40 else "",
+        }
+
+
+def _write(path: Path, rows: list[Row]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
