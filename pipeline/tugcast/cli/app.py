@@ -11,7 +11,20 @@ import typer
 
 from tugcast import __version__
 from tugcast.cli import serving
-from tugcast.cli.options import TIME_HELP, At, Json, Lat, Lon, Out, PortFile, not_nan, typed_time
+from tugcast.cli.hindcast import hindcast
+from tugcast.cli.options import (
+    TIME_HELP,
+    At,
+    Json,
+    Lat,
+    Lon,
+    Out,
+    PortFile,
+    Scheduler,
+    WorkerCount,
+    not_nan,
+    typed_time,
+)
 from tugcast.cli.report import report
 from tugcast.cli.serving import DEFAULT_PORT
 from tugcast.errors import InputError
@@ -73,7 +86,7 @@ def demo(
     now = _now()
     port_file = write_demo(folder, now)
     if no_serve or as_json:
-        run(port_file, now, as_json=as_json)
+        run([port_file], now, as_json=as_json)
     else:
         serving.serve_demo(port_file, port)
 
@@ -128,21 +141,32 @@ def check(port_file: PortFile, at: At = None, out: Out = None, as_json: Json = F
 
 @app.command()
 def run(
-    port_file: PortFile,
+    port_files: Annotated[
+        list[Path], typer.Argument(metavar="PORT.toml...", help="One port file, or several.")
+    ],
     at: At = None,
     out: Out = None,
     no_fetch: Annotated[
         bool, typer.Option("--no-fetch", help="Use the runs already fetched.")
     ] = False,
+    worker_count: WorkerCount = None,
+    scheduler: Scheduler = None,
     as_json: Json = False,
 ) -> None:
     """Assess every booking over the forecast, and publish the result."""
+    if len(port_files) > 1 or scheduler is not None:
+        from tugcast.cli.many_ports import run_ports
+        from tugcast.executors import open_workers
+
+        with open_workers(scheduler, worker_count) as workers:
+            run_ports(port_files, at or _now(), out, workers, fetch=not no_fetch, as_json=as_json)
+        return
     from tugcast.cli.run_table import print_run
     from tugcast.cli.terminal import progress_bar, show
     from tugcast.run import run_cycle
 
     with progress_bar() as progress:
-        cycle = run_cycle(port_file, at=at, out=out, fetch=not no_fetch, progress=progress)
+        cycle = run_cycle(port_files[0], at=at, out=out, fetch=not no_fetch, progress=progress)
     show(cycle.result, lambda result: print_run(result, cycle.folder), as_json)
 
 
@@ -223,7 +247,7 @@ def calc(context: typer.Context) -> None:
     run_calc(context.args)
 
 
-for _command in (report, serving.serve, serving.backup, serving.restore):
+for _command in (report, hindcast, serving.serve, serving.backup, serving.restore):
     app.command()(_command)
 app.add_typer(serving.token_app, name="token")
 

@@ -38,5 +38,14 @@ Out = Annotated[
         help="For runs and fetched forecasts, in place of 'runs' beside the port file.",
     ),
 ]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="A Dask scheduler to work on, in place of this machine."),
+]
+WorkerCount = Annotated[
+    int | None,
+    # The most is what Windows allows a process pool.
+    typer.Option("--workers", metavar="N", min=1, max=61, help="Processes; by default one a core."),
+]
 Lat = typer.Option(min=-85, max=85, callback=not_nan, help="Degrees north.")
 Lon = typer.Option(min=-180, max=360, callback=not_nan, help="Degrees east.")

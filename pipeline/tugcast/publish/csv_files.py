@@ -50,7 +50,7 @@ def write_movements(run: Run, path: Path) -> None:
         ]
         for movement in run.movements
     )
-    _write(path, [*_BOOKING, *ends, *rest, *_PLANNED, "ways_out", "issued_at", "notice"], rows)
+    write_csv(path, [*_BOOKING, *ends, *rest, *_PLANNED, "ways_out", "issued_at", "notice"], rows)
 
 
 def _follow(value: object, path: str) -> object:
@@ -65,7 +65,7 @@ def write_tug_jobs(run: Run, path: Path) -> None:
         ((j, tug.name) for tug in run.plan.tugs for j in tug.jobs), key=lambda p: p[0].sails_at
     )
     rows = ([name, vessels.get(j.movement_id), *(value for _, value in j)] for j, name in jobs)
-    _write(path, ["tug", "vessel", *TugJob.model_fields], rows)
+    write_csv(path, ["tug", "vessel", *TugJob.model_fields], rows)
 
 
 def write_windows(run: Run, path: Path) -> None:
@@ -74,10 +74,10 @@ def write_windows(run: Run, path: Path) -> None:
         for movement in run.movements
         for window in movement.windows
     )
-    _write(path, ["id", "vessel", *Window.model_fields], rows)
+    write_csv(path, ["id", "vessel", *Window.model_fields], rows)
 
 
-def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     # Without the byte-order mark, Excel garbles accents.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)

@@ -14,11 +14,10 @@ from tugcast.planning.movement import Assessment
 from tugcast.planning.outcome import Outcome
 from tugcast.planning.requirement import Verdict, has_forces
 from tugcast.planning.results import Run, Status
-from tugcast.units import TONNE_FORCE_N
+from tugcast.publish import cf
 
 _AXES = ("movement", "direction", "time")
 _FILL = -1
-_KN_PER_T = TONNE_FORCE_N / 1000
 _STATUS_FLAGS = np.array([list(Status).index(verdict.status) for verdict in Verdict])
 
 
@@ -55,18 +54,15 @@ def write_start_times(
             "status",
             "i1",
             status,
-            long_name="whether the free tugs can do the swing",
-            flag_values=np.arange(len(Status), dtype=np.int8),
-            flag_meanings=" ".join(Status),
+            **cf.flags("whether the free tugs can do the swing", list(Status)),
             comment="Missing for a direction that the booking rules out.",
         )
         for index, end in enumerate(("fore", "aft")):
             write(
                 f"{end}_required_pull",
                 "f4",
-                gather(lambda each, i=index: each.need.demand.pull_t[:, i] * _KN_PER_T),  # type: ignore[misc]
-                long_name=f"bollard pull required {end}, safety margin included",
-                units="kN",
+                gather(lambda each, i=index: each.need.demand.pull_t[:, i] * cf.KN_PER_T),  # type: ignore[misc]
+                **cf.required_pull(end),
             )
             write(
                 f"{end}_tug_count",
@@ -79,54 +75,35 @@ def write_start_times(
             "wind_speed",
             "f4",
             gather(attrgetter("need.wind_ms"), needs_forces=False),
-            standard_name="wind_speed",
-            long_name="highest mean wind at 10 m during the swing",
-            units="m s-1",
+            **cf.WIND_SPEED,
         )
         write(
             "current_speed",
             "f4",
             gather(attrgetter("need.current_ms"), needs_forces=False),
-            standard_name="sea_water_speed",
-            long_name="highest current along the hull during the swing",
-            units="m s-1",
+            **cf.CURRENT_SPEED,
         )
 
 
 def _describe(dataset: netCDF4.Dataset, run: Run) -> None:
-    dataset.setncatts(
-        {
-            "Conventions": "CF-1.11",
-            "title": f"Tugs needed to swing ships at {run.port}"
-            + (" (synthetic data)" if run.synthetic else ""),
-            "institution": run.port,
-            "source": f"Tugcast {run.tugcast_version}",
-            "history": f"{run.created_at.isoformat()} tugcast run",
-            "comment": " ".join([run.disclaimer, run.basis, *run.credits]),
-            "issued_at": run.issued_at.isoformat(),
-            "format_version": np.int32(run.format_version),
-        }
+    cf.describe(
+        dataset,
+        "Tugs needed to swing ships",
+        run.port,
+        run.synthetic,
+        history=f"{run.created_at.isoformat()} tugcast run",
+        comment=" ".join([run.disclaimer, run.basis, *run.credits]),
+        issued_at=run.issued_at.isoformat(),
+        format_version=np.int32(run.format_version),
     )
 
 
 def _write_coordinates(dataset: netCDF4.Dataset, run: Run, starts_s: Floats) -> None:
-    time = dataset.createVariable("time", "f8", ("time",))
-    time.setncatts(
-        {
-            "standard_name": "time",
-            "long_name": "start of the swing",
-            "units": "seconds since 1970-01-01 00:00:00",
-            "units_metadata": "leap_seconds: none",
-            "calendar": "standard",
-            "axis": "T",
-        }
-    )
-    time[:] = starts_s
-    for name, axis, long_name, texts in (
+    cf.add_time(dataset)
+    dataset["time"][:] = starts_s
+    for labels in (
         ("movement_id", "movement", "booking id", [m.id for m in run.movements]),
         ("vessel", "movement", "ship's name", [m.vessel or "" for m in run.movements]),
         ("swing_direction", "direction", "side the bow turns to", [d.value for d in Direction]),
     ):
-        label = dataset.createVariable(name, str, (axis,))
-        label.long_name = long_name
-        label[:] = np.array(texts, dtype=object)
+        cf.add_labels(dataset, *labels)

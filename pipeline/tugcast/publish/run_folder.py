@@ -27,10 +27,10 @@ def publish(run: Run, assessments: Sequence[Assessment], starts_s: Floats, out: 
         write_tug_jobs(run, files / "tug_jobs.csv")
         write_start_times(run, assessments, starts_s, files / "start_times.nc")
         for path in files.iterdir():
-            _flush(path)
-        folder = _rename_to_free_name(files, out, f"{run.issued_at.astimezone(UTC):%Y%m%dT%H%M%SZ}")
+            flush(path)
+        folder = rename_to_free_name(files, out, f"{run.issued_at.astimezone(UTC):%Y%m%dT%H%M%SZ}")
         (draft / "LATEST").write_text(f"{folder.name}\n", encoding="utf-8")
-        _flush(draft / "LATEST")
+        flush(draft / "LATEST")
         (draft / "LATEST").replace(out / "LATEST")
     except (OSError, RuntimeError) as error:  # the NetCDF library reports a full disk as the second
         raise InputError(
@@ -55,13 +55,13 @@ def last_booked_times(out: Path) -> dict[str, float]:
     return run.booked_times_s() if (run := last_run(out)) else {}
 
 
-def _flush(path: Path) -> None:
+def flush(path: Path) -> None:
     """Otherwise a power cut could keep the rename and lose the contents."""
     with path.open("r+b") as file:
         os.fsync(file.fileno())
 
 
-def _rename_to_free_name(files: Path, out: Path, stem: str) -> Path:
+def rename_to_free_name(files: Path, out: Path, stem: str) -> Path:
     numbers = count(2)
     folder = out / stem
     while True:

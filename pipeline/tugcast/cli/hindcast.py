@@ -1,0 +1,88 @@
+"""`tugcast hindcast`."""
+
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tugcast.cli.options import Json, PortFile, Scheduler, WorkerCount, not_nan
+
+_DATE_HELP = "year, month or day, like 2015, 2015-03 or 2015-03-24, in UTC."
+
+
+def hindcast(
+    port_file: PortFile,
+    first: Annotated[str, typer.Option("--from", metavar="DATE", help=f"The first {_DATE_HELP}")],
+    last: Annotated[str, typer.Option("--to", metavar="DATE", help=f"The last {_DATE_HELP}")],
+    ships: Annotated[
+        list[str] | None,
+        typer.Option("--ship", metavar="NAME", help="Only this ship. May be repeated."),
+    ] = None,
+    basins: Annotated[
+        list[str] | None,
+        typer.Option("--basin", metavar="ID", help="Try every ship here. May be repeated."),
+    ] = None,
+    heading_deg: Annotated[
+        float | None,
+        typer.Option(min=0, max=360, callback=not_nan, help="Try only a half turn from this."),
+    ] = None,
+    draft_m: Annotated[
+        float | None,
+        typer.Option(min=0.5, max=30, callback=not_nan, help="Try only this draft."),
+    ] = None,
+    extra_tug_t: Annotated[
+        float | None,
+        typer.Option(
+            min=1,
+            max=250,
+            callback=not_nan,
+            help="One more tug's pull; by default the strongest's.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="In place of 'hindcasts' beside the port file."),
+    ] = None,
+    worker_count: WorkerCount = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Replay years of past weather for the register's ships. Repeat it to resume."""
+    from tugcast.cli.hindcast_table import print_hindcast
+    from tugcast.cli.terminal import progress_bar, show
+    from tugcast.executors import open_workers
+    from tugcast.hindcast.period import read_period
+    from tugcast.hindcast.plan import make_plan
+    from tugcast.hindcast.replay import KEPT, replay
+    from tugcast.hindcast.subjects import Choices
+
+    period, out = read_period(first, last), out or port_file.parent / "hindcasts"
+    choices = Choices(ships or (), basins or (), heading_deg, draft_m, extra_tug_t)
+    plan = make_plan(port_file, choices)
+    try:
+        with open_workers(scheduler, worker_count) as workers, progress_bar() as bar:
+            progress = bar if as_json or sys.stderr.isatty() else _line_each_tenth()
+            done = replay(plan, period, out, workers, progress)
+    except KeyboardInterrupt:
+        print(f"Interrupted. {KEPT}", file=sys.stderr)
+        raise typer.Exit(130) from None
+    answer = {
+        "folder": str(done.folder),
+        "months": done.months,
+        "months_reused": done.months_reused,
+    }
+    show(answer | done.summary.model_dump(mode="json"), lambda _: print_hindcast(done), as_json)
+
+
+def _line_each_tenth() -> Callable[[str, int, int], None]:
+    """For a log, where a bar cannot be drawn."""
+    tenths: dict[str, int] = {}
+
+    def say(stage: str, done: int, total: int) -> None:
+        if done < total and (tenth := 10 * done // total) > tenths.get(stage, 0):
+            tenths[stage] = tenth
+            print(f"{stage}: {done} of {total}", file=sys.stderr, flush=True)
+
+    return say

@@ -1,0 +1,1 @@
+"""Years of past weather through the same engine. See docs/hindcast.md."""

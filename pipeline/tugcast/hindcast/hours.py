@@ -1,0 +1,62 @@
+"""What a hindcast keeps of each hour."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+UNKNOWN = -1
+
+
+class State(IntEnum):
+    """From best to worst. The numbers are published."""
+
+    ADEQUATE = 0
+    MARGINAL = 1
+    WEATHER = 2
+    FLEET = 3
+    DEPTH = 4
+    BASIN = 5
+    NO_DATA = 6
+
+
+class Guideline(IntEnum):
+    """The table beside the physics. Of a ship's swings, the highest counts."""
+
+    TOO_MANY = 0
+    RIGHT = 1
+    NEEDLESS_BAN = 2
+    NO_ROW = 3
+    TOO_FEW = 4
+
+
+# `tugs` and `guideline` are UNKNOWN, and pulls NaN, where no forces could be worked out.
+# `fleet_can` is whether all the tugs together could do it, on duty or not.
+HOUR = np.dtype(
+    [
+        ("state", "i1"),
+        ("state_with_extra_tug", "i1"),
+        ("guideline", "i1"),
+        ("fleet_can", "?"),
+        ("tugs", "i2"),
+        ("fore_pull_t", "f4"),
+        ("aft_pull_t", "f4"),
+        ("wind_ms", "f8"),
+        ("current_ms", "f8"),
+    ]
+)
+Hours = np.ndarray[tuple[int, ...], np.dtype[np.void]]
+
+
+@dataclass(frozen=True, eq=False)
+class Month:
+    """`hours` is shaped (subject, hour). `assumptions` has a list for each subject.
+
+    `doubts` say why an hour that lies within the files' times has no data.
+    """
+
+    hours: Hours
+    assumptions: list[list[str]]
+    problems: list[str]
+    doubts: list[str]
+    has_gusts: bool

@@ -1,0 +1,192 @@
+"""One month: every subject swung on every hour, and judged. This is what a worker does."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tugcast.arrays import Flags, Floats, Ints
+from tugcast.hindcast.archive import Shelf, unseen_by_worker
+from tugcast.hindcast.hours import HOUR, UNKNOWN, Guideline, Hours, Month, State
+from tugcast.hindcast.period import Period
+from tugcast.hindcast.plan import Plan
+from tugcast.hindcast.subjects import Subject
+from tugcast.metocean.forecast import Forecast
+from tugcast.metocean.reader import Quantity
+from tugcast.physics.steps import Direction
+from tugcast.planning.caveats import model_limits
+from tugcast.planning.fleet.roster import Access, Roster, Slot
+from tugcast.planning.guideline import NOT_COVERED
+from tugcast.planning.horizon import Horizon
+from tugcast.planning.outcome import Judge, choose_directions
+from tugcast.planning.requirement import Requirement, Verdict, has_forces
+from tugcast.planning.sweeps import covering, sweep
+from tugcast.planning.trial import set_up
+from tugcast.planning.weather import needed_quantities, read_forecasts
+from tugcast.port.booked import BookedSwing
+from tugcast.units import DAY_S, HOUR_S
+
+_STATES = {
+    Verdict.ENOUGH: State.ADEQUATE,
+    Verdict.MARGINAL: State.MARGINAL,
+    Verdict.WEATHER: State.WEATHER,
+    Verdict.TOO_SHALLOW: State.DEPTH,
+    Verdict.TOO_LONG: State.BASIN,
+    Verdict.NO_FORECAST: State.NO_DATA,
+}
+_STATE_OF = np.array([_STATES.get(verdict, State.FLEET) for verdict in Verdict])
+# Longer than any tug takes to reach its ship, so that none is late for the month's first hour.
+_NOTICE_S = 3 * DAY_S
+
+
+@dataclass(frozen=True)
+class MonthTask:
+    plan: Plan
+    period: Period
+    shelf: Shelf
+
+
+def work_month(task: MonthTask) -> Month:
+    plan, period = task.plan, task.period
+    if unseen := task.shelf.unseen():
+        raise unseen_by_worker(unseen[0])
+    horizon = Horizon(period.start_s, period.end_s, HOUR_S)
+    forecasts = read_forecasts(plan.port, task.shelf.sources, horizon, lambda: None)
+    roster = Roster(plan.port, Horizon(period.start_s - _NOTICE_S, period.end_s, HOUR_S))
+    rows, assumptions, doubts = [], [], dict[str, str]()
+    for subject in plan.subjects:
+        forecast, starts_s = forecasts[subject.basin.id], period.starts_s
+        spanned = _spanned(subject, forecast, starts_s)
+        worked = [
+            _swing(each, starts_s, forecast, roster, plan) if spanned.any() else _blank(period)
+            for each in subject.swings
+        ]
+        rows.append(_worst([hours for hours, _ in worked]))
+        assumptions.append(list(dict.fromkeys(text for _, texts in worked for text in texts)))
+        doubted_s = starts_s[spanned & (rows[-1]["state"] == State.NO_DATA)]
+        if doubted_s.size and not doubts.get(subject.basin.id):
+            doubts[subject.basin.id] = _explain(subject.swings[0], doubted_s[:1], forecast, plan)
+    # A source with no file this month is a gap in the archive, which the hours already show.
+    read = [loaded for f in forecasts.values() for loaded in f.sources if loaded.source.paths]
+    winds = [loaded for loaded in read if Quantity.WIND in loaded.series]
+    return Month(
+        np.stack(rows),
+        assumptions,
+        list(dict.fromkeys(problem for loaded in read for problem in loaded.problems)),
+        list(dict.fromkeys(filter(None, doubts.values()))),
+        has_gusts=all(Quantity.GUST in loaded.series for loaded in winds),
+    )
+
+
+def _spanned(subject: Subject, forecast: Forecast, starts_s: Floats) -> Flags:
+    """The starts whose swings lie between the first and last times of all that they need."""
+    ends_s = starts_s + max(swing.duration_s for swing in subject.swings)
+    spanned = np.ones(starts_s.size, dtype=bool)
+    for quantity in needed_quantities(subject.basin, forecast):
+        times_s = [s for each in forecast.series if each.quantity is quantity for s in each.span_s]
+        first_s, last_s = min(times_s, default=np.inf), max(times_s, default=-np.inf)
+        spanned &= (first_s <= starts_s) & (ends_s <= last_s)
+    return spanned
+
+
+def _blank(period: Period) -> tuple[Hours, list[str]]:
+    hours = np.zeros(period.hours, HOUR)
+    hours["state"] = hours["state_with_extra_tug"] = State.NO_DATA
+    hours["wind_ms"] = hours["current_ms"] = np.nan
+    return hours, []
+
+
+def _explain(booked: BookedSwing, start_s: Floats, forecast: Forecast, plan: Plan) -> str:
+    way = booked.direction or Direction.STARBOARD
+    return set_up(booked, way, start_s, forecast, plan.port.settings.method)[1].explain(0)
+
+
+def _swing(
+    booked: BookedSwing, starts_s: Floats, forecast: Forecast, roster: Roster, plan: Plan
+) -> tuple[Hours, list[str]]:
+    settings, rated_t = plan.port.settings, roster.rated_t
+    directions = [booked.direction] if booked.direction else list(Direction)
+    tug_t = float(rated_t.mean())
+    sweeps = [sweep(booked, directions[0], starts_s, forecast, settings, tug_t)]
+    for way in directions[1:]:
+        sweeps.append(sweep(booked, way, starts_s, forecast, settings, tug_t, sweeps[0]))
+    needs = [each.need for each in sweeps] if booked.is_free_choice else [covering(sweeps)]
+
+    swl_t = booked.vessel.bollard_swl_t
+    on_duty = roster.access(Slot("", 0.0, booked.duration_s, booked.attendance), starts_s).free
+    more = np.pad(on_duty, ((0, 0), (0, 1)), constant_values=True)
+    whole = Judge(rated_t, swl_t, settings)
+    outcomes = [whole.judge(need) for need in needs]
+    chosen = choose_directions(outcomes)
+
+    def best(judge: Judge) -> Ints:
+        return np.asarray(np.min([_STATE_OF[judge.judge(n).verdict] for n in needs], axis=0))
+
+    verdict = np.choose(chosen, [each.verdict for each in outcomes])
+    hours = np.zeros(starts_s.size, HOUR)
+    hours["state"] = _STATE_OF[verdict]
+    if not on_duty.all():
+        hours["state"] = best(Judge(rated_t, swl_t, settings, Access(on_duty, on_duty)))
+    stronger_t = np.append(rated_t, plan.extra_tug_t)
+    hours["state_with_extra_tug"] = best(Judge(stronger_t, swl_t, settings, Access(more, more)))
+    hours["fleet_can"] = verdict <= Verdict.MARGINAL
+    by_way: dict[str, Sequence[Ints | Floats]] = {
+        "tugs": [each.tugs.total for each in outcomes],
+        "guideline": [_compare(e.need, e.tugs.total, e.tugs.enough, whole) for e in outcomes],
+        "fore_pull_t": [need.demand.pull_t[:, 0] for need in needs],
+        "aft_pull_t": [need.demand.pull_t[:, 1] for need in needs],
+        "wind_ms": [need.wind_ms for need in needs],
+        "current_ms": [need.current_ms for need in needs],
+    }
+    for name, values in by_way.items():
+        hours[name] = np.choose(chosen, values)
+    # The engine reports a shallow hour even with no wind data. Counted, such hours would swell
+    # the share lost to depth, since the deep hours between them cannot be counted.
+    depth_m = np.choose(chosen, [need.depth_m for need in needs])
+    missing = np.isnan(hours["wind_ms"] + hours["current_ms"] + depth_m)
+    hours["state"][missing] = hours["state_with_extra_tug"][missing] = State.NO_DATA
+
+    texts = [text for each in sweeps for text in each.weather.assumptions]
+    if (members := len(sweeps[0].members)) > 1:
+        share = settings.order.quantile
+        texts.append(f"Each hour is for the easiest {share:.0%} of {members} ensemble members.")
+    if (worked := has_forces(verdict)).any():
+        # The texts give the extreme, which differs by month. The summary keeps the highest.
+        extremes = float(hours["current_ms"][worked].max()), float(depth_m[worked].min())
+        texts += [t for c in booked.cases for t in model_limits(c.ship, *extremes, "at times")]
+    return hours, texts if not missing.all() else []
+
+
+def _compare(need: Requirement, needed: Ints, fleet_can: Flags, judge: Judge) -> Ints:
+    """As in an order: a row that names a pull is met by tugs of just that pull."""
+    guided = need.guided
+    too_few = (guided.tugs < needed) | (~fleet_can & (guided.tugs <= judge.rated_t.size))
+    too_many = fleet_can & (guided.tugs > needed)
+    if (named := (guided.each_t > 0) & (guided.tugs > 0)).any():
+
+        def can(count: Ints) -> Flags:
+            sent = np.arange(guided.tugs.max()) < count[:, None]
+            return judge.pool(guided.each_t[:, None] * sent).can(need.demand)
+
+        too_few = np.where(named, ~can(guided.tugs), too_few)
+        too_many = np.where(named, can(guided.tugs - 1), too_many)
+    tests = [
+        (guided.row == NOT_COVERED, Guideline.NO_ROW),
+        (guided.forbids & fleet_can, Guideline.NEEDLESS_BAN),
+        (guided.forbids, Guideline.RIGHT),
+        (too_few, Guideline.TOO_FEW),
+        (too_many, Guideline.TOO_MANY),
+    ]
+    return np.select([test for test, _ in tests], [said for _, said in tests], Guideline.RIGHT)
+
+
+def _worst(swings: Sequence[Hours]) -> Hours:
+    """What serves all of a subject's swings."""
+    each, hours = np.stack(swings), swings[0].copy()
+    for name in HOUR.names or ():
+        hours[name] = each[name].all(axis=0) if name == "fleet_can" else each[name].max(axis=0)
+    no_forces = hours["state"] >= State.DEPTH
+    hours["tugs"][no_forces] = hours["guideline"][no_forces] = UNKNOWN
+    hours["fore_pull_t"][no_forces] = hours["aft_pull_t"][no_forces] = np.nan
+    hours["fleet_can"][no_forces] = False
+    return hours

@@ -1,0 +1,127 @@
+"""One hindcast: plan it, find the files, work the months not yet kept, and publish."""
+
+import hashlib
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from tugcast.errors import InputError, os_cause
+from tugcast.executors import Failure, Workers
+from tugcast.hindcast.archive import Archive
+from tugcast.hindcast.csv_files import write_tables
+from tugcast.hindcast.hours import Month
+from tugcast.hindcast.kept_months import KeptMonths, name_of
+from tugcast.hindcast.month_work import MonthTask, work_month
+from tugcast.hindcast.netcdf_file import write_hours
+from tugcast.hindcast.period import Period
+from tugcast.hindcast.plan import Plan
+from tugcast.hindcast.report import render_report
+from tugcast.hindcast.results import Summary
+from tugcast.hindcast.summary import summarise
+from tugcast.hindcast.supported_table import guideline_toml
+from tugcast.hindcast.tally import Tally
+from tugcast.planning.sources import Progress
+from tugcast.publish.run_folder import flush, rename_to_free_name
+
+KEPT = "Finished months are kept: repeat the command to go on."
+
+
+@dataclass(frozen=True)
+class Replayed:
+    folder: Path
+    summary: Summary
+    months: int
+    months_reused: int
+
+
+def replay(plan: Plan, period: Period, out: Path, workers: Workers, progress: Progress) -> Replayed:
+    try:
+        kept = KeptMonths(out)
+        archive = Archive(plan.port, kept.read_spans())
+        try:
+            archive.find_spans(workers, progress)
+        finally:
+            kept.write_spans(archive.spans)
+        tasks = [MonthTask(plan, month, archive.shelf(month)) for month in period.months()]
+        if not any(task.shelf.marks for task in tasks):
+            raise _no_data(archive, [])
+        named = {name_of(task): task for task in tasks}
+        reused = _work(named, kept, workers, progress)
+
+        def months() -> Iterator[tuple[Period, Month]]:
+            for name, task in named.items():
+                if (month := kept.read(name)) is None:
+                    raise InputError(f"{kept.folder / name}: it was removed meanwhile. {KEPT}")
+                yield task.period, month
+
+        tally = Tally(len(plan.subjects))
+        for each in months():
+            tally.add(*each)
+        sha256 = hashlib.sha256("".join(named).encode()).hexdigest()
+        summary = summarise(plan, period, archive, tally, sha256)
+        if not summary.assessed:
+            raise _no_data(archive, [*tally.problems, *tally.doubts])
+        folder = _publish(summary, period, months(), out)
+    except OSError as error:
+        raise _unwritable(out, error) from None
+    return Replayed(folder, summary, len(tasks), reused)
+
+
+def _work(
+    named: dict[str, MonthTask], kept: KeptMonths, workers: Workers, progress: Progress
+) -> int:
+    """Returns how many months were already kept."""
+    # A file that could not be read may have been out of reach only then.
+    names = [name for name in named if not (old := kept.read(name)) or old.problems]
+    done = reused = len(named) - len(names)
+    progress("Months", done, len(named))
+    with closing(workers.each(work_month, [named[name] for name in names])) as outcomes:
+        for position, month in outcomes:
+            task = named[names[position]]
+            if changed := task.shelf.changed():
+                raise InputError(f"{changed[0]}: it changed during the hindcast. {KEPT}")
+            if isinstance(month, Failure):
+                raise InputError(f"{task.period.start:%B %Y}: {month.message} {KEPT}")
+            kept.write(names[position], month)
+            progress("Months", done := done + 1, len(named))
+    return reused
+
+
+def _publish(
+    summary: Summary, period: Period, months: Iterator[tuple[Period, Month]], out: Path
+) -> Path:
+    """Whole or not at all, and over no earlier hindcast."""
+    (draft := out / f".unfinished-{uuid.uuid4().hex}").mkdir()
+    try:
+        for name, text in {
+            "summary.json": summary.model_dump_json(indent=1),
+            "report.html": render_report(summary),
+            "guideline.toml": guideline_toml(summary),
+        }.items():
+            (draft / name).write_text(text, encoding="utf-8")
+        write_tables(summary, draft)
+        write_hours(summary, months, draft / "hours.nc")
+        for path in draft.iterdir():
+            flush(path)
+        return rename_to_free_name(draft, out, f"{period.start:%Y%m%d}-{period.last:%Y%m%d}")
+    except RuntimeError as error:  # how the NetCDF library reports a full disk
+        raise _unwritable(out, error) from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _no_data(archive: Archive, faults: list[str]) -> InputError:
+    causes = faults[:1] or [*archive.problems[:1], *archive.extents()]
+    if not faults and not archive.problems:
+        causes.append("Choose a period that every source covers.")
+    return InputError(" ".join(["No hour from --from to --to has all its data.", *causes]))
+
+
+def _unwritable(out: Path, error: Exception) -> InputError:
+    return InputError(
+        f"{out}: the hindcast could not be written ({os_cause(error)}). "
+        "Choose an --out that is writable and has room."
+    )

@@ -1,0 +1,40 @@
+"""A hindcast's report: one HTML file, with no script and nothing from another host."""
+
+import calendar
+from pathlib import Path
+
+from jinja2 import Environment, FileSystemLoader, StrictUndefined
+
+from tugcast.hindcast import wording
+from tugcast.hindcast.results import Summary
+from tugcast.hindcast.supported_table import THIN_BELOW_H
+from tugcast.hindcast.tally import WIND_BANDS_KN
+
+
+def render_report(summary: Summary) -> str:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"n": "{:,}".format, "g": "{:g}".format, "percent": wording.percent}
+    # With no data a ship comes first: it must not be taken for one that loses nothing.
+    ships = sorted(
+        summary.ships, key=lambda s: (s.hours.with_data > 0, -summary.shown(s).cannot_swing)
+    )
+    for_all = [
+        text
+        for text in summary.assessed[0].assumptions
+        if all(text in ship.assumptions for ship in summary.assessed)
+    ]
+    return environment.get_template("report.html").render(
+        summary=summary,
+        say=wording,
+        rows=[(ship, summary.shown(ship)) for ship in ships],
+        for_all=for_all,
+        months=calendar.month_abbr[1:],
+        wind_bands_kn=WIND_BANDS_KN,
+        thin_below_h=THIN_BELOW_H,
+    )

@@ -1,0 +1,136 @@
+"""A hindcast's answer, as summary.json holds it. Each field is described in docs/hindcast.md."""
+
+from datetime import datetime
+from functools import cached_property
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from tugcast.planning.results import DISCLAIMER
+
+
+class _Result(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Counts(_Result):
+    """Hours. The first four add up to all; `gained` and the guideline's are among them."""
+
+    adequate: int
+    marginal: int
+    cannot_swing: int
+    no_data: int
+    weather: int
+    fleet: int
+    depth: int
+    basin: int
+    gained: int
+    guideline_too_few: int
+    guideline_right: int
+    guideline_too_many: int
+    guideline_needless_ban: int
+    guideline_no_row: int
+
+    @property
+    def with_data(self) -> int:
+        return self.adequate + self.marginal + self.cannot_swing
+
+    @property
+    def for_want_of_tugs(self) -> int:
+        return self.weather + self.fleet
+
+    @property
+    def compared(self) -> int:
+        return sum(hours for name, hours in self if name.startswith("guideline_"))
+
+
+class Year(_Result):
+    year: int
+    covered_share: float
+    hours: Counts
+
+    @property
+    def cannot_swing_share(self) -> float | None:
+        """None where too little of the year has data to set it beside the others."""
+        return self.hours.cannot_swing / self.hours.with_data if self.covered_share >= 0.5 else None
+
+
+class Band(_Result):
+    """`tugs` is None where it should not swing, or where there are no `hours` to go by."""
+
+    max_wind_kn: int | None
+    hours: int
+    beyond_fleet_hours: int
+    swings: bool
+    tugs: int | None
+    thin: bool
+
+
+class ShipAnswer(_Result):
+    """`per_year` is None unless every season has data."""
+
+    vessel: str
+    type: str | None
+    loa_m: float
+    basin: str
+    basin_name: str
+    drafts_m: list[float]
+    swings: list[str]
+    swings_from: list[str]
+    covered_share: float
+    hours: Counts
+    per_year: Counts | None
+    years: list[Year]
+    cannot_swing_share_by_month: list[float | None]
+    max_current_kn: float | None
+    table: list[Band]
+    assumptions: list[str]
+
+
+class FleetTug(_Result):
+    name: str
+    bollard_pull_t: float
+    working_hours: str | None
+
+
+class Summary(_Result):
+    format_version: int = 1
+    tugcast_version: str
+    port: str
+    synthetic: bool
+    start: datetime
+    end: datetime
+    hours: int
+    disclaimer: str = DISCLAIMER
+    basis: str
+    caveats: list[str]
+    credits: list[str]
+    tugs: list[FleetTug]
+    extra_tug_t: float
+    has_guideline: bool
+    ships: list[ShipAnswer]
+    sources: list[str]
+    gaps: list[str]
+    assumptions: list[str]
+    warnings: list[str]
+    problems: list[str]
+    settings: dict[str, Any]
+    inputs_sha256: str
+
+    @property
+    def notice(self) -> str:
+        """What must stand beside any figure."""
+        texts = [self.disclaimer, self.basis, *self.caveats, *self.credits]
+        return " ".join(["SYNTHETIC DATA."] * self.synthetic + texts)
+
+    @property
+    def assessed(self) -> list[ShipAnswer]:
+        return [ship for ship in self.ships if ship.hours.with_data]
+
+    @cached_property
+    def is_yearly(self) -> bool:
+        """Whether ships can be shown side by side in hours a year."""
+        return all(ship.per_year for ship in self.assessed)
+
+    def shown(self, ship: ShipAnswer) -> Counts:
+        return ship.per_year if self.is_yearly and ship.per_year else ship.hours

@@ -1,0 +1,132 @@
+"""A hindcast's answers in words, for the terminal and the report alike."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from datetime import timedelta
+
+from tugcast.hindcast.results import Counts, ShipAnswer, Summary
+from tugcast.publish.report.wording import counted
+
+CAUSES = {
+    "weather": "wind or current",
+    "fleet": "tugs that are off duty, or too weak even in a calm",
+    "depth": "too little water",
+    "basin": "too small a basin",
+}
+_MOST_LISTED = 10
+
+
+def period_text(summary: Summary) -> str:
+    ends = (summary.start, summary.end - timedelta(hours=1))
+    return " to ".join(dict.fromkeys(f"{end.day} {end:%B %Y}" for end in ends))
+
+
+def unit_text(summary: Summary) -> str:
+    return "hours a year" if summary.is_yearly else "hours in the period"
+
+
+def percent(share: float) -> str:
+    """Only none shows as 0%, and only all as 100%."""
+    if 0 < share < 0.001:
+        return "<0.1%"
+    return f"{(math.floor(1000 * share) / 10 if share > 0.99 else round(100 * share, 1)):g}%"
+
+
+def first_few(texts: Sequence[str]) -> list[str]:
+    more = len(texts) - _MOST_LISTED
+    return [*texts[:_MOST_LISTED], *[f"{more:,} more are in summary.json."] * (more > 0)]
+
+
+def coverage(summary: Summary) -> list[str]:
+    """What the data leave out, if anything."""
+    texts = []
+    least, most = (f(ship.hours.no_data for ship in summary.ships) for f in (min, max))
+    if most:
+        texts.append(
+            f"{'Up to ' * (least < most)}{most:,} of the {summary.hours:,} hours "
+            f"({percent(most / summary.hours)}) had missing or doubtful weather. Such hours "
+            "never count as workable, and may have held the worst of it."
+        )
+    if not summary.is_yearly:
+        texts.append(
+            "There is no figure for a year, which needs two weeks of data in every calendar "
+            "month. The figures are for this period only."
+        )
+    return texts
+
+
+def answers(summary: Summary) -> dict[str, str]:
+    """A few sentences for each question that the figures answer."""
+    return {
+        "Hours lost": _lost(summary),
+        "One more tug": _gained(summary),
+        "The guideline": _guideline(summary),
+    }
+
+
+def _lost(summary: Summary) -> str:
+    ships = summary.assessed
+    stopped = sum(ship.hours.cannot_swing > 0 for ship in ships)
+    unknown = len(summary.ships) - len(ships)
+    no_data = f" For {unknown} more there are no data." * bool(unknown)
+    if not stopped:
+        least_h = min(ship.hours.with_data for ship in ships)
+        return f"The fleet could swing every ship in all {least_h:,} hours with data.{no_data}"
+    worst = _most(summary, lambda counts: counts.cannot_swing)
+    hours = summary.shown(worst)
+    cause = max(CAUSES, key=lambda name: getattr(hours, name))
+    mostly = "mostly " * (getattr(hours, cause) < hours.cannot_swing)
+    among = f"{stopped} of {len(ships)} ships cannot always swing. " * (len(ships) > 1)
+    return (
+        f"{among}{_named(summary, worst)} loses {'most: ' * (stopped > 1)}"
+        f"{_hours(summary, hours.cannot_swing)} "
+        f"({percent(hours.cannot_swing / hours.with_data)}), {mostly}to {CAUSES[cause]}.{no_data}"
+    )
+
+
+def _gained(summary: Summary) -> str:
+    tug = f"One more tug of {summary.extra_tug_t:g} t"
+    if not (helped := sum(ship.hours.gained > 0 for ship in summary.ships)):
+        return f"{tug} would gain no hour."
+    best = _most(summary, lambda counts: counts.gained)
+    hours = summary.shown(best)
+    others = f", and helps {counted(helped - 1, 'other ship')}" * (helped > 1)
+    return (
+        f"{tug} gives {_named(summary, best)} back {_hours(summary, hours.gained)} of the "
+        f"{hours.cannot_swing:,} lost{others}."
+    )
+
+
+def _guideline(summary: Summary) -> str:
+    if not summary.has_guideline:
+        return "The port file has no [[guideline]] to compare with."
+    if not (compared := sum(ship.hours.compared for ship in summary.ships)):
+        return "There was no hour in which the guideline could be compared."
+
+    def share(name: str) -> str:
+        return percent(sum(getattr(ship.hours, name) for ship in summary.ships) / compared)
+
+    text = (
+        f"The guideline gives too few tugs in {share('guideline_too_few')} of the hours "
+        f"compared, and too many in {share('guideline_too_many')}."
+    )
+    worst = _most(summary, lambda counts: counts.guideline_too_few)
+    if too_few := summary.shown(worst).guideline_too_few:
+        text += f" {_named(summary, worst)} is left short most often: {_hours(summary, too_few)}."
+    if any(ship.hours.guideline_no_row for ship in summary.ships):
+        text += f" It has no row for {share('guideline_no_row')} of them."
+    return text
+
+
+def _most(summary: Summary, hours_of: Callable[[Counts], int]) -> ShipAnswer:
+    return max(summary.assessed, key=lambda ship: hours_of(summary.shown(ship)))
+
+
+def _hours(summary: Summary, hours: int) -> str:
+    return f"{hours:,} hour{'s' * (hours != 1)}{' a year' * summary.is_yearly}"
+
+
+def _named(summary: Summary, ship: ShipAnswer) -> str:
+    in_several = Counter(each.vessel for each in summary.ships)[ship.vessel] > 1
+    return ship.vessel + f" in {ship.basin_name}" * in_several
