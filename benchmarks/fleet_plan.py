@@ -61,23 +61,24 @@ def following(jobs: list[Job], plan: Plan) -> list[Job]:
 
 def main() -> None:
     weeks = {
-        "No costs given": [week(s, priced=False, hardest_t=130) for s in SEEDS],
-        "Each tug at its own cost": [week(s, priced=True, hardest_t=130) for s in SEEDS],
-        "The same, all in 12 h of each day": [
+        "No costs": [week(s, priced=False, hardest_t=130) for s in SEEDS],
+        "Costs by tug": [week(s, priced=True, hardest_t=130) for s in SEEDS],
+        "Costs by tug, all in 12 h a day": [
             week(s, priced=True, hardest_t=130, hours_a_day=12) for s in SEEDS
         ],
     }
-    weeks["No costs, after a new forecast"] = [
-        following(jobs, plan_fleet(jobs, 10)) for jobs in weeks["No costs given"]
-    ]
+    weeks |= {
+        f"{name}, after a new forecast": [following(jobs, plan_fleet(jobs, 10)) for jobs in cases]
+        for name, cases in weeks.items()
+    }
     print(f"Python {platform.python_version()} on {platform.machine()}, {len(SEEDS)} weeks each\n")
-    print("| Week | Median, s | Slowest, s | Served | Proved best |\n" + "| --- " * 5 + "|")
+    print("| Week | Median, CPU s | Slowest, CPU s | Served | Proved best |\n" + "| --- " * 5 + "|")
     for name, cases in weeks.items():
         seconds, plans = [], []
         for jobs in cases:
-            started = time.perf_counter()
+            started = time.process_time()
             plans.append(plan_fleet(jobs, 10))
-            seconds.append(time.perf_counter() - started)
+            seconds.append(time.process_time() - started)
         served = statistics.mean(sum(map(bool, plan.teams)) for plan in plans)
         print(
             f"| {name} | {statistics.median(seconds):.2f} | {max(seconds):.2f} | {served:.1f}% "

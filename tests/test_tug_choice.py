@@ -148,6 +148,7 @@ def checked(jobs, plan):
             want = job.wants[team.want]
             assert job.able[team.tugs].all()
             assert len(set(team.tugs)) == len(team.tugs) >= want.least
+            assert sum(job.rated_t[team.tugs] >= want.each_t) >= want.strong
             for end, need, extra in zip(
                 (team.fore, team.aft), want.pull_t, want.reversal, strict=True
             ):
@@ -168,8 +169,16 @@ def after(jobs, plan):
     return [replace(j, before=ends(j, team)) for j, team in zip(jobs, plan.teams, strict=True)]
 
 
+@pytest.fixture(params=["search", "cramped search", "solver"])
+def way(request, monkeypatch):
+    """A search that has to leave plans out must hand over to the solver."""
+    widths = {"cramped search": (1, 2), "solver": ()}
+    if request.param in widths:
+        monkeypatch.setattr("tugcast.planning.fleet.plan._WIDTHS", widths[request.param])
+
+
 @pytest.mark.parametrize("seed", range(60))
-def test_the_plan_is_the_best_of_all_and_stays_as_it_is(seed):
+def test_the_plan_is_the_best_of_all_and_stays_as_it_is(seed, way):
     jobs = random_jobs(seed)
     plan = plan_fleet(jobs, 60)
     assert plan.optimal
@@ -179,7 +188,7 @@ def test_the_plan_is_the_best_of_all_and_stays_as_it_is(seed):
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_a_plan_that_follows_another_is_still_the_best(seed):
+def test_a_plan_that_follows_another_is_still_the_best(seed, way):
     earlier = random_jobs(seed)
     jobs = [
         replace(job, wants=fresh.wants)
@@ -189,6 +198,47 @@ def test_a_plan_that_follows_another_is_still_the_best(seed):
     ]
     found = checked(jobs, plan_fleet(jobs, 60))
     assert merit(jobs, found) == min(merit(jobs, plan) for plan in every_plan(jobs))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_search_and_solver_agree_on_a_fleet_too_large_to_try_in_full(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    jobs = [
+        replace(
+            job,
+            most_per_end=3,
+            placed=rng.random(10) < 0.08,
+            wants=[replace(want, strong=int(rng.integers(3)), each_t=60) for want in job.wants],
+        )
+        for job in random_jobs(seed, tugs=10, jobs=8, span=300)
+    ]
+
+    def paid_for(plan):
+        teams = checked(jobs, plan)
+        assert plan.optimal
+        return merit(
+            jobs,
+            [t and {n for n in t if not j.placed[n]} for j, t in zip(jobs, teams, strict=True)],
+        )
+
+    searched = paid_for(plan_fleet(jobs, 60))
+    monkeypatch.setattr("tugcast.planning.fleet.plan._WIDTHS", ())
+    assert searched == paid_for(plan_fleet(jobs, 60))
+
+
+def test_a_plan_that_must_change_moves_the_fewest_tugs(way):
+    """The newcomer needs the strongest tug, so the first job alone gives one up."""
+    rated, none = np.array([90.0, 60, 60, 60, 60]), np.zeros(5, dtype=bool)
+    (job,) = random_jobs(0, jobs=1)
+    job = replace(job, able=~none, hired=none, rated_t=rated, pulls_t=rated, priority=5)
+    job = replace(job, from_s=np.zeros(5), until_s=np.ones(5))
+    jobs = [
+        replace(job, wants=[Want((50, 50))], before=np.array([0, -1, -1, -1, 1])),
+        replace(job, wants=[Want((50, 0))], before=np.array([-1, -1, 0, -1, -1])),
+        replace(job, wants=[Want((85, 0))]),
+    ]
+    first, second, third = plan_fleet(jobs, 60).teams
+    assert (first.aft, second.fore, third.fore) == ((4,), (2,), (0,))
 
 
 @pytest.mark.parametrize("limit_s", [0, 0.02])

@@ -1,7 +1,8 @@
 """Named tugs for every job: the most jobs by priority, then fewest tugs, then least cost.
 
-Each group of overlapping jobs starts from the last plan and a greedy one. The solver is asked only
-for what that does not already show to be the best, and its answer is taken only if it is better.
+Each group of overlapping jobs starts from the last plan and a greedy one. Where that is not plainly
+the best, a search improves or proves it. Large fleets and crowded groups go to the solver, whose
+answer is taken only if it is better.
 """
 
 import time
@@ -13,9 +14,13 @@ import numpy as np
 from tugcast.arrays import Flags
 from tugcast.planning.fleet.jobs import Job, Team
 from tugcast.planning.fleet.program import Program
+from tugcast.planning.fleet.search import Search
 from tugcast.planning.fleet.teams import EXHAUSTIVE_UP_TO, best_team
 
 Teams = list[Team | None]
+
+# Partial plans that a search weighs for each job. Past the last, the solver is quicker.
+_WIDTHS = (2000, 30_000, 1_000_000)
 
 
 @dataclass(frozen=True)
@@ -76,8 +81,34 @@ class _Group:
         )
         if self._merit(self.teams) == bounds and not guessed:
             return True
-        deadline_s, program = time.monotonic() + limit_s, Program(self._jobs, easiest_only=True)
-        proved, first, levels = True, self._merit(self.teams), len(self._priorities)
+        deadline_s, first = time.monotonic() + limit_s, self._merit(self.teams)
+        if self._search(deadline_s):
+            return True
+        proved = self._solve(bounds, guessed, deadline_s)
+        if self._merit(self.teams) < first and any(job.was_planned for job in self._jobs):
+            self._stay_close(max(deadline_s - time.monotonic(), 0.01))
+        return proved
+
+    def _search(self, deadline_s: float) -> bool:
+        """A narrow search finds a good plan, which leaves a wide one little to look through."""
+        if not Search.suits(self._jobs):
+            return False
+        search = Search(self._jobs)
+        for width in _WIDTHS:
+            merit, last = self._merit(self.teams), width == _WIDTHS[-1]
+            teams, complete = search.better_than(self.teams, width, deadline_s, give_up=last)
+            if teams and not (self._is_valid(teams) and self._merit(teams) <= merit):
+                return False
+            if teams:
+                self.teams = teams
+                self._improve()
+            if complete:
+                return True
+        return False
+
+    def _solve(self, bounds: list[int], guessed: bool, deadline_s: float) -> bool:
+        program = Program(self._jobs, easiest_only=True)
+        proved, levels = True, len(self._priorities)
         for stage, objective in enumerate(program.objectives(self._priorities)):
             merit = self._merit(self.teams)
             # A job's price alone bounds its price here only while all that outranks it is the same.
@@ -91,8 +122,6 @@ class _Group:
                     self.teams = teams
                     self._improve()
             program.keep(objective, self._merit(self.teams)[stage])
-        if self._merit(self.teams) < first and any(job.was_planned for job in self._jobs):
-            self._stay_close(max(deadline_s - time.monotonic(), 0.01))
         return proved
 
     def _stay_close(self, limit_s: float) -> None:
