@@ -9,9 +9,10 @@ import pytest
 import trimesh
 
 from tugcast import calculators
+from tugcast.calc_io.parts import inner_model
 from tugcast.calculators.answers import Chart, Series
 from tugcast.calculators.registry import CALCULATORS
-from tugcast.cli.calc_cases import inner_model, read_case
+from tugcast.cli.calc_cases import read_case
 from tugcast.publish.line_chart import charts_svg
 
 ROOT = Path(__file__).parents[1]

@@ -40,6 +40,11 @@ def numbers(low: float, high: float) -> Any:
     return Field(ge=low, le=high)
 
 
+def example(**fields: Any) -> ConfigDict:
+    """For the API's description, and to fill in a form."""
+    return ConfigDict(json_schema_extra={"examples": [fields]})
+
+
 def unit_of(field: FieldInfo) -> str:
     extra = field.json_schema_extra
     return str(extra.get("unit", "")) if isinstance(extra, dict) else ""

@@ -6,7 +6,16 @@ from pydantic import BeforeValidator, model_validator
 
 from tugcast.calculators import engines
 from tugcast.calculators.answers import Chart, ChartedAnswer, Figures, Series, amount, outside
-from tugcast.calculators.cases import BEAM, BOLLARD_PULL, DRAFT, TUG_SPEED, Case, described, number
+from tugcast.calculators.cases import (
+    BEAM,
+    BOLLARD_PULL,
+    DRAFT,
+    TUG_SPEED,
+    Case,
+    described,
+    example,
+    number,
+)
 from tugcast.errors import InputError
 
 _HULL = ("length_m", "beam_m", "draft_m", "tug_speed_kn")
@@ -17,6 +26,8 @@ def _spelt(given: Any) -> Any:
 
 
 class PowerCase(Case):
+    model_config = example(drive="azimuth", bollard_pull_t=60)
+
     drive: Annotated[
         engines.Drive,
         BeforeValidator(_spelt),

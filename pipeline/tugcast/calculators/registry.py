@@ -27,6 +27,10 @@ class Calculator:
     function: Callable[..., Answer]
 
     @property
+    def title(self) -> str:
+        return self.name.replace("-", " ").capitalize()
+
+    @property
     def summary(self) -> str:
         return (inspect.getdoc(self.function) or "").partition("\n")[0]
 
@@ -34,6 +38,10 @@ class Calculator:
     def case_model(self) -> type[Case]:
         model: type[Case] = get_type_hints(self.function)["case"]
         return model
+
+    @property
+    def example(self) -> Case:
+        return self.case_model.model_validate(self.case_model.model_json_schema()["examples"][0])
 
     @property
     def answer_model(self) -> type[Answer]:

@@ -8,11 +8,12 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 import typer
 from pydantic.fields import FieldInfo
 
+from tugcast.calc_io.parts import inner_model
 from tugcast.calculators.answers import ChartedAnswer
 from tugcast.calculators.cases import unit_of
 from tugcast.calculators.registry import CALCULATORS, Calculator
 from tugcast.cli.calc_answers import print_answer
-from tugcast.cli.calc_cases import flag, inner_model, read_case
+from tugcast.cli.calc_cases import flag, read_case
 from tugcast.cli.terminal import progress_bar, show
 from tugcast.errors import InputError, os_cause
 from tugcast.publish.line_chart import charts_svg

@@ -4,31 +4,18 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_args, get_origin
+from typing import Any
 
 from pydantic import ValidationError
 
-from tugcast.calculators.cases import Case, Columns
-from tugcast.calculators.stability.curves import CrossCurves
-from tugcast.calculators.stability.mesh import Mesh
-from tugcast.cli.calc_stl import read_stl
-from tugcast.cli.calc_tables import read_columns, read_cross_curves
+from tugcast.calc_io.parts import IN_A_FILE, faults, inner_model, read_part
+from tugcast.calculators.cases import Case
 from tugcast.errors import InputError
-from tugcast.port.schema import first_fault
 from tugcast.text_file import read_saved
-
-_LONGEST_FAULT = 500
 
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
-
-
-def inner_model(annotation: Any) -> type[Case] | None:
-    """The model in a field that holds one, optionally or as a list."""
-    if get_origin(annotation) is None:
-        return annotation if isinstance(annotation, type) and issubclass(annotation, Case) else None
-    return next(filter(None, map(inner_model, get_args(annotation))), None)
 
 
 def read_case(
@@ -71,7 +58,7 @@ def _with_files(model: type[Case], given: Any, folder: Path, warnings: list[str]
     """`given`, with each file name that stands for a table or a mesh replaced by its content."""
     if isinstance(given, list):
         return [_with_files(model, each, folder, warnings) for each in given]
-    if isinstance(given, str) and issubclass(model, Columns | CrossCurves | Mesh):
+    if isinstance(given, str) and issubclass(model, IN_A_FILE):
         return _read_named(model, given, folder, warnings)
     if not isinstance(given, dict):
         return given
@@ -86,33 +73,13 @@ def _read_named(model: type[Case], name: str, folder: Path, warnings: list[str])
     name, sheet = name.strip().replace("\\", "/"), ""
     if in_workbook := re.fullmatch(r"(.+\.xls[xm])#(.+)", name, re.IGNORECASE):
         name, sheet = in_workbook.groups()
-    file = read_saved(folder / name)
-    if issubclass(model, Columns):
-        content = read_columns(file, sheet, model, warnings)
-    elif model is CrossCurves:
-        content = read_cross_curves(file, sheet, warnings)
-    else:
-        content = read_stl(file)
-    try:
-        return model.model_validate(content)
-    except ValidationError as error:
-        raise InputError(": ".join(filter(None, (str(file.path), *_fault(error))))) from None
-
-
-def _fault(error: ValidationError) -> tuple[str, str]:
-    place, fault = first_fault(error)
-    detail = error.errors()[0]
-    if detail["type"] == "too_long":
-        fault = f"has too many values. Give {detail['ctx']['max_length']}."
-    if len(fault) > _LONGEST_FAULT:
-        fault = f"{fault[:60]} ... {fault[-120:]}"
-    return place, fault
+    return read_part(model, read_saved(folder / name), sheet, warnings)
 
 
 def _message(
     model: type[Case], error: ValidationError, path: Path | None, options: Mapping[str, Any]
 ) -> str:
-    place, fault = _fault(error)
+    place, fault = faults(error)[0]
     name = re.split(r"[.\[]", place)[0]
     if path and name not in options:
         return ": ".join(filter(None, (str(path), place, fault)))

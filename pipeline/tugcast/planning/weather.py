@@ -89,7 +89,7 @@ class Weather:
         names = [loaded.source.name for loaded in self.forecast.sources]
         numbers = np.arange(len(names))[:, None, None]
         used = {
-            quantity.value: np.asarray((sample.supplier.T == numbers).any(axis=1)).T
+            quantity.value: np.asarray((numbers == sample.supplier.T).any(axis=1)).T
             for quantity, (_, sample) in self.samples.items()
         }
         return Suppliers(names, used)

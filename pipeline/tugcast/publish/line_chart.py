@@ -55,8 +55,8 @@ def charts_svg(charts: Sequence[Chart]) -> str:
 
 def _panel(chart: Chart) -> Iterator[str]:
     drawn = [series for series in chart.series if series.x]
-    x = _Axis(_ticks([value for series in drawn for value in series.x]), _LEFT, _RIGHT)
-    y = _Axis(_ticks([0, *(value for series in drawn for value in series.y)]), _BOTTOM, _TOP)
+    x = _Axis(round_ticks([value for series in drawn for value in series.x]), _LEFT, _RIGHT)
+    y = _Axis(round_ticks([0, *(value for series in drawn for value in series.y)]), _BOTTOM, _TOP)
     title = chart.title if len(chart.title) <= 72 else chart.title[:69] + "..."
     yield _text(_LEFT, 26, title, 'font-size="15" font-weight="bold"')
     for tick in x.ticks:
@@ -102,12 +102,12 @@ def _line(index: int, points: Sequence[tuple[float, float]], phase: float | None
     yield f'<path d="{path}" fill="{fill}" stroke="{colour}" stroke-width="{width}"/>'
 
 
-def _ticks(values: Sequence[float]) -> list[float]:
-    """Round numbers that enclose the values."""
+def round_ticks(values: Sequence[float], steps: int = 9) -> list[float]:
+    """Round numbers that enclose the values, in about so many steps or fewer."""
     low, high = min(values, default=0), max(values, default=0)
     if high - low <= 1e-9 * max(abs(low), 1):
         high = low + max(abs(low), 1)
-    rough = (high - low) / 9
+    rough = (high - low) / steps
     decade = 10.0 ** math.floor(math.log10(rough))
     step = next(size * decade for size in (1, 2, 5, 10) if size * decade >= rough * (1 - 1e-9))
     first, last = math.floor(low / step + 1e-9), math.ceil(high / step - 1e-9)

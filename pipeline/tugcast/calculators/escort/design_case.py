@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import model_validator
 
 from tugcast.calculators import engines
-from tugcast.calculators.cases import Case, Columns, Keyword, described, number, numbers
+from tugcast.calculators.cases import Case, Columns, Keyword, described, example, number, numbers
 from tugcast.calculators.escort.hull_forces import HullFactors
 from tugcast.calculators.steering.demand import RUDDER, SHIP_SPEED
 
@@ -83,7 +83,7 @@ class Prices(Case):
 
 
 class Bounds(Case):
-    """Each is [least, most]. The proportions default to those of stern-drive tugs."""
+    """Each is the least, then the most. The proportions default to those of stern-drive tugs."""
 
     length_m: Annotated[tuple[_Length, _Length], described("Length", "m")]
     bollard_pull_t: Annotated[tuple[_Pull, _Pull], described("Bollard pull", "t")]
@@ -101,6 +101,29 @@ class Bounds(Case):
 
 
 class EscortDesignCase(Case):
+    model_config = example(
+        traffic={
+            "median_dwt_t": 60_000,
+            "log_sigma": 0.45,
+            "speed_kn": 10,
+            "rudder_deg": 10,
+            "coverage": 0.9,
+        },
+        prices={
+            "hull_per_t": 8000,
+            "machinery_per_kw": 900,
+            "fixed_per_year": 700_000,
+            "maintenance_share": 0.03,
+            "fuel_per_t": 700,
+            "life_years": 25,
+            "discount_rate": 0.06,
+        },
+        bounds={"length_m": [24, 40], "bollard_pull_t": [30, 90]},
+        deadweight_t=150,
+        hours_per_year=1500,
+        starts=2,
+    )
+
     traffic: Annotated[Traffic, described("Traffic")]
     prices: Annotated[Prices, described("Prices")]
     bounds: Annotated[Bounds, described("Bounds")]

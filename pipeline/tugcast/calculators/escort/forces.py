@@ -16,6 +16,7 @@ from tugcast.calculators.cases import (
     Case,
     check_count,
     described,
+    example,
     number,
     numbers,
 )
@@ -39,6 +40,10 @@ _USUAL_DEPTH_PER_DRAFT = 1.45
 
 
 class EscortForcesCase(Case):
+    model_config = example(
+        length_m=32, beam_m=11, draft_m=4.2, bollard_pull_t=65, depth_m=5.6, gm_m=2.2
+    )
+
     length_m: Annotated[float, LENGTH]
     beam_m: Annotated[float, BEAM]
     draft_m: Annotated[float, DRAFT]

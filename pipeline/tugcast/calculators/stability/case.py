@@ -14,6 +14,7 @@ from tugcast.calculators.cases import (
     Name,
     check_count,
     described,
+    example,
     number,
 )
 from tugcast.calculators.stability.curves import DOWNFLOODING, GM, CrossCurves, GzTable
@@ -59,6 +60,34 @@ class Loading(Case):
 
 
 class StabilityCase(Case):
+    model_config = example(
+        bollard_pull_t=65,
+        arrangement="asd_over_bow",
+        load_line_length_m=28.5,
+        lpp_m=27.6,
+        beam_m=11.2,
+        tow_point_from_aft_m=23.5,
+        tow_point_from_thrusters_m=21.5,
+        tow_point_above_thrusters_m=6.4,
+        condition=[
+            {
+                "name": "Arrival",
+                "displacement_t": 510,
+                "draft_m": 3.23,
+                "freeboard_m": 1.67,
+                "stern_freeboard_m": 1.3,
+                "lateral_area_m2": 82,
+                "tow_point_above_water_m": 4.27,
+                "downflooding_deg": 56,
+                "gm_m": 2.2,
+                "gz": {
+                    "heel_deg": [0, 10, 20, 30, 40, 50, 60, 70],
+                    "gz_m": [0, 0.38, 0.73, 0.91, 0.90, 0.75, 0.51, 0.22],
+                },
+            }
+        ],
+    )
+
     bollard_pull_t: Annotated[float, BOLLARD_PULL]
     arrangement: Annotated[
         Arrangement, Keyword, described("Arrangement", about="The drive, and the end that tows.")

@@ -14,6 +14,7 @@ from tugcast.calculators.cases import (
     Case,
     Keyword,
     described,
+    example,
     number,
 )
 from tugcast.calculators.engines import HP_KW
@@ -25,6 +26,10 @@ _MIDDLE_SPEED_KN = 13.0
 
 
 class BollardPullCase(Case):
+    model_config = example(
+        tug_type="asd", length_m=32, beam_m=12, draft_m=5.5, year_built=2018, main_power_kw=4500
+    )
+
     tug_type: Annotated[
         regressions.TugType, Keyword, described("Type", about="A tractor has Z-drives forward.")
     ]

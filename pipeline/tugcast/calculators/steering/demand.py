@@ -5,7 +5,7 @@ from typing import Annotated, Self, get_args
 from pydantic import model_validator
 
 from tugcast.calculators.answers import Chart, ChartedAnswer, Figures, Series, amount
-from tugcast.calculators.cases import TUG_SPEED, Case, Keyword, described, number
+from tugcast.calculators.cases import TUG_SPEED, Case, Keyword, described, example, number
 from tugcast.calculators.steering import regressions
 from tugcast.calculators.steering.pull import ROUGH, tug_warnings
 from tugcast.calculators.steering.regressions import DemandForm
@@ -24,6 +24,8 @@ _NEAR_CEILING = 0.95
 
 
 class SteeringDemandCase(Case):
+    model_config = example(dwt_t=150_000, tug_speed_kn=13)
+
     dwt_t: Annotated[float | None, number("Tanker's deadweight", "t", 500, 600_000)] = None
     ship_speed_kn: Annotated[float, SHIP_SPEED] = 10
     rudder_deg: Annotated[float, RUDDER] = 25

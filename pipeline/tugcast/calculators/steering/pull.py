@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from tugcast.calculators.answers import Chart, ChartedAnswer, Series, amount, outside
-from tugcast.calculators.cases import BOLLARD_PULL, TUG_SPEED, Case
+from tugcast.calculators.cases import BOLLARD_PULL, TUG_SPEED, Case, example
 from tugcast.calculators.steering import regressions
 
 ROUGH = (
@@ -14,6 +14,8 @@ _HIGHEST_PUBLISHED_RATIO = 2.18
 
 
 class SteeringPullCase(Case):
+    model_config = example(bollard_pull_t=70, tug_speed_kn=13)
+
     bollard_pull_t: Annotated[float, BOLLARD_PULL]
     tug_speed_kn: Annotated[float, TUG_SPEED]
 

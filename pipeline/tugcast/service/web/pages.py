@@ -1,6 +1,51 @@
-from fastapi import FastAPI, Request, Response
+"""Joining the dashboard to the application, and the pages that belong to no port."""
+
+from http import HTTPStatus
+from pathlib import Path
+
+from fastapi import APIRouter, FastAPI, Request, Response
+from fastapi.staticfiles import StaticFiles
+
+from tugcast.service.hub import hub_of
+from tugcast.service.store.database import now
+from tugcast.service.web import bookings, fleet, movement, records, sign_in, uploads, week
+from tugcast.service.web.calculators import pages as calculators
+from tugcast.service.web.links import link
+from tugcast.service.web.rendering import Calling, View, go_to, render
+
+router = APIRouter()
 
 
-def add_to(app: FastAPI) -> None: ...
+def add_to(app: FastAPI) -> None:
+    for each in (router, sign_in.router, calculators.router):
+        app.include_router(each, include_in_schema=False)
+    for module in (week, movement, fleet, bookings, uploads, records):
+        app.include_router(module.router, prefix="/ports/{port}", include_in_schema=False)
+    app.mount("/static/swagger", StaticFiles(packages=[("fastapi_offline", "static")]))
+    app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
+
+
 def error_page(request: Request, status: int, words: str) -> Response:
-    return Response(words, status)
+    """It reads nothing from the store, which may be what has failed."""
+    if status == HTTPStatus.UNAUTHORIZED:
+        asked = link(request.url.path, **request.query_params) if request.method == "GET" else None
+        return go_to(link("/sign-in", next=asked))
+    title = HTTPStatus(status).phrase
+    words = "There is no such page." if words == title == HTTPStatus.NOT_FOUND.phrase else words
+    # A wall screen has nobody to reload it.
+    retries = status >= HTTPStatus.INTERNAL_SERVER_ERROR and request.method == "GET"
+    return render(request, "error.html", None, status, title=title, words=words, retries=retries)
+
+
+@router.get("/")
+def list_of_ports(request: Request, caller: Calling) -> Response:
+    hub = hub_of(request)
+    views = [View(request, hub, caller, site, now()) for site in hub.sites]
+    if len(views) == 1:
+        return go_to(views[0].link())
+    return render(request, "ports.html", caller, ports=[(v, week.tally(v)) for v in views])
+
+
+@router.get("/docs")
+def api_docs(request: Request, caller: Calling) -> Response:
+    return render(request, "api.html", caller)

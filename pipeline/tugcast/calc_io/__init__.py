@@ -1,0 +1,1 @@
+"""What the commands and the forms of the calculators share: reading files, laying out answers."""

@@ -1,0 +1,112 @@
+"""The form for a booking, which entering, changing and trying one all use."""
+
+from collections.abc import Collection, Iterable, Mapping
+from datetime import datetime
+from typing import Any
+
+from tugcast.port.ship_types import Loading, ShipType
+from tugcast.service.desk.bookings import BookingState
+from tugcast.service.site import Site
+from tugcast.service.web.forms import Form, Input, typed
+from tugcast.service.web.wording import spaced
+
+Sections = dict[str, list[Input]]
+# The sections after these are folded away, unless they hold something.
+OPEN_SECTIONS = 3
+_WHEN = {"day", "time"}
+
+
+def _options(words: Iterable[object]) -> dict[str, str]:
+    return {str(word): spaced(word) for word in words}
+
+
+def sections(site: Site) -> Sections:
+    ships = {row.record.name: "" for row in site.files().vessels.rows if row.record}
+    basins = {basin.id: basin.name or basin.id for basin in site.settings.basin}
+    by_rule = "by the port's rules" if site.settings.swing else ""
+    sides = _options(("port", "starboard"))
+    return {
+        "Ship and time": [
+            Input("vessel", "Ship", options=ships, required=True),
+            Input("draft_m", "Draft", "number", "m", "Blank takes the register's."),
+            Input("day", "Date", "date", required=True),
+            Input(
+                "time", "Time", unit=str(site.zone), hint="Like 14:30. Blank is to be confirmed."
+            ),
+        ],
+        "Swing": [
+            Input("basin", "Basin", "choice", options=basins, blank=by_rule),
+            Input("start_heading_deg", "Start heading", "number", "deg"),
+            Input("angle_deg", "Angle", "number", "deg"),
+            Input("direction", "Direction", "choice", options=sides | {"either": "either"}),
+        ],
+        "Berth": [
+            Input(
+                "kind", "Movement", "choice", options=_options(("arrival", "departure", "shift"))
+            ),
+            Input("terminal", "Terminal"),
+            Input("berth", "Berth", hint="The port's rules give its swing." * bool(by_rule)),
+            Input("side", "Side alongside", "choice", options=sides),
+        ],
+        "A ship that is not in the register": [
+            Input("type", "Type", "choice", options=_options(ShipType)),
+            Input("loa_m", "Length overall", "number", "m"),
+            Input("beam_m", "Beam", "number", "m"),
+            Input("imo", "IMO number"),
+        ],
+        "Handling": [
+            Input("loading", "Loading", "choice", options=_options(Loading)),
+            Input(
+                "thrusters_out",
+                "Thrusters out",
+                "choice",
+                options=_options(("none", "bow", "stern", "both")),
+            ),
+            Input("rate_deg_min", "Rate of turn", "number", "deg/min"),
+            Input("acceleration_deg_min2", "Acceleration", "number", "deg/min²"),
+            Input("before_min", "Tugs attend before", "number", "min"),
+            Input("after_min", "Tugs attend after", "number", "min"),
+            Input("other_basins", "Other basins allowed"),
+            Input("priority", "Priority", "number", hint="1 is served first, 9 last."),
+            Input("escort", "Escorted", "flag"),
+        ],
+    }
+
+
+def inputs(site: Site) -> dict[str, Input]:
+    return {each.name: each for section in sections(site).values() for each in section}
+
+
+def booked_inputs(at: datetime) -> dict[str, str]:
+    """An hour that the clocks repeat keeps its offset."""
+    is_repeated = at.replace(fold=0).utcoffset() != at.replace(fold=1).utcoffset()
+    clock = at.isoformat(timespec="minutes").partition("T")[2]
+    return {"day": at.date().isoformat(), "time": clock if is_repeated else clock[:5]}
+
+
+def as_typed(site: Site, booking: BookingState) -> dict[str, str]:
+    values = {name: typed(booking.values.get(name)) for name in inputs(site)}
+    if "T" not in values["time"]:
+        return values | {"day": values["time"], "time": ""}
+    return values | booked_inputs(datetime.fromisoformat(values["time"]).astimezone(site.zone))
+
+
+def changed_inputs(form: Form, site: Site) -> list[str]:
+    """Against what the page showed, so that another planner's change since is not undone."""
+    return [name for name in inputs(site) if form.text(name) != form.text(f"was:{name}")]
+
+
+def read_fields(form: Form, site: Site, names: Collection[str]) -> dict[str, Any]:
+    """The booking's fields behind these inputs. Faults are left on the form."""
+    fields: dict[str, Any] = {}
+    known: Mapping[str, Input] = inputs(site)
+    for name, each in ((name, known[name]) for name in names):
+        if each.required and not form.text(name):
+            form.refuse(name, "This is needed. Fill it in.")
+        if name in _WHEN:
+            fields["time"] = form.when("day", "time")
+        elif each.kind == "number":
+            fields[name] = form.number(name)
+        else:
+            fields[name] = bool(form.text(name)) if each.kind == "flag" else form.text(name) or None
+    return fields

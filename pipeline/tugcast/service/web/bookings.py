@@ -1,0 +1,136 @@
+"""The list of bookings: entering, changing and cancelling one, and trying one out."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from tugcast.service.desk import bookings
+from tugcast.service.desk.bookings import BookingState
+from tugcast.service.desk.forms import BookingChange, NewBooking
+from tugcast.service.desk.trying import try_swing
+from tugcast.service.web import booking_form
+from tugcast.service.web.booking_form import as_typed, changed_inputs, inputs, read_fields
+from tugcast.service.web.forms import PLANNERS_ONLY, Form, Sent
+from tugcast.service.web.movement import booking_of, explained
+from tugcast.service.web.rendering import View, Viewing, go_to
+
+router = APIRouter()
+
+
+def by_time(states: list[BookingState]) -> list[BookingState]:
+    return sorted(states, key=lambda each: each.values.get("time", ""))
+
+
+@router.get("/bookings")
+def bookings_page(view: Viewing, past: bool = False) -> Response:
+    with view.site.database.read() as connection:
+        listed = by_time(list(bookings.states(view.site.port(connection)).values()))
+    today = view.now.astimezone(view.site.zone).date().isoformat()
+    coming = [each for each in listed if each.values.get("time", today) >= today]
+    return view.page(
+        "bookings.html",
+        listed=listed if past else coming,
+        hidden=(len(listed) - len(coming)) * (not past),
+    )
+
+
+def _form_page(view: View, template: str, form: Form, **values: Any) -> Response:
+    sections = booking_form.sections(view.site)
+    return view.page(
+        template,
+        form.status,
+        form=form,
+        sections=sections,
+        unfolded=booking_form.OPEN_SECTIONS,
+        **values,
+    )
+
+
+def _asked(view: View) -> dict[str, str]:
+    """A link may fill in some inputs, as a way out does."""
+    return {k: v for k, v in view.request.query_params.items() if k in inputs(view.site)}
+
+
+def _usual(view: View) -> dict[str, str]:
+    """Where no rule gives a swing, the first basin and a half turn."""
+    settings, day = view.site.settings, view.now.astimezone(view.site.zone) + timedelta(days=1)
+    swing = {} if settings.swing else {"basin": settings.basin[0].id, "angle_deg": "180"}
+    return {"day": day.date().isoformat(), **swing}
+
+
+def _new_booking(view: View, form: Form, **more: Any) -> NewBooking | None:
+    fields = read_fields(form, view.site, list(inputs(view.site)))
+    given = {name: value for name, value in fields.items() if value is not None}
+    return None if form.errors else NewBooking.model_validate(given).model_copy(update=more)
+
+
+@router.get("/bookings/new", dependencies=PLANNERS_ONLY)
+def new_booking_page(view: Viewing) -> Response:
+    return _form_page(view, "booking_form.html", Form(_asked(view) or _usual(view)), booking=None)
+
+
+@router.post("/bookings/new", dependencies=PLANNERS_ONLY)
+def enter_booking(view: Viewing, sent: Sent) -> Response:
+    form = Form.of(sent)
+    with form.catching(list(inputs(view.site))):
+        if booking := _new_booking(view, form):
+            entered = bookings.enter(view.site, view.caller.name, booking)
+            return go_to(view.link("/movement", id=entered.id, done="entered"))
+    return _form_page(view, "booking_form.html", form, booking=None)
+
+
+@router.get("/bookings/change", dependencies=PLANNERS_ONLY)
+def change_page(view: Viewing, id: str) -> Response:
+    booking = booking_of(view, id)
+    shown = as_typed(view.site, booking)
+    form = Form(shown | {f"was:{name}": text for name, text in shown.items()} | _asked(view))
+    return _form_page(view, "booking_form.html", form, booking=booking)
+
+
+@router.post("/bookings/change", dependencies=PLANNERS_ONLY)
+def change_booking(view: Viewing, id: str, sent: Sent) -> Response:
+    form = Form.of(sent)
+    fields = read_fields(form, view.site, changed_inputs(form, view.site))
+    if not form.errors:
+        with form.catching(list(inputs(view.site))):
+            return _amend(view, id, fields, "amended" if fields else "unchanged")
+    return _form_page(view, "booking_form.html", form, booking=booking_of(view, id))
+
+
+def _amend(view: View, booking_id: str, fields: Mapping[str, Any], done: str) -> Response:
+    if fields:
+        bookings.amend(view.site, view.caller.name, booking_id, BookingChange(**fields))
+    return go_to(view.link("/movement", id=booking_id, done=done))
+
+
+@router.post("/bookings/cancel", dependencies=PLANNERS_ONLY)
+def cancel_booking(view: Viewing, id: str, _: Sent) -> Response:
+    return _amend(view, id, {"cancelled": True}, "cancelled")
+
+
+@router.post("/bookings/reinstate", dependencies=PLANNERS_ONLY)
+def reinstate_booking(view: Viewing, id: str, _: Sent) -> Response:
+    return _amend(view, id, {"cancelled": False}, "reinstated")
+
+
+@router.post("/bookings/revert", dependencies=PLANNERS_ONLY)
+def revert_booking(view: Viewing, id: str, _: Sent) -> Response:
+    bookings.withdraw_edits(view.site, view.caller.name, id)
+    return go_to(view.link("/bookings", done="reverted"))
+
+
+@router.get("/what-if")
+def what_if_page(view: Viewing, id: str | None = None) -> Response:
+    """With an id, the swing is tried in that booking's place. Its address can be passed on."""
+    asked, booking = _asked(view), booking_of(view, id) if id else None
+    # A form sends its ship, and every input but an unticked box. A link sends only what differs.
+    before = {} if "vessel" in asked else as_typed(view.site, booking) if booking else _usual(view)
+    form, answer = Form(before | asked), {}
+    if asked:
+        with form.catching(list(inputs(view.site))), view.hub.what_ifs.spent_by(view.caller.name):
+            if tried := _new_booking(view, form, id=id):
+                found = try_swing(view.site, tried)
+                answer = explained(view, found.movement, found.steps) | {"run": view.site.run().run}
+    return _form_page(view, "what_if.html", form, booking=booking, **{"m": None, **answer})

@@ -1,0 +1,168 @@
+"""What changes by the hour: a basin's weather, the fleet's load, and one ship's need of pull."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from markupsafe import Markup
+
+from tugcast.planning.details import BasinConditions, Details, PullByHour
+from tugcast.service.web.charts.plot import Known, Plot, doubled, runs, stairs, tag
+from tugcast.service.web.charts.time_axis import TimeAxis
+from tugcast.service.web.wording import figure
+
+_ARROWS = 42
+_ARROW = "M0 -6V6M-3 2.5L0 6L3 2.5"
+_NO_FORECAST = ("unknown", "no forecast")
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`keys` are the style and meaning of each line. `readings` are the words for each hour."""
+
+    title: str
+    svg: Markup
+    keys: list[tuple[str, str]]
+    readings: list[str] = field(default_factory=list)
+
+
+class _Hours:
+    """The hours of a run that an axis shows."""
+
+    def __init__(self, hours: list[datetime], axis: TimeAxis) -> None:
+        edges = axis.edges(hours)
+        inside = [n for n in range(len(hours)) if edges[n] <= 100 and edges[n + 1] > 0]
+        self._shown = slice(inside[0], inside[-1] + 1)
+        self.edges = [min(max(x, 0), 100) for x in edges[inside[0] : inside[-1] + 2]]
+        self.xs = self.edges[:-1]
+
+    def __call__(self, values: Known) -> Known:
+        return values[self._shown]
+
+
+def _range(values: Known, unit: str) -> str:
+    known = [value for value in values if value is not None]
+    if not known:
+        return "not known"
+    return f"{min(known):g} to {max(known):g} {unit}" + ", with gaps" * (None in values)
+
+
+def weather_panels(details: Details, basin: BasinConditions, axis: TimeAxis) -> list[Panel]:
+    hours = _Hours(details.hours, axis)
+    return [_wind(basin, hours), _current(basin, hours), _tide(basin, hours)]
+
+
+def _wind(basin: BasinConditions, hours: _Hours) -> Panel:
+    mean, gust = hours(basin.wind_kn), hours(basin.gust_kn)
+    low, high = hours(basin.wind_low_kn), hours(basin.wind_high_kn)
+    plot = Plot(104, [*gust, *high], least_top=20)
+    plot.gaps(hours.edges, mean)
+    plot.band(hours.xs, low, high, "spread")
+    plot.line(hours.xs, gust, "gust")
+    plot.line(hours.xs, mean, "wind")
+    every = max(len(mean) // _ARROWS, 1)
+    arrows = list(zip(hours.xs, hours(basin.wind_from_deg), strict=True))[every // 2 :: every]
+    for n, (x, from_deg) in enumerate(arrows):
+        if from_deg is not None and 1 < x < 99:
+            arrow = tag("path", d=_ARROW, transform=f"rotate({from_deg:g})")
+            plot.mark(x, -9, arrow, "arrow wide-only" if n % 2 else "arrow")
+    keys = [("line wind", "mean")] + [("line gust", "gust")] * any(gust)
+    keys += [("spread", "ensemble")] * (low != high) + [_NO_FORECAST] * (None in mean)
+    readings = [
+        "no forecast"
+        if kn is None
+        else f"{kn:.0f} kn from {from_deg or 0:03.0f}°" + (f", gusts {gusts:.0f}" if gusts else "")
+        for kn, from_deg, gusts in zip(
+            basin.wind_kn, basin.wind_from_deg, basin.gust_kn, strict=True
+        )
+    ]
+    return Panel("Wind, kn", plot.svg(f"Mean wind: {_range(mean, 'knots')}."), keys, readings)
+
+
+def _current(basin: BasinConditions, hours: _Hours) -> Panel:
+    speed = hours(basin.current_kn)
+    plot = Plot(36, speed)
+    plot.gaps(hours.edges, speed)
+    plot.line(hours.xs, speed, "current")
+    readings = [
+        "no forecast" if kn is None else f"{kn:.1f} kn" + f" to {to_deg or 0:03.0f}°" * (kn > 0)
+        for kn, to_deg in zip(basin.current_kn, basin.current_to_deg, strict=True)
+    ]
+    svg = plot.svg(f"Current: {_range(speed, 'knots')}.")
+    return Panel("Current, kn", svg, [_NO_FORECAST] * (None in speed), readings)
+
+
+def _tide(basin: BasinConditions, hours: _Hours) -> Panel:
+    level = hours(basin.level_m)
+    plot = Plot(36, level)
+    plot.gaps(hours.edges, level)
+    plot.band(hours.xs, [0] * len(level), level, "spread")
+    plot.line(hours.xs, level, "tide")
+    readings = ["no forecast" if m is None else f"{m:z.1f} m" for m in basin.level_m]
+    svg = plot.svg(f"Water level: {_range(level, 'metres')}.")
+    return Panel("Tide, m", svg, [_NO_FORECAST] * (None in level), readings)
+
+
+def tugs_panel(details: Details, axis: TimeAxis, has_unknown_needs: bool) -> Panel:
+    hours = _Hours(details.hours, axis)
+    needed, present = hours(details.tugs_needed), hours(details.tugs_in_service)
+    plot, short = Plot(72, [*needed, *present], least_top=3), False
+    for n, (need, have) in enumerate(zip(needed, present, strict=True)):
+        if need and have is not None:
+            left, right, short = hours.edges[n], hours.edges[n + 1], short or need > have
+            plot.bar(left, right, 0, min(need, have), "needed")
+            if need > have:
+                plot.bar(left, right, have, need, "short")
+    plot.line(stairs(hours.edges), doubled(present), "available")
+    least = "at least " * has_unknown_needs
+    keys = [
+        ("needed", f"needed{', where known' * has_unknown_needs}"),
+        ("line available", "in service"),
+    ]
+    readings = [
+        f"{least}{need} needed, {have} in service"
+        for need, have in zip(details.tugs_needed, details.tugs_in_service, strict=True)
+    ]
+    svg = plot.svg(
+        f"Needed at once: {_range(needed, 'tugs')}. In service: {_range(present, 'tugs')}."
+    )
+    return Panel("Tugs", svg, keys + [("short", "short")] * short, readings)
+
+
+def pull_panel(
+    times: list[datetime], pull: PullByHour, axis: TimeAxis, has_ensemble: bool
+) -> Panel:
+    hours = _Hours(times, axis)
+    required, free, low, high = map(hours, (pull.required_t, pull.free_t, pull.low_t, pull.high_t))
+    plot, xs = Plot(200, [*required, *free, *high]), stairs(hours.edges)
+    plot.gaps(hours.edges, required)
+    is_short = [(need or 0) > (have or 0) for need, have in zip(required, free, strict=True)]
+    for n in (n for piece in runs(is_short) for n in piece):
+        plot.bar(hours.edges[n], hours.edges[n + 1], free[n] or 0, required[n] or 0, "short")
+    if has_ensemble:
+        plot.band(xs, doubled(low), doubled(high), "spread")
+    plot.line(xs, doubled(free), "available")
+    plot.line(xs, doubled(required), "wind")
+    keys = [("line wind", "required"), ("line available", "free tugs")]
+    keys += [("spread", "ensemble")] * has_ensemble
+    keys += [("short", "short")] * any(is_short)
+    keys += [("unknown", "no figure")] * (None in required)
+    readings = [
+        f"{figure(need, 't')} required, {figure(have, 't')} free"
+        for need, have in zip(pull.required_t, pull.free_t, strict=True)
+    ]
+    svg = plot.svg(f"Required: {_range(required, 'tonnes')}. Free: {_range(free, 'tonnes')}.")
+    return Panel("Pull, t", svg, keys, readings)
+
+
+def readout(times: list[datetime], panels: Sequence[Panel], axis: TimeAxis) -> list[list[object]]:
+    """For the pointer: each shown hour's place, then its lines of text."""
+    return [
+        [
+            axis.x(at),
+            f"{at:%a %d %b %H:%M}",
+            *(f"{panel.title.partition(',')[0]}: {panel.readings[n]}" for panel in panels),
+        ]
+        for n, at in enumerate(times)
+        if axis.holds(at)
+    ]

@@ -1,0 +1,80 @@
+"""The fleet: each tug's jobs and absences, and taking one out of service."""
+
+from datetime import date
+
+from fastapi import APIRouter, Response
+from sqlalchemy import or_
+
+from tugcast.service.desk import tugs
+from tugcast.service.desk.forms import NewOutage
+from tugcast.service.store.tables import outages
+from tugcast.service.web.charts.hourly import readout, tugs_panel
+from tugcast.service.web.charts.time_axis import TimeAxis
+from tugcast.service.web.forms import PLANNERS_ONLY, Form, Input, Sent, record_number
+from tugcast.service.web.rendering import View, Viewing, go_to
+from tugcast.service.web.week import in_run, troubles
+
+router = APIRouter()
+
+
+@router.get("/fleet")
+def fleet_page(view: Viewing, day: date | None = None) -> Response:
+    if not (stored := view.standing.latest):
+        return view.page("waiting.html", troubles=troubles(view))
+    axis, movements = TimeAxis.of(stored, day), in_run(stored)
+    panel = tugs_panel(stored.details, axis, any(m.tug_count is None for m in movements))
+    current = or_(outages.c.ends_at.is_(None), outages.c.ends_at > view.now)
+    query = outages.select().filter_by(port=view.site.id, withdrawn_at=None).where(current)
+    with view.site.database.read() as connection:
+        entered = connection.execute(query.order_by(outages.c.starts_at)).all()
+    jobs = [(tug, job) for tug in stored.run.plan.tugs for job in tug.jobs]
+    return view.page(
+        "fleet.html",
+        plan=stored.run.plan,
+        movements=stored.movements,
+        axis=axis,
+        days=TimeAxis.of(stored).days,
+        panels=[panel],
+        readout=readout(stored.details.hours, [panel], axis),
+        jobs=sorted(
+            (pair for pair in jobs if axis.span(pair[1].sails_at, pair[1].back_at)),
+            key=lambda pair: (pair[1].swing_at, pair[1].movement_id),
+        ),
+        outages=entered,
+    )
+
+
+def _inputs(view: View) -> list[Input]:
+    names, zone = {tug.name: tug.name for tug in view.site.files().tugs}, str(view.site.zone)
+    return [
+        Input("tug", "Tug", "choice", options=names, required=True),
+        Input("reason", "Reason"),
+        Input("start_day", "From", "date", hint="Blank is from now."),
+        Input("start", "At", unit=zone, hint="Blank is the start of that day."),
+        Input("end_day", "Until", "date", hint="Blank is until further notice."),
+        Input("end", "At", unit=zone, hint="Blank is the end of that day."),
+    ]
+
+
+@router.get("/outage", dependencies=PLANNERS_ONLY)
+def outage_page(view: Viewing, tug: str = "") -> Response:
+    return view.page("outage.html", form=Form({"tug": tug}), inputs=_inputs(view))
+
+
+@router.post("/outage", dependencies=PLANNERS_ONLY)
+def add_outage(view: Viewing, sent: Sent) -> Response:
+    form, inputs = Form.of(sent), _inputs(view)
+    fields = {name: form.when(f"{name}_day", name) for name in ("start", "end")}
+    fields |= {name: form.text(name) for name in ("tug", "reason")}
+    if not form.errors:
+        with form.catching([each.name for each in inputs]):
+            outage = NewOutage.model_validate({k: v for k, v in fields.items() if v})
+            tugs.add_outage(view.site, view.caller.name, outage)
+            return go_to(view.link("/fleet", done="outage"))
+    return view.page("outage.html", form.status, form=form, inputs=inputs)
+
+
+@router.post("/outage/withdraw", dependencies=PLANNERS_ONLY)
+def withdraw_outage(view: Viewing, sent: Sent) -> Response:
+    tugs.withdraw_outage(view.site, view.caller.name, record_number(sent.get("outage")))
+    return go_to(view.link("/fleet", done="returned"))

@@ -1,0 +1,149 @@
+"""One movement: its order and the reasons for it, and recording what was ordered."""
+
+from contextlib import suppress
+from datetime import date
+from typing import Any
+
+from fastapi import APIRouter, Response
+
+from tugcast.planning.details import SwingSteps
+from tugcast.planning.results import Movement, WayOut
+from tugcast.service.desk import bookings, tugs
+from tugcast.service.desk.bookings import BookingState
+from tugcast.service.desk.forms import NewOrder
+from tugcast.service.refusals import RefusedError, not_found
+from tugcast.service.store.amendments import of_movement
+from tugcast.service.store.runs import StoredRun, history
+from tugcast.service.store.tables import orders
+from tugcast.service.web.booking_form import booked_inputs
+from tugcast.service.web.charts.history import history_panel, turning_points
+from tugcast.service.web.charts.hourly import pull_panel, readout, weather_panels
+from tugcast.service.web.charts.strips import strip
+from tugcast.service.web.charts.swing import swing_view
+from tugcast.service.web.charts.time_axis import TimeAxis
+from tugcast.service.web.forms import PLANNERS_ONLY, Form, Input, Sent, typed
+from tugcast.service.web.rendering import View, Viewing, go_to
+from tugcast.service.web.week import troubles
+from tugcast.service.web.wording import names_tugs
+
+router = APIRouter()
+_ENDS = ("fore", "aft")
+_COUNT = Input("either", "Or only a number of tugs", "number", hint="If they are not yet named.")
+_WAY_CHANGES = {
+    "direction": ("direction", "angle_deg"),
+    "slower": ("rate_deg_min", "acceleration_deg_min2"),
+    "basin": ("basin",),
+}
+
+
+def booking_of(view: View, booking_id: str) -> BookingState:
+    with view.site.database.read() as connection:
+        return bookings.state_of(view.site.port(connection), booking_id)
+
+
+def explained(view: View, movement: Movement, steps: SwingSteps | None) -> dict[str, Any]:
+    """What the account of a movement needs, whether it is booked or only tried."""
+    basin = next((b for b in view.site.run().details.basins if b.id == movement.basin), None)
+    return {
+        "m": movement,
+        "basin": basin,
+        "swing": swing_view(steps, basin.diameter_m) if steps and basin else None,
+        "ways": [(way, _inputs_for(way, view)) for way in movement.ways_out],
+    }
+
+
+def _inputs_for(way: WayOut, view: View) -> dict[str, str]:
+    """What a booking's form would hold, to take this way out."""
+    if way.booked_time:
+        return booked_inputs(way.booked_time.astimezone(view.site.zone))
+    values = {name: getattr(way, name) for name in _WAY_CHANGES.get(way.kind, ())}
+    return {name: typed(value) for name, value in values.items() if value is not None}
+
+
+def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None) -> dict[str, Any]:
+    details, axis = stored.details, TimeAxis.of(stored, day)
+    own = details.movements[movement.id]
+    values = explained(view, movement, own.steps)
+    panels, basin = [], values["basin"]
+    if own.pull and basin:
+        has_ensemble = basin.wind_low_kn != basin.wind_high_kn
+        panels = [pull_panel(details.hours, own.pull, axis, has_ensemble)]
+        panels += weather_panels(details, basin, axis)
+    with view.site.database.read() as connection:
+        answers = history(connection, view.site.id, movement.id, stored.id)
+    return values | {
+        "run": stored.run,
+        "axis": axis,
+        "days": TimeAxis.of(stored).days,
+        "strip": strip(movement, axis),
+        "panels": panels,
+        "readout": readout(details.hours, panels, axis),
+        "answers": turning_points(answers),
+        "history": history_panel(answers, view.site.zone),
+        "names_tugs": names_tugs(movement),
+    }
+
+
+@router.get("/movement")
+def movement_page(view: Viewing, id: str, day: date | None = None) -> Response:
+    stored, booking = view.standing.latest, None
+    with suppress(RefusedError):  # the run still stands when the port's files cannot be read
+        booking = booking_of(view, id)
+    movement = stored.movements.get(id) if stored else None
+    with view.site.database.read() as connection:
+        standing = of_movement(orders, view.site.id, id) & orders.c.ended_at.is_(None)
+        order = connection.execute(orders.select().where(standing)).first()
+    values: dict[str, Any] = {"id": id, "booking": booking, "order": order}
+    if stored and movement and not (booking and booking.state == "cancelled"):
+        own = [each for each in troubles(view) if each.movement is movement]
+        return view.page(
+            "movement.html", **values, troubles=own, **_charts(view, stored, movement, day)
+        )
+    if booking is None:
+        raise not_found(f"booking '{id}'. It may have left the list")
+    return view.page("unassessed.html", **values)
+
+
+def _order_page(view: View, booking_id: str, form: Form | None) -> Response:
+    booking, stored = booking_of(view, booking_id), view.standing.latest
+    movement = stored.movements.get(booking_id) if stored else None
+    if form is None:
+        ends = ((end, getattr(movement, end, None)) for end in _ENDS)
+        form = Form({f"tug:{tug}": end for end, order in ends if order for tug in order.tugs})
+    plans = {tug.name: tug for tug in stored.run.plan.tugs} if stored else {}
+    fleet = [(tug.name, plans.get(tug.name)) for tug in view.site.files().tugs]
+    return view.page(
+        "order.html", form.status, form=form, booking=booking, m=movement, fleet=fleet, count=_COUNT
+    )
+
+
+@router.get("/order", dependencies=PLANNERS_ONLY)
+def order_page(view: Viewing, id: str) -> Response:
+    return _order_page(view, id, None)
+
+
+@router.post("/order", dependencies=PLANNERS_ONLY)
+def place_order(view: Viewing, id: str, sent: Sent) -> Response:
+    """The tugs are those that the page showed, which a newer plan may not have."""
+    form = Form.of(sent)
+    chosen = {key[4:]: end for key, end in form.values.items() if key.startswith("tug:")}
+    named = {end: [tug for tug in chosen if chosen[tug] == end] for end in _ENDS}
+    count = form.number(_COUNT.name)
+    if count is None and not any(named.values()):
+        form.refuse(_COUNT.name, "Choose tugs, or give a number. For none, write 0.")
+    elif count is not None and any(named.values()):
+        form.refuse(_COUNT.name, "Tugs are named as well. Clear either them or this number.")
+    elif count is not None and count not in range(13):
+        form.refuse(_COUNT.name, "Give a whole number from 0 to 12.")
+    if not form.errors:
+        with form.catching([_COUNT.name]):
+            order = NewOrder.model_validate(named if count is None else {"either": int(count)})
+            tugs.place_order(view.site, view.caller.name, id, order)
+            return go_to(view.link("/movement", id=id, done="ordered"))
+    return _order_page(view, id, form)
+
+
+@router.post("/order/withdraw", dependencies=PLANNERS_ONLY)
+def withdraw_order(view: Viewing, id: str, _: Sent) -> Response:
+    tugs.withdraw_order(view.site, view.caller.name, id)
+    return go_to(view.link("/movement", id=id, done="unordered"))

@@ -1,0 +1,33 @@
+"""What the service has issued and been told: daily orders, alerts, and who changed what."""
+
+from typing import Any
+
+from fastapi import APIRouter, Response
+from sqlalchemy import Row, Table
+
+from tugcast.service.store.tables import alerts, audit, reports
+from tugcast.service.web.charts.time_axis import TimeAxis
+from tugcast.service.web.rendering import View, Viewing
+
+router = APIRouter()
+_MOST_ROWS = 100
+
+
+def _newest(view: View, table: Table) -> list[Row[Any]]:
+    query = table.select().filter_by(port=view.site.id).order_by(table.c.id.desc())
+    with view.site.database.read() as connection:
+        return list(connection.execute(query.limit(_MOST_ROWS)))
+
+
+@router.get("/daily-order")
+def daily_order_page(view: Viewing) -> Response:
+    stored, today = view.standing.latest, view.now.astimezone(view.site.zone).date()
+    days = [day for day in TimeAxis.of(stored).days if day >= today] if stored else []
+    return view.page("daily_order.html", today=today, days=days, sent=_newest(view, reports))
+
+
+@router.get("/log")
+def log_page(view: Viewing) -> Response:
+    return view.page(
+        "log.html", changes=_newest(view, audit), alerts=_newest(view, alerts), most=_MOST_ROWS
+    )

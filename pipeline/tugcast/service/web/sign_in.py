@@ -1,0 +1,64 @@
+"""Exchanging a token for a browser's session, and ending it."""
+
+from http import HTTPStatus
+from typing import Annotated
+
+from fastapi import APIRouter, Request, Response
+from fastapi import Form as Posted
+
+from tugcast.service.access import SESSION_COOKIE
+from tugcast.service.hub import hub_of
+from tugcast.service.refusals import RefusedError
+from tugcast.service.store import tokens
+from tugcast.service.web.forms import Form, Sent
+from tugcast.service.web.links import local
+from tugcast.service.web.rendering import go_to, render
+
+router = APIRouter()
+
+
+@router.get("/sign-in")
+def sign_in_page(request: Request, next: str = "/") -> Response:
+    return render(request, "sign_in.html", None, form=Form(), next=local(next))
+
+
+@router.post("/sign-in")
+def sign_in(
+    request: Request, token: Annotated[str, Posted()] = "", next: Annotated[str, Posted()] = "/"
+) -> Response:
+    hub, form = hub_of(request), Form()
+    with (
+        form.catching(["token"]),
+        hub.sign_ins.spent_by(request.client.host if request.client else ""),
+    ):
+        with hub.database.read() as connection:
+            holder = tokens.holder_of_token(connection, token.strip())
+        if holder is None:
+            raise RefusedError(
+                "That token is not known, or was revoked. Paste it whole, from 'tug_' on.",
+                "token",
+                HTTPStatus.FORBIDDEN,
+            )
+        with hub.database.write() as connection:
+            session = tokens.open_session(connection, holder)
+        response = go_to(local(next))
+        response.set_cookie(
+            SESSION_COOKIE,
+            session,
+            max_age=int(tokens.SESSION_LIFE[holder.role].total_seconds()),
+            # Behind a proxy, only the browser knows that it is on https.
+            secure=request.headers.get("origin", request.url.scheme).startswith("https"),
+            httponly=True,
+            samesite="lax",
+        )
+        return response
+    return render(request, "sign_in.html", None, form.status, form=form, next=local(next))
+
+
+@router.post("/sign-out")
+def sign_out(request: Request, _: Sent) -> Response:
+    with hub_of(request).database.write() as connection:
+        tokens.close_session(connection, request.cookies.get(SESSION_COOKIE, ""))
+    response = go_to("/sign-in")
+    response.delete_cookie(SESSION_COOKIE)
+    return response

@@ -1,0 +1,137 @@
+"""The week: what is in trouble, how old the forecast is, and every booking's windows."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import lru_cache
+from typing import Any
+
+from fastapi import APIRouter, Response
+from markupsafe import Markup
+from sqlalchemy import Row
+
+from tugcast.planning.results import Movement, Run, Status
+from tugcast.publish.report.period import is_past, moment, span_text
+from tugcast.service.desk.alerts import acknowledge
+from tugcast.service.refusals import RefusedError
+from tugcast.service.site import Site
+from tugcast.service.store.runs import StoredRun
+from tugcast.service.web.charts.hourly import readout, tugs_panel, weather_panels
+from tugcast.service.web.charts.strips import strip
+from tugcast.service.web.charts.time_axis import TimeAxis
+from tugcast.service.web.forms import PLANNERS_ONLY, Sent, record_number
+from tugcast.service.web.links import local, with_done
+from tugcast.service.web.rendering import TEMPLATES, View, Viewing, go_to
+from tugcast.service.web.wording import STATUSES
+
+router = APIRouter()
+
+
+@dataclass(frozen=True)
+class Trouble:
+    """One movement's open alerts, or one alert of the port's. The gravest is first."""
+
+    movement: Movement | None
+    alerts: list[Row[Any]]
+
+    @property
+    def unacknowledged(self) -> list[int]:
+        return [alert.id for alert in self.alerts if alert.acknowledged_at is None]
+
+    @property
+    def is_easing(self) -> bool:
+        return all(alert.easing_since for alert in self.alerts)
+
+    def words(self, alert: Row[Any]) -> str:
+        message: str = alert.message
+        return message.removeprefix(f"{self.movement.title}: ") if self.movement else message
+
+
+def troubles(view: View) -> list[Trouble]:
+    """Gravest first, except that those which the latest run no longer shows come last."""
+    movements = view.standing.latest.movements if view.standing.latest else {}
+    groups: dict[str | int, list[Row[Any]]] = {}
+    for alert in sorted(view.alerts, key=lambda alert: alert.easing_since is not None):
+        groups.setdefault(alert.movement_id or alert.id, []).append(alert)
+    return [Trouble(movements.get(each[0].movement_id), each) for each in groups.values()]
+
+
+def in_run(stored: StoredRun) -> list[Movement]:
+    """In order of time, after any whose time cannot be read."""
+    run = stored.run
+    inside = [m for m in run.movements if not (m.is_outside_horizon or is_past(m, run))]
+    return sorted(inside, key=lambda m: at.timestamp() if (at := moment(m)) else 0)
+
+
+def tally(view: View) -> dict[Status, list[Movement]]:
+    movements = in_run(view.standing.latest) if view.standing.latest else []
+    return {status: [m for m in movements if m.status is status] for status in STATUSES}
+
+
+def forecast_ages(run: Run, now: datetime) -> dict[str, str]:
+    """A quantity may come from several sources, and then has a range of ages."""
+    ages = {}
+    for quantity in ("wind", "current"):
+        used = [each for each in run.forecasts if each.quantity == quantity]
+        issued = sorted((each.issued_at for each in used if each.issued_at), reverse=True)
+        spans = dict.fromkeys(span_text(now - at) for at in issued[:1] + issued[-1:])
+        if spans:
+            ages[quantity] = f"{' to '.join(spans)} old"
+        elif used or quantity == "wind":
+            ages[quantity] = "a prediction" if used else "none read"
+    return ages
+
+
+@lru_cache(maxsize=8)
+def _strips(site: Site, run_id: int, axis: TimeAxis) -> dict[str, Markup]:
+    """A hundred bookings have thousands of windows, and every screen asks once a minute."""
+    return {movement.id: strip(movement, axis) for movement in in_run(site.run(run_id))}
+
+
+@router.get("")
+def week_page(view: Viewing, day: date | None = None, basin: str | None = None) -> Response:
+    if not (stored := view.standing.latest):
+        return view.page("waiting.html", troubles=troubles(view))
+    axis, details, counts = TimeAxis.of(stored, day), stored.details, tally(view)
+    movements = in_run(stored)
+    conditions = next((each for each in details.basins if each.id == basin), details.basins[0])
+    panels = weather_panels(details, conditions, axis)
+    panels.append(tugs_panel(details, axis, any(m.tug_count is None for m in movements)))
+    shown = {movement.id for movement in movements}
+    return view.page(
+        "week.html",
+        run=stored.run,
+        details=details,
+        axis=axis,
+        days=TimeAxis.of(stored).days,
+        tally=counts,
+        short_orders=[m for m in movements if m.placed and m.placed.enough is False],
+        alerted={alert.movement_id for alert in view.alerts if not alert.easing_since},
+        ages=forecast_ages(stored.run, view.now),
+        troubles=troubles(view),
+        movements=[m for m in movements if not axis.day or not moment(m) or axis.holds(moment(m))],
+        strips=_strips(view.site, stored.id, axis),
+        outside=[movement for movement in stored.in_brief if movement.id not in shown],
+        basin=conditions,
+        panels=panels,
+        readout=readout(details.hours, panels, axis),
+    )
+
+
+@router.get("/pulse")
+def pulse(view: Viewing) -> dict[str, object]:
+    """What an open page asks every few seconds."""
+    return {
+        "version": view.version,
+        "clock": view.stamp(view.now),
+        "busy": view.is_recalculating,
+        "banners": TEMPLATES.get_template("banners.html").render(view=view),
+    }
+
+
+@router.post("/acknowledge", dependencies=PLANNERS_ONLY)
+def acknowledge_alerts(view: Viewing, sent: Sent) -> Response:
+    if not (numbers := [record_number(each) for each in sent.getlist("alert")]):
+        raise RefusedError("No alert was named. Reload the page and try again.")
+    for number in numbers:
+        acknowledge(view.site, view.caller.name, number)
+    return go_to(with_done(local(str(sent.get("back", ""))), "acknowledged"))

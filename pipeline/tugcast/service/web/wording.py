@@ -1,0 +1,126 @@
+"""The dashboard's phrases."""
+
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime, tzinfo
+from typing import Any
+
+from tugcast.planning.reasons import listing, tugs_text
+from tugcast.planning.results import EndOrder, Movement, Status
+
+_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
+# Gravest first.
+STATUSES = {
+    Status.INADEQUATE: "Inadequate",
+    Status.NOT_ASSESSED: "Not assessed",
+    Status.MARGINAL: "Marginal",
+    Status.ADEQUATE: "Adequate",
+}
+SIGNS = {
+    Status.INADEQUATE: "\N{MULTIPLICATION SIGN}",
+    Status.NOT_ASSESSED: "?",
+    Status.MARGINAL: "!",
+    Status.ADEQUATE: "\N{CHECK MARK}",
+}
+# What a page says after a change. An address carries only the key, so it cannot put words here.
+DONE = {
+    "entered": "The booking is entered.",
+    "amended": "The booking is changed.",
+    "unchanged": "Nothing was changed.",
+    "cancelled": "The booking is cancelled.",
+    "reinstated": "The booking is reinstated.",
+    "reverted": "The changes made here are withdrawn.",
+    "uploaded": "The list is accepted.",
+    "ordered": "The order is recorded, and is checked against each new forecast.",
+    "unordered": "The order is withdrawn.",
+    "outage": "The outage is recorded.",
+    "returned": "The outage is withdrawn.",
+    "acknowledged": "Acknowledged. There are no more reminders unless it worsens.",
+}
+
+
+LEFT_OUT = {
+    "cancelled": "It is cancelled.",
+    "no_swing": "By the port's rules it does not swing.",
+    "no_date": "It has no date yet.",
+    "repeated": "It repeats another row.",
+    "other_port": "It is for another port.",
+}
+
+
+def figure(value: float | None, unit: str, digits: int = 0) -> str:
+    return "not known" if value is None else f"{value:z,.{digits}f} {unit}"
+
+
+def percent(share: float) -> str:
+    """Rounded down, so that nearly all is never shown as all."""
+    return f"{int(round(100 * share, 6))}%"
+
+
+def zone_name(at: datetime, zone: tzinfo) -> str:
+    """Many zones have no letters, only an offset such as -03."""
+    name = f"{at.astimezone(zone):%Z}"
+    return name if name[0].isalpha() else f"UTC{name}"
+
+
+def stamp(at: datetime, zone: tzinfo) -> str:
+    return f"{at.astimezone(zone):%a %d %b %H:%M} {zone_name(at, zone)}"
+
+
+def booked_words(time: str | None) -> str:
+    """A booking's time as its list has it: in the port's zone, or a date alone."""
+    if not time:
+        return "no time"
+    at = datetime.fromisoformat(time)
+    return f"{at:%a %d %b %Y} {f'{at:%H:%M}' if at.tzinfo else 'TBC'}"
+
+
+def detail_words(detail: Mapping[str, Any], zone: tzinfo) -> str:
+    """An entry in the record of changes."""
+
+    def words(value: object) -> str:
+        if isinstance(value, str) and _TIME.fullmatch(value):
+            return stamp(datetime.fromisoformat(value), zone)
+        return {"None": "blank", "True": "yes", "False": "no"}.get(str(value), str(value))
+
+    before, after = detail.get("before") or {}, detail.get("after") or {}
+    others = {name: value for name, value in detail.items() if name not in ("before", "after")}
+    return "; ".join(
+        f"{spaced(name)}: "
+        + " \N{RIGHTWARDS ARROW} ".join(
+            words(each[name]) for each in (before, after, others) if name in each
+        )
+        for name in before | after | others
+    )
+
+
+def spaced(word: object) -> str:
+    return str(word).replace("_", " ")
+
+
+def names_tugs(movement: Movement) -> bool:
+    return bool(movement.fore and movement.aft and movement.fore.named_pull_t is not None)
+
+
+def order_sentence(movement: Movement) -> str:
+    fore, aft, count = movement.fore, movement.aft, movement.tug_count
+    if movement.status is Status.NOT_ASSESSED:
+        return "No order can be given: do not take this for calm."
+    if not (fore and aft) or count is None:
+        return "This swing cannot be done as booked."
+    if movement.status is Status.INADEQUATE:
+        short = movement.shortfall
+        lacks = [f"{short.pull_t:g} t"] * bool(short.pull_t) if short else []
+        lacks += [tugs_text(short.tugs)] if short and short.tugs else []
+        ending = f"the port is short by {listing(lacks)}" if lacks else "cannot be done as booked"
+        return f"This swing needs {tugs_text(count)}, and {ending}."
+    if not movement.time_confirmed:
+        return f"Allow for {tugs_text(count)}, the most that any time of that day needs."
+    if not count:
+        return "No tug is needed."
+    return f"Order {tugs_text(count)}: {_end(fore, 'fore')}, and {_end(aft, 'aft')}."
+
+
+def _end(order: EndOrder, name: str) -> str:
+    tugs: Sequence[str] = order.tugs or [tugs_text(order.tug_count)]
+    return f"{listing(tugs)} {name}"
