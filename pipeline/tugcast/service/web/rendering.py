@@ -1,6 +1,7 @@
 """Templates, and the frame that every page stands in."""
 
 import hashlib
+import os
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, partial
@@ -132,6 +133,11 @@ class View:
         zone = partial(wording.zone_name, zone=self.site.zone)
         other = f" {zone(at)}" if zone(at) != zone(self.now) and "%H" in form else ""
         return f"{at.astimezone(self.site.zone):{form}}{other}"
+
+    def plain(self, message: str) -> str:
+        """With the port's files under their own names, and not the server's paths."""
+        folder = self.site.port_file.parent
+        return message.replace(f"{folder}{os.sep}", "") if folder.name else message
 
     def page(self, template: str, status: int = 200, **values: Any) -> HTMLResponse:
         return render(self.request, template, self.caller, status, view=self, **values)

@@ -102,7 +102,7 @@ def names_tugs(movement: Movement) -> bool:
     return bool(movement.fore and movement.aft and movement.fore.named_pull_t is not None)
 
 
-def order_sentence(movement: Movement) -> str:
+def order_sentence(movement: Movement, verb: str) -> str:
     fore, aft, count = movement.fore, movement.aft, movement.tug_count
     if movement.status is Status.NOT_ASSESSED:
         return "No order can be given: do not take this for calm."
@@ -118,7 +118,7 @@ def order_sentence(movement: Movement) -> str:
         return f"Allow for {tugs_text(count)}, the most that any time of that day needs."
     if not count:
         return "No tug is needed."
-    return f"Order {tugs_text(count)}: {_end(fore, 'fore')}, and {_end(aft, 'aft')}."
+    return f"{verb} {tugs_text(count)}: {_end(fore, 'fore')}; {_end(aft, 'aft')}."
 
 
 def _end(order: EndOrder, name: str) -> str:

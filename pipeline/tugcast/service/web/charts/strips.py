@@ -1,7 +1,5 @@
 """A booking's windows as a strip of blocks. Each has a sign and a texture as well as a colour."""
 
-from datetime import datetime, timedelta
-
 from markupsafe import Markup, escape
 
 from tugcast.planning.reasons import tugs_text
@@ -44,12 +42,11 @@ def _block(window: Window, axis: TimeAxis) -> str:
 
 
 def _booked_mark(movement: Movement, axis: TimeAxis) -> str:
-    at: datetime | None = moment(movement)
+    at = moment(movement)
     if at and not movement.time_confirmed:
         day = at.astimezone(axis.zone).date()
         span = axis.span(on_clock(day, 0, axis.zone), on_clock(day + DAY, 0, axis.zone))
         return _placed("tbc", *span, "Time to be confirmed") if span else ""
     if at and axis.holds(at):
-        span = axis.span(at, at + timedelta(seconds=movement.duration_s or 60))
-        return _placed("booked", *span, f"Swings at {at:%a %H:%M}") if span else ""
+        return _placed("booked", axis.x(at), 0, f"Swings at {at:%a %H:%M}")
     return ""
