@@ -67,7 +67,7 @@ class Forecast:
             takes = (supplier == _NO_SOURCE) & _is_known(offered)
             if quantity is Quantity.WIND and Quantity.GUST in loaded.series:
                 gust_series = loaded.series[Quantity.GUST]
-                offered_gusts = gust_series.sample(probe)[0].real
+                offered_gusts = gust_series.sample_scalars(probe)
                 takes &= ~gust_series.impossible(probe)
                 if (takes & ~_is_known(offered_gusts)).any():
                     offered_gusts = np.nan_to_num(offered_gusts)

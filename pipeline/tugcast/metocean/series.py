@@ -113,6 +113,28 @@ class Series:
         """Values shaped (member, start, step, station), NaN if unknown, and what was assumed."""
         if not self.fields:
             return np.full((1, *probe.times_s.shape, probe.points_m.shape[1]), np.nan + 0j), []
+        at_points, weights, placements = self._at_points(probe)
+        if self.quantity is Quantity.WIND:
+            # Currents are left as plain vectors: a tide that turns does pass through slack water.
+            values = weights.keeping_speed(at_points)
+        elif self.quantity is Quantity.CURRENT:
+            values = weights.linear(at_points)
+        else:
+            values = self._scalars(at_points, weights).astype(np.complex128)
+        return values, self._assumptions(placements, probe.draft_m)
+
+    def sample_scalars(self, probe: Probe) -> Floats:
+        """As `sample`, in half the memory, for a quantity that has no direction."""
+        if not self.fields:
+            return self.sample(probe)[0].real
+        return self._scalars(*self._at_points(probe)[:2])
+
+    def _scalars(self, at_points: Vectors, weights: TimeWeights) -> Floats:
+        known = at_points.real
+        return weights.period_maximum(known) if self._period_maximum else weights.linear(known)
+
+    def _at_points(self, probe: Probe) -> tuple[Vectors, TimeWeights, list[Placement]]:
+        """Values at the forecast's own times, shaped (member, time, place, station)."""
         stays_put = (probe.points_m == probe.points_m[0]).all()
         probe = replace(probe, points_m=probe.points_m[:1]) if stays_put else probe
         shape = (self.members, self.timeline.times_s.size, *probe.points_m.shape)
@@ -123,16 +145,7 @@ class Series:
                 values = with_members(field.at(placement, probe.draft_m), self.members)
                 at_points[:, steps] = values.reshape(self.members, -1, *probe.points_m.shape)
                 placements.append(placement)
-
-        weights = TimeWeights(self.timeline, probe.times_s, len(probe.points_m))
-        if self.quantity is Quantity.WIND:
-            # Currents are left as plain vectors: a tide that turns does pass through slack water.
-            values = weights.keeping_speed(at_points)
-        elif self._period_maximum:
-            values = weights.period_maximum(at_points.real)
-        else:
-            values = weights.linear(at_points)
-        return values, self._assumptions(placements, probe.draft_m)
+        return at_points, TimeWeights(self.timeline, probe.times_s, len(probe.points_m)), placements
 
     def explain(self, probe: Probe) -> str:
         """Why a probe of one start and one step has no value, as the rest of a sentence."""

@@ -1,6 +1,7 @@
 """Interpolating in time, from a forecast's steps to the moments of many swings."""
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -21,7 +22,7 @@ class TimeWeights:
         first_of_place = timeline.times_s.size * np.arange(places)[:, None]
         self._before, self._after = before + first_of_place, after + first_of_place
 
-    def linear(self, known: Vectors) -> Vectors:
+    def linear(self, known: Values) -> Values:
         return self._in_blocks(known, self._between)
 
     def keeping_speed(self, known: Vectors) -> Vectors:
@@ -31,7 +32,7 @@ class TimeWeights:
 
         return self._in_blocks(known, of_rows)
 
-    def period_maximum(self, known: Floats) -> Vectors:
+    def period_maximum(self, known: Floats) -> Floats:
         """The highest gust since the last step may have come at any time since."""
 
         def of_rows(rows: Floats) -> Floats:
@@ -40,17 +41,23 @@ class TimeWeights:
 
         return self._in_blocks(known, of_rows)
 
+    @cached_property
+    def _share_of_parts(self) -> Floats:
+        """Scaling a vector's two parts as reals is quicker than a complex product."""
+        return self._share.repeat(2, axis=1)
+
     def _between(self, rows: Values) -> Values:
         earlier, values = rows.take(self._before, axis=1), rows.take(self._after, axis=1)
         values -= earlier
-        values *= self._share
+        parts = values.view(np.float64)
+        parts *= self._share if parts.shape == values.shape else self._share_of_parts
         values += earlier
         return values
 
-    def _in_blocks(self, known: Values, interpolate: Callable[[Values], Values]) -> Vectors:
+    def _in_blocks(self, known: Values, interpolate: Callable[[Values], Values]) -> Values:
         members, _, _, stations = known.shape
         rows = known.transpose(0, 3, 2, 1).reshape(members * stations, -1)
-        values = np.empty((len(rows), *self._share.shape), dtype=np.complex128)
+        values = np.empty_like(rows, shape=(len(rows), *self._share.shape), order="C")
         for block in blocks(len(rows), self._share.size):
             values[block] = interpolate(rows[block])
         return values.reshape(members, stations, *self._share.shape).transpose(0, 3, 2, 1)

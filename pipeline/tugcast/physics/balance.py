@@ -65,7 +65,10 @@ def after_thrusters(
 
 
 def _beyond(force_n: Floats, end: End) -> Floats:
-    return force_n - _limit(force_n, end) if end.thruster_n else force_n
+    if not end.thruster_n:
+        return force_n
+    taken_n = _limit(force_n, end)
+    return np.subtract(force_n, taken_n, out=taken_n)
 
 
 def _limit(force_n: Floats, end: End) -> Floats:

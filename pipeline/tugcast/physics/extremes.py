@@ -1,8 +1,8 @@
 """Each end's peak pull and reversal, in many winds over the same water.
 
 This gives the answers of `swing.simulate` without keeping each step's forces by cause, and is where
-a run spends most of its time. Inside, arrays are shaped (member, step, start): NumPy is several
-times faster at reducing an outer axis than a short inner one.
+a run spends most of its time. Inside, the step is the middle axis, and the longer of member and
+start the innermost: NumPy is several times faster at reducing an outer axis than a short inner one.
 """
 
 from collections.abc import Iterable
@@ -13,12 +13,12 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats, blocks
 from tugcast.physics import loads
-from tugcast.physics.balance import TugForces, after_thrusters, hold
+from tugcast.physics.balance import after_thrusters, hold
 from tugcast.physics.reversal import reverses
 from tugcast.physics.steps import Steps
 from tugcast.physics.swing import Conditions, Method, Ship, Water, design_speed_ms, design_wind
 
-# An angle of attack is not wrapped, so the table goes this many turns either way.
+# An angle of attack is not wrapped: this many turns are added, and the table holds twice as many.
 _TURNS = 2
 
 
@@ -57,32 +57,31 @@ class WindForces:
         held = hold(load, ship.fore, ship.aft, engine_takes_surge=method.engine_takes_surge)
         starboard = np.array(held)
         port = starboard[:, ::-1] * np.array([[1], [-1], [-1]])
-        # Each side is differenced alone, as a table need not give zero side force from ahead.
-        self._values = np.tile(np.hstack([starboard[:, :-1], port[:, :-1]]), 2 * _TURNS)
-        self._slopes = np.tile(np.hstack([np.diff(starboard), np.diff(port)]), 2 * _TURNS)
         turn_rad = np.append(angle_rad[:-1], 2 * np.pi - angle_rad[:0:-1])
-        starts_rad = turn_rad + 2 * np.pi * np.arange(-_TURNS, _TURNS)[:, None]
-        self._angle_rad = np.append(starts_rad, 2 * np.pi * _TURNS)
-        self._is_even = np.ptp(np.diff(angle_rad)) < 1e-12
+        self._from_rad = (turn_rad + 2 * np.pi * np.arange(2 * _TURNS)[:, None]).ravel()
+        self._is_even = np.ptp(widths_rad := np.diff(angle_rad)) < 1e-12
+        # Each side is differenced alone, as a table need not give zero side force from ahead.
+        slopes = np.hstack([np.diff(starboard) / widths_rad, np.diff(port) / widths_rad[::-1]])
+        self._slopes = np.tile(slopes, 2 * _TURNS)
+        values = np.tile(np.hstack([starboard[:, :-1], port[:, :-1]]), 2 * _TURNS)
+        self._intercepts = values - self._slopes * self._from_rad
 
-    def at(self, angle_rad: Floats, speed_ms: Floats) -> TugForces:
+    def plus(self, others: Iterable[Floats], angle_rad: Floats, speed_ms: Floats) -> list[Floats]:
+        """The three `TugForces` with `others` added. The angle is from 0 to twice `_TURNS`."""
         if self._is_even:
-            place = angle_rad - self._angle_rad[0]
-            place *= self._values.shape[1] / (4 * np.pi * _TURNS)
+            with np.errstate(invalid="ignore"):  # NaN picks any row, and stays NaN
+                row = (angle_rad * (1 / self._from_rad[1])).astype(np.intp)
         else:
-            place = np.interp(angle_rad, self._angle_rad, np.arange(self._angle_rad.size))
-        whole = np.floor(place)
-        share, squared = place - whole, speed_ms**2
-        with np.errstate(invalid="ignore"):  # NaN picks any row, and its share keeps it NaN
-            row = whole.astype(np.intp)
-
-        def force_n(values: Floats, slopes: Floats) -> Floats:
-            per_unit: Floats = slopes.take(row, mode="clip")
-            per_unit *= share
-            per_unit += values.take(row, mode="clip")
-            return np.asarray(per_unit * squared)
-
-        return TugForces(*map(force_n, self._values, self._slopes))
+            row = np.searchsorted(self._from_rad, angle_rad, side="right") - 1
+        squared, forces = speed_ms**2, []
+        for slopes, intercepts, other_n in zip(self._slopes, self._intercepts, others, strict=True):
+            force_n = slopes.take(row, mode="clip")
+            force_n *= angle_rad
+            force_n += intercepts.take(row, mode="clip")
+            force_n *= squared
+            force_n += other_n
+            forces.append(force_n)
+        return forces
 
 
 # A booking's ship is swung several times running.
@@ -90,31 +89,31 @@ _wind_forces = lru_cache(maxsize=16)(WindForces)
 
 
 def extremes(ship: Ship, steps: Steps, water: Water, wind: Wind, method: Method) -> Extremes:
-    table, bow_rad = _wind_forces(ship, method), np.angle(steps.bow)[:, None]
-    of_wind, unplanned, inertia = map(_by_step, (wind, water.unplanned, water.inertia))
-    members, _, starts = np.broadcast_shapes(*(values.shape for values in (*of_wind, *unplanned)))
-    found = Extremes(np.empty((members, starts, 2)), np.empty((members, starts, 2), dtype=bool))
-    for block in blocks(members, starts * bow_rad.size):
-        speed_ms, towards_rad = _of_members(of_wind, block)
-        forces = table.at(towards_rad - bow_rad, speed_ms)
-        forces = forces.plus(TugForces(*_of_members(unplanned, block)))
-        _, fore_n, aft_n = _of_members(inertia, block)
-        total_n = after_thrusters(
-            forces.fore_y_n + fore_n, forces.aft_y_n + aft_n, ship.fore, ship.aft
+    table = _wind_forces(ship, method)
+    bow_rad = np.angle(steps.bow)[:, None] - 2 * np.pi * _TURNS
+    given = [np.array(a, copy=None, ndmin=3) for a in (*wind, *water.inertia[1:], *water.unplanned)]
+    members, starts, _ = np.broadcast_shapes(*(values.shape for values in given))
+    axes = (0, 2, 1) if starts >= members else (1, 2, 0)
+    given = [np.ascontiguousarray(values.transpose(axes)) for values in given]
+    shape = sorted([members, starts])
+    peak_n, reversal = np.empty((2, *shape)), np.empty((2, *shape), dtype=bool)
+    for block in blocks(shape[0], shape[1] * bow_rad.size):
+        speed_ms, towards_rad, fore_inertia_n, aft_inertia_n, *of_water = (
+            values[block] if len(values) > 1 else values for values in given
         )
-        surprise_n = after_thrusters(forces.fore_y_n, forces.aft_y_n, ship.fore, ship.aft)
-        surge_squared = forces.x_n**2
-        for end in (0, 1):
-            found.peak_n[block, :, end] = np.sqrt((total_n[end] ** 2 + surge_squared).max(axis=1))
-            found.reversal[block, :, end] = reverses(
-                surprise_n[end].swapaxes(1, 2), steps.seconds, method.reversal_n, method.reversal_s
+        angle_rad = np.empty((len(peak_n[0, block]), bow_rad.size, shape[1]))
+        np.subtract(towards_rad, bow_rad, out=angle_rad)
+        surge_n, fore_n, aft_n = table.plus(of_water, angle_rad, speed_ms)
+        for end, surprise_n in enumerate(after_thrusters(fore_n, aft_n, ship.fore, ship.aft)):
+            reversal[end, block] = reverses(
+                surprise_n.swapaxes(1, 2), steps.seconds, method.reversal_n, method.reversal_s
             )
-    return found
-
-
-def _by_step(arrays: Iterable[Floats]) -> list[Floats]:
-    return [np.ascontiguousarray(np.array(a, copy=None, ndmin=3).swapaxes(1, 2)) for a in arrays]
-
-
-def _of_members(arrays: list[Floats], block: slice) -> list[Floats]:
-    return [values[block] if len(values) > 1 else values for values in arrays]
+        fore_n += fore_inertia_n
+        aft_n += aft_inertia_n
+        surge_n *= surge_n
+        for end, squared in enumerate(after_thrusters(fore_n, aft_n, ship.fore, ship.aft)):
+            squared *= squared
+            squared += surge_n
+            peak_n[end, block] = squared.max(axis=1)
+    back = (1, 2, 0) if starts >= members else (2, 1, 0)
+    return Extremes(np.sqrt(peak_n).transpose(back), reversal.transpose(back))

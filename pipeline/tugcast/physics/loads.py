@@ -10,6 +10,7 @@ import numpy as np
 from tugcast.arrays import Floats, Vectors, blocks
 from tugcast.physics.coefficients import AngleTable, Coefficients, CurrentCoefficients
 from tugcast.physics.ship import Hull
+from tugcast.physics.steps import Steps
 
 # Where the current is sampled, as fractions of Lpp. It is taken as linear in between.
 STATIONS = np.linspace(-0.5, 0.5, 9)
@@ -64,32 +65,33 @@ def current_load(
 def cross_flow_load(
     hull: Hull,
     beam_drag: Floats,
-    across_ms: Floats,
-    rate_rad_s: Floats,
+    current_ms: Vectors,
+    steps: Steps,
     water_density_kg_m3: float,
 ) -> Load:
     """What turning, and current that varies along the hull, add to the mean current's load.
 
-    `across_ms` is the current to port, shaped (member, start, step, station). With w the flow
+    `current_ms` alone is east + i north, shaped (member, start, step, station). With w the flow
     across the moving hull and m the mean current across it, the force is rho Cd T / 2 times the
     integral of w|w| - m|m| along Lpp, and the moment is its first moment. Not checked against
     rotation tests.
     """
     x_m = _POINTS * hull.lpp_m
     weights = np.array([_POINT_WEIGHTS, _POINT_WEIGHTS * x_m])
-    turning_ms = (rate_rad_s[:, None] * x_m)[..., None]
+    turning_ms = (steps.rate_rad_s[:, None] * x_m)[..., None]
+    to_ship_axes = steps.bow.conj()[:, None, None]
     # With the start innermost, each step is one matrix product.
-    members, starts, *_ = across_ms.shape
-    shape = (members, rate_rad_s.size, STATIONS.size, starts)
-    by_station = np.broadcast_to(np.moveaxis(across_ms, 1, -1), shape)
-    side, moment = np.empty((2, members, rate_rad_s.size, starts))
-    for steps in blocks(rate_rad_s.size, members * starts * x_m.size):
-        across = np.ascontiguousarray(by_station[:, steps])
+    (members, starts, *_), count = current_ms.shape, steps.seconds.size
+    shape = (members, count, STATIONS.size, starts)
+    by_station = np.broadcast_to(np.moveaxis(current_ms, 1, -1), shape)
+    side, moment = np.empty((2, members, count, starts))
+    for block in blocks(count, members * starts * x_m.size):
+        across = np.ascontiguousarray((by_station[:, block] * to_ship_axes[block]).imag)
         mean, relative = _STATION_WEIGHTS @ across, _TO_POINTS.T @ across
-        relative -= turning_ms[steps]
+        relative -= turning_ms[block]
         relative *= np.abs(relative)
         integrals = weights @ relative
-        side[:, steps] = integrals[:, :, 0] - mean * np.abs(mean)
-        moment[:, steps] = integrals[:, :, 1]
+        side[:, block] = integrals[:, :, 0] - mean * np.abs(mean)
+        moment[:, block] = integrals[:, :, 1]
     scale = 0.5 * water_density_kg_m3 * hull.draft_m * hull.lpp_m * beam_drag
     return Load(np.zeros(1), scale * side.swapaxes(1, 2), scale * moment.swapaxes(1, 2))

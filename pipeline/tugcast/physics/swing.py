@@ -110,7 +110,7 @@ def water_forces(ship: Ship, steps: Steps, conditions: Conditions, method: Metho
     too_shallow = depth_ratio < 1 + method.min_under_keel_fraction - 1e-9
     depth_ratio = np.where(too_shallow, np.nan, depth_ratio)
 
-    current = conditions.current_ms * steps.bow.conj()[:, None]
+    to_ship_axes = steps.bow.conj()
     factor = inertia.shallow_water_factor(hull, depth_ratio, full_hull_branch=method.published)
     inertia_kg_m2 = inertia.ship_inertia_kg_m2(hull, density) + factor * (
         inertia.deep_added_inertia_kg_m2(hull, density)
@@ -121,9 +121,9 @@ def water_forces(ship: Ship, steps: Steps, conditions: Conditions, method: Metho
     if not method.published:
         beam_drag = ship.current_table.at(np.array([np.pi / 2]), depth_ratio).cy
         rotation_drag = loads.cross_flow_load(
-            hull, beam_drag, current.imag, steps.rate_rad_s, density
+            hull, beam_drag, conditions.current_ms, steps, density
         )
-    mean = loads.mean_along_hull(current)
+    mean = loads.mean_along_hull(conditions.current_ms) * to_ship_axes
     flow = loads.current_load(hull, ship.current_table, mean, depth_ratio, density)
     return Water(
         current=_held(flow, ship, method),

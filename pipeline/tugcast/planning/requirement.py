@@ -11,7 +11,7 @@ from tugcast.physics.steps import Direction
 from tugcast.planning.demand import Demand, Members
 from tugcast.planning.guideline import Guided, consult
 from tugcast.planning.results import Cause, Status
-from tugcast.planning.trial import Trial
+from tugcast.planning.trial import Strongest, Trial
 from tugcast.port.booked import BookedSwing
 from tugcast.port.fleet_settings import OrderSettings
 from tugcast.port.settings import PortSettings
@@ -126,7 +126,12 @@ class Requirement:
 
 
 def summarise(
-    booked: BookedSwing, direction: Direction, trial: Trial, members: Members, port: PortSettings
+    booked: BookedSwing,
+    direction: Direction,
+    trial: Trial,
+    members: Members,
+    port: PortSettings,
+    strongest: Strongest,
 ) -> Requirement:
     order, conditions = port.order, trial.deepest
     demand, kept = members.covering(order.quantile), members.within(order.quantile)
@@ -137,11 +142,11 @@ def summarise(
         [Verdict.TOO_LONG, Verdict.TOO_SHALLOW, Verdict.NO_FORECAST],
     )
 
-    def highest(by_step: Floats) -> Floats:
-        return np.asarray((by_step.max(axis=2) * kept).max(axis=0))
+    def highest(by_member: Floats) -> Floats:
+        return np.asarray((by_member * kept).max(axis=0))
 
-    wind_ms = highest(np.abs(conditions.wind_ms))
-    current_ms = highest(np.abs(conditions.current_ms).max(axis=3))
+    wind_ms, gust_ms, design_ms = map(highest, strongest)
+    current_ms = highest(np.abs(conditions.current_ms).max(axis=(2, 3)))
     depth_m = np.broadcast_to(
         conditions.depth_m,
         (*conditions.depth_m.shape[:1], *kept.shape[1:], trial.steps.seconds.size),
@@ -159,8 +164,8 @@ def summarise(
             port.guideline, booked, wind_ms + order.marginal_wind_kn * KNOT_MS, current_ms, rise_m
         ),
         wind_ms,
-        highest(conditions.gust_ms),
-        highest(trial.wind.speed_ms),
+        gust_ms,
+        design_ms,
         current_ms,
         depth_m.min(axis=(0, 2)),
         rise_m,

@@ -11,7 +11,7 @@ from tugcast.metocean.forecast import Forecast
 from tugcast.physics.steps import Direction
 from tugcast.planning.demand import Demand, Members
 from tugcast.planning.requirement import Requirement, Verdict, summarise
-from tugcast.planning.trial import Trial, set_up
+from tugcast.planning.trial import Strongest, Trial, set_up
 from tugcast.planning.weather import Weather
 from tugcast.port.booked import BookedSwing
 from tugcast.port.settings import PortSettings
@@ -26,6 +26,7 @@ class Sweep:
     trial: Trial
     members: Members
     weather: Weather
+    strongest: Strongest
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,8 +71,10 @@ def sweep(
     lent = (other_way.trial, other_way.weather) if other_way else None
     trial, weather = set_up(booked, direction, starts_s, forecast, settings.method, lent)
     members = Members(trial.demand(), tug_t)
-    need = summarise(booked, direction, trial, members, settings)
-    return Sweep(booked, need, trial, members, weather)
+    same_wind = other_way and other_way.trial.wind is trial.wind
+    strongest = other_way.strongest if other_way and same_wind else trial.strongest()
+    need = summarise(booked, direction, trial, members, settings, strongest)
+    return Sweep(booked, need, trial, members, weather, strongest)
 
 
 def covering(sweeps: Sequence[Sweep]) -> Requirement:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,29 @@ from tugcast.metocean.forecast import Forecast
 from tugcast.physics.extremes import Wind, extremes
 from tugcast.physics.loads import STATIONS
 from tugcast.physics.steps import Direction, Steps, plan_steps
-from tugcast.physics.swing import Conditions, Ship, Swing, Water, simulate, water_forces
+from tugcast.physics.swing import (
+    Conditions,
+    Ship,
+    Swing,
+    Water,
+    design_speed_ms,
+    simulate,
+    water_forces,
+)
 from tugcast.planning.demand import Demand
 from tugcast.planning.peaks import with_margin_t
 from tugcast.planning.weather import Weather, sample_weather
 from tugcast.port.booked import BookedSwing
 from tugcast.port.settings import MethodSettings
 from tugcast.port.ship_cases import ShipCase
+
+
+class Strongest(NamedTuple):
+    """The highest in each swing, shaped (member, start)."""
+
+    mean_ms: Floats
+    gust_ms: Floats
+    design_ms: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +93,14 @@ class Trial:
         peak_n = reduce(np.maximum, (each.peak_n for each in found))
         reversal = reduce(np.logical_or, (each.reversal for each in found))
         return Demand(with_margin_t(peak_n, self.settings.safety_margin), reversal)
+
+    def strongest(self) -> Strongest:
+        mean_ms, gust_ms = (
+            np.abs(self.deepest.wind_ms).max(axis=2),
+            self.deepest.gust_ms.max(axis=2),
+        )
+        design_ms = design_speed_ms(mean_ms, gust_ms, self.settings.for_physics())
+        return Strongest(mean_ms, gust_ms, design_ms)
 
     def wind_at(self, starts: Ints, members: Ints | None = None) -> Wind:
         return Wind(*(_part(values, starts, members) for values in self.wind))

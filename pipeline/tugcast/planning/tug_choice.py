@@ -74,10 +74,10 @@ class Pool:
         self.size: Ints = (rated_t > 0).sum(axis=1)
         taken, self._counts = _splits(most, min(rated_t.shape[1], 2 * most))
         self._gives_t: Floats = taken @ self.pulls_t[:, : 2 * most].T
-        # For reversals: the room left at each end, and the tugs left over.
-        self._room = (most - self._counts[..., None]).astype(np.int8)
+        # The tugs that each split leaves over, below 0 if there are not so many.
         usable = np.minimum(self.size, 2 * most).astype(np.int8)
         self._spare = usable - self._counts.sum(axis=0, dtype=np.int8)[:, None]
+        self._lacks_tugs = bool((self._spare[-1] < 0).any())
 
     def can(self, demand: Demand, floor: Floor = NO_FLOOR) -> Flags:
         """`demand` is shaped (start, end) and holds no NaN."""
@@ -106,21 +106,29 @@ class Pool:
     def short_t(self, demand: Demand) -> Floats:
         """The least pull that the two ends lack between them, however the tugs are shared."""
         lacks_t = np.maximum(self._needed_t(demand).T[:, None] - self._gives_t, 0).sum(axis=0)
-        usable = self._fits(demand)
+        usable = self._fitting(np.ones(lacks_t.shape, dtype=bool), demand)
         usable[0] = True  # with too few tugs even for the reversals, all the pull is lacking
         return np.asarray(np.where(usable, lacks_t, np.inf).min(axis=0))
 
     def _needed_t(self, demand: Demand) -> Floats:
         return demand.for_tugs_t(self._method.ignore_below_t) - _TOLERANCE_T
 
-    def _fits(self, demand: Demand) -> Flags:
-        fore, aft = np.ascontiguousarray(demand.reversal.T, dtype=np.int8)
-        room = (self._room[0] >= fore) & (self._room[1] >= aft)
-        return np.asarray(room & (self._spare >= fore + aft))
+    def _fitting(self, splits: Flags, demand: Demand) -> Flags:
+        """Those of `splits` with the tugs, and the room, for any reversals too. It is changed."""
+        if self._lacks_tugs:
+            splits &= self._spare >= 0
+        if demand.reversal.any():
+            reversal = np.broadcast_to(demand.reversal, (splits.shape[1], 2)).T
+            starts = np.flatnonzero(reversal[0] | reversal[1])
+            fore, aft = extra = reversal[:, starts].astype(np.int8)
+            room = self._counts[..., None] + extra[:, None] <= self._method.max_tugs_per_end
+            spare = self._spare[:, starts] if self._spare.shape[1] > 1 else self._spare
+            splits[:, starts] &= room[0] & room[1] & (spare >= fore + aft)
+        return splits
 
     def _works(self, demand: Demand) -> Flags:
         fore, aft = self._gives_t >= np.ascontiguousarray(self._needed_t(demand).T)[:, None]
-        return np.asarray(fore & aft & self._fits(demand))
+        return self._fitting(fore & aft, demand)
 
     def _reaches(self, floor: Floor) -> Flags:
         reaches: Flags = self.size >= self._method.min_tugs
