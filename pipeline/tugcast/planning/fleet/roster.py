@@ -1,8 +1,10 @@
 """Where each tug is: out of service, off duty, held for a movement, or free."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -66,6 +68,14 @@ class _Spans:
     def __init__(self, spans: Sequence[Absence | Hold], after_s: float = 0.0) -> None:
         self._starts_s = np.sort([span.start_s for span in spans])
         self._ends_s = np.sort([span.end_s + after_s for span in spans])
+        self._by_start = sorted((s.start_s, s.end_s + after_s, n) for n, s in enumerate(spans))
+        self._latest_ends_s = list(accumulate((end_s for _, end_s, _ in self._by_start), max))
+
+    def which(self, from_s: float, until_s: float) -> list[int]:
+        """The numbers of those that one job runs into, in the order in which they were given."""
+        first = bisect_right(self._latest_ends_s, from_s)
+        near = self._by_start[first : bisect_left(self._by_start, (until_s,))]
+        return sorted(n for _, end_s, n in near if end_s > from_s)
 
     def met(self, from_s: Floats, until_s: Floats) -> Floats:
         begun = np.searchsorted(self._starts_s, until_s)
@@ -125,9 +135,7 @@ class Roster:
             if self.absences[n]:
                 in_service[n] &= self._absent[n].met(sails_s[n], back_s[n]) == 0
             if self.holds[n]:
-                if n not in self._held:
-                    self._held[n] = _Spans(self.holds[n], self.turnaround_s)
-                clashes[n] = self._held[n].met(sails_s[n], back_s[n] + self.turnaround_s)
+                clashes[n] = self._held_spans(n).met(sails_s[n], back_s[n] + self.turnaround_s)
         for own in self._own.get(slot.id, ()):
             clashes[own.tug] -= self._runs_into(own, sails_s[own.tug], back_s[own.tug])
         return Access(in_service.T, (in_service & (clashes == 0)).T)
@@ -151,13 +159,18 @@ class Roster:
         if sails_s < ready_s:
             notice_h = self.tugs[tug].listed.notice_h
             yield f"not to be had at under {notice_h:g} h notice" if notice_h else "too far away"
-        for hold in self.holds[tug]:
-            if hold.movement_id != slot.id and self._runs_into(hold, sails_s, back_s):
-                yield f"held for {hold.movement_id}"
+        for n in self._held_spans(tug).which(sails_s, back_s + self.turnaround_s):
+            if (movement_id := self.holds[tug][n].movement_id) != slot.id:
+                yield f"held for {movement_id}"
 
-    def _runs_into(self, hold: Hold, sails_s: Floats | float, back_s: Floats | float) -> Flags:
+    def _held_spans(self, tug: int) -> _Spans:
+        if tug not in self._held:
+            self._held[tug] = _Spans(self.holds[tug], self.turnaround_s)
+        return self._held[tug]
+
+    def _runs_into(self, hold: Hold, sails_s: Floats, back_s: Floats) -> Flags:
         gap_s = self.turnaround_s
-        return (hold.start_s < back_s + gap_s) & (hold.end_s + gap_s > sails_s)  # type: ignore[return-value]
+        return (hold.start_s < back_s + gap_s) & (hold.end_s + gap_s > sails_s)
 
     def engaged(self, slot: Slot) -> Flags:
         """The tugs that are ordered for it, or have already sailed for it."""
