@@ -3,13 +3,19 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test lint wheel-check constraints
+.PHONY: demo test bench lint wheel-check constraints
 
 demo: $(VENV)/installed
 	$(BIN)/tugcast demo
 
 test: $(VENV)/installed-test
 	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+# A few minutes. The figures are in docs/performance.md.
+bench: $(VENV)/installed-test
+	set -e; for name in whole_run swing_rate sampling fleet_plan; do \
+		$(BIN)/python benchmarks/$$name.py; echo; \
+	done
 
 lint: $(VENV)/installed-lint
 	$(BIN)/ruff check

@@ -4,6 +4,7 @@ No two bookings share a ship, a draft or a heading, and none has a direction, so
 """
 
 import csv
+import sys
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -81,3 +82,7 @@ def _write(path: Path, rows: list[Row]) -> None:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()
         writer.writerows(rows)
+
+
+if __name__ == "__main__":
+    write_week(Path(sys.argv[1]), bookings=int(sys.argv[2]), members=int(sys.argv[3]))

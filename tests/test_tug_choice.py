@@ -43,6 +43,9 @@ def test_counts_against_brute_force(seed):
             map(len, placings(pulls, required, demand.reversal[start], most)), default=None
         )
         assert (counts.total[start] if counts.enough[start] else None) == fewest
+        # One row of tugs may serve every start, and so may one demand.
+        assert Pool(rated * free[[start]], swl, method).can(demand)[start] == (fewest is not None)
+        assert Pool(rated * free, swl, method).can(demand[[start]])[start] == (fewest is not None)
         if not whole.enough[start]:
             assert (
                 whole.total[start] > rated.size or max(whole.fore[start], whole.aft[start]) > most

@@ -16,7 +16,7 @@ from tugcast.physics import loads
 from tugcast.physics.balance import after_thrusters, hold
 from tugcast.physics.reversal import reverses
 from tugcast.physics.steps import Steps
-from tugcast.physics.swing import Conditions, Method, Ship, Water, design_speed_ms, design_wind
+from tugcast.physics.swing import Conditions, Method, Ship, Water, design_speed_ms
 
 # An angle of attack is not wrapped: this many turns are added, and the table holds twice as many.
 _TURNS = 2
@@ -33,9 +33,16 @@ class Wind(NamedTuple):
 
     @classmethod
     def of(cls, conditions: Conditions, method: Method) -> "Wind":
-        mean_ms = np.abs(conditions.wind_ms)
-        pointing = design_wind(conditions, method) if (mean_ms == 0).any() else conditions.wind_ms
-        return cls(design_speed_ms(mean_ms, conditions.gust_ms, method), np.angle(pointing))
+        wind_ms, gust_ms = np.broadcast_arrays(conditions.wind_ms, conditions.gust_ms)
+        speed_ms, towards_rad = (np.empty_like(wind_ms, dtype=np.float64) for _ in cls._fields)
+        for block in blocks(len(wind_ms), wind_ms[0].size):
+            mean_ms = np.abs(wind := wind_ms[block])
+            speed_ms[block] = design_speed_ms(mean_ms, gust_ms[block], method)
+            np.arctan2(wind.imag, wind.real, out=towards_rad[block])
+            if (calm := mean_ms == 0).any():
+                # As in `swing.design_wind`, a gust out of a dead calm blows to the north.
+                towards_rad[block][calm] = np.where(speed_ms[block][calm] > 0, np.pi / 2, 0)
+        return cls(speed_ms, towards_rad)
 
 
 class Extremes(NamedTuple):

@@ -53,15 +53,15 @@ class Members:
         self.demand = demand
         hardness_t = (demand.pull_t + tug_t * demand.reversal).sum(axis=-1)
         self._order: Ints = np.argsort(hardness_t, axis=0, kind="stable")
+        self._rank = np.empty_like(self._order)
+        np.put_along_axis(self._rank, self._order, np.arange(len(self))[:, None], axis=0)
 
     def __len__(self) -> int:
         return len(self._order)
 
     def within(self, quantile: float) -> Flags:
         """The easiest members that make up this share, shaped (member, start)."""
-        kept = np.zeros(self._order.shape, dtype=bool)
-        np.put_along_axis(kept, self._order[: self._count(quantile)], True, axis=0)
-        return kept
+        return self._rank < self._count(quantile)
 
     def at(self, quantile: float) -> Ints:
         """By start, the hardest of those."""
