@@ -18,7 +18,9 @@ def print_hindcast(done: Replayed) -> None:
     table = new_table("Ship", "Basin", *figures, right=figures)
     for ship in summary.ships:
         hours = summary.shown(ship)
-        cells = (f"{getattr(hours, n):,}" if hours.with_data else "?" for n in columns.values())
+        cells = (
+            wording.figure(getattr(hours, n)) if hours.with_data else "?" for n in columns.values()
+        )
         table.add_row(ship.vessel, ship.basin, *cells, f"{ship.hours.no_data:,}")
     console.print(table)
     print_list("In short (estimates)", wording.answers(summary).values())

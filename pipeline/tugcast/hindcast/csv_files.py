@@ -11,7 +11,7 @@ _YEARLY = tuple(name for name in _COUNTED if name != "no_data")
 
 
 def write_tables(summary: Summary, folder: Path) -> None:
-    def cells(counts: Counts | None, names: tuple[str, ...]) -> list[int | None]:
+    def cells(counts: Counts | None, names: tuple[str, ...]) -> list[float | None]:
         """With no data, a zero would read as no hour lost."""
         known = counts and counts.with_data
         return [getattr(counts, n) if known or n == "no_data" else None for n in names]

@@ -13,11 +13,12 @@ class State(IntEnum):
 
     ADEQUATE = 0
     MARGINAL = 1
-    WEATHER = 2
-    FLEET = 3
-    DEPTH = 4
-    BASIN = 5
-    NO_DATA = 6
+    OFF_DUTY = 2
+    WEATHER = 3
+    FLEET = 4
+    DEPTH = 5
+    BASIN = 6
+    NO_DATA = 7
 
 
 class Guideline(IntEnum):

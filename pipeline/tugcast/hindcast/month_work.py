@@ -29,6 +29,7 @@ from tugcast.units import DAY_S, HOUR_S
 _STATES = {
     Verdict.ENOUGH: State.ADEQUATE,
     Verdict.MARGINAL: State.MARGINAL,
+    Verdict.TUGS_AWAY: State.OFF_DUTY,
     Verdict.WEATHER: State.WEATHER,
     Verdict.TOO_SHALLOW: State.DEPTH,
     Verdict.TOO_LONG: State.BASIN,

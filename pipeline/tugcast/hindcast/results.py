@@ -8,6 +8,9 @@ from pydantic import BaseModel, ConfigDict
 
 from tugcast.planning.results import DISCLAIMER
 
+# Whole where they are counted, and with a fraction where they are a rate for a year.
+_Hours = int | float
+
 
 class _Result(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
@@ -16,31 +19,32 @@ class _Result(BaseModel):
 class Counts(_Result):
     """Hours. The first four add up to all; `gained` and the guideline's are among them."""
 
-    adequate: int
-    marginal: int
-    cannot_swing: int
-    no_data: int
-    weather: int
-    fleet: int
-    depth: int
-    basin: int
-    gained: int
-    guideline_too_few: int
-    guideline_right: int
-    guideline_too_many: int
-    guideline_needless_ban: int
-    guideline_no_row: int
+    adequate: _Hours
+    marginal: _Hours
+    cannot_swing: _Hours
+    no_data: _Hours
+    off_duty: _Hours
+    weather: _Hours
+    fleet: _Hours
+    depth: _Hours
+    basin: _Hours
+    gained: _Hours
+    guideline_too_few: _Hours
+    guideline_right: _Hours
+    guideline_too_many: _Hours
+    guideline_needless_ban: _Hours
+    guideline_no_row: _Hours
 
     @property
-    def with_data(self) -> int:
+    def with_data(self) -> float:
         return self.adequate + self.marginal + self.cannot_swing
 
     @property
-    def for_want_of_tugs(self) -> int:
-        return self.weather + self.fleet
+    def for_want_of_tugs(self) -> float:
+        return self.off_duty + self.weather + self.fleet
 
     @property
-    def compared(self) -> int:
+    def compared(self) -> float:
         return sum(hours for name, hours in self if name.startswith("guideline_"))
 
 
@@ -75,6 +79,7 @@ class ShipAnswer(_Result):
     basin: str
     basin_name: str
     drafts_m: list[float]
+    bow_thruster: bool
     swings: list[str]
     swings_from: list[str]
     covered_share: float

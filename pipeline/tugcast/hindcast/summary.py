@@ -93,6 +93,7 @@ def _ship(plan: Plan, number: int, period: Period, tally: Tally) -> ShipAnswer:
         basin=subject.basin.id,
         basin_name=subject.basin.name or subject.basin.id,
         drafts_m=subject.drafts_m,
+        bow_thruster=all(c.ship.fore.thruster_n > 0 for s in subject.swings for c in s.cases),
         swings=subject.turns,
         swings_from=subject.origins,
         covered_share=_share(hours.with_data, period.hours),
@@ -116,7 +117,7 @@ def _ship(plan: Plan, number: int, period: Period, tally: Tally) -> ShipAnswer:
     )
 
 
-def _share(part: int, whole: int) -> float:
+def _share(part: float, whole: int) -> float:
     """Rounded down, so that 1 means every hour."""
     return math.floor(10_000 * part / whole) / 10_000
 
@@ -128,10 +129,9 @@ def _per_year(by_month: Ints) -> Counts | None:
         return None
     scaled: Floats = (by_month * (_MONTH_H / with_data_h)[:, None]).sum(axis=0)
     scaled[State.NO_DATA] = 0
-    # What happened at all must not show as never.
-    return _counts(np.maximum(np.rint(scaled), scaled > 0).astype(np.intp))
+    return _counts(scaled.round(2))
 
 
-def _counts(values: Ints) -> Counts:
+def _counts(values: Ints | Floats) -> Counts:
     named = dict(zip(COUNTS, values.tolist(), strict=True))
-    return Counts(**named, cannot_swing=sum(named[cause] for cause in CANNOT))
+    return Counts(**named, cannot_swing=round(sum(named[cause] for cause in CANNOT), 2))

@@ -54,8 +54,8 @@ def guideline_toml(summary: Summary) -> str:
     heading = (
         f"Rows that a hindcast supports for {summary.port}. {summary.notice} Counts are of the "
         f"strongest tugs first ({pulls} t). The first row that fits applies, so put these above "
-        f"any wider ones. A row marked THIN rests on under {THIN_BELOW_H} hours and is commented "
-        "out: its winds fall to the next row, which is no laxer."
+        f"the port's own, which other ships and drafts fall to. A row marked THIN rests on under "
+        f"{THIN_BELOW_H} hours and is commented out: its winds fall to the next row, which is no laxer."
     )
     lines = _comment(heading)
 
@@ -79,12 +79,16 @@ def _rows(ships: Sequence[ShipAnswer]) -> Iterator[str]:
         yield "# No rows: there was no hour with data in which it fitted the basin and floated."
         return
     types = sorted({ship.type or "" for ship in ships})
+    drafts_m = [draft_m for ship in ships for draft_m in ship.drafts_m]
     keys = [
         "[[guideline]]",
         *[f"type = {json.dumps(types)}"] * all(types),
         f"basin = {json.dumps(first.basin, ensure_ascii=False)}",
         f"min_loa_m = {first.loa_m}",
         f"max_loa_m = {first.loa_m}",
+        f"min_draft_m = {min(drafts_m)}",
+        f"max_draft_m = {max(drafts_m)}",
+        *["bow_thruster = true"] * all(ship.bow_thruster for ship in ships),
     ]
     current_kn = min(filter(None, (ship.max_current_kn for ship in ships)), default=None)
     rows: list[tuple[int, bool, int | None, int]] = []

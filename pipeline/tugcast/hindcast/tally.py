@@ -14,7 +14,7 @@ from tugcast.units import KNOT_MS
 WIND_BANDS_KN = (10, 15, 20, 25, 30, 35, 40)
 CURRENT_BANDS_KN = tuple(step / 4 for step in range(1, 17))
 
-CANNOT = ("weather", "fleet", "depth", "basin")
+CANNOT = ("off_duty", "weather", "fleet", "depth", "basin")
 COUNTS = (
     *(state.name.lower() for state in State),
     "gained",

@@ -10,7 +10,8 @@ from tugcast.publish.report.wording import counted
 
 CAUSES = {
     "weather": "wind or current",
-    "fleet": "tugs that are off duty, or too weak even in a calm",
+    "off_duty": "tugs being off duty",
+    "fleet": "a fleet too weak even in a calm",
     "depth": "too little water",
     "basin": "too small a basin",
 }
@@ -31,6 +32,13 @@ def percent(share: float) -> str:
     if 0 < share < 0.001:
         return "<0.1%"
     return f"{(math.floor(1000 * share) / 10 if share > 0.99 else round(100 * share, 1)):g}%"
+
+
+def figure(hours: float) -> str:
+    """What happened at all does not show as never."""
+    if 0 < hours < 0.05:
+        return "<0.1"
+    return f"{hours:,.0f}" if hours >= 10 else f"{round(hours, 1):g}"
 
 
 def first_few(texts: Sequence[str]) -> list[str]:
@@ -61,7 +69,8 @@ def answers(summary: Summary) -> dict[str, str]:
     return {
         "Hours lost": _lost(summary),
         "One more tug": _gained(summary),
-        "The guideline": _guideline(summary),
+        "Too few, too many": _guideline(summary),
+        "A table by wind": _table(summary),
     }
 
 
@@ -86,7 +95,7 @@ def _lost(summary: Summary) -> str:
 
 
 def _gained(summary: Summary) -> str:
-    tug = f"One more tug of {summary.extra_tug_t:g} t"
+    tug = f"Another tug of {summary.extra_tug_t:g} t"
     if not (helped := sum(ship.hours.gained > 0 for ship in summary.ships)):
         return f"{tug} would gain no hour."
     best = _most(summary, lambda counts: counts.gained)
@@ -94,7 +103,7 @@ def _gained(summary: Summary) -> str:
     others = f", and helps {counted(helped - 1, 'other ship')}" * (helped > 1)
     return (
         f"{tug} gives {_named(summary, best)} back {_hours(summary, hours.gained)} of the "
-        f"{hours.cannot_swing:,} lost{others}."
+        f"{figure(hours.cannot_swing)} lost{others}."
     )
 
 
@@ -119,12 +128,27 @@ def _guideline(summary: Summary) -> str:
     return text
 
 
-def _most(summary: Summary, hours_of: Callable[[Counts], int]) -> ShipAnswer:
+def _table(summary: Summary) -> str:
+    def limit_kn(ship: ShipAnswer) -> int:
+        return max(b.max_wind_kn or 0 if b.swings and not b.thin else 0 for b in ship.table)
+
+    if not (ships := sorted(filter(limit_kn, summary.ships), key=limit_kn)):
+        return "Too few workable hours were replayed to support a table by wind."
+    low, high = ships[0], ships[-1]
+    reach = f"up to {limit_kn(low)} kn"
+    if limit_kn(low) < limit_kn(high):
+        reach += f" for {_named(summary, low)}, and {limit_kn(high)} kn for {_named(summary, high)}"
+    none = len(summary.ships) - len(ships)
+    lacking = f" For {counted(none, 'ship')} they support none." * bool(none)
+    return f"The hours replayed support a table of tugs by wind {reach}.{lacking}"
+
+
+def _most(summary: Summary, hours_of: Callable[[Counts], float]) -> ShipAnswer:
     return max(summary.assessed, key=lambda ship: hours_of(summary.shown(ship)))
 
 
-def _hours(summary: Summary, hours: int) -> str:
-    return f"{hours:,} hour{'s' * (hours != 1)}{' a year' * summary.is_yearly}"
+def _hours(summary: Summary, hours: float) -> str:
+    return f"{figure(hours)} hour{'s' * (figure(hours) != '1')}{' a year' * summary.is_yearly}"
 
 
 def _named(summary: Summary, ship: ShipAnswer) -> str:

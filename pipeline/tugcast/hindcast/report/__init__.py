@@ -19,7 +19,7 @@ def render_report(summary: Summary) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"n": "{:,}".format, "g": "{:g}".format, "percent": wording.percent}
+    environment.filters |= {"n": wording.figure, "g": "{:g}".format, "percent": wording.percent}
     # With no data a ship comes first: it must not be taken for one that loses nothing.
     ships = sorted(
         summary.ships, key=lambda s: (s.hours.with_data > 0, -summary.shown(s).cannot_swing)
