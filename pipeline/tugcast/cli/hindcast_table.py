@@ -10,17 +10,14 @@ def print_hindcast(done: Replayed) -> None:
     console.print(summary.notice)
     print_list("Assumptions (the report has each ship's)", summary.assumptions)
     print_heading(f"{summary.port}, {wording.period_text(summary)}: {wording.unit_text(summary)}")
-    columns = {"Cannot\nswing": "cannot_swing", "Extra tug\ngains": "gained"}
-    if summary.has_guideline:
-        columns["Guideline\ntoo few"] = "guideline_too_few"
-        columns["Guideline\ntoo many"] = "guideline_too_many"
-    figures = [*columns, "No data,\nin all"]
+    guided = ["Guideline\ntoo few", "Guideline\ntoo many"] * summary.has_guideline
+    figures = ["Cannot\nswing", "Extra tug\ngains", *guided, "No data,\nin all"]
     table = new_table("Ship", "Basin", *figures, right=figures)
     for ship in summary.ships:
-        hours = summary.shown(ship)
-        cells = (
-            wording.figure(getattr(hours, n)) if hours.with_data else "?" for n in columns.values()
-        )
+        h = summary.shown(ship)
+        cells = [wording.figure(n) if h.with_data else "?" for n in (h.cannot_swing, h.gained)]
+        for hours in (h.guideline_too_few, h.guideline_too_many) if guided else ():
+            cells.append(wording.figure(hours) if h.compared else "?")
         table.add_row(ship.vessel, ship.basin, *cells, f"{ship.hours.no_data:,}")
     console.print(table)
     print_list("In short (estimates)", wording.answers(summary).values())

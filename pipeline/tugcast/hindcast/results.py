@@ -45,7 +45,9 @@ class Counts(_Result):
 
     @property
     def compared(self) -> float:
-        return sum(hours for name, hours in self if name.startswith("guideline_"))
+        """The hours with forces for which the guideline has a row."""
+        wrong = self.guideline_too_few + self.guideline_too_many + self.guideline_needless_ban
+        return self.guideline_right + wrong
 
 
 class Year(_Result):

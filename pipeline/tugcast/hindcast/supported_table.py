@@ -54,8 +54,9 @@ def guideline_toml(summary: Summary) -> str:
     heading = (
         f"Rows that a hindcast supports for {summary.port}. {summary.notice} Counts are of the "
         f"strongest tugs first ({pulls} t). The first row that fits applies, so put these above "
-        f"the port's own, which other ships and drafts fall to. A row marked THIN rests on under "
-        f"{THIN_BELOW_H} hours and is commented out: its winds fall to the next row, which is no laxer."
+        "the port's own, which other ships and drafts fall to. A row marked THIN rests on under "
+        f"{THIN_BELOW_H} hours and is commented out: its winds fall to the next row, which is no "
+        "laxer."
     )
     lines = _comment(heading)
 

@@ -111,20 +111,20 @@ def _guideline(summary: Summary) -> str:
     if not summary.has_guideline:
         return "The port file has no [[guideline]] to compare with."
     if not (compared := sum(ship.hours.compared for ship in summary.ships)):
-        return "There was no hour in which the guideline could be compared."
+        return "The guideline has no row for any hour in which a ship had room and water to swing."
 
     def share(name: str) -> str:
         return percent(sum(getattr(ship.hours, name) for ship in summary.ships) / compared)
 
     text = (
-        f"The guideline gives too few tugs in {share('guideline_too_few')} of the hours "
-        f"compared, and too many in {share('guideline_too_many')}."
+        f"The guideline gives too few tugs in {share('guideline_too_few')} of the hours that "
+        f"it covers, and too many in {share('guideline_too_many')}."
     )
     worst = _most(summary, lambda counts: counts.guideline_too_few)
     if too_few := summary.shown(worst).guideline_too_few:
         text += f" {_named(summary, worst)} is left short most often: {_hours(summary, too_few)}."
-    if any(ship.hours.guideline_no_row for ship in summary.ships):
-        text += f" It has no row for {share('guideline_no_row')} of them."
+    if silent := sum(ship.hours.guideline_no_row > 0 for ship in summary.ships):
+        text += f" At times it has no row for {counted(silent, 'ship')}."
     return text
 
 
@@ -138,6 +138,8 @@ def _table(summary: Summary) -> str:
     reach = f"up to {limit_kn(low)} kn"
     if limit_kn(low) < limit_kn(high):
         reach += f" for {_named(summary, low)}, and {limit_kn(high)} kn for {_named(summary, high)}"
+    if limited := sum(ship.max_current_kn is not None for ship in ships):
+        reach += f", with a limit on the current for {counted(limited, 'ship')}"
     none = len(summary.ships) - len(ships)
     lacking = f" For {counted(none, 'ship')} they support none." * bool(none)
     return f"The hours replayed support a table of tugs by wind {reach}.{lacking}"
