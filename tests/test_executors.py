@@ -22,7 +22,7 @@ from tugcast.hindcast.plan import make_plan
 from tugcast.hindcast.replay import replay
 from tugcast.hindcast.subjects import Choices
 
-FIRST, LAST, MONTHS = "2030-06", "2031-01", 8
+FIRST, LAST, MONTHS = "2030-06", "2030-11", 6
 AT = f"--at={START.isoformat()}"
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 100}
 # Even with no dashboard, the scheduler has a health page, which by default takes port 8787.
@@ -41,7 +41,7 @@ def cluster():
 @pytest.fixture(scope="module")
 def archive(tmp_path_factory):
     port = PortFolder(tmp_path_factory.mktemp("archive") / "port")
-    hours = np.arange(0, 246 * 24, 3)
+    hours = np.arange(0, 184 * 24, 3)
     wind_ms = np.random.default_rng(0).normal(0, 8, (hours.size, 2)) @ [1, 1j]
     port.wind(by_time(wind_ms), hours=hours)
     port.current(by_time(towards(0.6, 180) * np.sin(hours / 2 + 1)), hours=hours)

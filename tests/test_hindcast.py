@@ -236,8 +236,9 @@ def test_a_swing_may_span_two_months_and_two_files(hindcast, port):
 def test_a_year_weighs_each_month_by_its_length_not_by_its_data(hindcast, port):
     """January is all storm, and half of it is missing."""
     first_h = round((datetime(2031, 1, 1, tzinfo=UTC) - START).total_seconds() / 3600)
-    flow(port, first_h + 8763, first_h)
-    blow(port, [STORM_KN] * 372 + [np.nan] * 372 + [5] * (8760 - 744), first_h)
+    port.edit("depth_m = 16.2", "depth_m = 16.2\nstill_water = true")
+    blow(port, [STORM_KN] * 372, first_h)
+    port.wind(towards(5, 0), "wind-later.nc", hours=first_h + np.arange(744, 8767, 6))
     outcome = hindcast("--from", "2031", "--to", "2031")
     ship = only_ship(outcome)
     assert (ship["hours"]["cannot_swing"], ship["hours"]["no_data"]) == (372, 372)

@@ -1,4 +1,4 @@
-"""A hindcast's answer, as summary.json holds it. Each field is described in docs/hindcast.md."""
+"""A hindcast's answer, as summary.json holds it. See docs/hindcast.md."""
 
 from datetime import datetime
 from functools import cached_property

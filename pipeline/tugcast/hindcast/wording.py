@@ -81,7 +81,8 @@ def _lost(summary: Summary) -> str:
     no_data = f" For {unknown} more there are no data." * bool(unknown)
     if not stopped:
         least_h = min(ship.hours.with_data for ship in ships)
-        return f"The fleet could swing every ship in all {least_h:,} hours with data.{no_data}"
+        known = f"{least_h:,} hour{'s' * (least_h != 1)} with data"
+        return f"The fleet could swing every ship tried, in the {known}.{no_data}"
     worst = _most(summary, lambda counts: counts.cannot_swing)
     hours = summary.shown(worst)
     cause = max(CAUSES, key=lambda name: getattr(hours, name))

@@ -1,9 +1,10 @@
 """A hindcast's report: one HTML file, with no script and nothing from another host."""
 
 import calendar
+from functools import cache
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 
 from tugcast.hindcast import wording
 from tugcast.hindcast.results import Summary
@@ -12,14 +13,6 @@ from tugcast.hindcast.tally import WIND_BANDS_KN
 
 
 def render_report(summary: Summary) -> str:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"n": wording.figure, "g": "{:g}".format, "percent": wording.percent}
     # With no data a ship comes first: it must not be taken for one that loses nothing.
     ships = sorted(
         summary.ships, key=lambda s: (s.hours.with_data > 0, -summary.shown(s).cannot_swing)
@@ -29,7 +22,7 @@ def render_report(summary: Summary) -> str:
         for text in summary.assessed[0].assumptions
         if all(text in ship.assumptions for ship in summary.assessed)
     ]
-    return environment.get_template("report.html").render(
+    return _template().render(
         summary=summary,
         say=wording,
         rows=[(ship, summary.shown(ship)) for ship in ships],
@@ -38,3 +31,16 @@ def render_report(summary: Summary) -> str:
         wind_bands_kn=WIND_BANDS_KN,
         thin_below_h=THIN_BELOW_H,
     )
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        loader=FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"n": wording.figure, "g": "{:g}".format, "percent": wording.percent}
+    return environment.get_template("report.html")
