@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
+from tugcast.port.records import imo_number
 from tugcast.port.ship_types import Loading, ShipType
 from tugcast.service.desk.bookings import BookingState
 from tugcast.service.site import Site
@@ -103,7 +104,11 @@ def read_fields(form: Form, site: Site, names: Collection[str]) -> dict[str, Any
     for name, each in ((name, known[name]) for name in names):
         if each.required and not form.text(name):
             form.refuse(name, "This is needed. Fill it in.")
-        if name in _WHEN:
+        if name == "imo":
+            fields[name] = imo_number(form.text(name))
+            if form.text(name) and len(fields[name] or "") != 7:
+                form.refuse(name, "An IMO number has seven digits. Correct it.")
+        elif name in _WHEN:
             fields["time"] = form.when("day", "time")
         elif each.kind == "number":
             fields[name] = form.number(name)

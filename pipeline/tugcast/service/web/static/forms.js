@@ -1,7 +1,8 @@
 // Asking before what is hard to undo, sending a form once, and working a calculator in place.
 
 function showFirstFault() {
-  document.querySelector("[aria-invalid], .banner.fault[tabindex]")?.focus();
+  const input = document.querySelector("[aria-invalid]");
+  (input ?? document.querySelector(".banner.fault[tabindex]"))?.focus();
 }
 
 async function followProgress(form, job, isDone) {
