@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+import sys
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from enum import StrEnum
@@ -175,6 +176,8 @@ def add_token(
     if not 0 < len(name := one_line(name)) <= 60 or name in ("local", "tugcast"):
         raise InputError("NAME is empty, over 60 characters or reserved. Choose another.")
     with _store(data, database, may_be_new=True) as store, store.write() as connection:
+        if not ports.enrolled(connection):
+            print(f"Note: no port has been served from {store.name} yet.", file=sys.stderr)
         token = tokens.add(connection, name, role.value)
         ports.note(connection, "", "tugcast", "add_token", name, role=role.value)
     _say({"name": name, "role": role.value, "token": token}, token, as_json)

@@ -4,7 +4,7 @@ An edit remembers what the list said when it was made. If the list has since sai
 the list is the later word: it wins, and the edit is kept and reported. See docs/service.md.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import Any
@@ -16,7 +16,7 @@ from tugcast.port.lists.cells import Row, Table
 from tugcast.port.lists.dates import Stamp
 from tugcast.port.lists.words import bare_ship_name, fold, is_unknown
 from tugcast.port.movements import ListedMovement
-from tugcast.port.records import Booking
+from tugcast.port.records import Booking, Tug
 from tugcast.port.schema import first_fault
 from tugcast.port.tugs import Outage
 
@@ -35,18 +35,21 @@ _REPLACES = {
     "cancelled": ("status", "time"),
     "order": placed.FIELDS,
 }
+# With none of these, a list has the same id for each of a ship's calls.
+_NAME_ONE_CALL = ("id", "call_id", "voyage")
 _NEXT_CALL = timedelta(hours=12)
 _SAME_MOVEMENT = timedelta(hours=6)
 
 
 @dataclass(frozen=True)
 class Edit:
-    """`was` is what the list said. `due` is when the movement was last known to be booked."""
+    """`was` is what the list said, and `ship` whom it named. `due` is when it was last booked."""
 
     value: Any
     was: Any
     by: str
     due: datetime
+    ship: str | None = None
 
 
 @dataclass(frozen=True)
@@ -120,15 +123,20 @@ def amend(
     amended = []
     for movement_id, movement in zip(ids, movements, strict=True):
         listed, edits = values_of(movement, zone), amendments.edits.get(movement_id, {})
+        # An entered booking is kept whole, in case the list drops it again.
+        is_entered = movement_id in amendments.entered
         spent = [
-            name for name, edit in edits.items() if _is_spent(name, edit, movement, listed, now)
+            name
+            for name, edit in edits.items()
+            if (listed[name] == edit.value and not is_entered)
+            or _is_of_last_call(name, edit, movement, listed, now)
         ]
         edits = {name: edit for name, edit in edits.items() if name not in spent}
         overruled = {
-            name: f"the list now gives {_words(name, listed[name], zone)}, which replaces "
+            name: f"the list now gives {_words(later, listed[later], zone)}, which replaces "
             f"{_words(name, edit.value, zone)} as set by {edit.by}"
             for name, edit in edits.items()
-            if _overrules(name, edit, listed)
+            if (later := _overruled_by(name, edit, listed))
         }
         changes = {name: edit.value for name, edit in edits.items() if name not in overruled}
         changed = _with(movement, changes, zone) if changes else movement
@@ -141,21 +149,33 @@ def amend(
     return amended
 
 
-def _is_spent(
+def _is_of_last_call(
     name: str, edit: Edit, movement: ListedMovement, listed: Values, now: datetime
 ) -> bool:
-    """A list that gives no ids has the same one for each of a ship's calls."""
+    if not all(is_unknown(movement.row.cells.get(key, "")) for key in _NAME_ONE_CALL):
+        return False
     later = movement.stamp and movement.stamp.start > edit.due + _NEXT_CALL
     still_listed = name == "time" and listed[name] == edit.was
-    return listed[name] == edit.value or bool(edit.due < now and later and not still_listed)
+    return bool(edit.due < now and later and not still_listed)
 
 
-def _overrules(name: str, edit: Edit, listed: Values) -> bool:
-    """A cancellation is of the movement at that time: one that the list re-times is on again."""
+def _overruled_by(name: str, edit: Edit, listed: Values) -> str | None:
+    """The field of the list that has replaced an edit, if one has.
+
+    A cancellation is of the movement at that time: one that the list re-times is on again.
+    """
+    if listed[name] == edit.value:
+        return None
+    if edit.ship and listed["vessel"] and _ship(edit.ship) != _ship(listed["vessel"]):
+        return "vessel"
     if name == "cancelled" and edit.value:
-        return not listed[name] and listed["time"] != edit.was
+        return "time" if listed["time"] != edit.was else None
     was = True if name == "cancelled" else edit.was
-    return listed[name] not in (was, None)
+    return name if listed[name] not in (was, None) else None
+
+
+def _ship(name: str) -> str:
+    return fold(bare_ship_name(name))
 
 
 def listed_as(name: str, listed: Values | None) -> Any:
@@ -165,7 +185,7 @@ def listed_as(name: str, listed: Values | None) -> Any:
 
 def _words(name: str, value: Any, zone: tzinfo) -> str:
     if name == "cancelled":
-        return "the cancellation" if value else "another time"
+        return "the cancellation" if value else "the movement as on"
     if name == "time" and value and len(value) > 10:
         value = f"{datetime.fromisoformat(value).astimezone(zone):%a %d %b %H:%M}"
     if name == "order" and value:
@@ -230,7 +250,8 @@ def amendment_problems(
     present = {each.id for each in amended}
     for movement_id, edits in amendments.edits.items():
         edit = next(iter(edits.values()))
-        if movement_id not in present and "cancelled" not in edits and edit.due > now:
+        is_cancelled = "cancelled" in edits and edits["cancelled"].value
+        if movement_id not in present and not is_cancelled and edit.due > now:
             problems.append(
                 f"{movement_id} has an edit or order by {edit.by}, but is no longer in the list. "
                 "Enter it again if it still stands; if not, release its tugs."
@@ -238,8 +259,26 @@ def amendment_problems(
     return problems
 
 
+def lapsed(
+    amendments: Amendments, listed_sha256: str, tugs: Sequence[Tug], now: datetime
+) -> Iterator[str]:
+    """What a change to the port's files has put out of use."""
+    if amendments.upload and amendments.over_sha256 != listed_sha256:
+        yield (
+            "The port's file of bookings has changed, and replaces the list that was uploaded. "
+            "Upload that again if it is the newer."
+        )
+    names = {tug.name.casefold() for tug in tugs}
+    for outage in amendments.outages:
+        if outage.tug.casefold() not in names and outage.end_s > now.timestamp():
+            yield (
+                f"'{outage.tug}' is out of service, but no longer in the list of tugs. Withdraw "
+                "its outage, and enter it again if the tug has another name."
+            )
+
+
 def _alike(first: ListedMovement, second: ListedMovement) -> bool:
-    names = {fold(bare_ship_name(each.row.cells.get("vessel", ""))) for each in (first, second)}
+    names = {_ship(each.row.cells.get("vessel", "")) for each in (first, second)}
     same_kind = None in (first.kind, second.kind) or first.kind == second.kind
     assert first.stamp is not None
     assert second.stamp is not None

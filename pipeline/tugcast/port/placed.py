@@ -69,7 +69,10 @@ def _read(text: str, fleet: Sequence[str], taken: set[str]) -> Ordered:
     if not named(text) and (count := _COUNT.fullmatch(text)):
         return Ordered(unnamed=int(count[1] or 0))
     names, unknown = [], []
-    for piece in [text] if named(text) else _BETWEEN.split(text):
+    wholes = [text] if named(text) else text.split("|")  # a name may hold another separator
+    for piece in (
+        p for whole in wholes for p in ([whole] if named(whole) else _BETWEEN.split(whole))
+    ):
         words = piece.split() if all(map(named, piece.split())) and not named(piece) else [piece]
         for word in (word.strip() for word in words if not is_unknown(word)):
             if (name := named(word)) is None:

@@ -3,7 +3,7 @@
 from datetime import time
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, SecretStr, model_validator
+from pydantic import Field, SecretStr, field_validator, model_validator
 
 from tugcast.port.schema import Keyword, Name, OneOrMany, Schema
 
@@ -34,6 +34,13 @@ class ServiceSettings(Schema):
     clear_after_min: float = Field(90.0, ge=0, le=1440)
     remind_h: tuple[Annotated[float, Field(gt=0, le=384)], ...] = (24.0, 6.0, 2.0)
     address: str | None = Field(None, pattern=r"^https?://[^\s?#@]+$")
+
+    @field_validator("report_at")
+    @classmethod
+    def _on_the_ports_clock(cls, given: time) -> time:
+        if given.tzinfo:
+            raise ValueError('it is on the port\'s clock, with no offset. Write it like "07:00".')
+        return given
 
     @property
     def stale_after_s(self) -> float:

@@ -19,6 +19,7 @@ from tugcast.service.store.database import Database
 
 SESSION_COOKIE = "tugcast_session"
 _FEEDS = (".ics", ".atom", ".xml")
+_BY_PROXY = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,12 @@ class Gate:
         session, caller = request.cookies.get(SESSION_COOKIE), None
         with self._database.read() as connection:
             self._is_locked = self._is_locked or tokens.ever_made(connection)
+            if not self._is_locked and any(name in request.headers for name in _BY_PROXY):
+                raise RefusedError(
+                    "This came through a proxy, and there is no token. Make one with "
+                    "`tugcast token add`.",
+                    status=HTTPStatus.FORBIDDEN,
+                )
             if not self._is_locked:
                 caller = Caller("local", "planner", _csrf(self._secret))
             elif token and (holder := tokens.holder_of_token(connection, token)):

@@ -1,16 +1,15 @@
 """When a port's next cycle is due, running it, and storing its outcome in one transaction."""
 
-import gzip
 import logging
 import threading
 import time
+from dataclasses import replace
 from datetime import datetime, timedelta
 
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, select
 from sqlalchemy.exc import SQLAlchemyError
 
 from tugcast.errors import os_cause
-from tugcast.planning.results import Run
 from tugcast.service.alerting.lifecycle import Alarm
 from tugcast.service.inputs import Inputs, Watcher
 from tugcast.service.job_calendar import follow_plan
@@ -20,6 +19,7 @@ from tugcast.service.store import ports, runs
 from tugcast.service.store.amendments import follow_cycle, load_amendments
 from tugcast.service.store.database import cause, now
 from tugcast.service.store.leases import Lease, leased
+from tugcast.service.store.runs import StoredRun
 from tugcast.service.store.tables import cycles
 from tugcast.service.worker import Done, Failed, Task, work_apart
 
@@ -27,6 +27,8 @@ from tugcast.service.worker import Done, Failed, Task, work_apart
 _PATIENCE_S = 300
 _MOST_OVERTAKEN = 3
 _RETRY_S = 60
+# A cycle that is further in the future was run before the clock was set back.
+_CLOCKS_DIFFER = timedelta(minutes=5)
 
 
 class Cycler:
@@ -34,63 +36,72 @@ class Cycler:
 
     def __init__(self, site: Site, stopping: threading.Event) -> None:
         self._site, self._stopping, self._watcher = site, stopping, Watcher(site.port_file)
-        self._started_at, self._waiting_since_s, self._overtaken = now(), 0.0, 0
-        self._failures = 0
+        self._started_s, self._waiting_since_s = time.monotonic(), 0.0
+        self._overtaken = self._failures = 0
+        # The files as they last stood for a cycle. Another machine's copies have other times.
+        self._digest = ""
+        with site.database.read() as connection:
+            last = site.last_cycle(connection)
+        self._last_before_start = last.id if last else 0
         self.has_cycled = False
-        # Why the last cycle left nothing in the store, not even its failure.
-        self.unstored: str | None = None
 
     @property
     def is_overdue(self) -> bool:
         """Whether the first cycle should have ended by now."""
-        limit = timedelta(minutes=self._site.settings.service.time_limit_min, seconds=_PATIENCE_S)
-        return now() > self._started_at + limit
+        limit_s = 60 * self._site.settings.service.time_limit_min + _PATIENCE_S
+        return time.monotonic() > self._started_s + limit_s
 
     def tend(self, *, at_once: bool = False) -> None:
         """With `at_once`, the files are known to be whole."""
         site = self._site
-        site.reread_settings()
-        settings = site.settings
-        if at_once:
-            service = settings.service.model_copy(update={"settle_s": 0})
-            settings = settings.model_copy(update={"service": service})
-        inputs = self._watcher.look(settings)
+        if (inputs := self._settled_inputs(at_once)) is None:
+            return
+        try:
+            with site.database.read() as connection:
+                is_due = self._is_due(connection, inputs)
+            if is_due or site.unstored:
+                with leased(site.database, f"cycle {site.id}") as lease:
+                    if lease:
+                        self._cycle(lease, inputs)
+        except (SQLAlchemyError, OSError) as error:
+            why = cause(error) if isinstance(error, SQLAlchemyError) else os_cause(error)
+            site.unstored = f"No cycle can be run or stored ({why}). Check the disk and the store."
+            raise
+
+    def _settled_inputs(self, at_once: bool) -> Inputs | None:
+        site, before = self._site, self._site.settings
+        inputs = self._watcher.look(before, at_once=at_once)
+        if site.port_file in inputs.settled:
+            site.reread_settings()
+        if site.settings != before:
+            inputs = self._watcher.look(site.settings, at_once=at_once)
         if inputs.all_settled:
             self._waiting_since_s = 0.0
-        else:
-            self._waiting_since_s = self._waiting_since_s or time.monotonic()
-            if not inputs.lists_settled or time.monotonic() < self._waiting_since_s + _PATIENCE_S:
-                return
-        with site.database.read() as connection:
-            if not self._is_due(connection, inputs):
-                return
-        with leased(site.database, f"cycle {site.id}") as lease:
-            try:
-                if lease:
-                    self._cycle(lease, inputs)
-            except (SQLAlchemyError, OSError) as error:
-                why = cause(error) if isinstance(error, SQLAlchemyError) else os_cause(error)
-                self.unstored = (
-                    f"A cycle could not be run or stored ({why}). Check the disk and store."
-                )
-                raise
+            return inputs
+        self._waiting_since_s = self._waiting_since_s or time.monotonic()
+        has_waited = time.monotonic() >= self._waiting_since_s + _PATIENCE_S
+        return inputs if inputs.lists_settled and has_waited else None
 
     def _is_scheduled(self, connection: Connection) -> bool:
         """Only these cycles fetch, so that an edit never waits for a provider."""
         every_s = 60 * self._site.settings.service.every_min
-        mark = now() - timedelta(seconds=time.time() % every_s)
-        fetching = select(func.max(cycles.c.started_at)).filter_by(port=self._site.id, fetched=True)
-        last: datetime | None = connection.scalar(fetching)
-        return last is None or last < max(mark, self._started_at)
+        fetching = select(cycles.c.started_at).filter_by(port=self._site.id, fetched=True)
+        since_start = fetching.where(cycles.c.id > self._last_before_start)
+        last = connection.scalar(since_start.order_by(cycles.c.id.desc()).limit(1))
+        if last is None or last > now() + _CLOCKS_DIFFER:
+            return True
+        return bool(last.timestamp() // every_s < now().timestamp() // every_s)
 
     def _is_due(self, connection: Connection, inputs: Inputs) -> bool:
         last = self._site.last_cycle(connection)
-        self.has_cycled = self.has_cycled or bool(last and last.started_at >= self._started_at)
+        self.has_cycled = self.has_cycled or bool(last and last.id > self._last_before_start)
         if last is None or self._is_scheduled(connection):
             return True
+        if last.inputs == inputs.digest:
+            self._digest = inputs.digest
         wait = timedelta(seconds=_RETRY_S * 2 ** min(max(self._failures - 1, 0), 10))
         return bool(
-            last.inputs != inputs.digest
+            self._digest != inputs.digest
             or last.revision != ports.revision(connection, self._site.id)
             or (last.error and now() > last.finished_at + wait)
         )
@@ -99,6 +110,7 @@ class Cycler:
         site, started = self._site, now()
         with site.database.read() as connection:
             if not self._is_due(connection, inputs):  # another server has just run it
+                site.unstored = None
                 return
             revision, latest = ports.revision(connection, site.id), site.latest(connection)
             task = Task(
@@ -113,53 +125,47 @@ class Cycler:
         log("cycle started", port=site.id)
         limit_s = 60 * site.settings.service.time_limit_min
         outcome = work_apart(task, limit_s, lambda: lease.is_held and not self._stopping.is_set())
-        self._overtaken = 0 if outcome else self._overtaken + 1
         if outcome is None:
+            self._overtaken += lease.is_held
             log("cycle given up", port=site.id)
             return
-        run_id = None
-        run = (
-            Run.model_validate_json(gzip.decompress(outcome.document))
-            if isinstance(outcome, Done)
-            else None
-        )
+        error = outcome.error if isinstance(outcome, Failed) else None
+        stored = None
+        if isinstance(outcome, Done):
+            stored = runs.unpack(0, revision, outcome.document, outcome.details)
         with site.database.write() as connection:
             if not lease.renew(connection):
                 return
-            error = outcome.error if isinstance(outcome, Failed) else None
             row = {"port": site.id, "inputs": inputs.digest, "revision": revision, "error": error}
             times = {"started_at": started, "finished_at": now(), "fetched": task.fetch}
             connection.execute(cycles.insert().values(row | times))
-            alarm, self.unstored = Alarm(connection, site.id, site.settings, now()), None
-            if isinstance(outcome, Done) and run:
-                run_id = runs.save(
-                    connection,
-                    site.id,
-                    revision,
-                    outcome.folder,
-                    outcome.document,
-                    outcome.details,
-                    run,
-                )
-                follow_cycle(
-                    connection, site.id, started, outcome.due, outcome.spent, outcome.listed_sha256
-                )
-                follow_plan(connection, site.id, run, now())
-                alarm.follow_run(run)
-            standing = (
-                f"The run of {latest.run.issued_at:%a %d %b %H:%M} stands"
-                if latest
-                else "There is no run"
-            )
-            alarm.set("cycle_failed", error and f"{error} {standing} until this is put right.")
-        self._failures, self.has_cycled = (self._failures + 1) * bool(error), True
+            alarm = Alarm(connection, site.id, site.settings, now())
+            if isinstance(outcome, Done) and stored:
+                stored = self._store(connection, stored, outcome, started)
+                alarm.follow_run(stored.run)
+            standing = f"The run of {latest.run.issued_at:%a %d %b %H:%M} stands" if latest else ""
+            advice = f"{standing or 'There is no run'} until this is put right."
+            alarm.set("cycle_failed", error and f"{error} {advice}")
+            site.unstored = None
+        self._failures, self._overtaken = (self._failures + 1) * bool(error), 0
+        self._digest, self.has_cycled = inputs.digest, True
         if isinstance(outcome, Failed):
             log("cycle failed", logging.ERROR, port=site.id, error=error, where=outcome.trace)
-        elif run_id:
-            site.forecasts = run_id, outcome.forecasts
-            log(
-                "cycle done",
-                port=site.id,
-                run=run_id,
-                seconds=round((now() - started).total_seconds(), 1),
-            )
+        elif stored:
+            site.keep_run(stored)
+            seconds = round((now() - started).total_seconds(), 1)
+            log("cycle done", port=site.id, run=stored.id, seconds=seconds)
+
+    def _store(
+        self, connection: Connection, new: StoredRun, done: Done, started: datetime
+    ) -> StoredRun:
+        port = self._site.id
+        run_id = runs.save(
+            connection, port, new.revision, done.folder, done.document, done.details, new.run
+        )
+        # What it found to be over may have been edited since. The next cycle will tell.
+        if new.revision == ports.revision(connection, port):
+            follow_cycle(connection, port, started, done.due, done.spent, done.listed_sha256)
+        follow_plan(connection, port, new.run, now())
+        self._site.forecasts = run_id, done.forecasts  # before anyone can see the run
+        return replace(new, id=run_id)

@@ -36,7 +36,7 @@ def is_loopback(host: str) -> bool:
         return host.lower() == "localhost"
 
 
-def _host_name(netloc: str) -> str:
+def host_name(netloc: str) -> str:
     try:
         return urlsplit(f"//{netloc}").hostname or ""
     except ValueError:
@@ -54,7 +54,7 @@ class Guard:
         count: Callable[[str, int, float], None],
     ) -> None:
         self._app, self._refuse, self._count = app, refuse, count
-        self._hosts = None if hosts is None else {_host_name(host) for host in hosts}
+        self._hosts = None if hosts is None else {host_name(host) for host in hosts}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -103,7 +103,7 @@ class Guard:
 
     def _fault(self, request: Request) -> tuple[int, str] | None:
         host, path = request.headers.get("host", ""), request.scope["path"]
-        name = _host_name(host)
+        name = host_name(host)
         is_ours = self._hosts is None or name in self._hosts or is_loopback(name)
         if not (is_ours or path in _PROBES):
             return 421, "This server does not answer to that name. Start it with --allow-host."
@@ -112,6 +112,6 @@ class Guard:
         origin = request.headers.get("origin")
         if request.method not in SAFE_METHODS and origin is not None:
             netloc = origin.partition("://")[2].lower()
-            if netloc != host.lower() and _host_name(netloc) not in (self._hosts or ()):
+            if netloc != host.lower() and host_name(netloc) not in (self._hosts or ()):
                 return HTTPStatus.FORBIDDEN, "The request comes from a page of another site."
         return None

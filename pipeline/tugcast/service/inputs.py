@@ -50,13 +50,12 @@ class Watcher:
         self._marks: Marks | None = None
         self._changed_s: dict[Path, float] = {}
 
-    def look(self, settings: PortSettings) -> Inputs:
+    def look(self, settings: PortSettings, *, at_once: bool = False) -> Inputs:
+        """With `at_once`, every file is taken as whole."""
         lists = list_paths(self._port_file, settings)
         found = (p for entry in settings.forecast for p in forecast_paths(self._port_file, entry))
-        marks, clock_s = (
-            marks_of([*lists, *(p for p in found if isinstance(p, Path))]),
-            time.monotonic(),
-        )
+        marks = marks_of([*lists, *(p for p in found if isinstance(p, Path))])
+        clock_s = time.monotonic()
         if self._marks is None:
             ages_s = {path: time.time() - mark[1] / 1e9 for path, mark in marks.items() if mark}
             self._changed_s = {path: clock_s - max(age_s, 0) for path, age_s in ages_s.items()}
@@ -64,7 +63,7 @@ class Watcher:
             # By this machine's clock, since a copy may keep its source's time.
             changed = (p for p in marks.keys() | self._marks if marks.get(p) != self._marks.get(p))
             self._changed_s |= dict.fromkeys(changed, clock_s)
-        self._marks, since_s = marks, clock_s - settings.service.settle_s
+        self._marks, since_s = marks, clock_s - (0 if at_once else settings.service.settle_s)
         self._changed_s = {p: time_s for p, time_s in self._changed_s.items() if time_s > since_s}
         return Inputs(
             {path: mark for path, mark in marks.items() if path not in self._changed_s},

@@ -2,14 +2,17 @@
 
 import hashlib
 from datetime import datetime
+from typing import Any
 
 from icalendar import Calendar, Event
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Row
 
 from tugcast import __version__
-from tugcast.planning.results import DISCLAIMER, Run
+from tugcast.planning.results import DISCLAIMER, Movement, Run, Status
 from tugcast.service.site import Site
 from tugcast.service.store.tables import calendar
+
+_DOUBTS = {Status.INADEQUATE: "INADEQUATE", Status.NOT_ASSESSED: "NOT ASSESSED"}
 
 
 def follow_plan(connection: Connection, port: str, run: Run, now: datetime) -> None:
@@ -26,9 +29,11 @@ def follow_plan(connection: Connection, port: str, run: Run, now: datetime) -> N
                 "summary": f"{tug.name}: {title} ({', '.join(filter(None, notes))})",
                 "location": (movement and movement.basin) or "",
                 "cancelled": False,
+                "doubt": _doubt(movement),
             }
     for row in connection.execute(calendar.select().where(calendar.c.port == port)).all():
-        fields = planned.pop((row.movement_id, row.tug), {"cancelled": True})
+        fields = planned.pop((row.movement_id, row.tug), None)
+        fields = fields or _unplanned(row, movements.get(row.movement_id))
         has_begun = row.starts_at < now and fields.get("starts_at", row.starts_at) == row.starts_at
         if not has_begun and any(getattr(row, name) != value for name, value in fields.items()):
             this = calendar.update().filter_by(port=port, movement_id=row.movement_id, tug=row.tug)
@@ -36,6 +41,19 @@ def follow_plan(connection: Connection, port: str, run: Run, now: datetime) -> N
     for (movement_id, name), fields in planned.items():
         key = {"port": port, "movement_id": movement_id, "tug": name}
         connection.execute(calendar.insert().values(**key, **fields, sequence=0, changed_at=now))
+
+
+def _doubt(movement: Movement | None) -> str | None:
+    return _DOUBTS.get(movement.status) if movement and not movement.is_outside_horizon else None
+
+
+def _unplanned(row: Row[Any], movement: Movement | None) -> dict[str, Any]:
+    """No tug is released because its ship has met a gale, or has lost its forecast."""
+    time = movement and (movement.time or movement.booked_time)
+    is_then = time is None or row.starts_at <= time <= row.ends_at
+    if is_then and not row.cancelled and (doubt := _doubt(movement)):
+        return {"doubt": doubt}
+    return {"cancelled": True, "doubt": None}
 
 
 def calendar_feed(connection: Connection, site: Site, tug: str | None) -> bytes:
@@ -56,9 +74,9 @@ def calendar_feed(connection: Connection, site: Site, tug: str | None) -> bytes:
             "dtstamp": row.changed_at,
             "dtstart": row.starts_at,
             "dtend": row.ends_at,
-            "summary": row.summary,
+            "summary": f"{row.doubt}: {row.summary}" if row.doubt else row.summary,
             "location": row.location,
-            "status": "CANCELLED" if row.cancelled else "CONFIRMED",
+            "status": "CANCELLED" if row.cancelled else "TENTATIVE" if row.doubt else "CONFIRMED",
             "description": f"From berth to berth. A calendar may be a day behind. {DISCLAIMER}",
         }
         feed.add_component(event := Event())

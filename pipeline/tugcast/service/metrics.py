@@ -56,13 +56,10 @@ class Metrics(Collector):
 def _of_port(connection: Connection, site: Site) -> Iterator[tuple[str, list[str], float]]:
     standing = site.standing(connection)
     yield "ready", [], not standing.stale
+    yield "last_cycle_failed", [], standing.error is not None
     if cycle := standing.last_cycle:
-        yield "last_cycle_failed", [], cycle.error is not None
-        yield (
-            "last_cycle_duration_seconds",
-            [],
-            (cycle.finished_at - cycle.started_at).total_seconds(),
-        )
+        took = cycle.finished_at - cycle.started_at
+        yield "last_cycle_duration_seconds", [], took.total_seconds()
     if run := standing.latest and standing.latest.run:
         yield "last_success_timestamp_seconds", [], run.created_at.timestamp()
         issued = sorted((f.quantity, f.issued_at.timestamp()) for f in run.forecasts if f.issued_at)

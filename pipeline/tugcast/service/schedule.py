@@ -5,6 +5,7 @@ import shutil
 import threading
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from datetime import UTC, timedelta
 from functools import partial
 
@@ -12,10 +13,11 @@ from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 from sqlalchemy.exc import SQLAlchemyError
 
+from tugcast.service.alerting.blackout import Blackout
 from tugcast.service.alerting.delivery import deliver, failing
 from tugcast.service.alerting.lifecycle import Alarm
 from tugcast.service.cycles import Cycler
-from tugcast.service.daily import is_report_due, issue_report
+from tugcast.service.daily import issue_report, may_report
 from tugcast.service.logs import log
 from tugcast.service.site import Site
 from tugcast.service.store import runs
@@ -28,19 +30,20 @@ _RUN_FOLDERS = "[12]???????T??????Z*"
 
 class Schedule:
     def __init__(self, sites: Sequence[Site]) -> None:
-        self._stopping = threading.Event()
-        self.cyclers = {site.id: Cycler(site, self._stopping) for site in sites}
+        self.stopping = threading.Event()
+        self.cyclers = {site.id: Cycler(site, self.stopping) for site in sites}
         self._rests_s: dict[tuple[str, str], float] = {}
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
-            executors={"default": ThreadPoolExecutor(4 * len(sites))},
+            executors={"default": ThreadPoolExecutor(5 * len(sites))},
             job_defaults={"coalesce": True, "max_instances": 1, "misfire_grace_time": None},
         )
         for site in sites:
             jobs: dict[str, tuple[Callable[[], None], int]] = {
                 "cycle": (self.cyclers[site.id].tend, _TICK_S),
-                "watch": (partial(self._watch, site), _TICK_S),
-                "delivery": (partial(deliver, site), _TICK_S),
+                "watch": (partial(watch, site, self.cyclers[site.id]), _TICK_S),
+                "delivery": (partial(deliver, site, lambda: not self.stopping.is_set()), _TICK_S),
+                "blackout": (Blackout(site).tend, _TICK_S),
                 "expiry": (partial(expire, site), 3600),
             }
             for name, (job, every_s) in jobs.items():
@@ -56,7 +59,7 @@ class Schedule:
         self._scheduler.start()
 
     def stop(self) -> None:
-        self._stopping.set()
+        self.stopping.set()
         self._scheduler.shutdown()
 
     def _guarded(self, key: tuple[str, str], job: Callable[[], None]) -> None:
@@ -67,39 +70,35 @@ class Schedule:
             why = cause(error) if isinstance(error, SQLAlchemyError) else type(error).__name__
             log("job failed", logging.ERROR, trace=not in_store, port=key[0], job=key[1], error=why)
             self._rests_s[key] = min(2 * self._rests_s.get(key, 0.5), _LONGEST_REST_S)
-            self._stopping.wait(self._rests_s[key])
+            self.stopping.wait(self._rests_s[key])
         else:
             self._rests_s.pop(key, None)
 
-    def _watch(self, site: Site) -> None:
-        """What time alone brings about. It writes only if there is something to write."""
-        with site.database.read() as connection:
-            standing, alarm = (
-                site.standing(connection),
-                Alarm(connection, site.id, site.settings, now()),
-            )
-            said = {row.kind: row.message for row in alarm.open_alerts()}
-            wanted = {"delivery": failing(connection, site.id)}
-            # A restart after a long stop is given one cycle, or its time limit, to catch up.
-            cycler = self.cyclers[site.id]
-            is_settled = cycler.has_cycled or cycler.is_overdue
-            if is_settled and (standing.latest or not standing.last_cycle):
-                advice = "The figures shown may be out of date. Check that forecasts still arrive."
-                wanted["stale"] = " ".join([*standing.stale, advice]) if standing.stale else None
-            if cycler.unstored:
-                wanted["cycle_failed"] = cycler.unstored
-            changed = {kind: text for kind, text in wanted.items() if said.get(kind) != text}
-            reports = is_settled and standing.latest and is_report_due(connection, site, now())
-            if not (changed or reports or (is_settled and alarm.reminders())):
-                return
-        with site.database.write() as connection:
-            alarm = Alarm(connection, site.id, site.settings, now())
-            for kind, text in changed.items():
-                if kind != "cycle_failed" or cycler.unstored:
-                    alarm.set(kind, text)
-            if is_settled and standing.latest:
-                alarm.remind()
-                issue_report(connection, site, standing.latest.id, now())
+
+def watch(site: Site, cycler: Cycler) -> None:
+    """What time alone brings about. It writes only if there is something to write."""
+    # A restart after a long stop is given one cycle, or its time limit, to catch up.
+    is_settled = cycler.has_cycled or cycler.is_overdue
+    with site.database.read() as connection:
+        standing = site.standing(connection)
+        alarm, latest = Alarm(connection, site.id, site.settings, now()), standing.latest
+        wanted = {"delivery": failing(connection, site)}
+        if is_settled and not standing.unstored and (latest or not standing.last_cycle):
+            advice = "The figures shown may be out of date. Check that forecasts still arrive."
+            wanted["stale"] = " ".join([*standing.stale, advice]) if standing.stale else None
+        said = {row.kind: row.message for row in alarm.open_alerts()}
+        changed = {kind: text for kind, text in wanted.items() if said.get(kind) != text}
+        reporting = is_settled and latest and may_report(connection, site, latest, alarm.now)
+        if not (changed or reporting or (is_settled and alarm.reminders())):
+            return
+    with site.database.write() as connection:
+        alarm = replace(alarm, connection=connection)
+        for kind, text in changed.items():
+            alarm.set(kind, text)
+        if is_settled:
+            alarm.remind()
+        if reporting and latest:
+            issue_report(connection, site, latest.id, alarm.now)
 
 
 def expire(site: Site) -> None:

@@ -1,23 +1,28 @@
 """Starting the service, and stopping it."""
 
+import gc
 import socket
+import threading
+import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 import uvicorn
+from fastapi import FastAPI
 
 from tugcast.errors import InputError, os_cause
+from tugcast.port.settings import PortSettings
 from tugcast.service.access import Gate
 from tugcast.service.alerting.channels import open_channel
 from tugcast.service.application import build_app
-from tugcast.service.guard import is_loopback
+from tugcast.service.guard import host_name, is_loopback
 from tugcast.service.hub import Hub
 from tugcast.service.logs import log
 from tugcast.service.schedule import Schedule
-from tugcast.service.site import Site
-from tugcast.service.store import tokens
+from tugcast.service.site import Site, port_id, read_settings
+from tugcast.service.store import ports, tokens
 from tugcast.service.store.database import Database, store_url
 
 
@@ -44,67 +49,99 @@ def serve(
     cycle_first: bool = False,
 ) -> None:
     """Until it is interrupted. `announce` is given its address once that can be reached."""
+    for name in listening.allowed_hosts:
+        if "/" in name or "*" in name or not host_name(name):
+            raise InputError(f"--allow-host {name}: give only the name, like tugs.example.org.")
     with closing(Database(store_url(folder, database_url))) as database:
-        sites = _open_sites(port_files, folder, database)
         with database.read() as connection:
             if listening.is_exposed and not tokens.live(connection):
+                store = "--database URL" if database_url else f"--data {folder}"
                 raise InputError(
                     "Others could reach this address, and there is no token. Make one first: "
-                    f"tugcast token add NAME --role planner --data {folder}"
+                    f"tugcast token add NAME --role planner {store}"
                 )
+        sites = _open_sites(port_files, folder, database)
         any_name = listening.is_exposed and not listening.allowed_hosts
         hub = Hub(sites, database, Gate(database, sites[0].uid, is_exposed=listening.is_exposed))
         app = build_app(hub, None if any_name else listening.allowed_hosts)
         schedule = Schedule(sites)
-        with _listen(listening) as listener:
-            for cycler in schedule.cyclers.values() if cycle_first else ():
-                cycler.tend(at_once=True)
-            with database.read() as connection:
-                for cycle in filter(None, (site.last_cycle(connection) for site in sites)):
-                    if cycle_first and cycle.error:
-                        raise InputError(cycle.error)
+        server = _Server(app, schedule.stopping)
+        with _listen(listening) as listener, server.capture_signals():
+            if cycle_first:
+                _cycle_now(sites, schedule)
+            if server.should_exit:
+                return
             host = f"[{listening.host}]" if ":" in listening.host else listening.host
             address = f"http://{host}:{listener.getsockname()[1]}"
             log("serving", address=address, ports=[site.id for site in sites], store=database.name)
             announce(address, sites)
-            config = uvicorn.Config(
-                app,
-                log_config=None,
-                access_log=False,
-                lifespan="off",
-                ws="none",
-                server_header=False,
-                timeout_graceful_shutdown=5,
-            )
+            gc.freeze()  # otherwise each full collection holds up every request for 0.1 s
             schedule.start()
             try:
-                _Server(config).run([listener])
+                server.run([listener])
             finally:
                 schedule.stop()
                 log("stopped")
 
 
 class _Server(uvicorn.Server):
+    def __init__(self, app: FastAPI, stopping: threading.Event) -> None:
+        config = uvicorn.Config(
+            app,
+            log_config=None,
+            access_log=False,
+            lifespan="off",
+            ws="none",
+            server_header=False,
+            timeout_graceful_shutdown=5,
+        )
+        super().__init__(config)
+        self._stopping = stopping
+
     def handle_exit(self, sig: int, frame: object) -> None:
         """Uvicorn's own raises the signal again, which would end the process before the jobs."""
         self.force_exit, self.should_exit = self.should_exit, True
+        if not self._stopping.is_set():  # a second signal may come while the first holds its lock
+            self._stopping.set()
+
+
+def _cycle_now(sites: Sequence[Site], schedule: Schedule) -> None:
+    for site in sites:
+        cycler = schedule.cyclers[site.id]
+        while not (cycler.has_cycled or schedule.stopping.is_set()):
+            cycler.tend(at_once=True)
+            time.sleep(0.05)
+        with site.database.read() as connection:
+            if error := site.standing(connection).error:
+                raise InputError(error)
 
 
 def _open_sites(port_files: Sequence[Path], folder: Path, database: Database) -> list[Site]:
-    sites: dict[str, Site] = {}
+    """All are checked before any is entered in the store."""
+    found: dict[str, tuple[Path, PortSettings]] = {}
     for port_file in port_files:
-        site = Site(port_file.absolute(), folder.absolute(), database)
-        if twin := sites.get(site.id):
+        settings = read_settings(port_file)
+        if (name := port_id(settings)) in found:
             raise InputError(
-                f"{port_file} and {twin.port_file} share the id '{site.id}'. Set port.id in one."
+                f"{port_file} and {found[name][0]} share the id '{name}'. Set port.id in one."
             )
-        sites[site.id] = site
+        found[name] = port_file, settings
         try:
-            for destination in site.settings.destination:
+            for destination in settings.destination:
                 open_channel(destination)
         except InputError as error:
             raise InputError(f"{port_file}: {error}") from None
-    return list(sites.values())
+    with database.read() as connection:
+        known = ports.enrolled(connection)
+    left = [name for name in known if name not in found]
+    for name, (port_file, settings) in found.items():
+        if left and name not in known and settings.port.id is None:
+            raise InputError(
+                f"{port_file}: the store knows '{left[0]}', and not '{name}'. If the port was "
+                f'renamed, set port.id = "{left[0]}" to keep its bookings, orders and alerts. '
+                f'If it is another port, set port.id = "{name}".'
+            )
+    return [Site(path.absolute(), folder.absolute(), database) for path in port_files]
 
 
 def is_free(port: int) -> bool:

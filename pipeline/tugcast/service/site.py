@@ -3,10 +3,11 @@
 import re
 import threading
 import unicodedata
+from bisect import bisect
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime
-from functools import lru_cache
+from datetime import datetime, timedelta
 from http import HTTPStatus
 from pathlib import Path
 from typing import Any
@@ -16,6 +17,7 @@ from sqlalchemy import Connection, Row
 
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
+from tugcast.planning.details import Details
 from tugcast.planning.results import Run
 from tugcast.port.amendments import Amendments
 from tugcast.port.folder import Port, PortFiles, read_port_files
@@ -29,6 +31,8 @@ from tugcast.service.store.database import Database, now
 from tugcast.service.store.runs import StoredRun
 from tugcast.service.store.tables import cycles
 from tugcast.text_file import read_saved
+
+_RUNS_IN_MEMORY = 4
 
 
 def read_settings(port_file: Path) -> PortSettings:
@@ -48,6 +52,12 @@ class Standing:
     last_cycle: Row[Any] | None
     stale: list[str]
     is_behind: bool
+    unstored: str | None = None
+
+    @property
+    def error(self) -> str | None:
+        """Why the last cycle failed, even if the store could not take that down."""
+        return self.unstored or (self.last_cycle.error if self.last_cycle else None)
 
 
 class Site:
@@ -59,19 +69,25 @@ class Site:
         self.id = port_id(self.settings)
         self.folder = folder / self.id
         self.forecasts: tuple[int, dict[str, Forecast]] | None = None
+        # Why the last cycle left nothing in the store, not even its failure.
+        self.unstored: str | None = None
         with database.write() as connection:
             self.uid = ports.enrol(connection, self.id)
         self._settings_marks: Marks = {}
         self._files: tuple[Marks, PortFiles] | None = None
         self._joined: tuple[object, Port] | None = None
-        self._reading, self._loading = threading.Lock(), threading.Lock()
-        self._cached_run = lru_cache(maxsize=4)(self._load)
+        self._reading, self._joining, self._loading = (threading.Lock() for _ in range(3))
+        self._last_cycle = (
+            cycles.select().filter_by(port=self.id).order_by(cycles.c.id.desc()).limit(1)
+        )
+        self._runs: dict[int, StoredRun | None] = {}
 
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.settings.port.timezone)
 
     def reread_settings(self) -> None:
+        """Only once the file has stopped changing: half of one may be valid."""
         if (marks := marks_of([self.port_file])) != self._settings_marks:
             self._settings_marks = marks
             with suppress(InputError):  # the cycle meets the same fault, and raises the alert
@@ -95,43 +111,77 @@ class Site:
         """With every change so far, whether or not a cycle has taken it up."""
         files = self.files()
         key = files.files, ports.revision(connection, self.id), runs.latest_id(connection, self.id)
-        if (joined := self._joined) is None or joined[0] != key:
-            port = self.port_with(connection, load_amendments(connection, self.id))
-            joined = self._joined = key, port
+        with self._joining:  # so that twenty readers do not each join it
+            if (joined := self._joined) is None or joined[0] != key:
+                port = self.port_with(connection, load_amendments(connection, self.id))
+                joined = self._joined = key, port
         return joined[1]
 
     def latest(self, connection: Connection) -> StoredRun | None:
         run_id = runs.latest_id(connection, self.id)
-        return self.run(run_id) if run_id else None
+        return self._stored(connection, run_id) if run_id else None
 
     def run(self, run_id: int | None = None) -> StoredRun:
         """By default the latest."""
-        if run_id is None:
-            with self.database.read() as connection:
-                run_id = runs.latest_id(connection, self.id)
-        if run_id is None:
-            raise RefusedError(
-                "No run has finished yet. Try again shortly, or see the alerts.",
-                status=HTTPStatus.NOT_FOUND,
-            )
-        with self._loading:  # so that twenty readers do not each unpack a new run
-            return self._cached_run(run_id)
-
-    def _load(self, run_id: int) -> StoredRun:
+        if run_id and (stored := self._runs.get(run_id)):
+            return stored
         with self.database.read() as connection:
-            if stored := runs.load(connection, self.id, run_id):
-                return stored
-        raise not_found(f"run {run_id} for this port; it may have expired")
+            stored = self._stored(connection, run_id) if run_id else self.latest(connection)
+        if stored:
+            return stored
+        if run_id:
+            raise not_found(f"run {run_id} for this port; it may have expired")
+        raise RefusedError(
+            "No run has finished yet. Try again shortly, or see the alerts.",
+            status=HTTPStatus.NOT_FOUND,
+        )
+
+    def _stored(self, connection: Connection, run_id: int) -> StoredRun | None:
+        """On the caller's connection: waiting for a second could use up the pool."""
+        if run_id in (known := self._runs):
+            return known[run_id]
+        with self._loading:  # so that twenty readers do not each unpack a new run
+            if run_id not in (known := self._runs):
+                if run_id > (runs.latest_id(connection, self.id) or 0):
+                    return None
+                known = self._keep(run_id, runs.load(connection, self.id, run_id))
+            return known[run_id]
+
+    def keep_run(self, stored: StoredRun) -> None:
+        """One that has just been stored, and need not be unpacked again."""
+        with self._loading:
+            self._keep(stored.id, stored)
+
+    def _keep(self, run_id: int, stored: StoredRun | None) -> dict[int, StoredRun | None]:
+        """The newest stays, and the dictionary is replaced whole, so reading it needs no lock."""
+        newest = max(self._runs, default=None)
+        recent = list(self._runs)[2 - _RUNS_IN_MEMORY :]
+        kept = {key: run for key, run in self._runs.items() if key == newest or key in recent}
+        self._runs = kept | {run_id: stored}
+        return self._runs
 
     def last_cycle(self, connection: Connection) -> Row[Any] | None:
-        mine = cycles.select().where(cycles.c.port == self.id)
-        return connection.execute(mine.order_by(cycles.c.id.desc()).limit(1)).first()
+        return connection.execute(self._last_cycle).first()
 
     def standing(self, connection: Connection) -> Standing:
         latest = self.latest(connection)
-        stale = staleness(latest.run, self.settings, now()) if latest else ["There is no run yet."]
+        stale = self.why_stale(latest) if latest else ["There is no run yet."]
+        # Without its cause, which may name the database's address: /readyz asks for no token.
+        stale += ["No new run can be stored."] if self.unstored else []
         is_behind = bool(latest and latest.revision < ports.revision(connection, self.id))
-        return Standing(latest, self.last_cycle(connection), stale, is_behind)
+        return Standing(latest, self.last_cycle(connection), stale, is_behind, self.unstored)
+
+    def why_stale(self, stored: StoredRun) -> list[str]:
+        return staleness(stored.run, self.settings, now()) or list(_run_out(stored.details, now()))
+
+
+def _run_out(details: Details, at: datetime) -> Iterator[str]:
+    """A short forecast ends long before it is old."""
+    first = bisect(details.hours, at - timedelta(hours=1))
+    for basin in details.basins:
+        for quantity, values in (("wind", basin.wind_kn), ("current", basin.current_kn)):
+            if all(value is None for value in values[first:]):
+                yield f"The {quantity} forecast holds nothing ahead for {basin.name}."
 
 
 def staleness(run: Run, settings: PortSettings, at: datetime) -> list[str]:

@@ -8,16 +8,18 @@ import signal
 import threading
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from pathlib import Path
 
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
-from tugcast.planning.results import InputFile, Run
-from tugcast.port.amendments import Amendments
+from tugcast.planning.results import Alert, InputFile, Run
+from tugcast.port.amendments import Amendments, lapsed
 from tugcast.service.inputs import Marks, marks_of
 
 
@@ -59,8 +61,8 @@ def work_apart(task: Task, limit_s: float, may_go_on: Callable[[], bool]) -> Don
     answers, sender = context.Pipe(duplex=False)
     child = context.Process(target=_answer, args=(task, sender), daemon=True)
     deadline_s = time.monotonic() + limit_s
-    child.start()
-    sender.close()
+    with closing(sender), _deaf_to_ctrl_c():
+        child.start()
     try:
         while not answers.poll(0.1):
             if not may_go_on():
@@ -73,6 +75,9 @@ def work_apart(task: Task, limit_s: float, may_go_on: Callable[[], bool]) -> Don
         answer: Done | Failed | None = answers.recv()
     except (EOFError, OSError):
         child.join(5)
+        time.sleep(0.5)  # a signal to stop may have reached it before the server
+        if not may_go_on():
+            return None
         return Failed(
             f"Its process died with status {child.exitcode}. Look for a damaged forecast file, or "
             "too little memory."
@@ -84,18 +89,36 @@ def work_apart(task: Task, limit_s: float, may_go_on: Callable[[], bool]) -> Don
     return answer
 
 
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A child inherits this, which covers it while it is still starting."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # which would lift the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _answer(task: Task, sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server decides when to stop
     threading.Thread(target=_end_with_server, daemon=True).start()
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(3)  # requests come first, but a busy machine must not starve it
+    sender.send(work(task))
+
+
+def work(task: Task) -> Done | Failed | None:
     try:
-        sender.send(_work(task))
+        return _work(task)
     except InputError as error:
-        sender.send(None if _is_overtaken(task) else Failed(str(error)))
+        return None if _is_overtaken(task) else Failed(str(error))
     except Exception as error:  # noqa: BLE001
         words = f"A fault in Tugcast stopped it ({type(error).__name__}). The log has the details."
-        sender.send(Failed(words, traceback.format_exc()))
+        return Failed(words, traceback.format_exc())
 
 
 def _end_with_server() -> None:
@@ -127,8 +150,11 @@ def _work(task: Task) -> Done | None:
         return None
     checksum = hashlib.sha256(repr(task.amendments).encode()).hexdigest()
     stored = InputFile(path="store", sha256=checksum, of="amendments")
-    run = worked.run.model_copy(update={"inputs": [*worked.run.inputs, stored]})
-    details, amended = worked.details(), worked.port.amended
+    port, run = worked.port, worked.run
+    texts = lapsed(task.amendments, port.listed_sha256, port.tugs, run.issued_at)
+    alerts = [*run.alerts, *(Alert(kind="input", message=text) for text in texts)]
+    run = run.model_copy(update={"inputs": [*run.inputs, stored], "alerts": alerts})
+    details, amended = worked.details(), port.amended
     return Done(
         publish(run, worked.order.assessments, worked.horizon.starts_s, task.out).name,
         gzip.compress(run.model_dump_json().encode(), 5),
@@ -136,5 +162,5 @@ def _work(task: Task) -> Done | None:
         worked.forecasts,
         {a.id: s.end or s.start for a in amended if (s := a.movement.stamp)},
         [(each.id, field) for each in amended for field in each.spent],
-        worked.port.listed_sha256,
+        port.listed_sha256,
     )

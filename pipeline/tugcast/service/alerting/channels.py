@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Mapping
 from contextlib import nullcontext
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,8 @@ from tugcast.port.service_settings import Destination
 from tugcast.templates import is_address, with_environment
 
 _TIMEOUT_S = 10
+# Loading the certificates takes far longer than sending a message.
+_tls = cache(httpx.create_ssl_context)
 
 
 class UndeliveredError(Exception):
@@ -66,13 +69,14 @@ class Webhook:
         }
         try:
             with httpx.stream(
-                "POST", self._url, content=body, headers=headers, timeout=_TIMEOUT_S
+                "POST", self._url, content=body, headers=headers, timeout=_TIMEOUT_S, verify=_tls()
             ) as reply:
                 status = reply.status_code
         except httpx.HTTPError as error:
             raise UndeliveredError(f"it could not be reached ({type(error).__name__})") from None
         if not 200 <= status < 300:
-            raise UndeliveredError(f"it answered HTTP {status}", unreachable=status >= 500)
+            is_busy = status >= 500 or status in (408, 429)
+            raise UndeliveredError(f"it answered HTTP {status}", unreachable=is_busy)
 
 
 class Messenger:

@@ -1,179 +1,144 @@
 """Emptying the outbox. A message is marked as sent only after it has gone, so it may go twice."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import Connection, Row, func, select
+from sqlalchemy.exc import SQLAlchemyError
 
 from tugcast.errors import InputError
-from tugcast.planning.results import DISCLAIMER
 from tugcast.service.alerting.channels import Messenger, UndeliveredError, Webhook, open_channel
-from tugcast.service.alerting.wording import GRAVE, headline
-from tugcast.service.daily import order_for
+from tugcast.service.alerting.messages import send_notices, send_report
 from tugcast.service.logs import log
 from tugcast.service.refusals import RefusedError
 from tugcast.service.site import Site
 from tugcast.service.store.database import now
-from tugcast.service.store.leases import leased
+from tugcast.service.store.leases import Lease, leased
 from tugcast.service.store.tables import notices, outbox, reports
 
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 2, 600
 _GIVE_UP_AFTER = timedelta(days=3)
 _ALARM_AFTER_ATTEMPTS = 5
-_MOST_AT_ONCE = 50
+_OVERTAKEN = "later news of its alert went first"
 
 
-def deliver(site: Site) -> None:
-    waiting = (outbox.c.port == site.id) & outbox.c.next_at.is_not(None)
+def deliver(site: Site, may_go_on: Callable[[], bool] = lambda: True) -> None:
     with site.database.read() as connection:
-        due = select(outbox.c.destination).where(waiting, outbox.c.next_at <= now()).distinct()
-        names = connection.scalars(due).all()
-    for name in names:
+        due = select(outbox.c.destination).filter_by(port=site.id).where(outbox.c.next_at <= now())
+        names = connection.scalars(due.distinct()).all()
+    for name in (name for name in names if may_go_on()):
         with leased(site.database, f"delivery {site.id} {name}") as lease:
-            if lease is None:
-                continue
-            # Those still waiting go too, so that a clearance does not overtake its alert.
-            with site.database.read() as connection:
-                mine = outbox.select().where(waiting, outbox.c.destination == name)
-                rows = connection.execute(mine.order_by(outbox.c.id).limit(_MOST_AT_ONCE)).all()
-            _Round(site, name, rows).run()
+            if lease:
+                _Round(site, name, lease).run(may_go_on)
 
 
-def failing(connection: Connection, port: str) -> str | None:
-    """The words for an alert, if a destination keeps failing."""
-    query = (
-        select(outbox.c.destination, func.max(outbox.c.error))
-        .where(outbox.c.port == port, outbox.c.next_at.is_not(None))
-        .where(outbox.c.attempts >= _ALARM_AFTER_ATTEMPTS)
-        .group_by(outbox.c.destination)
-        .order_by(outbox.c.destination)
-    )
-    texts = [f"Nothing reaches '{name}': {error}." for name, error in connection.execute(query)]
-    return (
-        " ".join([*texts, "Messages are kept and tried again for three days."]) if texts else None
-    )
+def failing(connection: Connection, site: Site) -> str | None:
+    """The words for an alert, if a destination keeps failing. Giving up does not end it."""
+    texts = []
+    for name in (destination.name for destination in site.settings.destination):
+        mine = (outbox.c.port == site.id) & (outbox.c.destination == name)
+        last_sent = select(func.coalesce(func.max(outbox.c.id), 0)).where(
+            mine, outbox.c.sent_at.is_not(None)
+        )
+        stuck = select(outbox.c.error).where(
+            mine,
+            outbox.c.attempts >= _ALARM_AFTER_ATTEMPTS,
+            outbox.c.next_at.is_not(None) | (outbox.c.id > last_sent.scalar_subquery()),
+        )
+        if error := connection.scalar(stuck.order_by(outbox.c.id.desc()).limit(1)):
+            texts.append(f"Messages do not reach '{name}': {error}.")
+    return " ".join([*texts, "Each is tried again for three days."]) if texts else None
 
 
 class _Round:
-    """One try at what is waiting for one destination."""
+    """One try at all that waits for one destination, due or not, so that it goes in order."""
 
-    def __init__(self, site: Site, name: str, rows: Sequence[Row[Any]]) -> None:
-        self._site, self._name, self._left = site, name, list(rows)
-
-    def run(self) -> None:
-        destination = next(
-            (d for d in self._site.settings.destination if d.name == self._name), None
+    def __init__(self, site: Site, name: str, lease: Lease) -> None:
+        self._site, self._name, self._lease = site, name, lease
+        its_own = [outbox.c.id.label("outbox_id"), outbox.c.made_at.label("queued_at")]
+        query = (
+            select(notices, *its_own, outbox.c.attempts, reports.c.day, reports.c.run_id)
+            .select_from(outbox.outerjoin(notices).outerjoin(reports))
+            .where(outbox.c.port == site.id, outbox.c.destination == name)
+            .where(outbox.c.next_at.is_not(None))
         )
-        if destination is None:
-            self._settle(self._left, "it is no longer in the port file", give_up=True)
+        with site.database.read() as connection:
+            self._rows = connection.execute(query.order_by(outbox.c.id)).all()
+
+    def run(self, may_go_on: Callable[[], bool]) -> None:
+        destinations = {each.name: each for each in self._site.settings.destination}
+        if self._name not in destinations:
+            self._settle(self._rows, "it is no longer in the port file", give_up=True)
             return
         try:
-            channel = open_channel(destination)
+            channel = open_channel(destinations[self._name])
         except InputError as error:
-            self._settle(self._left, str(error).rstrip("."))
+            self._settle(self._rows, str(error).rstrip("."))
             return
-        batches = [[row] for row in self._left if row.report_id or isinstance(channel, Webhook)]
-        if isinstance(channel, Messenger):  # one message, however many alerts a gale raises
-            batches.insert(0, [row for row in self._left if row.notice_id])
-        for batch in filter(None, batches):
+        batches = [[row] for row in self._rows if row.day or isinstance(channel, Webhook)]
+        if isinstance(channel, Messenger) and (told := [row for row in self._rows if not row.day]):
+            batches.insert(0, told)  # one message, however many alerts a gale raises
+        for position, batch in enumerate(batches):
+            if not (may_go_on() and self._lease.is_held):
+                return
             try:
                 self._send(channel, batch)
             except UndeliveredError as error:
-                self._settle(self._left if error.unreachable else batch, str(error))
                 if error.unreachable:
+                    self._settle([row for rest in batches[position:] for row in rest], str(error))
                     return
-            except (InputError, RefusedError, OSError) as error:
-                self._settle(batch, f"the daily order could not be made ({error})")
+                self._settle(batch, str(error))
             else:
                 self._settle(batch, None)
 
     def _send(self, channel: Webhook | Messenger, batch: list[Row[Any]]) -> None:
-        with self._site.database.read() as connection:
-            wanted = notices.select().where(notices.c.id.in_([row.notice_id for row in batch]))
-            told = connection.execute(wanted.order_by(notices.c.id)).all()
-            report = connection.execute(
-                reports.select().where(reports.c.id == batch[0].report_id)
-            ).first()
-        if isinstance(channel, Webhook):
-            for notice in told:
-                channel.post(f"msg_{notice.uid}", self._payload(notice))
-        elif report:
-            self._send_report(channel, report)
-        else:
-            channel.send(*self._letter(told))
-
-    def _link(self) -> str | None:
-        address = self._site.settings.service.address
-        return address and f"{address.rstrip('/')}/ports/{self._site.id}"
-
-    def _payload(self, notice: Row[Any]) -> dict[str, Any]:
-        site = self._site
-        return {
-            "type": f"alert.{notice.event}",
-            "timestamp": notice.made_at.isoformat(),
-            "data": {
-                "port": site.id,
-                "alert_id": notice.alert_id,
-                "sequence": notice.id,
-                "kind": notice.kind,
-                "movement_id": notice.movement_id,
-                "time": notice.time and notice.time.astimezone(site.zone).isoformat(),
-                "headline": headline(notice, site.zone),
-                "message": notice.message,
-                "synthetic": site.settings.port.synthetic,
-                "url": self._link(),
-            },
-        }
-
-    def _letter(self, told: Sequence[Row[Any]]) -> tuple[str, str]:
-        """Only the last word on each alert, the gravest first."""
-        last = {notice.alert_id: notice for notice in told}.values()
-        ranked = sorted(last, key=lambda n: (n.event == "cleared", n.kind not in GRAVE, n.id))
-        site, zone = self._site, self._site.zone
-        more = f" (and {len(ranked) - 1} more)" if len(ranked) > 1 else ""
-        parts = [f"{headline(notice, zone)}\n{notice.message}" for notice in ranked]
-        as_of = f"Estimates as of {told[-1].made_at.astimezone(zone):%a %d %b %H:%M %Z}."
-        synthetic = (
-            "Synthetic data: order no tugs from it." if site.settings.port.synthetic else None
-        )
-        body = filter(None, (synthetic, *parts, self._link(), f"{as_of} {DISCLAIMER}"))
-        return f"{site.settings.port.name}: {headline(ranked[0], zone)}{more}", "\n\n".join(body)
-
-    def _send_report(self, channel: Messenger, report: Row[Any]) -> None:
-        from tugcast.publish.report import FORMATS
-
-        order = order_for(self._site, report.day, report.run_id)
-        files = {f"{order.file_stem}.{name}": each.render(order) for name, each in FORMATS.items()}
-        if channel.is_email:
-            page = files.pop(f"{order.file_stem}.html").decode()
-            channel.send(order.subject, page, html=True, files=files)
-        else:
-            channel.send(order.subject, "\n".join(filter(None, (order.summary, self._link()))))
+        """A fault in one message holds up neither the next, nor another destination."""
+        try:
+            if not batch[0].day:
+                send_notices(self._site, channel, batch)
+            elif isinstance(channel, Messenger):
+                send_report(self._site, channel, batch[0].day, batch[0].run_id)
+            else:
+                raise InputError("a webhook takes none")
+        except (UndeliveredError, SQLAlchemyError):
+            raise
+        except (InputError, RefusedError) as error:
+            why = f"the daily order could not be made ({error})"
+            raise UndeliveredError(why, unreachable=False) from None
+        except Exception as error:  # noqa: BLE001
+            # Its own words may hold the address.
+            why = f"it could not be made or sent ({type(error).__name__})"
+            raise UndeliveredError(why, unreachable=False) from None
 
     def _settle(
         self, rows: Sequence[Row[Any]], error: str | None, *, give_up: bool = False
     ) -> None:
-        rows, time = list(rows), now()
+        time = now()
         with self._site.database.write() as connection:
             for row in rows:
                 wait_s = min(_FIRST_WAIT_S * 2 ** min(row.attempts, 20), _LONGEST_WAIT_S)
-                is_over = error is None or give_up or time > row.made_at + _GIVE_UP_AFTER
+                is_over = error is None or give_up or time > row.queued_at + _GIVE_UP_AFTER
                 outcome = {
                     "attempts": row.attempts + 1,
                     "error": error,
                     "sent_at": None if error else time,
                     "next_at": None if is_over else time + timedelta(seconds=wait_s),
                 }
-                connection.execute(outbox.update().where(outbox.c.id == row.id).values(outcome))
-        self._left = [row for row in self._left if row not in rows]
+                connection.execute(outbox.update().filter_by(id=row.outbox_id).values(outcome))
+                if error is None and row.alert_id:
+                    self._drop_earlier(connection, row)
         event, level = ("undelivered", logging.WARNING) if error else ("delivered", logging.INFO)
-        log(
-            event,
-            level,
-            port=self._site.id,
-            destination=self._name,
-            messages=len(rows),
-            error=error,
+        fields = {"port": self._site.id, "destination": self._name, "messages": len(rows)}
+        log(event, level, trace=False, **fields, error=error)
+
+    def _drop_earlier(self, connection: Connection, sent: Row[Any]) -> None:
+        """Otherwise an alert that was refused could arrive after its clearance."""
+        earlier = select(notices.c.id).filter_by(alert_id=sent.alert_id)
+        waiting = outbox.update().where(
+            outbox.c.destination == self._name,
+            outbox.c.next_at.is_not(None),
+            outbox.c.notice_id.in_(earlier.where(notices.c.id < sent.id)),
         )
+        connection.execute(waiting.values(next_at=None, error=_OVERTAKEN))

@@ -17,12 +17,16 @@ from tugcast.port.settings import PortSettings
 from tugcast.service.alerting.conditions import Condition, basis_of, conditions_in
 from tugcast.service.store.tables import alerts, notices, outbox
 
-Event = Literal["opened", "worsened", "eased", "reminder", "cleared"]
+Event = Literal["opened", "worsened", "eased", "moved", "reminder", "cleared"]
 
 _OF_THE_SERVICE = ("cycle_failed", "stale", "delivery")
 # These do not depend on the forecast, so they cannot hover.
 _CLEAR_AT_ONCE = (*_OF_THE_SERVICE, "input", "basin_clash", "escort")
 _NOT_REPEATED = ("guideline", "escort")
+# A run cannot raise these for a movement that it has not assessed.
+_NEED_FIGURES = ("placed_order", "guideline", "hire")
+# An estimated time drifts by less than this all day.
+_ANOTHER_TIME = timedelta(hours=2)
 
 
 @dataclass(frozen=True)
@@ -79,20 +83,19 @@ class Alarm:
             self._update(row, closed_at=self.now)
             return
         unseen = {"easing_since": None, "acknowledged_at": None, "acknowledged_by": None}
-        if found and found.level > row.level:
+        if found and (found.level > row.level or found.kind == "not_assessed" != row.kind):
             self._tell(self._update(row, **vars(found), **unseen), "worsened", [row.kind])
             return
         if found and found.level == row.level:
-            self._update(row, **vars(found), easing_since=None)
+            if found.time and row.time and abs(found.time - row.time) >= _ANOTHER_TIME:
+                self._tell(self._update(row, **vars(found), **unseen), "moved")
+            else:
+                self._update(row, **vars(found), easing_since=None)
             return
-        if (
-            not found
-            and movement
-            and not movement.fore
-            and not movement.is_outside_horizon
-            and row.kind in ("placed_order", "guideline")
-        ):
-            return  # not known to be better
+        is_unknown = movement and not movement.fore and not movement.is_outside_horizon
+        if is_unknown and not found and row.kind in _NEED_FIGURES:
+            self._update(row, easing_since=None)
+            return
         hold = timedelta(minutes=self.settings.service.clear_after_min)
         rebooked = row.movement_id and (movement is None or basis_of(movement) != row.basis)
         if not (

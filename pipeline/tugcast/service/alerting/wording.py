@@ -24,6 +24,7 @@ GRAVE = ("cycle_failed", "stale", "inadequate", "placed_order", "not_assessed", 
 _EVENTS = {
     "worsened": "Worse",
     "eased": "Changed",
+    "moved": "Re-timed",
     "reminder": "Unacknowledged",
     "cleared": "Cleared",
 }

@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from fastapi import APIRouter, Path, Query, Request, Response
 from pydantic import BaseModel, Field
 from sqlalchemy import func, select
+from starlette.datastructures import URL
 
 from tugcast.errors import InputError
 from tugcast.port.service_settings import AlertKind
@@ -85,6 +86,8 @@ def get_cap_feed(request: Request, visit: Viewing, token: FeedToken = None) -> R
 
     def address(notice_id: int) -> str:
         url = request.url_for("get_cap_message", port=site.id, message=notice_id)
+        if public := site.settings.service.address:
+            url = URL(public.rstrip("/") + url.path)
         return f"{url}?{urlencode({'token': token})}" if token else str(url)
 
     return Response(cap_feed(site, rows, address, now()), media_type="application/atom+xml")
@@ -129,7 +132,7 @@ def get_report(
     form: Literal["pdf", "xlsx", "html"],
     run: RunId = None,
 ) -> Response:
-    """The daily order for a day. For one as it went out, give its `run`."""
+    """The daily order for a day, from the latest run. For one as it went out, give its `run`."""
     from tugcast.publish.report import FORMATS
 
     with visit.hub.reports.spent_by(visit.caller.name):

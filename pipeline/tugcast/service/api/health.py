@@ -26,12 +26,9 @@ def readiness(request: Request) -> Health | Response:
     """The store answers, and every port has a fresh run on fresh forecasts. Otherwise 503."""
     hub = hub_of(request)
     with hub.database.read() as connection:
-        stale = [
-            (site.id, " ".join(why))
-            for site in hub.sites
-            if (why := site.standing(connection).stale)
-        ]
-    return problem(503, " ".join(f"{port}: {why}" for port, why in stale)) if stale else Health()
+        stale = {site.id: " ".join(site.standing(connection).stale) for site in hub.sites}
+    faults = " ".join(f"{port}: {why}" for port, why in stale.items() if why)
+    return problem(503, faults) if faults else Health()
 
 
 @router.get(

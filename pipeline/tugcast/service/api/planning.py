@@ -8,6 +8,7 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
 from tugcast.planning.what_if import WhatIf
+from tugcast.service.api.results import FromRun, from_run
 from tugcast.service.api.visits import BookingId, Number, Page, Paging, Planning, Viewing
 from tugcast.service.desk import bookings, tugs, uploads
 from tugcast.service.desk.bookings import BookingState
@@ -46,11 +47,14 @@ class Entry(Made):
     detail: dict[str, Any]
 
 
+class Tried(WhatIf, FromRun):
+    """The movement's windows and ways out reach six hours either way."""
+
+
 @router.get("/bookings")
 def list_bookings(visit: Viewing, span: Paging) -> Page[BookingState]:
     """The port's list with every change so far, cancelled bookings included."""
-    with visit.site.database.read() as connection:
-        return span.of(list(bookings.states(visit.site.port(connection)).values()))
+    return span.of(bookings.listed_states(visit.site))
 
 
 @router.post("/bookings", status_code=201)
@@ -149,10 +153,10 @@ def withdraw_outage(visit: Planning, outage: Number) -> None:
 
 
 @router.post("/what-if")
-def what_if(visit: Viewing, booking: NewBooking) -> WhatIf:
+def what_if(visit: Viewing, booking: NewBooking) -> Tried:
     """Work out a swing on the latest forecast and free tugs, and keep nothing."""
     with visit.hub.what_ifs.spent_by(visit.caller.name):
-        return try_swing(visit.site, booking)
+        return Tried(**dict(try_swing(visit.site, booking)), **from_run(visit.site, None)[1])
 
 
 @router.get("/audit")

@@ -21,7 +21,7 @@ from tugcast.service.api.visits import (
 )
 from tugcast.service.hub import hub_of
 from tugcast.service.refusals import not_found
-from tugcast.service.site import Site, staleness
+from tugcast.service.site import Site
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import note_change
 from tugcast.service.store.runs import StoredRun, history
@@ -38,6 +38,7 @@ class PortState(BaseModel):
     basins: list[str]
     latest_run: int | None
     issued_at: datetime | None
+    age_s: int | None = Field(description="Of the latest run.")
     stale: list[str] = Field(description="Why the latest run cannot be trusted. Empty if it can.")
     last_error: str | None = Field(description="Set if the last cycle failed.")
     is_behind: bool = Field(description="Whether a change still waits for a cycle.")
@@ -52,6 +53,7 @@ class RunSummary(BaseModel):
 class FromRun(BaseModel):
     run: int
     issued_at: datetime
+    age_s: int
     stale: list[str] = Field(
         description="As for the port. Empty for a run that is asked for by id."
     )
@@ -102,16 +104,21 @@ def _port_state(site: Site) -> PortState:
         basins=[basin.id for basin in site.settings.basin],
         latest_run=standing.latest.id if standing.latest else None,
         issued_at=standing.latest.run.issued_at if standing.latest else None,
+        age_s=_age_s(standing.latest) if standing.latest else None,
         stale=standing.stale,
-        last_error=standing.last_cycle.error if standing.last_cycle else None,
+        last_error=standing.error,
         is_behind=standing.is_behind,
     )
 
 
-def _from(site: Site, run_id: int | None) -> tuple[StoredRun, dict[str, Any]]:
+def _age_s(stored: StoredRun) -> int:
+    return round((now() - stored.run.issued_at).total_seconds())
+
+
+def from_run(site: Site, run_id: int | None) -> tuple[StoredRun, dict[str, Any]]:
     stored = site.run(run_id)
-    stale = [] if run_id else staleness(stored.run, site.settings, now())
-    return stored, {"run": stored.id, "issued_at": stored.run.issued_at, "stale": stale}
+    origin = {"run": stored.id, "issued_at": stored.run.issued_at, "age_s": _age_s(stored)}
+    return stored, origin | {"stale": [] if run_id else site.why_stale(stored)}
 
 
 @router.get("/ports")
@@ -148,29 +155,32 @@ def get_run(
     visit: Viewing,
     run: Annotated[Literal["latest"] | Annotated[int, Field(ge=1, le=LARGEST_ID)], Path()],
 ) -> Response:
-    """A whole run, as its run.json has it."""
-    stored = visit.site.run(None if run == "latest" else run)
+    """A whole run, as its run.json has it. Read the headers `Tugcast-Run` and `Tugcast-Stale`."""
+    stored, origin = from_run(visit.site, None if run == "latest" else run)
+    headers = {"tugcast-run": str(stored.id), "tugcast-stale": str(bool(origin["stale"])).lower()}
     if "gzip" in request.headers.get("accept-encoding", ""):
-        return Response(
-            stored.document, headers={"content-encoding": "gzip"}, media_type="application/json"
-        )
-    return Response(stored.json, media_type="application/json")
+        headers["content-encoding"] = "gzip"
+        return Response(stored.document, 200, headers, "application/json")
+    return Response(stored.json, 200, headers, "application/json")
 
 
-@router.get("/ports/{port}/movements")
+@router.get("/ports/{port}/movements", response_model=Movements)
 def list_movements(
     visit: Viewing, span: Paging, run: RunId = None, status: Status | None = None
-) -> Movements:
+) -> Response:
     """A run's movements, in order of time."""
-    stored, origin = _from(visit.site, run)
-    page = span.of([each for each in stored.in_brief if status in (None, each.status)])
-    return Movements(**dict(page), **origin)
+    stored, origin = from_run(visit.site, run)
+    page = span.of([text for its, text in stored.in_brief_json if status in (None, its)])
+    # Writing the movements out anew would take most of the server's time.
+    rest = Movements(**dict(page) | {"items": []}, **origin).model_dump_json(exclude={"items"})
+    body = f'{rest.removesuffix("}")},"items":[{",".join(page.items)}]}}'
+    return Response(body, media_type="application/json")
 
 
 @router.get("/ports/{port}/movements/{booking:path}")
 def get_movement(visit: Viewing, booking: BookingId, run: RunId = None) -> MovementInFull:
     """One movement with its windows, the steps of its swing, and its answers in past runs."""
-    stored, origin = _from(visit.site, run)
+    stored, origin = from_run(visit.site, run)
     if booking not in stored.movements:
         raise not_found(f"movement '{booking}' in that run")
     with visit.site.database.read() as connection:
@@ -187,13 +197,13 @@ def get_movement(visit: Viewing, booking: BookingId, run: RunId = None) -> Movem
 @router.get("/ports/{port}/conditions")
 def get_conditions(visit: Viewing, run: RunId = None) -> Conditions:
     """Wind, gusts, current and water level at each basin, by the hour. Null is not known."""
-    stored, origin = _from(visit.site, run)
+    stored, origin = from_run(visit.site, run)
     return Conditions(**origin, hours=stored.details.hours, basins=stored.details.basins)
 
 
 @router.get("/ports/{port}/plan")
 def get_plan(visit: Viewing, run: RunId = None) -> Plan:
     """Each tug's jobs and absences, and the tugs needed and in service by the hour."""
-    stored, origin = _from(visit.site, run)
+    stored, origin = from_run(visit.site, run)
     hourly = stored.details.model_dump(include={"hours", "tugs_needed", "tugs_in_service"})
     return Plan(**origin, **hourly, plan=stored.run.plan)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import count
 from typing import Any, Literal
+from weakref import WeakKeyDictionary
 
 from pydantic import Field
 from sqlalchemy import Connection, select
@@ -37,6 +38,9 @@ class BookingState(Result):
     overruled: dict[str, str] = Field(description="Edits that the list has since replaced.")
 
 
+_LISTED = WeakKeyDictionary[Site, tuple[Port, list[BookingState]]]()
+
+
 def states(port: Port) -> dict[str, BookingState]:
     problems = {b.listing.id: b.reason for b in port.bookings if isinstance(b, UnusableBooking)}
     left_out = {each.listing.id: each.cause for each in port.skipped}
@@ -56,6 +60,15 @@ def states(port: Port) -> dict[str, BookingState]:
             overruled=each.overruled,
         )
     return found
+
+
+def listed_states(site: Site) -> list[BookingState]:
+    """Worked out once for each state of the port."""
+    with site.database.read() as connection:
+        port = site.port(connection)
+    if (known := _LISTED.get(site)) is None or known[0] is not port:
+        known = _LISTED[site] = port, list(states(port).values())
+    return known[1]
 
 
 def state_of(port: Port, booking_id: str) -> BookingState:
@@ -100,7 +113,8 @@ def withdraw_edits(site: Site, who: str, booking_id: str) -> None:
     """A booking that a planner entered goes altogether."""
     with site.database.write() as connection:
         mine = edits.delete().where(of_movement(edits, site.id, booking_id))
-        gone = dict(connection.execute(mine.returning(edits.c.field, edits.c.value)).tuples().all())
+        rows = connection.execute(mine.returning(edits.c.field, edits.c.value))
+        gone = {row.field: row.value for row in rows}
         if not gone:
             raise not_found(f"edit of '{booking_id}'")
         note_change(connection, site.id, who, "withdraw_edits", booking_id, before=gone)
@@ -119,7 +133,8 @@ def with_values(
         for k, v in amendments.edits.get(booking_id, {}).items()
         if not before or k not in before.spent
     }
-    changed = kept | {k: Edit(v, listed_as(k, listed), who, now()) for k, v in values.items()}
+    ship = listed_as("vessel", listed)
+    changed = kept | {k: Edit(v, listed_as(k, listed), who, now(), ship) for k, v in values.items()}
     entered = amendments.entered if before else [*amendments.entered, booking_id]
     return replace(amendments, edits={**amendments.edits, booking_id: changed}, entered=entered)
 
@@ -170,7 +185,8 @@ def _store(
     for name, value in values.items():
         if is_entered or name not in after.spent:
             row = {"port": site.id, "movement_id": booking_id, "field": name, "value": value}
-            row |= {"was": listed_as(name, after.listed), "made_by": who, "made_at": now()}
+            row |= {"was": listed_as(name, after.listed), "ship": listed_as("vessel", after.listed)}
+            row |= {"made_by": who, "made_at": now()}
             connection.execute(edits.insert().values(**row, entered=is_entered, due=due_of(after)))
     connection.execute(edits.update().where(mine).values(due=due_of(after)))
     was = {name: old.values.get(name) for name in values} if old else None

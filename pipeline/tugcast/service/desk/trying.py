@@ -13,9 +13,12 @@ from tugcast.service.store.database import now
 
 def try_swing(site: Site, booking: NewBooking) -> WhatIf:
     """With the id of a booking, it takes that one's place and may use its tugs."""
-    if site.forecasts is None:
-        raise conflict("This server has not finished a cycle yet. Try again shortly.")
-    files, (_, forecasts), booking_id = site.files(), site.forecasts, booking.id or "What-if"
+    latest, (read_for, forecasts) = site.run(), site.forecasts or (0, {})
+    if read_for < latest.id:
+        raise conflict(
+            "This server has not read the latest run's forecast. Try again after its next cycle."
+        )
+    files, booking_id = site.files(), booking.id or "What-if"
     with site.database.read() as connection:
         outages = load_amendments(connection, site.id).outages
     alone = Amendments(outages=outages, upload=Table([], [], []), over_sha256=files.listed_sha256)
@@ -29,4 +32,4 @@ def try_swing(site: Site, booking: NewBooking) -> WhatIf:
     booked = port.swings[0]
     if any(each.basin.id not in forecasts for each in booked.variants):
         raise conflict("That basin is new, and no cycle has read its forecast. Try again shortly.")
-    return what_if(port, booked, forecasts, site.run().run, now().timestamp())
+    return what_if(port, booked, forecasts, latest.run, now().timestamp())

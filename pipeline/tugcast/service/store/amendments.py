@@ -34,7 +34,7 @@ def load_amendments(connection: Connection, port: str) -> Amendments:
     entered = set()
     mine = edits.select().where(edits.c.port == port).order_by(edits.c.made_at, edits.c.field)
     for row in connection.execute(mine):
-        edit = Edit(row.value, row.was, row.made_by, row.due)
+        edit = Edit(row.value, row.was, row.made_by, row.due, row.ship)
         by_movement.setdefault(row.movement_id, {})[row.field] = edit
         if row.entered:
             entered.add(row.movement_id)
@@ -99,9 +99,9 @@ def follow_cycle(
     spent: Sequence[tuple[str, str]],
     listed_sha256: str,
 ) -> None:
-    """Retire what a cycle found to be over, but nothing that was made while it ran."""
+    """Retire what a cycle found to be over. Nothing may have been changed while it ran."""
     for table, live in ((edits, edits.c.port == port), (orders, orders.c.ended_at.is_(None))):
-        known = table.select().where(table.c.port == port, live, table.c.made_at < started)
+        known = table.select().where(table.c.port == port, live)
         for row in connection.execute(known).all():
             field = row.field if table is edits else "order"
             this = edits.c.field == field if table is edits else orders.c.id == row.id
@@ -116,7 +116,7 @@ def follow_cycle(
             elif is_due != row.due:
                 connection.execute(table.update().where(this).values(due=is_due))
     upload = standing_upload(connection, port)
-    if upload and upload.accepted_at < started and upload.over_sha256 != listed_sha256:
+    if upload and upload.over_sha256 != listed_sha256:
         connection.execute(
             uploads.update().where(uploads.c.id == upload.id).values(ended_at=started)
         )

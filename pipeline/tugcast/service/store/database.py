@@ -34,6 +34,8 @@ def store_url(folder: Path, given: str | None) -> URL:
         url = make_url(given)
     except (ArgumentError, ValueError):
         url = None
+    if url and "@" in (url.host or ""):  # the rest of a password would be printed as the host
+        raise InputError("--database has an @ in its password. Write that as %40.")
     if url and url.get_backend_name() in ("postgres", "postgresql"):
         import_extra("psycopg", "postgres")
         return url.set(drivername="postgresql+psycopg")
@@ -126,5 +128,5 @@ def _postgres(url: URL) -> Engine:
         pool_size=10,
         max_overflow=20,
         connect_args={k: v for k, v in limits.items() if k not in url.query}
-        | {"prepare_threshold": None},
+        | {"prepare_threshold": None, "client_encoding": "utf8"},
     )

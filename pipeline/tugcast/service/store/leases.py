@@ -5,9 +5,9 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, func, select
 from sqlalchemy.exc import SQLAlchemyError
 
 from tugcast.service.store.database import Database, now
@@ -30,15 +30,17 @@ class Lease:
 
     def renew(self, connection: Connection) -> bool:
         """In the transaction that stores the work, this shows that no one else has taken over."""
-        until = now() + timedelta(seconds=_TERM_S)
+        until = self._clock(connection) + timedelta(seconds=_TERM_S)
         return (
             connection.execute(leases.update().where(self._mine).values(until=until)).rowcount > 0
         )
 
     def take(self) -> bool:
         with self._database.write() as connection:
-            named = leases.c.name == self._name
-            if connection.scalar(select(leases.c.name).where(named, leases.c.until > now())):
+            named, clock = leases.c.name == self._name, self._clock(connection)
+            # One that ends later than any can was taken before the clock was set back.
+            live = leases.c.until.between(clock, clock + timedelta(seconds=2 * _TERM_S))
+            if connection.scalar(select(leases.c.name).where(named, live)):
                 return False
             connection.execute(leases.delete().where(named))
             connection.execute(
@@ -46,6 +48,13 @@ class Lease:
             )
             self._safe_until_s = time.monotonic() + _TERM_S - _RENEW_S
             return self.renew(connection)
+
+    def _clock(self, connection: Connection) -> datetime:
+        """The store's, since servers on two machines may disagree."""
+        if self._database.is_sqlite:
+            return now()
+        time: datetime = connection.execute(select(func.clock_timestamp())).scalar_one()
+        return time
 
     def keep(self, done: threading.Event) -> None:
         while not done.wait(_RENEW_S):

@@ -3,10 +3,12 @@
 import uuid
 from typing import Any
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, bindparam, select
 
 from tugcast.service.store.database import now
 from tugcast.service.store.tables import audit, ports
+
+_REVISION = select(ports.c.revision).where(ports.c.id == bindparam("port"))
 
 
 def enrol(connection: Connection, port: str) -> str:
@@ -17,8 +19,12 @@ def enrol(connection: Connection, port: str) -> str:
     return str(uid)
 
 
+def enrolled(connection: Connection) -> list[str]:
+    return list(connection.scalars(select(ports.c.id).order_by(ports.c.id)))
+
+
 def revision(connection: Connection, port: str) -> int:
-    return int(connection.scalar(select(ports.c.revision).where(ports.c.id == port)) or 0)
+    return int(connection.scalar(_REVISION, {"port": port}) or 0)
 
 
 def note(

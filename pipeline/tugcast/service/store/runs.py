@@ -1,16 +1,19 @@
 """Runs: storing, finding and expiring them."""
 
 import gzip
+import logging
+import zlib
 from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import Connection, Row, func, select
+from sqlalchemy import Connection, Row, bindparam, func, select
 
 from tugcast.planning.details import Details
-from tugcast.planning.results import Movement, Run
+from tugcast.planning.results import Movement, Run, Status
+from tugcast.service.logs import log
 from tugcast.service.store.tables import (
     alerts,
     answers,
@@ -27,6 +30,16 @@ from tugcast.service.store.tables import (
 # Yesterday's order is compared with today's, and its delivery may still be tried.
 _REPORT_NEEDED = timedelta(days=4)
 _MOST_ANSWERS = 300
+# Built once, since building a query takes longer than running it.
+_LATEST = select(func.max(runs.c.id)).where(runs.c.port == bindparam("port"))
+_HISTORY = (
+    select(answers, runs.c.issued_at)
+    .join(runs)
+    .where(runs.c.port == bindparam("port"), runs.c.id <= bindparam("up_to"))
+    .where(answers.c.movement_id == bindparam("movement"))
+    .order_by(runs.c.id.desc())
+    .limit(_MOST_ANSWERS)
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +61,10 @@ class StoredRun:
         """Without their windows, in order of time."""
         brief = (movement.model_copy(update={"windows": []}) for movement in self.run.movements)
         return sorted(brief, key=lambda movement: movement.time or self.run.issued_at)
+
+    @cached_property
+    def in_brief_json(self) -> list[tuple[Status, str]]:
+        return [(movement.status, movement.model_dump_json()) for movement in self.in_brief]
 
     @cached_property
     def json(self) -> bytes:
@@ -94,30 +111,36 @@ def save(
 
 
 def latest_id(connection: Connection, port: str) -> int | None:
-    newest: int | None = connection.scalar(select(func.max(runs.c.id)).where(runs.c.port == port))
+    newest: int | None = connection.scalar(_LATEST, {"port": port})
     return newest
 
 
 def load(connection: Connection, port: str, run_id: int) -> StoredRun | None:
+    """None if it is gone, or was stored by a release whose runs this one cannot read."""
     row = connection.execute(runs.select().where(runs.c.port == port, runs.c.id == run_id)).first()
     if row is None:
         return None
+    try:
+        return unpack(row.id, row.revision, row.document, row.details)
+    except (ValueError, OSError, EOFError, zlib.error):
+        log("run unreadable", logging.WARNING, port=port, run=run_id)
+        return None
+
+
+def unpack(run_id: int, revision: int, document: bytes, details: bytes) -> StoredRun:
     return StoredRun(
-        row.id,
-        row.revision,
-        row.document,
-        Run.model_validate_json(gzip.decompress(row.document)),
-        Details.model_validate_json(gzip.decompress(row.details)),
+        run_id,
+        revision,
+        document,
+        Run.model_validate_json(gzip.decompress(document)),
+        Details.model_validate_json(gzip.decompress(details)),
     )
 
 
 def history(connection: Connection, port: str, movement_id: str, up_to: int) -> list[Row[Any]]:
     """A movement's answers, oldest first."""
-    query = (
-        select(answers, runs.c.issued_at).join(runs).where(runs.c.port == port, runs.c.id <= up_to)
-    )
-    query = query.where(answers.c.movement_id == movement_id).order_by(runs.c.id.desc())
-    return list(connection.execute(query.limit(_MOST_ANSWERS)))[::-1]
+    asked = {"port": port, "up_to": up_to, "movement": movement_id}
+    return list(connection.execute(_HISTORY, asked))[::-1]
 
 
 def expire(connection: Connection, port: str, before: datetime, now: datetime) -> set[str]:

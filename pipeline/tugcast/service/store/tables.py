@@ -98,7 +98,7 @@ edits = Table(
     METADATA,
     *_keys("port", "movement_id", "field"),
     *_needed(entered=Boolean, due=Moment, made_by=Text, made_at=Moment),
-    *_optional(value=JSON, was=JSON),
+    *_optional(value=JSON, was=JSON, ship=Text),
 )
 orders = _numbered(
     "orders",
@@ -150,6 +150,7 @@ calendar = Table(
     *_keys("port", "movement_id", "tug"),
     *_needed(sequence=Integer, changed_at=Moment, starts_at=Moment, ends_at=Moment),
     *_needed(summary=Text, location=Text, cancelled=Boolean),
+    *_optional(doubt=Text),
 )
 audit = _numbered(
     "audit",

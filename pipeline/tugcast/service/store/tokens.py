@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, Row, bindparam, select
 
 from tugcast.errors import InputError
 from tugcast.service.store.database import now
@@ -16,6 +16,12 @@ Role = Literal["viewer", "planner"]
 # A wall screen is not signed in again every week.
 SESSION_LIFE: dict[str, timedelta] = {"viewer": timedelta(days=365), "planner": timedelta(days=7)}
 _LIVE = tokens.c.revoked_at.is_(None)
+_OF_TOKEN = tokens.select().where(tokens.c.digest == bindparam("digest"), _LIVE)
+_OF_SESSION = (
+    select(tokens)
+    .join(sessions)
+    .where(sessions.c.digest == bindparam("digest"), sessions.c.until > bindparam("now"), _LIVE)
+)
 
 
 @dataclass(frozen=True)
@@ -54,15 +60,12 @@ def ever_made(connection: Connection) -> bool:
 
 
 def holder_of_token(connection: Connection, token: str) -> Holder | None:
-    row = connection.execute(
-        tokens.select().where(tokens.c.digest == _digest(token), _LIVE)
-    ).first()
+    row = connection.execute(_OF_TOKEN, {"digest": _digest(token)}).first()
     return Holder(row.id, row.name, row.role) if row else None
 
 
 def holder_of_session(connection: Connection, session: str) -> Holder | None:
-    query = select(tokens).join(sessions).where(sessions.c.digest == _digest(session))
-    row = connection.execute(query.where(sessions.c.until > now(), _LIVE)).first()
+    row = connection.execute(_OF_SESSION, {"digest": _digest(session), "now": now()}).first()
     return Holder(row.id, row.name, row.role) if row else None
 
 

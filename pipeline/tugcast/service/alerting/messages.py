@@ -1,0 +1,69 @@
+"""What is sent: a notice as a webhook's payload or a letter, and the daily order."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from tugcast.planning.results import DISCLAIMER
+from tugcast.service.alerting.channels import Messenger, Webhook
+from tugcast.service.alerting.wording import GRAVE, headline
+from tugcast.service.daily import order_for
+from tugcast.service.site import Site
+
+
+def send_notices(site: Site, channel: Webhook | Messenger, told: Sequence[Any]) -> None:
+    """`told` have the fields of the table of notices, and are oldest first."""
+    if isinstance(channel, Webhook):
+        for notice in told:
+            channel.post(f"msg_{notice.uid}", _payload(site, notice))
+    else:
+        channel.send(*_letter(site, told))
+
+
+def send_report(site: Site, channel: Messenger, day: date, run_id: int | None) -> None:
+    from tugcast.publish.report import FORMATS
+
+    order = order_for(site, day, run_id)
+    if channel.is_email:
+        files = {f"{order.file_stem}.{name}": each.render(order) for name, each in FORMATS.items()}
+        page = files.pop(f"{order.file_stem}.html").decode()
+        channel.send(order.subject, page, html=True, files=files)
+    else:
+        channel.send(order.subject, "\n".join(filter(None, (order.summary, _link(site)))))
+
+
+def _link(site: Site) -> str | None:
+    address = site.settings.service.address
+    return address and f"{address.rstrip('/')}/ports/{site.id}"
+
+
+def _payload(site: Site, notice: Any) -> dict[str, Any]:
+    return {
+        "type": f"alert.{notice.event}",
+        "timestamp": notice.made_at.isoformat(),
+        "data": {
+            "port": site.id,
+            "alert_id": notice.alert_id,
+            "sequence": notice.id,
+            "kind": notice.kind,
+            "movement_id": notice.movement_id,
+            "time": notice.time and notice.time.astimezone(site.zone).isoformat(),
+            "headline": headline(notice, site.zone),
+            "message": notice.message,
+            "synthetic": site.settings.port.synthetic,
+            "url": _link(site),
+        },
+    }
+
+
+def _letter(site: Site, told: Sequence[Any]) -> tuple[str, str]:
+    """Only the last word on each alert, the gravest first."""
+    last = {notice.alert_id: notice for notice in told}.values()
+    ranked = sorted(last, key=lambda n: (n.event == "cleared", n.kind not in GRAVE))
+    general, zone = site.settings.port, site.zone
+    more = f" (and {len(ranked) - 1} more)" if len(ranked) > 1 else ""
+    parts = [f"{headline(notice, zone)}\n{notice.message}" for notice in ranked]
+    as_of = f"Estimates as of {told[-1].made_at.astimezone(zone):%a %d %b %H:%M %Z}."
+    synthetic = "Synthetic data: order no tugs from it." if general.synthetic else None
+    body = filter(None, (synthetic, *parts, _link(site), f"{as_of} {DISCLAIMER}"))
+    return f"{general.name}: {headline(ranked[0], zone)}{more}", "\n\n".join(body)
