@@ -1,26 +1,69 @@
 import json
 import os
 import sys
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
 
-from builders import PortFolder
+import postgres
+from builders import START, PortFolder
+from receivers import Hook, Mailbox
+from served import LivePort
 from stand_in import StandIn
 from tugcast.cli.app import main
 
 SHARED = Path(__file__).parents[2] / "shared"
 
 
+def lacking(why):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(why)
+
+
 @pytest.fixture(scope="session")
 def shared():
     if not (SHARED / "forecasts" / "truth.json").exists():
-        why = "needs the real model files in ../shared, which are not ours to distribute"
-        if os.environ.get("CI"):
-            pytest.fail(why)
-        pytest.skip(why)
+        lacking("needs the real model files in ../shared, which are not ours to distribute")
     return SHARED
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    if not postgres.programs():
+        lacking("needs PostgreSQL's server: apt-get install postgresql")
+    yield (running := postgres.Cluster())
+    running.remove()
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def store_url(request):
+    """None stands for SQLite in the service's folder."""
+    is_sqlite = request.param == "sqlite"
+    return None if is_sqlite else request.getfixturevalue("cluster").new_database()
+
+
+@pytest.fixture
+def service(request, tmp_path, monkeypatch):
+    """Stepped by hand from 00:10 on 1 June 2030; on both stores if the test takes `store_url`."""
+    from stepped import Stepped
+
+    url = request.getfixturevalue("store_url") if "store_url" in request.fixturenames else None
+    live = LivePort(tmp_path / "port", START)
+    with closing(Stepped(live, tmp_path / "data", url, monkeypatch)) as stepped:
+        yield stepped
+
+
+@pytest.fixture
+def hook():
+    with closing(Hook()) as server:
+        yield server
+
+
+@pytest.fixture
+def mailbox():
+    with closing(Mailbox()) as server:
+        yield server
 
 
 @dataclass

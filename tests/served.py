@@ -34,8 +34,8 @@ def wait_for(condition, what="the condition", deadline_s=DEADLINE_S):
 class LivePort(PortFolder):
     """Its id is `test-port`. B1 swings in about six hours, in a breeze. `[service]` comes last."""
 
-    def __init__(self, folder):
-        self.hour = datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
+    def __init__(self, folder, hour=None):
+        self.hour = hour or datetime.now(UTC).replace(minute=0, second=0, microsecond=0)
         super().__init__(folder)
         self.book(self.row("B1", 6))
         self.wind(BREEZE)
@@ -62,17 +62,27 @@ class LivePort(PortFolder):
         (draft := self.folder / "draft").write_text(text, encoding="utf-8")
         draft.replace(self.folder / name)
 
-    def wind(self, values, name="wind.nc", from_h=0):
+    def wind(self, values, name="wind.nc", hours=range(16), **options):
         """Whole or not at all, like every file here, since a server may be watching."""
-        return super().wind(values, "draft", hours=self._hours(from_h)).replace(self.folder / name)
-
-    def current(self, values, name="current.nc", from_h=0):
-        draft = super().current(values, "draft", hours=self._hours(from_h))
+        draft = super().wind(values, "draft", hours=self._since_start(hours), **options)
         return draft.replace(self.folder / name)
 
-    def _hours(self, from_h):
-        now_h = round((self.hour - START) / timedelta(hours=1))
-        return range(now_h + from_h, now_h + 16)
+    def current(self, values, name="current.nc", hours=range(16)):
+        draft = super().current(values, "draft", hours=self._since_start(hours))
+        return draft.replace(self.folder / name)
+
+    def new_booking(self, hours, **fields):
+        """As the API takes one."""
+        swing = {
+            "basin": "main",
+            "start_heading_deg": 0,
+            "angle_deg": 180,
+            "direction": "starboard",
+        }
+        return {"vessel": "Meridian Star", "time": self.when(hours), **swing, **fields}
+
+    def _since_start(self, hours):
+        return [(self.at(hour) - START) / timedelta(hours=1) for hour in hours]
 
 
 class Served:

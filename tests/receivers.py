@@ -1,0 +1,95 @@
+"""Real SMTP and HTTP servers on loopback, which keep what they are sent."""
+
+import asyncio
+import base64
+import email
+import email.policy
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+from aiosmtpd.smtp import SMTP, AuthResult
+from standardwebhooks import Webhook
+
+SECRET = base64.b64encode(b"hush, thirty-two bytes of secret").decode()
+
+
+class _Handler(BaseHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+    def do_POST(self):
+        server, body = self.server, self.rfile.read(int(self.headers["content-length"]))
+        answer = server.answers.pop(0) if server.answers else 200
+        server.requests.append((dict(self.headers), body, answer))
+        if answer == "silent":
+            server.closing.wait()
+            return
+        self.send_response(answer)
+        self.send_header("content-length", "0")
+        self.end_headers()
+
+
+class Hook(ThreadingHTTPServer):
+    """The next requests get `answers` in turn, each a status or 'silent', and then 200."""
+
+    def __init__(self):
+        super().__init__(("127.0.0.1", 0), _Handler)
+        self.place = f"127.0.0.1:{self.server_port}/hush-path"
+        self.answers, self.requests, self.closing = [], [], threading.Event()
+        threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
+
+    def close(self):
+        self.closing.set()
+        self.shutdown()
+        self.server_close()
+
+    def destination(self, name="system"):
+        keys = f'name = "{name}"\nwebhook = "http://{self.place}"\nsecret = "whsec_{SECRET}"'
+        return f"[[destination]]\n{keys}"
+
+    @property
+    def taken(self):
+        """The payloads that it accepted, verified by the standard's own library."""
+        accepted = (each for each in self.requests if each[2] == 200)
+        return [Webhook(SECRET).verify(body, headers) for headers, body, _ in accepted]
+
+    @property
+    def news(self):
+        return [(each["type"], each["data"]["kind"]) for each in self.taken]
+
+
+class Mailbox:
+    """It asks for a password, and turns away the next `refusals` messages."""
+
+    def __init__(self):
+        self.letters, self.refusals = [], 0
+        self._loop = loop = asyncio.new_event_loop()
+        options = {"hostname": "localhost", "auth_require_tls": False, "loop": loop}
+        self._server = loop.run_until_complete(
+            loop.create_server(
+                lambda: SMTP(self, authenticator=self._admit, **options), "127.0.0.1", 0
+            )
+        )
+        self._port = self._server.sockets[0].getsockname()[1]
+        self._thread = threading.Thread(target=loop.run_forever, daemon=True)
+        self._thread.start()
+
+    def close(self):
+        self._loop.call_soon_threadsafe(self._server.close)
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join()
+
+    def destination(self, name="duty", password="hush-mail"):
+        query = "smtp=127.0.0.1&from=tugcast@example.org&to=duty@example.org"
+        url = f"mailto://tugcast:{password}@127.0.0.1:{self._port}?{query}"
+        return f'[[destination]]\nname = "{name}"\nnotify = "{url}"'
+
+    def _admit(self, server, session, envelope, mechanism, login):
+        return AuthResult(success=login.password == b"hush-mail", handled=False)
+
+    async def handle_DATA(self, server, session, envelope):  # noqa: N802
+        if self.refusals:
+            self.refusals -= 1
+            return "451 Try again later"
+        self.letters.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+        return "250 OK"
