@@ -166,7 +166,7 @@ def test_a_calculator_keeps_its_hull_while_a_fault_is_corrected(browser, looked_
         expect(page.locator(".error")).to_contain_text("'three' is not a number")
         page.get_by_label("KG m").fill("3")
         page.keyboard.press("Enter")
-        expect(page.locator(".worked tr", has_text="GZ from")).to_contain_text("hull")
+        expect(page.get_by_role("row", name="GZ from hull")).to_be_visible()
         expect(page.locator(".worked .drawing svg")).to_be_visible()
 
 

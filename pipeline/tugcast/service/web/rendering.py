@@ -40,6 +40,7 @@ TEMPLATES.filters |= {
     "listing": listing,
     "figure": wording.figure,
     "percent": wording.percent,
+    "field_words": wording.field_words,
     "spaced": wording.spaced,
     "span": span_text,
     "booked_words": wording.booked_words,

@@ -86,7 +86,7 @@ def detail_words(detail: Mapping[str, Any], zone: tzinfo) -> str:
     before, after = detail.get("before") or {}, detail.get("after") or {}
     others = {name: value for name, value in detail.items() if name not in ("before", "after")}
     return "; ".join(
-        f"{spaced(name)}: "
+        f"{field_words(name)}: "
         + " \N{RIGHTWARDS ARROW} ".join(
             words(each[name]) for each in (before, after, others) if name in each
         )
@@ -96,6 +96,10 @@ def detail_words(detail: Mapping[str, Any], zone: tzinfo) -> str:
 
 def spaced(word: object) -> str:
     return str(word).replace("_", " ")
+
+
+def field_words(name: str) -> str:
+    return spaced(re.sub(r"_(m|deg|deg_min2?)$", "", name))
 
 
 def names_tugs(movement: Movement) -> bool:
