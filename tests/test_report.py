@@ -137,6 +137,22 @@ def test_a_short_order_or_guideline_is_never_headed_adequate(port):
     assert "too few tugs for Meridian Star (short)" in order.savings.lead[0]
 
 
+def test_a_doubtful_order_a_clash_or_an_unmet_escort_is_never_headed_adequate(port):
+    port.write("vessels.csv", "name,type,loa_m,draft_m,DWT\nMeridian Star,tanker,245,13,100000\n")
+    port.write("tugs.csv", "name,BP,steering_pull_t\nA,80,20\nB,70,20\nC,70,20\nD,70,20\n")
+    port.book(
+        booking("doubtful", "2030-06-01 09:00", "Stranger,"),
+        booking("escorted", "2030-06-01 13:00", ",yes"),
+        booking("first", "2030-06-01 17:00", ","),
+        booking("second", "2030-06-01 17:05", ","),
+        columns=",ordered_tugs,escorted",
+    )
+    lines = order_of(work(port)).lines
+    assert {line.status for line in lines} == {"adequate"}
+    assert [line.badge.text for line in lines[:2]] == ["CHECK ORDER", "NO ESCORT"]
+    assert lines[3].badge.text == "BASIN CLASH"
+
+
 def test_savings_are_for_this_order_and_for_the_outlook(port):
     # Two tugs do the swing, where the guideline gives three, each at 1000 a job.
     port.write("tugs.csv", "name,bollard_pull_t\nA,120\nB,120\nC,120\n")

@@ -6,9 +6,9 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date, datetime
-from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
+from tugcast.planning.details import Details
 from tugcast.planning.results import Movement, Run, Status
 from tugcast.publish.report import background, notices
 from tugcast.publish.report.content import DailyOrder, Figure, Line, Note, Part
@@ -19,14 +19,11 @@ from tugcast.publish.report.since import Since
 from tugcast.publish.report.troubles import gravest_first, problems, troubles
 from tugcast.publish.report.wording import counted
 
-if TYPE_CHECKING:  # it loads the NetCDF library
-    from tugcast.planning.details import Details
-
 _MOST_IN_SUMMARY, _FIT_ON_A_PAGE = 5, 12
 
 
 def daily_order(
-    run: Run, details: "Details", day: date, earlier: Run | None, now: datetime
+    run: Run, details: Details, day: date, earlier: Run | None, now: datetime
 ) -> DailyOrder:
     """`earlier` is the run behind yesterday's order, and `now` the time of rendering.
 

@@ -4,10 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 
+from tugcast.planning.reasons import tugs_text
 from tugcast.planning.results import Cause, EndOrder, Movement, Run, Status, TugJob
 from tugcast.publish.report.content import Badge, End, Line, Note, Wind
 from tugcast.publish.report.period import Period, moment
-from tugcast.publish.report.wording import basin_name, ship_name, tugs_text
+from tugcast.publish.report.wording import basin_name, ship_name
 
 _STATUS_WORDS = {
     Status.ADEQUATE: "Adequate",

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from tugcast.planning.reasons import listing
 from tugcast.planning.results import Run
 from tugcast.publish.report.content import Note, Outlook
 from tugcast.publish.report.period import (
@@ -13,7 +14,7 @@ from tugcast.publish.report.period import (
     service_settings,
     span_text,
 )
-from tugcast.publish.report.wording import counted, listing, named
+from tugcast.publish.report.wording import counted, named
 
 _LEFT_OUT = {
     "cancelled": "Cancelled",

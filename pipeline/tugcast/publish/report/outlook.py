@@ -2,15 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import TYPE_CHECKING
 
+from tugcast.planning.details import Details
 from tugcast.planning.results import Movement, Run, Status
 from tugcast.publish.report.content import Cell, Column, Hour, Outlook, Section
 from tugcast.publish.report.period import DAY, Period, is_past, moment, on_clock, run_end
 from tugcast.publish.report.wording import counted
-
-if TYPE_CHECKING:  # it loads the NetCDF library
-    from tugcast.planning.details import Details
 
 _TROUBLE = (Status.MARGINAL, Status.INADEQUATE, Status.NOT_ASSESSED)
 _COLUMNS = [
@@ -31,7 +28,7 @@ _COLUMNS = [
 ]
 
 
-def outlook(run: Run, details: "Details", period: Period) -> Outlook:
+def outlook(run: Run, details: Details, period: Period) -> Outlook:
     hours = [_hour(details, n) for n in range(len(details.hours))]
     first, last = hours[0].at.date(), hours[-1].at.date()
     dates = [first + n * DAY for n in range((last - first).days + 1)]
@@ -80,7 +77,7 @@ def _highest(values: Iterable[float | None]) -> float | None:
     return max((value for value in values if value is not None), default=None)
 
 
-def _hour(details: "Details", n: int) -> Hour:
+def _hour(details: Details, n: int) -> Hour:
     basins = details.basins
     return Hour(
         at=details.hours[n],

@@ -1,7 +1,7 @@
 """The time that an order covers, and how its times are written."""
 
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from zoneinfo import ZoneInfo
 
 from tugcast.errors import InputError
@@ -61,6 +61,16 @@ def is_past(movement: Movement, run: Run) -> bool:
     return at.date() < run.issued_at.date()
 
 
+def zone_name(at: datetime, zone: tzinfo) -> str:
+    """Many zones have no letters, only an offset such as -03."""
+    name = f"{at.astimezone(zone):%Z}"
+    return name if name[0].isalpha() else f"UTC{name}"
+
+
+def stamp(at: datetime, zone: tzinfo) -> str:
+    return f"{at.astimezone(zone):%a %d %b %H:%M} {zone_name(at, zone)}"
+
+
 def span_text(span: timedelta) -> str:
     minutes = max(int(span.total_seconds() // 60), 0)
     if minutes < 120:
@@ -103,9 +113,7 @@ class Period:
         return at.astimezone(self.zone)
 
     def zone_at(self, at: datetime) -> str:
-        """Many zones have no letters, only an offset such as -03."""
-        name = f"{self.local(at):%Z}"
-        return name if name[0].isalpha() else f"UTC{name}"
+        return zone_name(at, self.zone)
 
     def clock(self, at: datetime) -> str:
         """With its zone wherever the heading's would not do."""
@@ -116,7 +124,7 @@ class Period:
         return f"{self.local(at):%a %d %b} {self.clock(at)}"
 
     def stamp(self, at: datetime) -> str:
-        return f"{self.local(at):%a %d %b %H:%M} {self.zone_at(at)}"
+        return stamp(at, self.zone)
 
     def when(self, listed: Listed) -> str:
         if (at := moment(listed)) is None:

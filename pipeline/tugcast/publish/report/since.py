@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator
 
+from tugcast.planning.reasons import listing, tugs_text
 from tugcast.planning.results import Listed, Movement, Run
 from tugcast.publish.report.content import Note
 from tugcast.publish.report.period import DAY, Period, is_past, moment
-from tugcast.publish.report.wording import basin_name, listing, named, ship_name, tugs_text
+from tugcast.publish.report.wording import basin_name, named, ship_name
 
 CHANGED, NEW, UNCHANGED, FIRST = "Changed", "New booking", "No change", "First order"
 # A change of pull is worth telling from this many tonnes, if it is also this share.

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from tugcast.planning.reasons import listing
 from tugcast.planning.results import Cause, Movement, Run, Status
 from tugcast.publish.report.content import Line, Trouble, Troubles
-from tugcast.publish.report.wording import listing
 
 _GRAVITY = (Status.INADEQUATE, Status.NOT_ASSESSED, Status.MARGINAL, Status.ADEQUATE)
 _REMEDIES = {

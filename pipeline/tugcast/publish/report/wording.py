@@ -1,20 +1,10 @@
-"""The order's small phrases. Those of `planning.reasons` would load the NetCDF library."""
-
-from collections.abc import Sequence
+"""The order's small phrases."""
 
 from tugcast.planning.results import Listed, Run
 
 
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'s' * (count != 1)}"
-
-
-def tugs_text(count: int) -> str:
-    return counted(count, "tug") if count else "no tug"
-
-
-def listing(words: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def ship_name(listed: Listed) -> str:

@@ -17,7 +17,7 @@ from sqlalchemy import Row
 from tugcast import __version__
 from tugcast.planning.reasons import listing, tugs_text
 from tugcast.planning.results import DISCLAIMER
-from tugcast.publish.report.period import moment, span_text
+from tugcast.publish.report.period import moment, span_text, stamp, zone_name
 from tugcast.service.access import Caller
 from tugcast.service.alerting.wording import GRAVE, LABELS
 from tugcast.service.desk.alerts import open_alerts
@@ -127,11 +127,11 @@ class View:
         return port_link(self.site.id, page, **query)
 
     def stamp(self, at: datetime) -> str:
-        return wording.stamp(at, self.site.zone)
+        return stamp(at, self.site.zone)
 
     def clock(self, at: datetime, form: str = "%a %d %H:%M") -> str:
         """With its zone only where that is not the zone of the page's own clock."""
-        zone = partial(wording.zone_name, zone=self.site.zone)
+        zone = partial(zone_name, zone=self.site.zone)
         other = f" {zone(at)}" if zone(at) != zone(self.now) and "%H" in form else ""
         return f"{at.astimezone(self.site.zone):{form}}{other}"
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from tugcast.planning.reasons import listing, tugs_text
 from tugcast.planning.results import EndOrder, Movement, Status
+from tugcast.publish.report.period import stamp
 
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
 # Gravest first.
@@ -55,16 +56,6 @@ def figure(value: float | None, unit: str, digits: int = 0) -> str:
 def percent(share: float) -> str:
     """Rounded down, so that nearly all is never shown as all."""
     return f"{int(round(100 * share, 6))}%"
-
-
-def zone_name(at: datetime, zone: tzinfo) -> str:
-    """Many zones have no letters, only an offset such as -03."""
-    name = f"{at.astimezone(zone):%Z}"
-    return name if name[0].isalpha() else f"UTC{name}"
-
-
-def stamp(at: datetime, zone: tzinfo) -> str:
-    return f"{at.astimezone(zone):%a %d %b %H:%M} {zone_name(at, zone)}"
 
 
 def booked_words(time: str | None) -> str:
