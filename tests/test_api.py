@@ -133,6 +133,7 @@ def test_bad_input_names_its_field_and_changes_nothing(service):
         ("POST", "/bookings", new(-48), 422, "time", "over a day ago"),
         ("POST", "/bookings", {"time": "2030-06-01"}, 422, "vessel", "is missing"),
         ("PATCH", "/bookings/B1", {"draft_m": 130}, 422, "draft_m", "30"),
+        ("PATCH", "/bookings/B1", {"draft_m": 1e-300}, 422, "draft_m", "0.1"),
         ("PATCH", "/bookings/B1", {"draft": 13}, 422, "body", "'draft_m'?"),
         ("PATCH", "/bookings/B1", {"time": None}, 422, "time", "year-first"),
         ("PATCH", "/bookings/B9", {}, 404, None, "no booking 'B9'"),
@@ -154,6 +155,7 @@ def test_bad_input_names_its_field_and_changes_nothing(service):
         assert [each["field"] for each in problem["errors"]] == [field] * bool(field), problem
     cut_off = {"content": b'{"draft_m": ', "headers": {"content-type": "application/json"}}
     assert "not valid JSON" in service.call("PATCH", "/bookings/B1", None, 422, **cut_off)["detail"]
+    assert service.call("PATCH", "/bookings/B1", {})["edited"] == []
     assert service.get("/audit")["total"] == 0
 
 

@@ -11,10 +11,9 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
 from tugcast import __version__
-from tugcast.calculators.registry import CALCULATORS
 from tugcast.port.schema import describe_fault
 from tugcast.service.api import alerts, calculators, health, planning, results
-from tugcast.service.api.examples import ANSWERS, CASES
+from tugcast.service.api.examples import ANSWERS
 from tugcast.service.api.problems import PROBLEMS, Problem, problem
 from tugcast.service.api.visits import BEARER
 from tugcast.service.guard import Guard
@@ -40,8 +39,7 @@ class _Application(FastAPI):
             problems = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
             schemas = super().openapi()["components"]["schemas"]
             schemas |= problems.pop("$defs") | {"Problem": problems}
-            cases = {CALCULATORS[name].case_model.__name__: case for name, case in CASES.items()}
-            for name, example in (ANSWERS | cases).items():
+            for name, example in ANSWERS.items():
                 schemas[name]["examples"] = [example]
         return super().openapi()
 

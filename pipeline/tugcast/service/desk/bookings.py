@@ -104,7 +104,8 @@ def enter(site: Site, who: str, booking: NewBooking) -> BookingState:
 def amend(site: Site, who: str, booking_id: str, change: BookingChange) -> BookingState:
     with site.database.write() as connection:
         port = site.port(connection)
-        values = change.as_values(port.zone)
+        if not (values := change.as_values(port.zone)):
+            return state_of(port, booking_id)
         action = "cancel" if values == {"cancelled": True} else "amend"
         return _store(connection, site, who, action, booking_id, values, find(port, booking_id))
 

@@ -34,8 +34,8 @@ class BookingChange(Handling):
     imo: str | None = Field(None, pattern=r"^[0-9]{7}$")
     type: ShipType | None = None
     loa_m: Length | None = None
-    beam_m: float | None = Field(None, gt=0, le=130)
-    draft_m: Draft | None = None
+    beam_m: float | None = Field(None, ge=1, le=130)
+    draft_m: Draft | None = Field(None, ge=0.1)
     loading: Loading | None = None
     thrusters_out: Literal["none", "bow", "stern", "both"] | None = None
     kind: Literal["arrival", "departure", "shift"] | None = None
