@@ -1,0 +1,51 @@
+# Tugcast on PostgreSQL. The steps are in docs/operations.md.
+name: tugcast
+
+services:
+  tugcast:
+    build:
+      context: ..
+      dockerfile: deploy/Dockerfile
+    # Also the variables that the port file names, such as a mail password.
+    env_file: .env
+    environment:
+      TUGCAST_DATABASE: postgresql://tugcast@database/tugcast
+      PGPASSWORD: ${POSTGRES_PASSWORD:?Set it in deploy/.env}
+    volumes:
+      # The folder, not its files: one that is replaced by renaming would not be seen.
+      - ${PORT_FOLDER:-./port}:/port:ro
+      - data:/data
+    # Tokens need TLS, so other machines should come through a proxy.
+    ports:
+      - 127.0.0.1:8750:8750
+    depends_on:
+      database:
+        condition: service_healthy
+    init: true
+    restart: unless-stopped
+    stop_grace_period: 45s
+    read_only: true
+    tmpfs:
+      - /tmp
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+
+  database:
+    image: postgres:15
+    environment:
+      POSTGRES_USER: tugcast
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?Set it in deploy/.env}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      # Over TCP, since the first start runs a passing server on the socket alone.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, tugcast]
+      interval: 5s
+      retries: 12
+    restart: unless-stopped
+
+volumes:
+  data:
+  database:
