@@ -187,6 +187,9 @@ def test_a_cluster_that_cannot_be_used_is_refused(port, tugcast, monkeypatch):
         n_workers=1, threads_per_worker=2, processes=False, protocol="tcp", **LOOPBACK
     ) as threaded:
         assert "--nthreads 1" in refusal(threaded.scheduler_address)
+    monkeypatch.setattr(executors, "NO_WORKER_S", 0)
+    with LocalCluster(n_workers=0, **LOOPBACK) as empty:
+        assert "has had no worker" in refusal(empty.scheduler_address)
     with socket.socket() as deaf, dask.config.set({"distributed.comm.timeouts.connect": "0.2s"}):
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
