@@ -31,8 +31,12 @@ class Load(NamedTuple):
 
 
 def mean_along_hull(at_stations: Vectors) -> Vectors:
-    """Of values shaped (member, start, step, station), the mean over `STATIONS`."""
-    return np.asarray(_STATION_WEIGHTS @ np.moveaxis(at_stations, 1, -1)).swapaxes(1, 2)
+    """The mean over the last axis, which runs over `STATIONS`.
+
+    As a complex matrix product it would wake BLAS's threads, which then spin through the whole run.
+    """
+    ends = (at_stations[..., 0] + at_stations[..., -1]) * 0.5
+    return np.asarray((at_stations.sum(axis=-1) - ends) * (1 / (STATIONS.size - 1)))
 
 
 def wind_load(hull: Hull, table: AngleTable, wind: Vectors, air_density_kg_m3: float) -> Load:
