@@ -72,6 +72,7 @@ def test_the_route_names_the_field_at_fault(served):
         ("steering-pull", "tug_speed_kn", "", "is missing"),
         ("steering-demand", "dwt_t", "150,000", "could be 150000 or 150.000"),
         ("escort-forces", "speeds_kn", "8 fast", "'fast' is not a number"),
+        ("escort-forces", "speeds_kn", "8,5", "one number or two"),
         ("escort-forces", "factors.axial_drag", "99", "less than or equal to"),
         ("escort-design", "bounds.length_m", "24 30 40", "too many values"),
         ("escort-design", "bounds.length_m", "24", "is missing"),
@@ -96,6 +97,11 @@ def test_a_warning_is_shown_outside_the_range(served):
     assert "outside the method's range" in work_out(
         served, "steering-pull", {"bollard_pull_t": "200"}
     ).text.replace("&#39;", "'")
+
+
+def test_an_answer_with_no_figure_says_so_first(served):
+    page = work_out(served, "steering-pull", {"bollard_pull_t": "5"})
+    assert facts(page)[0] == ("Steering pull at 10 kn", "none")
 
 
 def test_conditions_are_added_and_tables_from_files_are_kept(served):

@@ -168,6 +168,13 @@ def test_a_calculator_keeps_its_hull_while_a_fault_is_corrected(browser, looked_
         page.keyboard.press("Enter")
         expect(page.get_by_role("row", name="GZ from hull")).to_be_visible()
         expect(page.locator(".worked .drawing svg")).to_be_visible()
+        page.get_by_label("Bollard pull").fill("200")
+        expect(page.get_by_text("This is for the earlier inputs.")).to_be_visible()
+        press(page, "Week")
+        expect(page.locator("#summary")).to_be_visible()
+        page.go_back()
+        expect(page.get_by_label("Bollard pull")).to_have_value("200")
+        expect(page.get_by_label("KG m")).to_have_value("3")
 
 
 def test_entering_ordering_and_cancelling(browser, worked_on):
@@ -269,7 +276,7 @@ def test_an_open_page_follows_the_forecast_and_says_when_it_cannot(browser, work
         expect(page.locator("#sources summary")).to_be_focused()
         expect(page.locator(".banner.alarm:visible")).to_have_count(0)
 
-        port.wind(BREEZE, from_h=-100)
+        port.wind(BREEZE, hours=range(-100, 16))
         served.until(lambda: served.client.get(API).json()["stale"], "a stale forecast")
         wake()
         expect(page.locator("#banners")).to_contain_text("Stale forecast")

@@ -1,5 +1,6 @@
 """The dashboard's forms and guards, without a browser."""
 
+import json
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ import pytest
 
 from browsing import API, PORT, faults_of, parsed, send_form, texts
 from served import LivePort, Served
+from tugcast.port.placed import read_placed
 from tugcast.service.web.booking_form import booked_inputs
 from tugcast.service.web.forms import Form
 from tugcast.times import parse_time
@@ -106,6 +108,51 @@ def test_a_change_does_not_undo_another_made_while_the_form_was_open(served, pla
     assert (values["angle_deg"], values["draft_m"], values["escort"]) == (90, 12.192, True)
 
 
+def test_rebooking_a_what_if_changes_only_what_was_tried(served, planner):
+    served.client.patch(f"{API}/bookings/B2", json={"escort": True}).raise_for_status()
+    form = planner.get(f"{PORT}/what-if?id=B2")
+    served.client.patch(f"{API}/bookings/B2", json={"thrusters_out": "both"}).raise_for_status()
+    tried = send_form(planner, form, {"rate_deg_min": "6", "escort": ""})
+    served.client.patch(f"{API}/bookings/B2", json={"draft_m": 14}).raise_for_status()
+    (rebook,) = parsed(tried).xpath("//a[starts-with(., 'Rebook it')]/@href")
+    send_form(planner, planner.get(rebook)).raise_for_status()
+    values = served.client.get(f"{API}/bookings/B2").json()["values"]
+    wanted = {"rate_deg_min": 6, "escort": False, "thrusters_out": "both", "draft_m": 14}
+    assert values.items() >= wanted.items()
+
+
+def test_a_what_if_in_another_ship_s_slot_says_so(served, planner):
+    day, time = served.port.when(6.1).split()
+    page = send_form(
+        planner, planner.get(f"{PORT}/what-if"), new_booking(served, day=day, time=time)
+    )
+    assert (
+        "Basin clash The basin is also booked then for B1 Meridian Star."
+        in texts(page, "answer")[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("order", "count"),
+    [
+        ({"fore": ["F", "A"], "aft": ["B", "C", "D"]}, 5),
+        ({"either": ["A", "E"]}, 2),
+        ({"fore": ["A"], "either": 3}, 3),
+    ],
+)
+def test_the_form_for_an_order_starts_from_the_one_that_stands(served, planner, order, count):
+    def placed():
+        cells = served.client.get(f"{API}/bookings/B1").json()["values"]["order"]
+        found = read_placed(cells, list("ABCDEF"))
+        return found.count, [set(part.names) for part in found.parts]
+
+    served.client.put(f"{API}/orders/B1", json=order).raise_for_status()
+    before = placed()
+    send_form(planner, planner.get(f"{PORT}/order?id=B1")).raise_for_status()
+    assert (placed(), before[0]) == (before, count)
+    served.client.delete(f"{API}/orders/B1").raise_for_status()
+
+
 def test_a_form_sent_as_it_came_changes_nothing(served, planner):
     before = changes_made(served)
     page = send_form(planner, planner.get(f"{PORT}/bookings/change?id=B1"))
@@ -126,8 +173,8 @@ def test_a_row_at_fault_can_be_put_right(served, planner):
 @pytest.mark.parametrize(
     ("address", "typed", "name", "words"),
     [
-        ("/order?id=B1", {f"tug:{tug}": "" for tug in "ABCDEF"}, "either", "For none, write 0"),
-        ("/order?id=B1", {"tug:A": "fore", "either": "2"}, "either", "named as well"),
+        ("/order?id=B1", {f"tug:{tug}": "" for tug in "ABCDEF"}, "count", "For none, write 0"),
+        ("/order?id=B1", {"count": "1"}, "count", "fewer than"),
         ("/outage", {}, "tug", "is missing"),
         ("/outage?tug=A", {"end": "18:00"}, "end_day", "has no date"),
         ("/outage?tug=A", {"end_day": "2020-01-01"}, "end", "in the past"),
@@ -173,6 +220,31 @@ def test_a_viewer_changes_nothing(served):
 def test_signing_in_leads_to_no_other_site(served, address):
     page = httpx.get(f"{served.url}/sign-in", params={"next": address}, trust_env=False)
     assert parsed(page).forms[0].fields["next"] == "/"
+
+
+def test_no_page_shows_an_old_verdict_as_that_of_a_changed_booking(tmp_path):
+    port = LivePort(tmp_path / "port")
+    port.edit("horizon_days = 0.5", "horizon_days = 2")
+    port.book(port.row("B1", 6), f"B2,Meridian Star,{port.when(11)[:10]} TBC,main,0,180,port")
+    with Served(port.file, tmp_path / "data") as served:
+        get = served.client.get
+        (readout,) = parsed(get(PORT)).xpath("//@data-readout")
+        assert json.loads(readout)[11][-1] == "Tugs: 0 or more needed, 6 in service"
+
+        served.client.put(f"{API}/orders/B1", json={}).raise_for_status()
+        served.client.patch(f"{API}/bookings/B1", json={"time": port.when(3)}).raise_for_status()
+        served.settle()
+        assert "! Order again" in texts(get(PORT), "verdict")
+        assert (
+            f"when it was booked for {port.at(6):%a %d %H:%M}" in get(f"{PORT}/movement?id=B1").text
+        )
+
+        port.set(settle_s=600)  # so that no cycle takes up the next list
+        port.book(port.row("B1", 9))
+        page = get(f"{PORT}/bookings")
+        assert "Recalculating" in texts(page, "busy")[-1]
+        assert texts(page, "chip") == ["? Not assessed"]
+        assert "waits for the next run" in get(f"{PORT}/movement?id=B1").text
 
 
 def test_a_port_with_no_run_is_not_shown_as_calm(planner):

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from pydantic.fields import FieldInfo
 
-from tugcast.calculators.answers import Figures
+from tugcast.calculators.answers import Answer, Figures
 from tugcast.calculators.cases import unit_of
 
 Tone = Literal["bad", "doubtful"] | None
@@ -31,10 +31,12 @@ class Block:
 
 def blocks(figures: Figures, heading: str = "") -> Iterator[Block]:
     facts, later = [], []
+    # Without its first figure, the next would be taken for the answer.
+    headline = _titled(figures)[0][0] if isinstance(figures, Answer) else None
     for field, value in _titled(figures):
         if isinstance(value, Figures) or _is_rows(value):
             later.append((str(field.title), value))
-        elif value not in (None, ()):
+        elif value not in (None, ()) or (value is None and field is headline):
             facts.append(([str(field.title), _words(value), unit_of(field)], _TONES.get(value)))
     yield Block(heading, [], facts)
     for title, value in later:

@@ -9,7 +9,7 @@ from tugcast.port.ship_types import Loading, ShipType
 from tugcast.service.desk.bookings import BookingState
 from tugcast.service.site import Site
 from tugcast.service.web.forms import Form, Input, typed
-from tugcast.service.web.wording import spaced
+from tugcast.service.web.wording import is_repeated, spaced
 
 Sections = dict[str, list[Input]]
 # The sections after these are folded away, unless they hold something.
@@ -80,9 +80,8 @@ def inputs(site: Site) -> dict[str, Input]:
 
 def booked_inputs(at: datetime) -> dict[str, str]:
     """An hour that the clocks repeat keeps its offset."""
-    is_repeated = at.replace(fold=0).utcoffset() != at.replace(fold=1).utcoffset()
     clock = at.isoformat(timespec="minutes").partition("T")[2]
-    return {"day": at.date().isoformat(), "time": clock if is_repeated else clock[:5]}
+    return {"day": at.date().isoformat(), "time": clock if is_repeated(at) else clock[:5]}
 
 
 def as_typed(site: Site, booking: BookingState) -> dict[str, str]:

@@ -53,6 +53,11 @@ def _asked(view: View) -> dict[str, str]:
     return {k: v for k, v in view.request.query_params.items() if k in inputs(view.site)}
 
 
+def _over(view: View, booking: BookingState, changes: dict[str, str]) -> Form:
+    shown = as_typed(view.site, booking)
+    return Form(shown | {f"was:{name}": text for name, text in shown.items()} | changes)
+
+
 def _usual(view: View) -> dict[str, str]:
     """Where no rule gives a swing, the first basin and a half turn."""
     settings, day = view.site.settings, view.now.astimezone(view.site.zone) + timedelta(days=1)
@@ -84,9 +89,9 @@ def enter_booking(view: Viewing, sent: Sent) -> Response:
 @router.get("/bookings/change", dependencies=PLANNERS_ONLY)
 def change_page(view: Viewing, id: str) -> Response:
     booking = booking_of(view, id)
-    shown = as_typed(view.site, booking)
-    form = Form(shown | {f"was:{name}": text for name, text in shown.items()} | _asked(view))
-    return _form_page(view, "booking_form.html", form, booking=booking)
+    return _form_page(
+        view, "booking_form.html", _over(view, booking, _asked(view)), booking=booking
+    )
 
 
 @router.post("/bookings/change", dependencies=PLANNERS_ONLY)
@@ -125,12 +130,17 @@ def revert_booking(view: Viewing, id: str, _: Sent) -> Response:
 def what_if_page(view: Viewing, id: str | None = None) -> Response:
     """With an id, the swing is tried in that booking's place. Its address can be passed on."""
     asked, booking = _asked(view), booking_of(view, id) if id else None
-    # A form sends its ship, and every input but an unticked box. A link sends only what differs.
-    before = {} if "vessel" in asked else as_typed(view.site, booking) if booking else _usual(view)
-    form, answer = Form(before | asked), {}
+    sent = Form(dict(view.request.query_params))
+    if booking and "was:vessel" in sent.values:
+        changes = {name: sent.text(name) for name in changed_inputs(sent, view.site)}
+    else:
+        changes = asked
+    # Only what differs is laid over the booking as it now stands, and only that is rebooked.
+    form = _over(view, booking, changes) if booking else Form(asked or _usual(view))
+    answer: dict[str, Any] = {"m": None}
     if asked:
         with form.catching(list(inputs(view.site))), view.hub.what_ifs.spent_by(view.caller.name):
             if tried := _new_booking(view, form, id=id):
                 found = try_swing(view.site, tried)
                 answer = explained(view, found.movement, found.steps) | {"run": view.site.run().run}
-    return _form_page(view, "what_if.html", form, booking=booking, **{"m": None, **answer})
+    return _form_page(view, "what_if.html", form, booking=booking, changes=changes, **answer)

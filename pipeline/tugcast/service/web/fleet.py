@@ -22,7 +22,7 @@ def fleet_page(view: Viewing, day: date | None = None) -> Response:
     if not (stored := view.standing.latest):
         return view.page("waiting.html", troubles=troubles(view))
     axis, movements = TimeAxis.of(stored, day), in_run(stored)
-    panel = tugs_panel(stored.details, axis, any(m.tug_count is None for m in movements))
+    panel = tugs_panel(stored.details, axis, movements)
     current = or_(outages.c.ends_at.is_(None), outages.c.ends_at > view.now)
     query = outages.select().filter_by(port=view.site.id, withdrawn_at=None).where(current)
     with view.site.database.read() as connection:

@@ -8,6 +8,7 @@ from fastapi import APIRouter, Response
 
 from tugcast.planning.details import SwingSteps
 from tugcast.planning.results import Movement, WayOut
+from tugcast.port.placed import read_placed
 from tugcast.service.desk import bookings, tugs
 from tugcast.service.desk.bookings import BookingState
 from tugcast.service.desk.forms import NewOrder
@@ -16,6 +17,7 @@ from tugcast.service.store.amendments import of_movement
 from tugcast.service.store.runs import StoredRun, history
 from tugcast.service.store.tables import orders
 from tugcast.service.web.booking_form import booked_inputs
+from tugcast.service.web.cautions import Cautions
 from tugcast.service.web.charts.history import history_panel, turning_points
 from tugcast.service.web.charts.hourly import pull_panel, readout, weather_panels
 from tugcast.service.web.charts.strips import strip
@@ -27,8 +29,8 @@ from tugcast.service.web.week import troubles
 from tugcast.service.web.wording import names_tugs
 
 router = APIRouter()
-_ENDS = ("fore", "aft")
-_COUNT = Input("either", "Or only a number of tugs", "number", hint="If they are not yet named.")
+_PARTS = ("fore", "aft", "either")
+_COUNT = Input("count", "Tugs in all", "number", hint="Only if some are not yet named.")
 _WAY_CHANGES = {
     "direction": ("direction", "angle_deg"),
     "slower": ("rate_deg_min", "acceleration_deg_min2"),
@@ -48,6 +50,7 @@ def explained(view: View, movement: Movement, steps: SwingSteps | None) -> dict[
         "m": movement,
         "basin": basin,
         "swing": swing_view(steps, basin.diameter_m) if steps and basin else None,
+        "cautions": Cautions(view),
         "ways": [(way, _inputs_for(way, view)) for way in movement.ways_out],
     }
 
@@ -89,12 +92,12 @@ def movement_page(view: Viewing, id: str, day: date | None = None) -> Response:
     stored, booking = view.standing.latest, None
     with suppress(RefusedError):  # the run still stands when the port's files cannot be read
         booking = booking_of(view, id)
-    movement = stored.movements.get(id) if stored else None
+    movement = view.answer_for(booking) if booking else stored and stored.movements.get(id)
     with view.site.database.read() as connection:
         standing = of_movement(orders, view.site.id, id) & orders.c.ended_at.is_(None)
         order = connection.execute(orders.select().where(standing)).first()
     values: dict[str, Any] = {"id": id, "booking": booking, "order": order}
-    if stored and movement and not (booking and booking.state == "cancelled"):
+    if stored and movement:
         own = [each for each in troubles(view) if each.movement is movement]
         return view.page(
             "movement.html", **values, troubles=own, **_charts(view, stored, movement, day)
@@ -104,12 +107,20 @@ def movement_page(view: Viewing, id: str, day: date | None = None) -> Response:
     return view.page("unassessed.html", **values)
 
 
+def _order_form(booking: BookingState, movement: Movement | None, fleet: list[str]) -> Form:
+    """The order that stands, or else the plan's tugs."""
+    if placed := read_placed(booking.values.get("order", {}), fleet):
+        parts = zip(_PARTS, placed.parts, strict=True)
+        count = {_COUNT.name: str(placed.count)} if placed.count > len(placed.names) else {}
+        return Form({f"tug:{tug}": name for name, part in parts for tug in part.names} | count)
+    ends = {"fore": movement.fore, "aft": movement.aft} if movement else {}
+    return Form({f"tug:{tug}": name for name, end in ends.items() if end for tug in end.tugs})
+
+
 def _order_page(view: View, booking_id: str, form: Form | None) -> Response:
     booking, stored = booking_of(view, booking_id), view.standing.latest
-    movement = stored.movements.get(booking_id) if stored else None
-    if form is None:
-        ends = ((end, getattr(movement, end, None)) for end in _ENDS)
-        form = Form({f"tug:{tug}": end for end, order in ends if order for tug in order.tugs})
+    movement = view.answer_for(booking)
+    form = form or _order_form(booking, movement, [tug.name for tug in view.site.files().tugs])
     plans = {tug.name: tug for tug in stored.run.plan.tugs} if stored else {}
     fleet = [(tug.name, plans.get(tug.name)) for tug in view.site.files().tugs]
     return view.page(
@@ -127,17 +138,27 @@ def place_order(view: Viewing, id: str, sent: Sent) -> Response:
     """The tugs are those that the page showed, which a newer plan may not have."""
     form = Form.of(sent)
     chosen = {key[4:]: end for key, end in form.values.items() if key.startswith("tug:")}
-    named = {end: [tug for tug in chosen if chosen[tug] == end] for end in _ENDS}
-    count = form.number(_COUNT.name)
-    if count is None and not any(named.values()):
+    parts: dict[str, Any] = {
+        name: [tug for tug in chosen if chosen[tug] == name] for name in _PARTS
+    }
+    count, named = form.number(_COUNT.name), sum(map(len, parts.values()))
+    if count is None and not named:
         form.refuse(_COUNT.name, "Choose tugs, or give a number. For none, write 0.")
-    elif count is not None and any(named.values()):
-        form.refuse(_COUNT.name, "Tugs are named as well. Clear either them or this number.")
     elif count is not None and count not in range(13):
         form.refuse(_COUNT.name, "Give a whole number from 0 to 12.")
+    elif count is not None and count < named:
+        form.refuse(
+            _COUNT.name, f"That is fewer than the {named} chosen. Correct one or the other."
+        )
+    elif count is not None and count > named:
+        if parts["either"]:
+            form.refuse(_COUNT.name, "With some not yet named, put each of the others fore or aft.")
+        parts["either"] = int(count)
     if not form.errors:
         with form.catching([_COUNT.name]):
-            order = NewOrder.model_validate(named if count is None else {"either": int(count)})
+            # An end that is left empty has no tug, unless some are still to be shared out.
+            given = {name: part for name, part in parts.items() if part or not parts["either"]}
+            order = NewOrder.model_validate(given | {"either": parts["either"] or None})
             tugs.place_order(view.site, view.caller.name, id, order)
             return go_to(view.link("/movement", id=id, done="ordered"))
     return _order_page(view, id, form)

@@ -30,7 +30,9 @@ def error_page(request: Request, status: int, words: str) -> Response:
     if status == HTTPStatus.UNAUTHORIZED:
         asked = link(request.url.path, **request.query_params) if request.method == "GET" else None
         return go_to(link("/sign-in", next=asked))
-    title = HTTPStatus(status).phrase
+    title = (
+        "This cannot be done now" if status == HTTPStatus.CONFLICT else HTTPStatus(status).phrase
+    )
     words = "There is no such page." if words == title == HTTPStatus.NOT_FOUND.phrase else words
     # A wall screen has nobody to reload it.
     retries = status >= HTTPStatus.INTERNAL_SERVER_ERROR and request.method == "GET"

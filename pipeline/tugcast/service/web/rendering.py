@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, partial
@@ -16,12 +17,15 @@ from sqlalchemy import Row
 
 from tugcast import __version__
 from tugcast.planning.reasons import listing, tugs_text
-from tugcast.planning.results import DISCLAIMER
+from tugcast.planning.results import DISCLAIMER, Movement
+from tugcast.port.lists.words import fold
 from tugcast.publish.report.period import moment, span_text, stamp, zone_name
 from tugcast.service.access import Caller
 from tugcast.service.alerting.wording import GRAVE, LABELS
 from tugcast.service.desk.alerts import open_alerts
+from tugcast.service.desk.bookings import BookingState
 from tugcast.service.hub import Hub, hub_of
+from tugcast.service.refusals import RefusedError
 from tugcast.service.site import Site, Standing
 from tugcast.service.store.database import now
 from tugcast.service.web import wording
@@ -109,18 +113,41 @@ class View:
 
     @property
     def failure(self) -> str | None:
-        return next((each.message for each in self.alerts if each.kind == "cycle_failed"), None)
+        said = (each.message for each in self.alerts if each.kind == "cycle_failed")
+        return self.plain(next(said, self.standing.error or "")) or None
+
+    @cached_property
+    def is_behind(self) -> bool:
+        """Whether a planner, or a change to the port's own files, has overtaken the latest run."""
+        if (latest := self.standing.latest) and not self.standing.is_behind:
+            with suppress(RefusedError):  # the cycle reports files that cannot be read
+                used = {each.sha256 for each in latest.run.inputs}
+                return any(file.sha256 not in used for file in self.site.files().files)
+        return self.standing.is_behind
+
+    def answer_for(self, booking: BookingState) -> Movement | None:
+        """The latest run's, unless that was for another ship or time."""
+        latest = self.standing.latest
+        movement = latest.movements.get(booking.id) if latest else None
+        if movement is None or booking.state in wording.LEFT_OUT:
+            return None
+        at = movement.booked_time
+        time = at and (at if movement.time_confirmed else at.date()).isoformat()
+        is_same = time == booking.values.get("time") and fold(movement.vessel or "") == fold(
+            booking.values.get("vessel", "")
+        )
+        return movement if is_same or not self.is_behind else None
 
     @property
     def is_recalculating(self) -> bool:
-        return (self.standing.is_behind or not self.standing.latest) and not self.failure
+        return (self.is_behind or not self.standing.latest) and not self.failure
 
     @property
     def version(self) -> str:
         """It changes whenever a page would, which is at least once a minute."""
         standing = self.standing
         run_id = standing.latest and standing.latest.id
-        state = run_id, standing.stale, standing.is_behind, self.alerts, f"{self.now:%d%H%M}"
+        state = run_id, standing.stale, self.is_behind, self.alerts, f"{self.now:%d%H%M}"
         return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
 
     def link(self, page: str = "", /, **query: object) -> str:

@@ -15,6 +15,7 @@ from tugcast.service.desk.alerts import acknowledge
 from tugcast.service.refusals import RefusedError
 from tugcast.service.site import Site
 from tugcast.service.store.runs import StoredRun
+from tugcast.service.web.cautions import Cautions
 from tugcast.service.web.charts.hourly import readout, tugs_panel, weather_panels
 from tugcast.service.web.charts.strips import strip
 from tugcast.service.web.charts.time_axis import TimeAxis
@@ -95,7 +96,7 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
     movements = in_run(stored)
     conditions = next((each for each in details.basins if each.id == basin), details.basins[0])
     panels = weather_panels(details, conditions, axis)
-    panels.append(tugs_panel(details, axis, any(m.tug_count is None for m in movements)))
+    panels.append(tugs_panel(details, axis, movements))
     shown = {movement.id for movement in movements}
     return view.page(
         "week.html",
@@ -106,6 +107,7 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
         tally=counts,
         short_orders=[m for m in movements if m.placed and m.placed.enough is False],
         alerted={alert.movement_id for alert in view.alerts if not alert.easing_since},
+        cautions=Cautions(view),
         ages=forecast_ages(stored.run, view.now),
         troubles=troubles(view),
         movements=[m for m in movements if not axis.day or not moment(m) or axis.holds(moment(m))],

@@ -7,7 +7,7 @@ from typing import Any
 
 from tugcast.planning.reasons import listing, tugs_text
 from tugcast.planning.results import EndOrder, Movement, Status
-from tugcast.publish.report.period import stamp
+from tugcast.publish.report.period import stamp, zone_name
 
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
 # Gravest first.
@@ -58,12 +58,18 @@ def percent(share: float) -> str:
     return f"{int(round(100 * share, 6))}%"
 
 
-def booked_words(time: str | None) -> str:
-    """A booking's time as its list has it: in the port's zone, or a date alone."""
+def booked_words(time: str | None, zone: tzinfo) -> str:
+    """A booking's time as its list has it. Only an hour that the clocks repeat needs its zone."""
     if not time:
         return "no time"
-    at = datetime.fromisoformat(time)
-    return f"{at:%a %d %b %Y} {f'{at:%H:%M}' if at.tzinfo else 'TBC'}"
+    if (at := datetime.fromisoformat(time)).tzinfo is None:
+        return f"{at:%a %d %b %Y} TBC"
+    at = at.astimezone(zone)
+    return f"{at:%a %d %b %Y %H:%M}" + f" {zone_name(at, zone)}" * is_repeated(at)
+
+
+def is_repeated(at: datetime) -> bool:
+    return at.replace(fold=0).utcoffset() != at.replace(fold=1).utcoffset()
 
 
 def detail_words(detail: Mapping[str, Any], zone: tzinfo) -> str:

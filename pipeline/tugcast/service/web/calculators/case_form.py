@@ -162,7 +162,11 @@ class CaseReader:
             elif not (text := form.text(name)):
                 continue
             elif origin is tuple:
-                pieces = re.split(r",?[; ]+(?:to )?" if re.search("[; ]", text) else ",", text)
+                pieces = re.split(r",?[; ]+(?:to )?", text)
+                if len(pieces) == 1 and "," in text:
+                    form.refuse(
+                        name, f"'{text}' could be one number or two. Put a space or a point."
+                    )
                 given[key] = [form.number(name, piece) for piece in pieces if piece]
             elif field.annotation is bool:
                 given[key] = True
@@ -188,15 +192,16 @@ class CaseReader:
         return part
 
 
+def with_labels(model: type[Case], text: str) -> str:
+    """In place of the names of keys."""
+    inputs = [each for section in sections(model, Form()) for each in section.inputs]
+    labels = {each.name.rpartition(".")[2]: f"'{each.label}'" for each in reversed(inputs)}
+    return re.sub(r"\w+_\w+", lambda key: labels.get(key[0], key[0]), text)
+
+
 def refuse(model: type[Case], form: Form, place: str, fault: str) -> None:
-    """Beside its input if it has one, and with labels in place of the names of keys."""
-    every = list(sections(model, form))
-    labels = {
-        each.name.rpartition(".")[2]: each.label for one in every[::-1] for each in one.inputs
-    }
-    fault = re.sub(
-        r"\w+_\w+", lambda key: f"'{labels[key[0]]}'" if key[0] in labels else key[0], fault
-    )
+    """Beside its input, if it has one."""
+    every, fault = list(sections(model, form)), with_labels(model, fault)
     for section in every:
         for each in section.inputs:
             if re.match(rf"{re.escape(each.name)}($|[.\[])", place):

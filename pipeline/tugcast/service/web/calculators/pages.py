@@ -1,5 +1,6 @@
 """The list of calculators, and each one's form and answer."""
 
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -85,7 +86,9 @@ def work_out(request: Request, caller: Calling, name: str, sent: Sent) -> Respon
                 return _page(request, caller, calculator, form)
             if case := reader.read(model):
                 answer = _run(calculator, case, (caller.name, form.text("job")))
-                return _page(request, caller, calculator, form, **_shown(answer, reader.warnings))
+                return _page(
+                    request, caller, calculator, form, **_shown(model, answer, reader.warnings)
+                )
     except InputError as error:
         case_form.refuse(model, form, "", str(error))
     except RefusedError as error:
@@ -103,11 +106,13 @@ def _run(calculator: Calculator, case: Case, job: tuple[str, str]) -> Answer:
         _progress.pop(job, None)
 
 
-def _shown(answer: Answer, about_files: list[str]) -> dict[str, Any]:
+def _shown(model: type[Case], answer: Answer, about_files: list[str]) -> dict[str, Any]:
+    labelled = partial(case_form.with_labels, model)
     charts = answer.charts if isinstance(answer, ChartedAnswer) else ()
     return {
         "answer": answer,
         "blocks": list(blocks(answer)),
-        "warnings": list(dict.fromkeys([*about_files, *answer.warnings])),
+        "warnings": list(dict.fromkeys([*about_files, *map(labelled, answer.warnings)])),
+        "assumptions": [labelled(text) for text in answer.assumptions],
         "charts": [Markup(charts_svg([chart])) for chart in charts],
     }

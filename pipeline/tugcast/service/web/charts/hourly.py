@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from markupsafe import Markup
 
 from tugcast.planning.details import BasinConditions, Details, PullByHour
+from tugcast.planning.results import Movement
+from tugcast.publish.report.period import moment, stamp
 from tugcast.service.web.charts.plot import Known, Plot, doubled, runs, stairs, tag
 from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.wording import figure
@@ -103,10 +105,25 @@ def _tide(basin: BasinConditions, hours: _Hours) -> Panel:
     return Panel("Tide, m", svg, [_NO_FORECAST] * (None in level), readings)
 
 
-def tugs_panel(details: Details, axis: TimeAxis, has_unknown_needs: bool) -> Panel:
-    hours = _Hours(details.hours, axis)
+def _uncounted(times: list[datetime], movements: Sequence[Movement]) -> list[bool]:
+    """The hours in which a swing may need tugs that the count leaves out."""
+    hours, days = set(), set()
+    for movement in movements:
+        at = moment(movement)
+        if at and not movement.time_confirmed and movement.tug_count != 0:
+            days.add(at.date())
+        elif at and movement.tug_count is None:
+            end = at + timedelta(seconds=movement.duration_s or 0)
+            hours |= {hour for hour in times if at - timedelta(hours=1) < hour <= end}
+    return [hour in hours or hour.date() in days for hour in times]
+
+
+def tugs_panel(details: Details, axis: TimeAxis, movements: Sequence[Movement]) -> Panel:
+    hours, uncounted = _Hours(details.hours, axis), _uncounted(details.hours, movements)
     needed, present = hours(details.tugs_needed), hours(details.tugs_in_service)
     plot, short = Plot(72, [*needed, *present], least_top=3), False
+    counted = hours([None if more else 0 for more in uncounted])
+    plot.gaps(hours.edges, counted)
     for n, (need, have) in enumerate(zip(needed, present, strict=True)):
         if need and have is not None:
             left, right, short = hours.edges[n], hours.edges[n + 1], short or need > have
@@ -114,19 +131,17 @@ def tugs_panel(details: Details, axis: TimeAxis, has_unknown_needs: bool) -> Pan
             if need > have:
                 plot.bar(left, right, have, need, "short")
     plot.line(stairs(hours.edges), doubled(present), "available")
-    least = "at least " * has_unknown_needs
-    keys = [
-        ("needed", f"needed{', where known' * has_unknown_needs}"),
-        ("line available", "in service"),
-    ]
+    is_any_untimed = any(moment(movement) is None for movement in movements)
+    keys = [("needed", "needed" + ", at least" * is_any_untimed), ("line available", "in service")]
+    keys += [("short", "short")] * short + [("unknown", "more may be needed")] * (None in counted)
     readings = [
-        f"{least}{need} needed, {have} in service"
-        for need, have in zip(details.tugs_needed, details.tugs_in_service, strict=True)
+        f"{need}{' or more' * (more or is_any_untimed)} needed, {have} in service"
+        for need, have, more in zip(
+            details.tugs_needed, details.tugs_in_service, uncounted, strict=True
+        )
     ]
-    svg = plot.svg(
-        f"Needed at once: {_range(needed, 'tugs')}. In service: {_range(present, 'tugs')}."
-    )
-    return Panel("Tugs", svg, keys + [("short", "short")] * short, readings)
+    about = f"Known to be needed: {_range(needed, 'tugs')}. In service: {_range(present, 'tugs')}."
+    return Panel("Tugs", plot.svg(about), keys, readings)
 
 
 def pull_panel(
@@ -160,7 +175,7 @@ def readout(times: list[datetime], panels: Sequence[Panel], axis: TimeAxis) -> l
     return [
         [
             axis.x(at),
-            f"{at:%a %d %b %H:%M}",
+            stamp(at, axis.zone),
             *(f"{panel.title.partition(',')[0]}: {panel.readings[n]}" for panel in panels),
         ]
         for n, at in enumerate(times)

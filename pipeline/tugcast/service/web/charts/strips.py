@@ -17,6 +17,8 @@ def strip(movement: Movement, axis: TimeAxis) -> Markup:
     blocks = [_block(window, axis) for window in movement.windows] or [
         _placed("b not_assessed", 0, 100, STATUSES[Status.NOT_ASSESSED], "? not assessed")
     ]
+    if not movement.time_confirmed:
+        blocks.insert(0, _placed("idle", 0, 100, "Only its own day is worked out"))
     return Markup("".join([*blocks, _booked_mark(movement, axis)]))
 
 
