@@ -229,7 +229,8 @@ def test_no_page_shows_an_old_verdict_as_that_of_a_changed_booking(tmp_path):
     with Served(port.file, tmp_path / "data") as served:
         get = served.client.get
         (readout,) = parsed(get(PORT)).xpath("//@data-readout")
-        assert json.loads(readout)[11][-1] == "Tugs: 0 or more needed, 6 in service"
+        tugs = {hour[1]: hour[-1] for hour in json.loads(readout)}
+        assert tugs[f"{port.at(11):%a %d %b %H:%M} UTC"] == "Tugs: 0 or more needed, 6 in service"
 
         served.client.put(f"{API}/orders/B1", json={}).raise_for_status()
         served.client.patch(f"{API}/bookings/B1", json={"time": port.when(3)}).raise_for_status()
