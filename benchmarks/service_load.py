@@ -21,7 +21,7 @@ import numpy as np
 
 from tugcast.demo.folders import write_demo
 
-CLIENTS, BOOKINGS, TARGET_MS = 20, 100, 100
+CLIENTS, BOOKINGS, WHAT_IFS, TARGET_MS = 20, 100, 50, 100
 PORT = "/api/v1/ports/port-alder-synthetic"
 READS = ("", "/movements", "/movements/{id}", "/conditions", "/plan", "/alerts", "/bookings")
 PULLS_T = (85, 80, 80, 70, 70, 65, 60, 60, 50, 45, 40, 30)
@@ -73,8 +73,18 @@ class Load:
         await asyncio.gather(asyncio.to_thread(self.keep_cycling, client), *readers)
 
 
-def measure(folder: Path, seconds: float, store: list[str]) -> tuple[Load, list[float]]:
-    """Also how long each cycle took under the load."""
+def what_if_ms(client: httpx.Client, n: int) -> float:
+    at = datetime.now(UTC) + timedelta(hours=3 + 3 * n)
+    swing = {"basin": "outer", "start_heading_deg": 45, "angle_deg": 180}
+    booking = {"vessel": SHIPS[n % len(SHIPS)], "time": f"{at:%Y-%m-%d %H:%M}Z", **swing}
+    answer = client.post(f"{PORT}/what-if", json=booking).raise_for_status()
+    return 1000 * answer.elapsed.total_seconds()
+
+
+def measure(
+    folder: Path, seconds: float, store: list[str]
+) -> tuple[Load, list[float], list[float]]:
+    """Also what-ifs on the idle server, and how long each cycle took under the load."""
     port_file, tugcast = write_port(folder), [sys.executable, "-m", "tugcast"]
     store = ["--data", str(folder / "data"), *store]
     add = [*tugcast, "token", "add", f"load {os.getpid()}", "--role", "planner", *store]
@@ -90,12 +100,14 @@ def measure(folder: Path, seconds: float, store: list[str]) -> tuple[Load, list[
             while not (state := client.get(PORT).json())["latest_run"]:
                 assert not state["last_error"], state["last_error"]
                 time.sleep(0.2)
+            what_ifs_ms = [what_if_ms(client, n) for n in range(WHAT_IFS)]
             asyncio.run((load := Load(url.port or 0, token, seconds)).run(client))
     finally:
         server.send_signal(signal.SIGINT)
         server.wait()
     events = map(json.loads, (folder / "log").read_text().splitlines())
-    return load, [event["seconds"] for event in events if event["event"] == "cycle done"][1:]
+    cycles_s = [event["seconds"] for event in events if event["event"] == "cycle done"]
+    return load, what_ifs_ms, cycles_s[1:]
 
 
 def main() -> None:
@@ -105,12 +117,16 @@ def main() -> None:
     options, busy = parser.parse_args(), os.getloadavg()[0]
     with tempfile.TemporaryDirectory() as folder:
         store = ["--database", options.database] if options.database else []
-        load, cycles_s = measure(Path(folder), options.seconds, store)
+        load, what_ifs_ms, cycles_s = measure(Path(folder), options.seconds, store)
     every = [each for times in load.times_ms.values() for each in times]
     machine = f"{os.cpu_count()} cores of {platform.machine()}, load {busy:.1f} before"
     print(f"Python {platform.python_version()} on {machine}. Cycles took {cycles_s} s.\n")
     print("| Route | Requests | Median, ms | 95%, ms | Slowest, ms |\n" + "| --- " * 5 + "|")
-    for route, times in [*sorted(load.times_ms.items()), ("All", every)]:
+    for route, times in [
+        *sorted(load.times_ms.items()),
+        ("All reads", every),
+        ("What-if, idle", what_ifs_ms),
+    ]:
         figures = " | ".join(f"{ms:.0f}" for ms in np.percentile(times, (50, 95, 100)))
         print(f"| {route or '/'} | {len(times):,} | {figures} |")
     is_met = not load.errors and np.percentile(every, 95) < TARGET_MS

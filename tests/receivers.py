@@ -65,14 +65,13 @@ class Mailbox:
         self.letters, self.refusals = [], 0
         self._loop = loop = asyncio.new_event_loop()
         options = {"hostname": "localhost", "auth_require_tls": False, "loop": loop}
-        self._server = loop.run_until_complete(
-            loop.create_server(
-                lambda: SMTP(self, authenticator=self._admit, **options), "127.0.0.1", 0
-            )
-        )
-        self._port = self._server.sockets[0].getsockname()[1]
         self._thread = threading.Thread(target=loop.run_forever, daemon=True)
         self._thread.start()
+        opening = loop.create_server(
+            lambda: SMTP(self, authenticator=self._admit, **options), "127.0.0.1", 0
+        )
+        self._server = asyncio.run_coroutine_threadsafe(opening, loop).result()
+        self._port = self._server.sockets[0].getsockname()[1]
 
     def close(self):
         self._loop.call_soon_threadsafe(self._server.close)

@@ -1,5 +1,8 @@
 """Who may call the service, from where, and how much; and what it refuses to start with."""
 
+import asyncio
+import re
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -8,12 +11,15 @@ from starlette.testclient import TestClient
 
 from receivers import SECRET
 from stepped import API
+from tugcast.port.service_settings import ServiceSettings
 from tugcast.service import logs, server
 from tugcast.service.access import SESSION_COOKIE, Allowance
+from tugcast.service.alerting.channels import Messenger, Webhook, open_channel
 from tugcast.service.application import build_app
 from tugcast.service.refusals import RefusedError
-from tugcast.service.site import Site
+from tugcast.service.site import Site, read_settings
 from tugcast.service.store import database, tables, tokens
+from tugcast.service.turns import Turns
 
 OUTAGE = {"tug": "A"}
 
@@ -183,3 +189,32 @@ def test_a_renamed_port_does_not_lose_its_records(refusal, port, tmp_path):
         Site(port.file, tmp_path, store)
     port.edit("Test Port", "Best Port")
     assert 'set port.id = "test-port" to keep' in refusal("--data", tmp_path)
+
+
+def test_the_starter_ports_examples_are_valid(tugcast, tmp_path, monkeypatch):
+    tugcast("init", tmp_path)
+    above, mark, below = (file := tmp_path / "port.toml").read_text().partition("[service]")
+    file.write_text(above + mark + re.sub(r"(?m)^# (?=\[\[|\w+ = )", "", below))
+    monkeypatch.setenv("MAIL_PASSWORD", "hush")
+    monkeypatch.setenv("WEBHOOK_SECRET", SECRET)
+    settings = read_settings(file)
+    assert settings.service == ServiceSettings(address="https://tugs.example.org")
+    assert [type(open_channel(each)) for each in settings.destination] == [Messenger, Webhook]
+
+
+def test_slow_requests_keep_no_other_waiting():
+    async def serve_ten():
+        started, all_in = [], asyncio.Event()
+
+        async def slow(number, *_):
+            started.append(number)
+            if len(started) == 10:
+                all_in.set()
+            await all_in.wait()
+
+        turns = Turns(slow)
+        await asyncio.wait_for(asyncio.gather(*(turns(n, None, None) for n in range(10))), 60)
+        return started
+
+    with ThreadPoolExecutor(1) as apart:  # a browser test may have left a loop in this thread
+        assert apart.submit(asyncio.run, serve_ten()).result() == list(range(10))

@@ -22,6 +22,7 @@ from tugcast.service.logs import log
 from tugcast.service.metrics import Metrics
 from tugcast.service.refusals import RefusedError
 from tugcast.service.store.database import cause
+from tugcast.service.turns import Turns
 from tugcast.service.web import pages
 
 _FOR_PROGRAMS = ("/api/", "/healthz", "/readyz", "/metrics")
@@ -63,6 +64,7 @@ def build_app(hub: Hub, hosts: Collection[str] | None) -> FastAPI:
     pages.add_to(app)
     for kind in (RefusedError, RequestValidationError, HTTPException, *_STORE_FAULTS, Exception):
         app.add_exception_handler(kind, _answer_error)
+    app.add_middleware(Turns)
     app.add_middleware(Guard, hosts=hosts, refuse=_refuse, count=app.state.metrics.count_request)
     return app
 
