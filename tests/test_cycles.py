@@ -99,14 +99,14 @@ def test_a_file_that_never_settles_is_left_out_in_the_end(service, seconds):
 
 
 def test_half_a_port_file_drops_no_destination(service, seconds, hook):
-    service.port.set(settle_s=10)
+    service.port.set(settle_s=600)
     half = service.port.file.read_text()
     service.port.add(hook.destination())
     service.restart()
     service.port.write("port.toml", half)
     service.step()
     assert [each.name for each in service.site.settings.destination] == ["system"]
-    seconds(11)
+    seconds(601)
     service.step()
     assert service.site.settings.destination == ()
 
