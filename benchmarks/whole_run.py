@@ -65,6 +65,8 @@ def check_all_were_swung(folder: Path) -> None:
 
 
 def main() -> None:
+    # As pip does for xarray. A checkout may be set never to write its own bytecode.
+    measure("-m", "compileall", "-q", Path(__file__).parents[1] / "pipeline")
     with tempfile.TemporaryDirectory() as name:
         root = Path(name)
         one, ensemble = week(root / "one", 100, 1), week(root / "ensemble", 100, 51)

@@ -49,10 +49,22 @@ def run_cycle(
     """
     if at is not None and at.utcoffset() is None:
         raise InputError("'at' has no time zone. Give it one, such as datetime.UTC.")
-    out = Path(out or runs_folder(Path(port_file)))
-    worked = work_cycle(Path(port_file), at, out, last_run(out), fetch=fetch, progress=progress)
-    folder = publish(worked.run, worked.order.assessments, worked.horizon.starts_s, out)
-    return Cycle(folder, worked.run.model_dump(mode="json"))
+    folder, run = publish_cycle(Path(port_file), at, out, fetch=fetch, progress=progress)
+    return Cycle(folder, run.model_dump(mode="json"))
+
+
+def publish_cycle(
+    port_file: Path,
+    at: datetime | None,
+    out: str | PathLike[str] | None,
+    *,
+    fetch: bool,
+    progress: Progress,
+) -> tuple[Path, Run]:
+    """As `run_cycle`, without making a second copy of a large run."""
+    out = Path(out or runs_folder(port_file))
+    worked = work_cycle(port_file, at, out, last_run(out), fetch=fetch, progress=progress)
+    return publish(worked.run, worked.order.assessments, worked.horizon.starts_s, out), worked.run
 
 
 @dataclass(frozen=True)

@@ -163,11 +163,11 @@ def run(
         return
     from tugcast.cli.run_table import print_run
     from tugcast.cli.terminal import progress_bar, show
-    from tugcast.run import run_cycle
+    from tugcast.run import publish_cycle
 
     with progress_bar() as progress:
-        cycle = run_cycle(port_files[0], at=at, out=out, fetch=not no_fetch, progress=progress)
-    show(cycle.result, lambda result: print_run(result, cycle.folder), as_json)
+        folder, run = publish_cycle(port_files[0], at, out, fetch=not no_fetch, progress=progress)
+    show(run.model_dump(mode="json") if as_json else {}, lambda _: print_run(run, folder), as_json)
 
 
 @app.command()

@@ -9,6 +9,7 @@ from tugcast.cli.run_table import print_run
 from tugcast.cli.terminal import Answer, console, new_table, print_heading, progress_bar, show
 from tugcast.errors import InputError
 from tugcast.executors import Failure, Workers
+from tugcast.planning.results import Run
 from tugcast.port.folder import runs_folder
 from tugcast.run import Cycle, run_cycle
 
@@ -52,7 +53,11 @@ def run_ports(
     if len(ports) == 1:
         if errors:
             raise InputError(errors[0])
-        show(ports[0]["run"], lambda run: print_run(run, Path(ports[0]["folder"])), as_json)
+        show(
+            ports[0]["run"],
+            lambda run: print_run(Run.model_validate(run), Path(ports[0]["folder"])),
+            as_json,
+        )
         return
     show({"ports": ports}, _print_ports, as_json)
     if errors:
@@ -99,7 +104,7 @@ def _print_ports(answer: Answer) -> None:
             table.add_row(port["file"], "NOT RUN", style="bold red")
             continue
         print_heading(f"== {run['port']} ==")
-        print_run(run, Path(port["folder"]))
+        print_run(Run.model_validate(run), Path(port["folder"]))
         wanting = sum(movement["status"] != "adequate" for movement in run["movements"])
         table.add_row(run["port"], *map(str, (len(run["movements"]), wanting, len(run["alerts"]))))
     print_heading("All ports")

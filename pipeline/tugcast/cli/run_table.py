@@ -1,6 +1,7 @@
 """A run in the terminal."""
 
 import math
+from bisect import bisect_left, bisect_right
 from datetime import UTC, datetime, timedelta
 from itertools import groupby
 from pathlib import Path
@@ -10,7 +11,6 @@ from rich.table import Table
 from rich.text import Text
 
 from tugcast.cli.terminal import (
-    Answer,
     console,
     new_table,
     print_assumptions,
@@ -33,8 +33,7 @@ _STYLES = {
 _MOST_CELLS = 60
 
 
-def print_run(result: Answer, folder: Path) -> None:
-    run = Run.model_validate(result)
+def print_run(run: Run, folder: Path) -> None:
     zone = ZoneInfo(run.timezone)
     tally = (
         f"{count} {word.replace('_', ' ')}"
@@ -60,7 +59,7 @@ def print_run(result: Answer, folder: Path) -> None:
             * any(m.ensemble for m in shown)
         )
     _print_plan(run, shown)
-    print_skipped(result["skipped"])
+    print_skipped([each.model_dump() for each in run.skipped])
     print_list("Warnings", run.warnings, "yellow")
     print_list("Alerts", (alert.message for alert in run.alerts), "red")
     print_heading(f"{', '.join(tally) or 'No bookings'}. Times are in {run.timezone}.")
@@ -179,7 +178,9 @@ def _print_week(movements: list[Movement], zone: ZoneInfo) -> None:
         days += next(label for label in labels if len(label) <= width).ljust(width)
     table = new_table("", days)
     for movement in movements:
-        table.add_row(movement.id, Text.assemble(*(_cell(movement, s, s + cell) for s in starts)))
+        cells = groupby((_cell(movement, s, s + cell) for s in starts), lambda each: each[1])
+        pieces = (("".join(mark for mark, _ in same), style) for style, same in cells)
+        table.add_row(movement.id, Text.assemble(*pieces))
     print_heading(f"Tugs needed by start time, the worst in each {cell_h} h")
     console.print(table)
     console.print(
@@ -196,7 +197,10 @@ def _cell(movement: Movement, start: datetime, end: datetime) -> tuple[str, str]
             window.tug_count or 0,
         )
 
-    inside = [window for window in movement.windows if window.start < end and window.end > start]
+    first = bisect_right(movement.windows, start, key=lambda window: window.end)
+    inside = movement.windows[
+        first : bisect_left(movement.windows, end, key=lambda window: window.start)
+    ]
     if not inside:
         return " ", ""
     worst = max(inside, key=badness)

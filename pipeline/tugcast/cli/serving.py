@@ -89,7 +89,7 @@ def serve_demo(port_file: Path, port: int | None) -> None:
     from tugcast.service.logs import start_logging
 
     def show_run(address: str, sites: Sequence["Site"]) -> None:
-        print_run(sites[0].run().run.model_dump(mode="json"), sites[0].folder)
+        print_run(sites[0].run().run, sites[0].folder)
         announce(address, sites)
 
     print("Working through a synthetic week...", flush=True)
