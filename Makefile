@@ -9,6 +9,7 @@ demo: $(VENV)/installed
 	$(BIN)/tugcast demo
 
 test: $(VENV)/installed-test
+	$(BIN)/python -m compileall -q pipeline  # for the many processes that the tests start
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 # A few minutes. The figures are in docs/performance.md.

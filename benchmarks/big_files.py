@@ -4,15 +4,14 @@ Usage: python benchmarks/big_files.py [FOLDER]. One file at a time is written th
 """
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
+
+from processes import run_python
 
 LIMIT_MB = 300
 SIZE = 2 * 10**9
@@ -166,15 +165,13 @@ FILES = {
 
 def measure(path: Path, kind: str) -> tuple[float, float]:
     """Peak memory in MB and seconds, once the answer is known to be right."""
-    command = [sys.executable, "-m", "tugcast", "sample", str(path), f"--kind={kind}", *PLACE]
-    started = time.perf_counter()
-    with subprocess.Popen([*command, "--draft-m=12"], stdout=subprocess.PIPE) as process:
-        assert process.stdout
-        answer = json.loads(process.stdout.read())
-        usage = os.wait4(process.pid, 0)[2]
+    cost, printed = run_python(
+        "-m", "tugcast", "sample", path, f"--kind={kind}", *PLACE, "--draft-m=12"
+    )
+    answer = json.loads(printed)
     if abs(answer["east_ms"] - EAST) + abs(answer["north_ms"] - NORTH) > 0.001:
         sys.exit(f"Wrong answer: {answer}")
-    return usage.ru_maxrss * 1024 / 1e6, time.perf_counter() - started
+    return cost.peak_mb, cost.wall_s
 
 
 def main() -> None:

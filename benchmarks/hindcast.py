@@ -6,13 +6,13 @@
 import json
 import os
 import platform
-import subprocess
 import sys
 import tempfile
-import time
 from datetime import UTC, datetime
 from multiprocessing import get_context
 from pathlib import Path
+
+from processes import run_python
 
 FIRST, LAST = 2011, 2020
 PORT = "port.toml"
@@ -67,18 +67,17 @@ def write_port(folder: Path) -> None:
 
 def measure(label: str, folder: Path, out: str, last: int, workers: int) -> bytes:
     """Prints a row, and returns the summary. Memory is the peak of the largest process."""
-    command = [sys.executable, "-m", "tugcast", "hindcast", PORT, "--json", f"--out={out}"]
+    command = ["-m", "tugcast", "hindcast", PORT, "--json", f"--out={out}"]
     options = [f"--from={FIRST}", f"--to={last}", f"--workers={workers}"]
-    started = time.perf_counter()
-    with subprocess.Popen([*command, *options], stdout=subprocess.PIPE, cwd=folder) as process:
-        assert process.stdout
-        answer = json.loads(process.stdout.read())
-        usage = os.wait4(process.pid, 0)[2]
-    seconds, cpu_s = time.perf_counter() - started, usage.ru_utime + usage.ru_stime
+    cost, printed = run_python(*command, *options, folder=folder)
+    answer = json.loads(printed)
     if any(ship["hours"]["no_data"] for ship in answer["ships"]):
         sys.exit("Some hours were not worked.")
-    worked, peak_mb = answer["months"] - answer["months_reused"], usage.ru_maxrss * 1024 / 1e6
-    print(f"| {label} | {worked} | {seconds:.1f} | {cpu_s:.1f} | {peak_mb:.0f} |", flush=True)
+    worked = answer["months"] - answer["months_reused"]
+    print(
+        f"| {label} | {worked} | {cost.wall_s:.1f} | {cost.cpu_s:.1f} | {cost.peak_mb:.0f} |",
+        flush=True,
+    )
     return Path(folder, answer["folder"], "summary.json").read_bytes()
 
 

@@ -1,16 +1,11 @@
-"""Whole commands on the standard week, each in a process of its own. See docs/performance.md.
-
-A child inherits its parent's peak memory, so this process imports nothing large.
-"""
+"""Whole commands on the standard week, each in a process of its own. See docs/performance.md."""
 
 import json
-import os
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
-from typing import NamedTuple
+
+from processes import Cost, run_python
 
 AT = "2026-03-02T00:00Z"
 ROUNDS = 3
@@ -25,20 +20,8 @@ for path in sys.argv[1:]:
 """
 
 
-class Cost(NamedTuple):
-    cpu_s: float
-    wall_s: float
-    peak_mb: float
-
-
 def measure(*arguments: str | Path) -> Cost:
-    started = time.perf_counter()
-    with subprocess.Popen([sys.executable, *arguments], stdout=subprocess.DEVNULL) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"Failed: {arguments}")
-    peak_bytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return Cost(usage.ru_utime + usage.ru_stime, time.perf_counter() - started, peak_bytes / 1e6)
+    return run_python(*arguments)[0]
 
 
 def week(folder: Path, bookings: int, members: int) -> Path:

@@ -36,11 +36,12 @@ def raise_alerts(
         if len(ids := [movement.id for movement in movements if movement.cause is cause]) > _FEW
     }
     clashes = _basin_clashes(movements)
+    basins: dict[str | None, str] = {b.id: b.name or b.id for b in port.settings.basin}
     alerts = [
         Alert(kind=kind, message=f"{m.title}: {text}", movement_id=m.id, time=m.time)
         for m in movements
         if m.cause not in outside
-        for kind, text in _of_movement(m, clashes.get(m.id, []), plan)
+        for kind, text in _of_movement(m, basins.get(m.basin), clashes.get(m.id, []), plan)
     ]
     alerts += [Alert(kind="placed_order", message=text) for text in order_clashes]
     if port.settings.order.guideline_is_floor:
@@ -68,7 +69,7 @@ def raise_alerts(
 
 
 def _of_movement(
-    movement: Movement, clashes: list[str], plan: FleetPlan
+    movement: Movement, basin: str | None, clashes: list[str], plan: FleetPlan
 ) -> Iterator[tuple[AlertKind, str]]:
     if movement.status is not Status.ADEQUATE:
         ways = [way.text for way in movement.ways_out if way.kind != "saves_tug"]
@@ -88,7 +89,7 @@ def _of_movement(
     if clashes:
         yield (
             "basin_clash",
-            f"It swings in {movement.basin} at the same time as {listing(clashes)}.",
+            f"It swings in {basin} at the same time as {listing(clashes)}.",
         )
     hires = [
         f"Hire {tug.name} by {job.hire_by:%a %d %b %H:%M}."

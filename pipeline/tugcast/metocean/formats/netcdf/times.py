@@ -164,21 +164,28 @@ def _tidy_units(clock: Variable) -> str:
     return f"{unit} since {day} {hour:0>2}:{minute:0>2}:{second or '00'}{zone}"
 
 
-def _decode(clock: Variable) -> _Times:
+def _since_1970_s(numbers: Floats, units: str, calendar: str) -> Floats:
     """A model calendar's dates are taken as the real dates of the same name."""
+    if calendar in ("standard", "gregorian", "proleptic_gregorian"):
+        # Real time runs evenly, and cftime takes a second for ten years of hours.
+        ends = np.array([numbers.min(), numbers.max()])
+        ends_s = cftime.date2num(cftime.num2date(ends, units, calendar), _EPOCH)
+        return np.asarray(np.interp(numbers, ends, axes.floats(ends_s)))
+    dates = [
+        cftime.DatetimeGregorian(d.year, d.month, d.day, d.hour, d.minute, d.second)
+        for d in cftime.num2date(numbers, units, calendar)
+    ]
+    return axes.floats(cftime.date2num(dates, _EPOCH))
+
+
+def _decode(clock: Variable) -> _Times:
     numbers = axes.floats(clock[:])
     known, seconds = np.isfinite(numbers), np.full(numbers.shape, np.nan)
     calendar, units = attribute(clock, "calendar") or "standard", _tidy_units(clock)
     if not known.any():
         return _Times(clock.dimensions, seconds)
     try:
-        dates = cftime.num2date(numbers[known], units, calendar)
-        if calendar not in ("standard", "gregorian", "proleptic_gregorian"):
-            dates = [
-                cftime.DatetimeGregorian(d.year, d.month, d.day, d.hour, d.minute, d.second)
-                for d in dates
-            ]
-        seconds[known] = np.round(axes.floats(cftime.date2num(dates, _EPOCH)))
+        seconds[known] = np.round(_since_1970_s(numbers[known], units, calendar))
     except (ValueError, OverflowError, TypeError) as error:
         raise InputError(
             f"'{clock.name}' does not hold real dates ({error}). Correct its units or calendar."
