@@ -1,10 +1,9 @@
-"""Letting requests in a few at a time, in the order that they came."""
+"""Letting requests in one at a time, in the order that they came."""
 
 import asyncio
 
 from starlette.types import ASGIApp, Receive, Scope, Send
 
-_AT_ONCE = 2
 _TURN_S = 0.025
 
 
@@ -15,11 +14,11 @@ class Turns:
     """
 
     def __init__(self, app: ASGIApp) -> None:
-        self._app, self._places = app, asyncio.Semaphore(_AT_ONCE)
+        self._app, self._turn = app, asyncio.Lock()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        await self._places.acquire()
-        held = [self._places]
+        await self._turn.acquire()
+        held = [self._turn]
 
         def make_way() -> None:
             if held:

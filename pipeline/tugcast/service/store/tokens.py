@@ -16,6 +16,7 @@ Role = Literal["viewer", "planner"]
 # A wall screen is not signed in again every week.
 SESSION_LIFE: dict[str, timedelta] = {"viewer": timedelta(days=365), "planner": timedelta(days=7)}
 _LIVE = tokens.c.revoked_at.is_(None)
+_ANY = select(tokens.c.id).limit(1)
 _OF_TOKEN = tokens.select().where(tokens.c.digest == bindparam("digest"), _LIVE)
 _OF_SESSION = (
     select(tokens)
@@ -56,7 +57,7 @@ def live(connection: Connection) -> list[Row[Any]]:
 
 
 def ever_made(connection: Connection) -> bool:
-    return connection.scalar(select(tokens.c.id).limit(1)) is not None
+    return connection.scalar(_ANY) is not None
 
 
 def holder_of_token(connection: Connection, token: str) -> Holder | None:
