@@ -11,13 +11,14 @@ from starlette.testclient import TestClient
 
 from receivers import SECRET
 from stepped import API
+from tugcast.port.folder import read_settings
 from tugcast.port.service_settings import ServiceSettings
 from tugcast.service import logs, server
 from tugcast.service.access import SESSION_COOKIE, Allowance
 from tugcast.service.alerting.channels import Messenger, Webhook, open_channel
 from tugcast.service.application import build_app
 from tugcast.service.refusals import RefusedError
-from tugcast.service.site import Site, read_settings
+from tugcast.service.site import Site
 from tugcast.service.store import database, tables, tokens
 from tugcast.service.turns import Turns
 

@@ -10,7 +10,7 @@ from tugcast.cli.terminal import Answer, console, new_table, print_heading, prog
 from tugcast.errors import InputError
 from tugcast.executors import Failure, Workers
 from tugcast.planning.results import Run
-from tugcast.port.folder import runs_folder
+from tugcast.port.folder import port_id, read_settings, runs_folder
 from tugcast.run import Cycle, run_cycle
 
 
@@ -66,9 +66,6 @@ def run_ports(
 
 def _own_folder(port_file: Path, out: Path | None, others: list[_Job], *, alone: bool) -> Path:
     """Ports that shared one would each take the other's run for their last."""
-    # Here, so that workers, which import this module, do not load the service.
-    from tugcast.service.site import port_id, read_settings
-
     name = port_id(read_settings(port_file))
     folder = runs_folder(port_file) if out is None else out if alone else out / name
     if twin := next((job for job in others if job.out.resolve() == folder.resolve()), None):

@@ -64,9 +64,9 @@ def serve(
     verbose: Annotated[bool, typer.Option("--verbose", help="Log every request.")] = False,
 ) -> None:
     """Run cycles unattended, raise alerts, and serve the dashboard and API."""
+    from tugcast.port.folder import read_settings
     from tugcast.service import server
     from tugcast.service.logs import start_logging
-    from tugcast.service.site import read_settings
 
     if data is None and len(port_files) > 1:
         raise InputError("Several ports share one folder for their store. Name it with --data.")

@@ -2,6 +2,7 @@
 
 import glob
 import re
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -85,6 +86,15 @@ def list_path(port_file: Path, name: str) -> tuple[Path, str]:
     """The file, and the sheet named after a '#'."""
     match = re.fullmatch(r"(.+\.xls[xm])#(.+)", name, re.IGNORECASE)
     return (port_file.parent / match[1], match[2]) if match else (port_file.parent / name, "")
+
+
+def read_settings(port_file: Path) -> PortSettings:
+    return read_toml(read_saved(port_file), PortSettings)[0]
+
+
+def port_id(settings: PortSettings) -> str:
+    plain = unicodedata.normalize("NFKD", settings.port.name).encode("ascii", "ignore").decode()
+    return settings.port.id or "-".join(re.findall("[a-z0-9]+", plain.lower()))[:40] or "port"
 
 
 def runs_folder(port_file: Path) -> Path:

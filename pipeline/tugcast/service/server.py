@@ -13,6 +13,7 @@ import uvicorn
 from fastapi import FastAPI
 
 from tugcast.errors import InputError, os_cause
+from tugcast.port.folder import port_id, read_settings
 from tugcast.port.settings import PortSettings
 from tugcast.service.access import Gate
 from tugcast.service.alerting.channels import open_channel
@@ -21,7 +22,7 @@ from tugcast.service.guard import host_name, is_loopback
 from tugcast.service.hub import Hub
 from tugcast.service.logs import log
 from tugcast.service.schedule import Schedule
-from tugcast.service.site import Site, port_id, read_settings
+from tugcast.service.site import Site
 from tugcast.service.store import ports, tokens
 from tugcast.service.store.database import Database, store_url
 

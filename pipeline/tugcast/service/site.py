@@ -1,8 +1,6 @@
 """One port that is being served: its files as they now stand, and its latest run."""
 
-import re
 import threading
-import unicodedata
 from bisect import bisect
 from collections.abc import Iterator
 from contextlib import suppress
@@ -20,8 +18,7 @@ from tugcast.metocean.forecast import Forecast
 from tugcast.planning.details import Details
 from tugcast.planning.results import Run
 from tugcast.port.amendments import Amendments
-from tugcast.port.folder import Port, PortFiles, read_port_files
-from tugcast.port.schema import read_toml
+from tugcast.port.folder import Port, PortFiles, port_id, read_port_files, read_settings
 from tugcast.port.settings import PortSettings
 from tugcast.service.inputs import Marks, list_paths, marks_of
 from tugcast.service.refusals import RefusedError, conflict, not_found
@@ -30,18 +27,8 @@ from tugcast.service.store.amendments import load_amendments
 from tugcast.service.store.database import Database, now
 from tugcast.service.store.runs import StoredRun
 from tugcast.service.store.tables import cycles
-from tugcast.text_file import read_saved
 
 _RUNS_IN_MEMORY = 4
-
-
-def read_settings(port_file: Path) -> PortSettings:
-    return read_toml(read_saved(port_file), PortSettings)[0]
-
-
-def port_id(settings: PortSettings) -> str:
-    plain = unicodedata.normalize("NFKD", settings.port.name).encode("ascii", "ignore").decode()
-    return settings.port.id or "-".join(re.findall("[a-z0-9]+", plain.lower()))[:40] or "port"
 
 
 @dataclass(frozen=True)
