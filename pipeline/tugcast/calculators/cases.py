@@ -1,6 +1,5 @@
 """The base of every calculator's input. Its fields carry all that a command or a form shows."""
 
-import re
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Self
@@ -8,7 +7,6 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import (
     AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     ValidationInfo,
@@ -17,7 +15,7 @@ from pydantic import (
 )
 from pydantic.fields import FieldInfo
 
-from tugcast.errors import did_you_mean
+from tugcast.input_models import unknown_key
 from tugcast.text_file import one_line
 
 
@@ -40,21 +38,11 @@ def numbers(low: float, high: float) -> Any:
     return Field(ge=low, le=high)
 
 
-def example(**fields: Any) -> ConfigDict:
-    """For the API's description, and to fill in a form."""
-    return ConfigDict(json_schema_extra={"examples": [fields]})
-
-
 def unit_of(field: FieldInfo) -> str:
     extra = field.json_schema_extra
     return str(extra.get("unit", "")) if isinstance(extra, dict) else ""
 
 
-def _keyword(text: Any) -> Any:
-    return re.sub(r"[\s_-]+", "_", text.strip().casefold()) if isinstance(text, str) else text
-
-
-Keyword = BeforeValidator(_keyword)
 Name = Annotated[str, Field(min_length=1, max_length=80), AfterValidator(one_line)]
 
 BOLLARD_PULL = number("Bollard pull", "t", 1, 250)
@@ -78,9 +66,7 @@ class Case(BaseModel):
             if key not in cls.model_fields:
                 # By spelling alone, 'gm' is as near to kg_m as to gm_m.
                 with_unit = [name for name in cls.model_fields if name.startswith(f"{key}_")]
-                remedy = did_you_mean(str(key), with_unit or cls.model_fields)
-                remedy = remedy or f" The keys are {', '.join(cls.model_fields)}."
-                raise ValueError(f"unknown key '{key}'.{remedy}")
+                raise unknown_key(str(key), cls.model_fields, with_unit)
         return given
 
     @field_validator("*", mode="before")

@@ -6,17 +6,9 @@ from pydantic import BeforeValidator, model_validator
 
 from tugcast.calculators import engines
 from tugcast.calculators.answers import Chart, ChartedAnswer, Figures, Series, amount, outside
-from tugcast.calculators.cases import (
-    BEAM,
-    BOLLARD_PULL,
-    DRAFT,
-    TUG_SPEED,
-    Case,
-    described,
-    example,
-    number,
-)
+from tugcast.calculators.cases import BEAM, BOLLARD_PULL, DRAFT, TUG_SPEED, Case, described, number
 from tugcast.errors import InputError
+from tugcast.input_models import example
 
 _HULL = ("length_m", "beam_m", "draft_m", "tug_speed_kn")
 

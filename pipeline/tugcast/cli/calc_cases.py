@@ -1,7 +1,6 @@
 """A calculator's input from options and a case file, with the files that it names read in."""
 
 import re
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -11,6 +10,7 @@ from pydantic import ValidationError
 from tugcast.calc_io.parts import IN_A_FILE, faults, inner_model, read_part
 from tugcast.calculators.cases import Case
 from tugcast.errors import InputError
+from tugcast.port.schema import parse_toml
 from tugcast.text_file import read_saved
 
 
@@ -25,7 +25,8 @@ def read_case(
     given: dict[str, Any] = {}
     warnings: list[str] = []
     if path:
-        given = _with_files(model, _read_toml(path, warnings), path.parent, warnings)
+        given, warnings = parse_toml(read_saved(path))
+        given = _with_files(model, given, path.parent, warnings)
     try:
         case = model.model_validate(given | {name: _typed(text) for name, text in options.items()})
     except ValidationError as error:
@@ -40,18 +41,6 @@ def _typed(text: Any) -> Any:
         return int(text) if text.isdigit() else float(text)
     except ValueError:
         return text
-
-
-def _read_toml(path: Path, warnings: list[str]) -> dict[str, Any]:
-    text, about_encoding = read_saved(path).decode()
-    warnings += about_encoding
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise InputError(
-            f"{path}: is not valid TOML: {error}. Correct that line: text needs straight quotes, "
-            "decimals a point, and paths forward slashes."
-        ) from None
 
 
 def _with_files(model: type[Case], given: Any, folder: Path, warnings: list[str]) -> Any:

@@ -20,7 +20,7 @@ from tugcast.planning.guideline import NOT_COVERED
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.outcome import Judge, choose_directions
 from tugcast.planning.requirement import Requirement, Verdict, has_forces
-from tugcast.planning.sweeps import covering, sweep
+from tugcast.planning.sweeps import covering, sweep_each_way
 from tugcast.planning.trial import set_up
 from tugcast.planning.weather import needed_quantities, read_forecasts
 from tugcast.port.booked import BookedSwing
@@ -106,11 +106,7 @@ def _swing(
     booked: BookedSwing, starts_s: Floats, forecast: Forecast, roster: Roster, plan: Plan
 ) -> tuple[Hours, list[str]]:
     settings, rated_t = plan.port.settings, roster.rated_t
-    directions = [booked.direction] if booked.direction else list(Direction)
-    tug_t = float(rated_t.mean())
-    sweeps = [sweep(booked, directions[0], starts_s, forecast, settings, tug_t)]
-    for way in directions[1:]:
-        sweeps.append(sweep(booked, way, starts_s, forecast, settings, tug_t, sweeps[0]))
+    sweeps = sweep_each_way(booked, starts_s, forecast, settings, float(rated_t.mean()))
     needs = [each.need for each in sweeps] if booked.is_free_choice else [covering(sweeps)]
 
     swl_t = booked.vessel.bollard_swl_t

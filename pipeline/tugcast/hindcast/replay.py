@@ -1,8 +1,6 @@
 """One hindcast: plan it, find the files, work the months not yet kept, and publish."""
 
 import hashlib
-import shutil
-import uuid
 from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
@@ -24,6 +22,7 @@ from tugcast.hindcast.summary import summarise
 from tugcast.hindcast.supported_table import guideline_toml
 from tugcast.hindcast.tally import Tally
 from tugcast.planning.sources import Progress
+from tugcast.publish.drafts import draft_folder
 from tugcast.publish.run_folder import flush, rename_to_free_name
 
 KEPT = "Finished months are kept: repeat the command to go on."
@@ -94,23 +93,21 @@ def _publish(
     summary: Summary, period: Period, months: Iterator[tuple[Period, Month]], out: Path
 ) -> Path:
     """Whole or not at all, and over no earlier hindcast."""
-    (draft := out / f".unfinished-{uuid.uuid4().hex}").mkdir()
     try:
-        for name, text in {
-            "summary.json": summary.model_dump_json(indent=1),
-            "report.html": render_report(summary),
-            "guideline.toml": guideline_toml(summary),
-        }.items():
-            (draft / name).write_text(text, encoding="utf-8")
-        write_tables(summary, draft)
-        write_hours(summary, months, draft / "hours.nc")
-        for path in draft.iterdir():
-            flush(path)
-        return rename_to_free_name(draft, out, f"{period.start:%Y%m%d}-{period.last:%Y%m%d}")
+        with draft_folder(out) as draft:
+            for name, text in {
+                "summary.json": summary.model_dump_json(indent=1),
+                "report.html": render_report(summary),
+                "guideline.toml": guideline_toml(summary),
+            }.items():
+                (draft / name).write_text(text, encoding="utf-8")
+            write_tables(summary, draft)
+            write_hours(summary, months, draft / "hours.nc")
+            for path in draft.iterdir():
+                flush(path)
+            return rename_to_free_name(draft, out, f"{period.start:%Y%m%d}-{period.last:%Y%m%d}")
     except RuntimeError as error:  # how the NetCDF library reports a full disk
         raise _unwritable(out, error) from None
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
 
 
 def _no_data(archive: Archive, faults: list[str]) -> InputError:

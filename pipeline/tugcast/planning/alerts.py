@@ -106,9 +106,7 @@ def _of_movement(
 def _basin_clashes(movements: Sequence[Movement]) -> dict[str, list[str]]:
     """By the later of two swings, those that it runs into, even if they have already started."""
     swings = sorted(
-        (m.basin, m.time, m.time + timedelta(seconds=m.duration_s), m.id, m.is_outside_horizon)
-        for m in movements
-        if m.basin and m.time and m.duration_s and m.time_confirmed
+        (m.basin, *span, m.id, m.is_outside_horizon) for m in movements if (span := m.in_basin)
     )
     clashes: dict[str, list[str]] = {}
     for position, (basin, _, end, first, _) in enumerate(swings):

@@ -6,9 +6,13 @@ from datetime import datetime
 from tugcast.planning.reasons import listing, tugs_text
 from tugcast.planning.results import Cause, Change, Movement, Run, SkippedMovement, Status
 
-# A change of pull is worth telling from this many tonnes, if it is also this share.
 _PULL_T, _PULL_SHARE = 5.0, 0.1
 _GRAVITY = list(Status)
+
+
+def is_worth_telling(was_t: float, now_t: float) -> bool:
+    """A change of pull is, from so many tonnes, if it is also such a share."""
+    return abs(now_t - was_t) >= max(_PULL_T, _PULL_SHARE * was_t)
 
 
 def compare_runs(
@@ -64,7 +68,7 @@ def _differences(old: Movement, new: Movement) -> Iterator[tuple[str, bool, str]
         pulls += f"; wind {new.wind_kn:.0f} kn, was {old.wind_kn:.0f}"
     if was != now:
         yield "tug_count", now > was, f"needs {tugs_text(now)}, was {was} ({pulls})"
-    elif abs(now_t - was_t) >= max(_PULL_T, _PULL_SHARE * was_t):
+    elif is_worth_telling(was_t, now_t):
         yield "pull", now_t > was_t, f"needs {pulls}"
     old_tugs, new_tugs = [*old.fore.tugs, *old.aft.tugs], [*new.fore.tugs, *new.aft.tugs]
     joins, leaves = (

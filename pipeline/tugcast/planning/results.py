@@ -1,6 +1,6 @@
 """What a run says. These models are the published JSON, described in docs/outputs.md."""
 
-from datetime import datetime, timezone, tzinfo
+from datetime import datetime, timedelta, timezone, tzinfo
 from enum import StrEnum
 from typing import Any, Literal
 
@@ -226,6 +226,17 @@ class Movement(Listed):
     @property
     def tug_count(self) -> int | None:
         return self.fore.tug_count + self.aft.tug_count if self.fore and self.aft else None
+
+    @property
+    def names_tugs(self) -> bool:
+        return bool(self.fore and self.aft and self.fore.named_pull_t is not None)
+
+    @property
+    def in_basin(self) -> tuple[datetime, datetime] | None:
+        """The start and end of its swing, where its basin and time are settled."""
+        if self.basin and self.time and self.duration_s and self.time_confirmed:
+            return self.time, self.time + timedelta(seconds=self.duration_s)
+        return None
 
     @property
     def title(self) -> str:

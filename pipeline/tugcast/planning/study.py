@@ -7,13 +7,12 @@ import numpy as np
 
 from tugcast.arrays import Floats
 from tugcast.metocean.forecast import Forecast
-from tugcast.physics.steps import Direction
 from tugcast.planning.fleet.roster import Slot
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.outcome import Judge, choose_directions
 from tugcast.planning.requirement import Requirement, Verdict
 from tugcast.planning.results import Cause
-from tugcast.planning.sweeps import AtBooking, Sweep, at_booking, covering, sweep
+from tugcast.planning.sweeps import AtBooking, Sweep, at_booking, covering, sweep_each_way
 from tugcast.planning.weather import Suppliers
 from tugcast.port.booked import Attendance, BookedSwing
 from tugcast.port.settings import PortSettings
@@ -101,9 +100,7 @@ def work_through(study: Study, settings: PortSettings, rated_t: Floats) -> Study
     def choices(swing: BookedSwing) -> Iterator[list[Sweep]]:
         """For each way that the pilot may choose, the swings that it could turn out to be."""
         forecast, starts_s = study.forecasts[swing.basin.id], study.starts_of(swing)
-        sweeps: list[Sweep] = []
-        for direction in [swing.direction] if swing.direction else Direction:
-            sweeps.append(sweep(swing, direction, starts_s, forecast, settings, tug_t, *sweeps))
+        sweeps = sweep_each_way(swing, starts_s, forecast, settings, tug_t)
         if swing.is_free_choice:
             yield from ([each] for each in sweeps)
         else:

@@ -58,6 +58,16 @@ class AtBooking:
     members: Demand
 
 
+def sweep_each_way(
+    booked: BookedSwing, starts_s: Floats, forecast: Forecast, settings: PortSettings, tug_t: float
+) -> list[Sweep]:
+    """Its own direction, or else both. The second borrows the first one's wind."""
+    sweeps: list[Sweep] = []
+    for direction in [booked.direction] if booked.direction else Direction:
+        sweeps.append(sweep(booked, direction, starts_s, forecast, settings, tug_t, *sweeps))
+    return sweeps
+
+
 def sweep(
     booked: BookedSwing,
     direction: Direction,

@@ -8,9 +8,8 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.planning.demand import Demand
+from tugcast.planning.fleet.jobs import TOLERANCE_T
 from tugcast.port.settings import MethodSettings
-
-_TOLERANCE_T = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +110,7 @@ class Pool:
         return np.asarray(np.where(usable, lacks_t, np.inf).min(axis=0))
 
     def _needed_t(self, demand: Demand) -> Floats:
-        return demand.for_tugs_t(self._method.ignore_below_t) - _TOLERANCE_T
+        return demand.for_tugs_t(self._method.ignore_below_t) - TOLERANCE_T
 
     def _fitting(self, splits: Flags, demand: Demand) -> Flags:
         """Those of `splits` with the tugs, and the room, for any reversals too. It is changed."""
@@ -134,7 +133,7 @@ class Pool:
         reaches: Flags = self.size >= self._method.min_tugs
         if floor is NO_FLOOR:
             return reaches
-        strong = (self._rated_t >= np.maximum(floor.each_t, _TOLERANCE_T)[:, None]).sum(axis=1)
+        strong = (self._rated_t >= np.maximum(floor.each_t, TOLERANCE_T)[:, None]).sum(axis=1)
         return np.asarray(reaches & (strong >= floor.tugs))
 
     def _made_up(self, fore: Ints, aft: Ints, floor: Floor, enough: Flags) -> TugCounts:

@@ -44,9 +44,9 @@ def what_if(
             roster.hold(Hold(roster.index[tug.name], sails_s, back_s, job.movement_id, swing_s))
     study = study_booking(booked, port.settings, forecasts, near, roster.rated_t)
     swings = [
-        (m.basin, m.time.timestamp(), m.time.timestamp() + m.duration_s, m.id)
+        (m.basin, span[0].timestamp(), span[1].timestamp(), m.id)
         for m in run.movements
-        if m.basin and m.time and m.duration_s and m.time_confirmed
+        if m.basin and (span := m.in_basin)
     ]
     assignment = assign(port, [study], roster, None)
     found = assess(study, Setting(port, near, roster, assignment, Basins(swings)))

@@ -5,9 +5,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from tugcast.input_models import Keyword
 from tugcast.port.list_settings import Kinds, ShipTypes
 from tugcast.port.records import Cost, Minutes
-from tugcast.port.schema import Keyword, Name, OneOrMany, Schema
+from tugcast.port.schema import Name, OneOrMany, Schema
 
 # A bare TOML date or time is read as its text would be.
 Moment = Annotated[

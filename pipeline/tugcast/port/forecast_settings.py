@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 from tugcast import templates
-from tugcast.port.schema import Keyword, Name, OneOrMany, Schema, Zone
+from tugcast.input_models import Keyword
+from tugcast.port.schema import Name, OneOrMany, Schema, Zone
 
 NEAREST_WET_KM = 2.0
 

@@ -6,11 +6,12 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from tugcast.errors import did_you_mean
+from tugcast.input_models import Keyword
 from tugcast.physics.steps import Direction
 from tugcast.port.lists.numbers import UNITS, unit_ending
 from tugcast.port.lists.words import fold, meaning
 from tugcast.port.records import Angle, Booking, CoefficientRow, Heading, OpenDirection, Tug, Vessel
-from tugcast.port.schema import Keyword, Name, OneOrMany, Schema, Zone
+from tugcast.port.schema import Name, OneOrMany, Schema, Zone
 from tugcast.port.ship_types import ShipType
 
 _FIELDS = {name for model in (Booking, Vessel, Tug, CoefficientRow) for name in model.model_fields}

@@ -7,8 +7,9 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from tugcast.errors import InputError
+from tugcast.input_models import Keyword, keyword
 from tugcast.physics.steps import Direction
-from tugcast.port.schema import Keyword, Name, Schema, keyword
+from tugcast.port.schema import Name, Schema
 from tugcast.port.ship_types import Loading, ShipType
 from tugcast.port.working_hours import read_hours
 

@@ -19,12 +19,8 @@ from pydantic import (
 )
 
 from tugcast.errors import InputError, closest, did_you_mean
+from tugcast.input_models import unknown_key
 from tugcast.text_file import SavedFile, one_line
-
-
-def keyword(text: Any) -> Any:
-    """'Car carrier' and 'car-carrier' are both car_carrier."""
-    return re.sub(r"[\s_-]+", "_", text.strip().casefold()) if isinstance(text, str) else text
 
 
 def _known_zone(name: str) -> str:
@@ -37,7 +33,6 @@ def _known_zone(name: str) -> str:
 
 Zone = Annotated[str, AfterValidator(_known_zone)]
 OneOrMany = BeforeValidator(lambda given: [given] if isinstance(given, str) else given)
-Keyword = BeforeValidator(keyword)
 Name = Annotated[str, AfterValidator(one_line), Field(min_length=1, max_length=200)]
 
 
@@ -49,9 +44,7 @@ class Schema(BaseModel):
     def _refuse_unknown_keys(cls, given: Any) -> Any:
         for key in given if isinstance(given, dict) else ():
             if key not in cls.model_fields:
-                remedy = did_you_mean(key, cls.model_fields)
-                remedy = remedy or f" The keys are {', '.join(cls.model_fields)}."
-                raise ValueError(f"unknown key '{key}'.{remedy}")
+                raise unknown_key(key, cls.model_fields)
         return given
 
     @field_validator("*", mode="before")
@@ -66,16 +59,22 @@ class Schema(BaseModel):
 Model = TypeVar("Model", bound=Schema)
 
 
-def read_toml(file: SavedFile, model: type[Model]) -> tuple[Model, list[str]]:
-    """The settings, and any warning about the file's encoding."""
+def parse_toml(file: SavedFile) -> tuple[dict[str, Any], list[str]]:
+    """Its keys, and any warning about the file's encoding."""
     text, warnings = file.decode()
     try:
-        return model.model_validate(tomllib.loads(text)), warnings
-    except tomllib.TOMLDecodeError as error:
+        return tomllib.loads(text), warnings
+    except (ValueError, RecursionError) as error:
         raise InputError(
             f"{file.path}: is not valid TOML: {error}. Correct that line: text needs straight "
             "quotes, decimals a point, and paths forward slashes."
         ) from None
+
+
+def read_toml(file: SavedFile, model: type[Model]) -> tuple[Model, list[str]]:
+    given, warnings = parse_toml(file)
+    try:
+        return model.model_validate(given), warnings
     except ValidationError as error:
         place, fault = first_fault(error)
         raise InputError(f"{file.path}: {place + ': ' if place else ''}{fault}") from None

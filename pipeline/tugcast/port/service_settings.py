@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, SecretStr, field_validator, model_validator
 
-from tugcast.port.schema import Keyword, Name, OneOrMany, Schema
+from tugcast.input_models import Keyword
+from tugcast.port.schema import Name, OneOrMany, Schema
 
 # Gravest first. The first three are raised by the service, not by a run.
 AlertKind = Literal[

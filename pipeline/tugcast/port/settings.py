@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from tugcast.input_models import Keyword
 from tugcast.physics.swing import Method
 from tugcast.port.fleet_settings import (
     EscortSettings,
@@ -16,7 +17,7 @@ from tugcast.port.fleet_settings import (
 from tugcast.port.forecast_settings import ForecastEntry
 from tugcast.port.list_settings import Habits, SwingRule
 from tugcast.port.records import Acceleration, Handling, Minutes, Pace, Rate
-from tugcast.port.schema import Keyword, Name, OneOrMany, Schema, Zone
+from tugcast.port.schema import Name, OneOrMany, Schema, Zone
 from tugcast.port.service_settings import Destination, ServiceSettings
 from tugcast.port.ship_types import ShipType
 from tugcast.units import TONNE_FORCE_N

@@ -6,11 +6,12 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from tugcast.input_models import Keyword
 from tugcast.physics.coefficients import AngleTable, AnyDepthTable
 from tugcast.physics.steps import Direction
 from tugcast.port.own_coefficients import OwnCoefficients
 from tugcast.port.records import Angle, Heading, Pace, Vessel
-from tugcast.port.schema import Keyword, Schema
+from tugcast.port.schema import Schema
 from tugcast.port.settings import MethodSettings
 
 

@@ -1,8 +1,6 @@
 """Publishing a run whole or not at all."""
 
 import os
-import shutil
-import uuid
 from collections.abc import Sequence
 from datetime import UTC
 from itertools import count
@@ -13,32 +11,33 @@ from tugcast.errors import InputError, os_cause
 from tugcast.planning.movement import Assessment
 from tugcast.planning.results import Run
 from tugcast.publish.csv_files import write_movements, write_tug_jobs, write_windows
+from tugcast.publish.drafts import draft_folder
 from tugcast.publish.netcdf_file import write_start_times
 
 
 def publish(run: Run, assessments: Sequence[Assessment], starts_s: Floats, out: Path) -> Path:
     """Write into a hidden folder, rename it, then point `LATEST` at it. No run is overwritten."""
-    draft = out / f".unfinished-{uuid.uuid4().hex}"
     try:
-        (files := draft / "run").mkdir(parents=True)
-        (files / "run.json").write_text(run.model_dump_json(indent=1), encoding="utf-8")
-        write_movements(run, files / "movements.csv")
-        write_windows(run, files / "windows.csv")
-        write_tug_jobs(run, files / "tug_jobs.csv")
-        write_start_times(run, assessments, starts_s, files / "start_times.nc")
-        for path in files.iterdir():
-            flush(path)
-        folder = rename_to_free_name(files, out, f"{run.issued_at.astimezone(UTC):%Y%m%dT%H%M%SZ}")
-        (draft / "LATEST").write_text(f"{folder.name}\n", encoding="utf-8")
-        flush(draft / "LATEST")
-        (draft / "LATEST").replace(out / "LATEST")
+        with draft_folder(out) as draft:
+            (files := draft / "run").mkdir()
+            (files / "run.json").write_text(run.model_dump_json(indent=1), encoding="utf-8")
+            write_movements(run, files / "movements.csv")
+            write_windows(run, files / "windows.csv")
+            write_tug_jobs(run, files / "tug_jobs.csv")
+            write_start_times(run, assessments, starts_s, files / "start_times.nc")
+            for path in files.iterdir():
+                flush(path)
+            folder = rename_to_free_name(
+                files, out, f"{run.issued_at.astimezone(UTC):%Y%m%dT%H%M%SZ}"
+            )
+            (draft / "LATEST").write_text(f"{folder.name}\n", encoding="utf-8")
+            flush(draft / "LATEST")
+            (draft / "LATEST").replace(out / "LATEST")
     except (OSError, RuntimeError) as error:  # the NetCDF library reports a full disk as the second
         raise InputError(
             f"{out}: the run could not be published ({os_cause(error)}). "
             "Choose a folder that is writable and has room."
         ) from None
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
     return folder
 
 

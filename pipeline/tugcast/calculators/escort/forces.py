@@ -16,7 +16,6 @@ from tugcast.calculators.cases import (
     Case,
     check_count,
     described,
-    example,
     number,
     numbers,
 )
@@ -34,6 +33,7 @@ from tugcast.calculators.stability.criteria import largest_escort_lever_m
 from tugcast.calculators.stability.curves import DOWNFLOODING, GM, GzTable
 from tugcast.calculators.stability.levers import Curve
 from tugcast.errors import InputError
+from tugcast.input_models import example
 
 _USUAL_BLOCK = 0.5
 _USUAL_DEPTH_PER_DRAFT = 1.45

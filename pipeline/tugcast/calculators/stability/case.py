@@ -10,15 +10,14 @@ from tugcast.calculators.cases import (
     DISPLACEMENT,
     DRAFT,
     Case,
-    Keyword,
     Name,
     check_count,
     described,
-    example,
     number,
 )
 from tugcast.calculators.stability.curves import DOWNFLOODING, GM, CrossCurves, GzTable
 from tugcast.calculators.stability.mesh import MOST_FACES, Mesh
+from tugcast.input_models import Keyword, example
 
 Arrangement = Literal[
     "conventional",

@@ -4,12 +4,13 @@ import calendar
 from functools import cache
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from jinja2 import Template
 
 from tugcast.hindcast import wording
 from tugcast.hindcast.results import Summary
 from tugcast.hindcast.supported_table import THIN_BELOW_H
 from tugcast.hindcast.tally import WIND_BANDS_KN
+from tugcast.publish.html import templates_in
 
 
 def render_report(summary: Summary) -> str:
@@ -35,12 +36,6 @@ def render_report(summary: Summary) -> str:
 
 @cache
 def _template() -> Template:
-    environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates_in(Path(__file__).parent)
     environment.filters |= {"n": wording.figure, "g": "{:g}".format, "percent": wording.percent}
     return environment.get_template("report.html")

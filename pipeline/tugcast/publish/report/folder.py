@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import uuid
 from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, datetime, timedelta
@@ -10,6 +9,7 @@ from pathlib import Path
 
 from tugcast.errors import InputError, os_cause
 from tugcast.planning.results import Run
+from tugcast.publish.drafts import draft_folder
 from tugcast.publish.report import FORMATS
 from tugcast.publish.report.compose import stem_prefix
 from tugcast.publish.report.content import DailyOrder
@@ -45,18 +45,15 @@ class OrderFolder:
         paths = {name: self._out / f"{order.file_stem}.{name}" for name in FORMATS}
         files = {paths[name]: each.render(order) for name, each in FORMATS.items()}
         files[self._kept(order.day)] = run.model_dump_json().encode()
-        draft = self._out / f".unfinished-{uuid.uuid4().hex}"
         try:
-            draft.mkdir(parents=True)
-            (self._out / _KEPT).mkdir(exist_ok=True)
-            _replace_together(files, draft)
+            with draft_folder(self._out) as draft:
+                (self._out / _KEPT).mkdir(exist_ok=True)
+                _replace_together(files, draft)
         except OSError as error:
             raise InputError(
                 f"{self._out}: the order could not be written ({os_cause(error)}). Choose a "
                 "folder that is writable and has room, and close any of its files that are open."
             ) from None
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
         return paths
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from tugcast.planning.changes import is_worth_telling
 from tugcast.planning.reasons import listing, tugs_text
 from tugcast.planning.results import Listed, Movement, Run
 from tugcast.publish.report.content import Note
@@ -9,8 +10,6 @@ from tugcast.publish.report.period import DAY, Period, is_past, moment
 from tugcast.publish.report.wording import basin_name, named, ship_name
 
 CHANGED, NEW, UNCHANGED, FIRST = "Changed", "New booking", "No change", "First order"
-# A change of pull is worth telling from this many tonnes, if it is also this share.
-_PULL_T, _PULL_SHARE = 5.0, 0.1
 _PLACED = {True: "is now enough", False: "is not enough", None: "cannot be checked"}
 _SKIPPED = {
     "cancelled": "Cancelled",
@@ -104,7 +103,7 @@ def _of_tugs(old: Movement, new: Movement) -> Iterator[str]:
         if moved := [tug for tug in end.tugs if tug in other.tugs]:
             yield f"{listing(moved)} now {name}"
         was_t = before.required_pull_t
-        if abs(end.required_pull_t - was_t) >= max(_PULL_T, _PULL_SHARE * was_t):
+        if is_worth_telling(was_t, end.required_pull_t):
             yield f"pull {name} was {was_t:.1f} t"
     if old.direction != new.direction:
         yield f"now swings to {new.direction}"

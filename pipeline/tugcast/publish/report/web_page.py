@@ -3,8 +3,9 @@
 from functools import cache
 from pathlib import Path
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
+from jinja2 import Template
 
+from tugcast.publish.html import templates_in
 from tugcast.publish.report.chart import outlook_svg
 from tugcast.publish.report.content import DailyOrder
 
@@ -15,10 +16,4 @@ def render_html(order: DailyOrder) -> bytes:
 
 @cache
 def _template() -> Template:
-    return Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    ).get_template("order.html")
+    return templates_in(Path(__file__).parent).get_template("order.html")

@@ -3,9 +3,10 @@
 from datetime import date, datetime, tzinfo
 from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import Field
 
 from tugcast.errors import InputError
+from tugcast.input_models import example
 from tugcast.physics.steps import Direction
 from tugcast.port.records import Angle, Draft, Handling, Heading, Length
 from tugcast.port.schema import Name, Schema
@@ -20,14 +21,10 @@ When = Annotated[
 Tugs = Annotated[list[Name], Field(max_length=12)] | Annotated[int, Field(ge=0, le=12)]
 
 
-def _example(**fields: Any) -> ConfigDict:
-    return ConfigDict(json_schema_extra={"examples": [fields]})
-
-
 class BookingChange(Handling):
     """Only the fields that are sent change, and null blanks one. A date alone is a time to come."""
 
-    model_config = _example(time="2026-03-24 16:30", draft_m=12.4)
+    model_config = example(time="2026-03-24 16:30", draft_m=12.4)
 
     vessel: Name | None = None
     time: When | None = None
@@ -64,7 +61,7 @@ class BookingChange(Handling):
 class NewBooking(BookingChange):
     """It needs a berth that the port's rules cover, or its own basin, heading and angle."""
 
-    model_config = _example(
+    model_config = example(
         vessel="Kestrel Bay",
         time="2026-03-24 14:30",
         basin="outer",
@@ -80,7 +77,7 @@ class NewBooking(BookingChange):
 class NewOrder(Schema):
     """Each part is names, or a count. With none of them, the latest plan's tugs are ordered."""
 
-    model_config = _example(fore=["Ember"], aft=["Anvil", "Cobalt"])
+    model_config = example(fore=["Ember"], aft=["Anvil", "Cobalt"])
 
     fore: Tugs | None = None
     aft: Tugs | None = None
@@ -90,7 +87,7 @@ class NewOrder(Schema):
 class NewOutage(Schema):
     """With no start it starts now, and with no end it has none. A date alone is that whole day."""
 
-    model_config = _example(tug="Cobalt", end="2026-03-26 18:00", reason="winch")
+    model_config = example(tug="Cobalt", end="2026-03-26 18:00", reason="winch")
 
     tug: Name
     start: When | None = None

@@ -3,7 +3,7 @@
 from datetime import datetime, time, timedelta, tzinfo
 from typing import Any
 
-from sqlalchemy import Connection, Row
+from sqlalchemy import ColumnElement, Connection, Row
 
 from tugcast.errors import did_you_mean
 from tugcast.port.amendments import listed_as
@@ -43,13 +43,7 @@ def place_order(site: Site, who: str, booking_id: str, order: NewOrder) -> Row[A
                 and booking.movement.stamp
                 and planned.booked_time == booking.movement.stamp.start
             )
-            if not (
-                planned
-                and is_current
-                and planned.fore
-                and planned.aft
-                and planned.fore.named_pull_t is not None
-            ):
+            if not (planned and is_current and planned.fore and planned.aft and planned.names_tugs):
                 raise conflict(
                     "The latest run names no tugs for this time. Name them in the order."
                 )
@@ -83,9 +77,13 @@ def withdraw_order(site: Site, who: str, booking_id: str) -> None:
         note_change(connection, site.id, who, "withdraw_order", booking_id)
 
 
+def standing_order(site: Site, booking_id: str) -> ColumnElement[bool]:
+    return of_movement(orders, site.id, booking_id) & orders.c.ended_at.is_(None)
+
+
 def _end_order(connection: Connection, site: Site, booking_id: str) -> bool:
-    standing = of_movement(orders, site.id, booking_id) & orders.c.ended_at.is_(None)
-    return connection.execute(orders.update().where(standing).values(ended_at=now())).rowcount > 0
+    ending = orders.update().where(standing_order(site, booking_id)).values(ended_at=now())
+    return connection.execute(ending).rowcount > 0
 
 
 def _moment(text: str, zone: tzinfo, field: str, days_on: int) -> datetime:

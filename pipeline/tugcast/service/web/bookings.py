@@ -50,7 +50,8 @@ def _form_page(view: View, template: str, form: Form, **values: Any) -> Response
 
 def _asked(view: View) -> dict[str, str]:
     """A link may fill in some inputs, as a way out does."""
-    return {k: v for k, v in view.request.query_params.items() if k in inputs(view.site)}
+    known = inputs(view.site)
+    return {name: text for name, text in view.request.query_params.items() if name in known}
 
 
 def _over(view: View, booking: BookingState, changes: dict[str, str]) -> Form:
@@ -142,5 +143,5 @@ def what_if_page(view: Viewing, id: str | None = None) -> Response:
         with form.catching(list(inputs(view.site))), view.hub.what_ifs.spent_by(view.caller.name):
             if tried := _new_booking(view, form, id=id):
                 found = try_swing(view.site, tried)
-                answer = explained(view, found.movement, found.steps) | {"run": view.site.run().run}
+                answer = explained(view, view.site.run(), found.movement, found.steps)
     return _form_page(view, "what_if.html", form, booking=booking, changes=changes, **answer)

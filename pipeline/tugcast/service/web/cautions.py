@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 
 from sqlalchemy import select
 
 from tugcast.planning.reasons import listing
 from tugcast.planning.results import Movement, Status
+from tugcast.service.store.runs import StoredRun
 from tugcast.service.store.tables import answers, orders
 from tugcast.service.web.rendering import View
 
@@ -22,12 +23,11 @@ class Caution:
 
 
 class Cautions:
-    """Against the latest run. A movement that is only tried stands in for the one of its id."""
+    """Against one run. A movement that is only tried stands in for the one of its id."""
 
-    def __init__(self, view: View) -> None:
-        stored = view.site.run()
+    def __init__(self, view: View, stored: StoredRun) -> None:
         self._view, self._ordered_for = view, _times_ordered_for(view)
-        self._swings = [(m, span) for m in stored.run.movements if (span := _span(m))]
+        self._swings = [(m, span) for m in stored.run.movements if (span := m.in_basin)]
 
     def of(self, movement: Movement) -> list[Caution]:
         """Gravest first."""
@@ -49,7 +49,7 @@ class Cautions:
             )
 
     def of_swing(self, movement: Movement) -> Iterator[Caution]:
-        if own := _span(movement):
+        if own := movement.in_basin:
             others = [
                 other.title
                 for other, (start, end) in self._swings
@@ -61,12 +61,6 @@ class Cautions:
                 yield Caution(Status.MARGINAL, "Basin clash", text)
         if movement.escort and not movement.escort.team:
             yield Caution(Status.MARGINAL, "No escort", movement.escort.text)
-
-
-def _span(movement: Movement) -> tuple[datetime, datetime] | None:
-    if movement.time and movement.time_confirmed and movement.duration_s:
-        return movement.time, movement.time + timedelta(seconds=movement.duration_s)
-    return None
 
 
 def _times_ordered_for(view: View) -> Mapping[str, datetime | None]:

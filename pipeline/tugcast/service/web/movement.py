@@ -13,7 +13,6 @@ from tugcast.service.desk import bookings, tugs
 from tugcast.service.desk.bookings import BookingState
 from tugcast.service.desk.forms import NewOrder
 from tugcast.service.refusals import RefusedError, not_found
-from tugcast.service.store.amendments import of_movement
 from tugcast.service.store.runs import StoredRun, history
 from tugcast.service.store.tables import orders
 from tugcast.service.web.booking_form import booked_inputs
@@ -26,7 +25,6 @@ from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.forms import PLANNERS_ONLY, Form, Input, Sent, typed
 from tugcast.service.web.rendering import View, Viewing, go_to
 from tugcast.service.web.week import troubles
-from tugcast.service.web.wording import names_tugs
 
 router = APIRouter()
 _PARTS = ("fore", "aft", "either")
@@ -43,14 +41,17 @@ def booking_of(view: View, booking_id: str) -> BookingState:
         return bookings.state_of(view.site.port(connection), booking_id)
 
 
-def explained(view: View, movement: Movement, steps: SwingSteps | None) -> dict[str, Any]:
+def explained(
+    view: View, stored: StoredRun, movement: Movement, steps: SwingSteps | None
+) -> dict[str, Any]:
     """What the account of a movement needs, whether it is booked or only tried."""
-    basin = next((b for b in view.site.run().details.basins if b.id == movement.basin), None)
+    basin = next((b for b in stored.details.basins if b.id == movement.basin), None)
     return {
         "m": movement,
+        "run": stored.run,
         "basin": basin,
         "swing": swing_view(steps, basin.diameter_m) if steps and basin else None,
-        "cautions": Cautions(view),
+        "cautions": Cautions(view, stored),
         "ways": [(way, _inputs_for(way, view)) for way in movement.ways_out],
     }
 
@@ -66,7 +67,7 @@ def _inputs_for(way: WayOut, view: View) -> dict[str, str]:
 def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None) -> dict[str, Any]:
     details, axis = stored.details, TimeAxis.of(stored, day)
     own = details.movements[movement.id]
-    values = explained(view, movement, own.steps)
+    values = explained(view, stored, movement, own.steps)
     panels, basin = [], values["basin"]
     if own.pull and basin:
         has_ensemble = basin.wind_low_kn != basin.wind_high_kn
@@ -75,7 +76,6 @@ def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None)
     with view.site.database.read() as connection:
         answers = history(connection, view.site.id, movement.id, stored.id)
     return values | {
-        "run": stored.run,
         "axis": axis,
         "days": TimeAxis.of(stored).days,
         "strip": strip(movement, axis),
@@ -83,7 +83,6 @@ def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None)
         "readout": readout(details.hours, panels, axis),
         "answers": turning_points(answers),
         "history": history_panel(answers, view.site.zone),
-        "names_tugs": names_tugs(movement),
     }
 
 
@@ -94,7 +93,7 @@ def movement_page(view: Viewing, id: str, day: date | None = None) -> Response:
         booking = booking_of(view, id)
     movement = view.answer_for(booking) if booking else stored and stored.movements.get(id)
     with view.site.database.read() as connection:
-        standing = of_movement(orders, view.site.id, id) & orders.c.ended_at.is_(None)
+        standing = tugs.standing_order(view.site, id)
         order = connection.execute(orders.select().where(standing)).first()
     values: dict[str, Any] = {"id": id, "booking": booking, "order": order}
     if stored and movement:

@@ -12,13 +12,13 @@ from typing import Annotated, Any
 
 from fastapi import Depends, Request
 from fastapi.responses import HTMLResponse, RedirectResponse
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from sqlalchemy import Row
 
 from tugcast import __version__
 from tugcast.planning.reasons import listing, tugs_text
 from tugcast.planning.results import DISCLAIMER, Movement
 from tugcast.port.lists.words import fold
+from tugcast.publish.html import templates_in
 from tugcast.publish.report.period import moment, span_text, stamp, zone_name
 from tugcast.service.access import Caller
 from tugcast.service.alerting.wording import GRAVE, LABELS
@@ -31,14 +31,7 @@ from tugcast.service.store.database import now
 from tugcast.service.web import wording
 from tugcast.service.web.links import link, port_link
 
-TEMPLATES = Environment(
-    loader=FileSystemLoader(Path(__file__).parent / "templates"),
-    autoescape=True,
-    undefined=StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
-    auto_reload=False,
-)
+TEMPLATES = templates_in(Path(__file__).parent / "templates")
 TEMPLATES.filters |= {
     "tugs": tugs_text,
     "listing": listing,

@@ -107,7 +107,7 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
         tally=counts,
         short_orders=[m for m in movements if m.placed and m.placed.enough is False],
         alerted={alert.movement_id for alert in view.alerts if not alert.easing_since},
-        cautions=Cautions(view),
+        cautions=Cautions(view, stored),
         ages=forecast_ages(stored.run, view.now),
         troubles=troubles(view),
         movements=[m for m in movements if not axis.day or not moment(m) or axis.holds(moment(m))],

@@ -99,10 +99,6 @@ def field_words(name: str) -> str:
     return spaced(re.sub(r"_(m|deg|deg_min2?)$", "", name))
 
 
-def names_tugs(movement: Movement) -> bool:
-    return bool(movement.fore and movement.aft and movement.fore.named_pull_t is not None)
-
-
 def order_sentence(movement: Movement, verb: str) -> str:
     fore, aft, count = movement.fore, movement.aft, movement.tug_count
     if movement.status is Status.NOT_ASSESSED:

@@ -1,0 +1,18 @@
+"""A hidden folder in which files are made before they are moved into place."""
+
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def draft_folder(out: Path) -> Iterator[Path]:
+    """Whatever is still in it afterwards is removed."""
+    draft = out / f".unfinished-{uuid.uuid4().hex}"
+    try:
+        draft.mkdir(parents=True)
+        yield draft
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
