@@ -6,6 +6,7 @@ import signal
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import dask
@@ -16,6 +17,7 @@ from distributed import Client, LocalCluster
 
 from builders import START, PortFolder, by_time, towards
 from tugcast import executors
+from tugcast.cli.hindcast import _heeding_ctrl_c
 from tugcast.executors import Failure, LocalWorkers, open_workers
 from tugcast.hindcast.period import read_period
 from tugcast.hindcast.plan import make_plan
@@ -115,6 +117,19 @@ def test_an_interrupted_hindcast_resumes(cluster, archive, expected, tugcast, tm
     answer = tugcast(*arguments, f"--scheduler={cluster.scheduler.address}", "--json").json
     assert 0 < answer["months_reused"] < MONTHS
     assert_same_files(Path(answer["folder"]), expected)
+
+
+def test_a_swallowed_ctrl_c_still_stops_a_hindcast():
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with _heeding_ctrl_c(lambda *_: None) as report:
+            report("Months", 1, 6)
+            with suppress(KeyboardInterrupt):
+                signal.raise_signal(signal.SIGINT)
+            with pytest.raises(KeyboardInterrupt):
+                report("Months", 2, 6)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def test_a_dying_process_costs_only_its_own_item():

@@ -1,7 +1,10 @@
 """`tugcast hindcast`."""
 
+import signal
 import sys
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -64,7 +67,8 @@ def hindcast(
     try:
         with open_workers(scheduler, worker_count) as workers, progress_bar() as bar:
             progress = bar if as_json or sys.stderr.isatty() else _line_each_tenth()
-            done = replay(plan, period, out, workers, progress)
+            with _heeding_ctrl_c(progress) as heeding:
+                done = replay(plan, period, out, workers, heeding)
     except KeyboardInterrupt:
         print(f"Interrupted. {KEPT}", file=sys.stderr)
         raise typer.Exit(130) from None
@@ -74,6 +78,34 @@ def hindcast(
         "months_reused": done.months_reused,
     }
     show(answer | done.summary.model_dump(mode="json"), lambda _: print_hindcast(done), as_json)
+
+
+@contextmanager
+def _heeding_ctrl_c(
+    progress: Callable[[str, int, int], None],
+) -> Iterator[Callable[[str, int, int], None]]:
+    """Library code can swallow an interrupt, so the next report of progress raises it again."""
+    pressed = False
+
+    def interrupt(*_: object) -> None:
+        nonlocal pressed
+        pressed = True
+        raise KeyboardInterrupt
+
+    def report(stage: str, done: int, total: int) -> None:
+        if pressed:
+            raise KeyboardInterrupt
+        progress(stage, done, total)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+        yield progress
+        return
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield report
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _line_each_tenth() -> Callable[[str, int, int], None]:
