@@ -248,6 +248,33 @@ def test_no_page_shows_an_old_verdict_as_that_of_a_changed_booking(tmp_path):
         assert "waits for the next run" in get(f"{PORT}/movement?id=B1").text
 
 
+def test_another_ship_does_not_silently_keep_the_last_one_s_size(tmp_path):
+    port = LivePort(tmp_path / "port")
+    port.book(
+        port.row("B1", 6, "Coaster") + ",150,8", port.row("B2", 9) + ",,", columns=",loa_m,draft_m"
+    )
+    swap = {"vessel": "Meridian Star"}
+    with Served(port.file, tmp_path / "data") as served:
+        client = served.client
+        refusal = client.patch(f"{API}/bookings/B1", json=swap)
+        assert (refusal.status_code, refusal.json()["errors"][0]["field"]) == (422, "loa_m")
+        for address in ("/what-if?id=B1", "/bookings/change?id=B1"):
+            page = send_form(client, client.get(PORT + address), swap)
+            assert set(faults_of(page)) == {"loa_m", "draft_m"}
+            assert send_form(client, page, {"loa_m": ""}).status_code < 400
+        values = client.get(f"{API}/bookings/B1").json()["values"]
+        assert (values["vessel"], values.get("loa_m"), values["draft_m"]) == (
+            swap["vessel"],
+            None,
+            8,
+        )
+
+        client.patch(f"{API}/bookings/B1", json={"draft_m": None}).raise_for_status()
+        served.settle()
+        swapped, booked = client.get(f"{API}/movements").json()["items"]
+        assert swapped["fore"]["required_pull_t"] == booked["fore"]["required_pull_t"]
+
+
 def test_a_port_with_no_run_is_not_shown_as_calm(planner):
     assert "There is no run yet" in texts(planner.get("/"), "card")[1]
     for address in ("", "/fleet"):

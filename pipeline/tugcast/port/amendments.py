@@ -37,6 +37,7 @@ _REPLACES = {
 }
 # With none of these, a list has the same id for each of a ship's calls.
 _NAME_ONE_CALL = ("id", "call_id", "voyage")
+_OF_ONE_SHIP = ("imo", "type", "loa_m", "beam_m", "draft_m", "loading")
 _NEXT_CALL = timedelta(hours=12)
 _SAME_MOVEMENT = timedelta(hours=6)
 
@@ -172,6 +173,13 @@ def _overruled_by(name: str, edit: Edit, listed: Values) -> str | None:
         return "time" if listed["time"] != edit.was else None
     was = True if name == "cancelled" else edit.was
     return name if listed[name] not in (was, None) else None
+
+
+def of_the_last_ship(before: Values, changes: Values) -> list[str]:
+    """The particulars that a change of ship would leave on the booking."""
+    if _ship(changes.get("vessel") or "") in ("", _ship(before.get("vessel") or "")):
+        return []
+    return [name for name in _OF_ONE_SHIP if before.get(name) and name not in changes]
 
 
 def _ship(name: str) -> str:

@@ -11,7 +11,14 @@ from pydantic import Field
 from sqlalchemy import Connection, select
 
 from tugcast.planning.results import Result
-from tugcast.port.amendments import Amended, Amendments, Edit, listed_as, values_of
+from tugcast.port.amendments import (
+    Amended,
+    Amendments,
+    Edit,
+    listed_as,
+    of_the_last_ship,
+    values_of,
+)
 from tugcast.port.booked import UnusableBooking
 from tugcast.port.folder import Port
 from tugcast.port.lists.words import read_priority
@@ -106,6 +113,12 @@ def amend(site: Site, who: str, booking_id: str, change: BookingChange) -> Booki
         port = site.port(connection)
         if not (values := change.as_values(port.zone)):
             return state_of(port, booking_id)
+        if kept := of_the_last_ship(state_of(port, booking_id).values, values):
+            raise RefusedError(
+                f"Another ship would keep the last one's {', '.join(kept)}. Send each with the "
+                "change, or null to take the register's.",
+                kept[0],
+            )
         action = "cancel" if values == {"cancelled": True} else "amend"
         return _store(connection, site, who, action, booking_id, values, find(port, booking_id))
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
+from tugcast.port.amendments import of_the_last_ship
 from tugcast.port.records import imo_number
 from tugcast.port.ship_types import Loading, ShipType
 from tugcast.service.desk.bookings import BookingState
@@ -94,6 +95,14 @@ def as_typed(site: Site, booking: BookingState) -> dict[str, str]:
 def changed_inputs(form: Form, site: Site) -> list[str]:
     """Against what the page showed, so that another planner's change since is not undone."""
     return [name for name in inputs(site) if form.text(name) != form.text(f"was:{name}")]
+
+
+def query_last_ship(form: Form, booking: BookingState, changes: Mapping[str, Any]) -> None:
+    """Once asked about, an input counts as changed, so that sending it again keeps it."""
+    for name in of_the_last_ship(booking.values, dict(changes)):
+        last = booking.values.get("vessel", "the last ship")
+        form.refuse(name, f"This was given for {last}. Change or clear it, or send it again.")
+        form.values[f"was:{name}"] = "?"
 
 
 def read_fields(form: Form, site: Site, names: Collection[str]) -> dict[str, Any]:

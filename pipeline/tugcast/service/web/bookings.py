@@ -97,12 +97,13 @@ def change_page(view: Viewing, id: str) -> Response:
 
 @router.post("/bookings/change", dependencies=PLANNERS_ONLY)
 def change_booking(view: Viewing, id: str, sent: Sent) -> Response:
-    form = Form.of(sent)
+    form, booking = Form.of(sent), booking_of(view, id)
     fields = read_fields(form, view.site, changed_inputs(form, view.site))
+    booking_form.query_last_ship(form, booking, fields)
     if not form.errors:
         with form.catching(list(inputs(view.site))):
             return _amend(view, id, fields, "amended" if fields else "unchanged")
-    return _form_page(view, "booking_form.html", form, booking=booking_of(view, id))
+    return _form_page(view, "booking_form.html", form, booking=booking)
 
 
 def _amend(view: View, booking_id: str, fields: Mapping[str, Any], done: str) -> Response:
@@ -138,6 +139,8 @@ def what_if_page(view: Viewing, id: str | None = None) -> Response:
         changes = asked
     # Only what differs is laid over the booking as it now stands, and only that is rebooked.
     form = _over(view, booking, changes) if booking else Form(asked or _usual(view))
+    if booking:
+        booking_form.query_last_ship(form, booking, changes)
     answer: dict[str, Any] = {"m": None}
     if asked:
         with form.catching(list(inputs(view.site))), view.hub.what_ifs.spent_by(view.caller.name):
