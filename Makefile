@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: demo test bench lint wheel-check constraints
+.PHONY: demo test quick bench lint wheel-check constraints
 
 demo: $(VENV)/installed
 	$(BIN)/tugcast demo
@@ -11,6 +11,10 @@ demo: $(VENV)/installed
 test: $(VENV)/installed-test
 	$(BIN)/python -m compileall -q pipeline  # for the many processes that the tests start
 	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+# All but the tests that start a server, a browser, a database, a cluster or other processes.
+quick: $(VENV)/installed-test
+	$(BIN)/python -m pytest -n 2 -m "not slow"
 
 # A few minutes. The figures are in docs/performance.md.
 bench: $(VENV)/installed-test

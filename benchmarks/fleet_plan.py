@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tugcast.planning.fleet.jobs import NOWHERE, Job, Want
-from tugcast.planning.fleet.plan import Plan, plan_fleet
+from tugcast.planning.fleet.jobs import NOWHERE, Job, JobNeed
+from tugcast.planning.fleet.plan import ChosenTeams, plan_fleet
 
 PULLS_T = np.array([85.0, 80, 80, 70, 70, 65, 60, 60, 50, 45, 40, 30])
 JOB_S = 80 * 60
@@ -22,16 +22,16 @@ def week(seed: int, *, priced: bool, hardest_t: float, hours_a_day: float = 24) 
     jobs = []
     for start_s in starts_s:
         size_t = rng.uniform(10, hardest_t)
-        wants = []
+        needs = []
         for _ in range(2):
             fore_t, aft_t = np.round(size_t * rng.uniform(0.6, 1, 2), 1).tolist()
             reversal = (bool(rng.random() < 0.05), bool(rng.random() < 0.05))
-            wants.append(Want((fore_t, aft_t), reversal, reserve_t=(1.2 * fore_t, 1.2 * aft_t)))
+            needs.append(JobNeed((fore_t, aft_t), reversal, reserve_t=(1.2 * fore_t, 1.2 * aft_t)))
         no_tug = np.zeros(12, dtype=bool)
         jobs.append(
             Job(
                 priority=int(rng.choice([1, 5, 5, 5])),
-                wants=wants,
+                needs=needs,
                 most_per_end=3,
                 able=~no_tug,
                 rated_t=PULLS_T,
@@ -47,15 +47,15 @@ def week(seed: int, *, priced: bool, hardest_t: float, hours_a_day: float = 24) 
     return jobs
 
 
-def following(jobs: list[Job], plan: Plan) -> list[Job]:
+def following(jobs: list[Job], plan: ChosenTeams) -> list[Job]:
     """The same week with 5% more pull wanted, and that plan as the last."""
     later = []
     for job, team in zip(jobs, plan.teams, strict=True):
         before = np.full(12, NOWHERE)
         for end, tugs in enumerate((team.fore, team.aft) if team else ()):
             before[list(tugs)] = end
-        wants = [replace(w, pull_t=(1.05 * w.pull_t[0], 1.05 * w.pull_t[1])) for w in job.wants]
-        later.append(replace(job, wants=wants, before=before))
+        needs = [replace(w, pull_t=(1.05 * w.pull_t[0], 1.05 * w.pull_t[1])) for w in job.needs]
+        later.append(replace(job, needs=needs, before=before))
     return later
 
 

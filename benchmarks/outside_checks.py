@@ -9,13 +9,13 @@ from tugcast.physics.default_coefficients import UfcCurrent
 from tugcast.physics.loads import current_load, wind_load
 from tugcast.physics.ship import Hull
 from tugcast.physics.swing import Ship
-from tugcast.planning.demand import Demand
+from tugcast.planning.needs.end_pulls import EndPulls
+from tugcast.planning.needs.tug_count import Pool
 from tugcast.planning.single_swing import swing_case
-from tugcast.planning.tug_choice import Pool
-from tugcast.port.own_coefficients import OwnCoefficients
-from tugcast.port.records import Vessel
-from tugcast.port.settings import MethodSettings
-from tugcast.port.ship_model import model_ship
+from tugcast.port.records import RegisteredShip
+from tugcast.port.settings.port_file import MethodSettings
+from tugcast.port.ships.model import model_ship
+from tugcast.port.ships.own_coefficients import OwnCoefficients
 from tugcast.port.swing_case import SwingCase
 from tugcast.units import KNOT_MS, TONNE_FORCE_N
 
@@ -53,7 +53,7 @@ def tanker_beam_cy(depth_ratio: float) -> float:
 
 
 def _ship(**particulars: Any) -> Ship:
-    return model_ship(Vessel(name="Check", **particulars), METHOD, OwnCoefficients())[0]
+    return model_ship(RegisteredShip(name="Check", **particulars), METHOD, OwnCoefficients())[0]
 
 
 def _beam_wind_t(ship_type: str, speed_ms: float) -> tuple[float, float]:
@@ -83,7 +83,7 @@ def _itajai_tugs(loa_m: float, beam_m: float, draft_m: float, wind_kn: float) ->
         for key in ("required_pull_t", "reversal")
     )
     fleet = Pool(np.full((1, 8), 60.0), None, METHOD)
-    totals = fleet.would_take(Demand(required_t, reversal)).total
+    totals = fleet.would_take(EndPulls(required_t, reversal)).total
     return " to ".join(str(total) for total in sorted({totals.min(), totals.max()}))
 
 

@@ -12,11 +12,11 @@ from standard_week import AT, write_week
 from tugcast.physics.extremes import Wind, extremes
 from tugcast.physics.steps import Direction
 from tugcast.physics.swing import water_forces
+from tugcast.planning.forecast_sources import ForecastSources
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.sources import Supply
-from tugcast.planning.trial import set_up
-from tugcast.planning.weather import read_forecasts
-from tugcast.port.folder import read_port_files
+from tugcast.planning.needs.swing_setup import set_up
+from tugcast.planning.needs.weather import read_forecasts
+from tugcast.port.loading import read_port_files
 
 BOOKINGS = 20
 SCALAR_SWINGS_EACH = 200
@@ -26,7 +26,7 @@ def race(folder: Path, members: int) -> str:
     """The scalar method does a random sample of the swings that the engine does."""
     port = read_port_files(write_week(folder, bookings=BOOKINGS, members=members)).join(AT)
     horizon, settings = Horizon.of(port.settings.port, AT.timestamp()), port.settings.method
-    sources = Supply(port, horizon.at_s, folder, None).sources()
+    sources = ForecastSources(port, horizon.at_s, folder, None).sources()
     forecasts = read_forecasts(port, sources, horizon, lambda: None)
     method, rng = settings.for_physics(), np.random.default_rng(0)
     engine_s = scalar_s = worst_n = 0.0
@@ -34,8 +34,8 @@ def race(folder: Path, members: int) -> str:
     for booked in port.swings:
         for direction in Direction:
             forecast = forecasts[booked.basin.id]
-            trial, _ = set_up(booked, direction, horizon.starts_s, forecast, settings)
-            ship, steps, conditions = trial.cases[0].ship, trial.steps, trial.conditions[0]
+            setup, _ = set_up(booked, direction, horizon.starts_s, forecast, settings)
+            ship, steps, conditions = setup.cases[0].ship, setup.steps, setup.conditions[0]
 
             started = time.thread_time()
             water = water_forces(ship, steps, conditions, method)
@@ -55,7 +55,7 @@ def race(folder: Path, members: int) -> str:
             peaks_n, reverses = map(np.array, zip(*answers, strict=True))
             off_n = np.abs(found.peak_n[picked] - peaks_n).max()
             if not off_n < 0.001 or (found.reversal[picked] != reverses).any():
-                sys.exit(f"The answers differ for {booked.listing.id}, swung to {direction}.")
+                sys.exit(f"The answers differ for {booked.listed.id}, swung to {direction}.")
             worst_n, reversals = max(worst_n, off_n), reversals + reverses.sum()
     engine, plain = swings / engine_s, compared / scalar_s
     return (

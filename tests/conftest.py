@@ -1,30 +1,33 @@
 import json
-import os
 import sys
 from contextlib import closing
 from dataclasses import dataclass
-from pathlib import Path
 
 import pytest
 
-import postgres
-from builders import START, PortFolder
-from receivers import Hook, Mailbox
-from served import LivePort
-from stand_in import StandIn
+from support import postgres
+from support.builders import START, PortFolder
+from support.paths import SHARED, lacking
+from support.receivers import Hook, Mailbox
+from support.served import LivePort
+from support.stand_in import StandIn
 from tugcast.cli.app import main
 
-SHARED = Path(__file__).parents[2] / "shared"
+# A test that takes one of these starts a server, a browser, a database or a cluster.
+_SLOW_FIXTURES = {"browser", "cluster", "hook", "mailbox", "provider", "service", "store_url"}
 
 
-def lacking(why):
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(why)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _SLOW_FIXTURES.intersection(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="session")
 def shared():
+    """The folder of other people's files, which are not ours to distribute."""
     if not (SHARED / "forecasts" / "truth.json").exists():
-        lacking("needs the real model files in ../shared, which are not ours to distribute")
+        lacking("needs third-party files in ../shared: CONTRIBUTING.md says where they come from")
     return SHARED
 
 
@@ -46,7 +49,7 @@ def store_url(request):
 @pytest.fixture
 def service(request, tmp_path, monkeypatch):
     """Stepped by hand from 00:10 on 1 June 2030; on both stores if the test takes `store_url`."""
-    from stepped import Stepped
+    from support.stepped import Stepped
 
     url = request.getfixturevalue("store_url") if "store_url" in request.fixturenames else None
     live = LivePort(tmp_path / "port", START)

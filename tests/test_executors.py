@@ -15,14 +15,16 @@ import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
 
-from builders import START, PortFolder, by_time, towards
+from support.builders import START, PortFolder, by_time, towards
 from tugcast import executors
 from tugcast.cli.hindcast import _heeding_ctrl_c
 from tugcast.executors import Failure, LocalWorkers, open_workers
 from tugcast.hindcast.period import read_period
-from tugcast.hindcast.plan import make_plan
 from tugcast.hindcast.replay import replay
-from tugcast.hindcast.subjects import Choices
+from tugcast.hindcast.setup import set_up_hindcast
+from tugcast.hindcast.ship_swings import Choices
+
+pytestmark = pytest.mark.slow
 
 FIRST, LAST, MONTHS = "2030-06", "2030-11", 6
 AT = f"--at={START.isoformat()}"
@@ -52,7 +54,9 @@ def archive(tmp_path_factory):
 
 
 def replayed(port_file, out, workers, progress=lambda *_: None):
-    return replay(make_plan(port_file, Choices()), read_period(FIRST, LAST), out, workers, progress)
+    return replay(
+        set_up_hindcast(port_file, Choices()), read_period(FIRST, LAST), out, workers, progress
+    )
 
 
 @pytest.fixture(scope="module")

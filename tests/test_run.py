@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from builders import GOOD_BOOKING, by_time, peaks, said, towards, write_grid
+from support.builders import GOOD_BOOKING, by_time, peaks, said, towards, write_grid
 
 STEADY_PEAKS = pytest.approx([80.916, 131.45], abs=0.2)
 CALM_PEAKS = pytest.approx([43.841, 43.841], abs=0.2)

@@ -10,15 +10,15 @@ from typing import Any
 
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
-from tugcast.planning.details import Details, describe
+from tugcast.planning.assessment.port_plan import PortPlan, plan_port
+from tugcast.planning.forecast_sources import ForecastSources, Progress
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.order import Order, make_order
-from tugcast.planning.record import record_run
+from tugcast.planning.needs.weather import read_forecasts
 from tugcast.planning.results import Run
-from tugcast.planning.sources import Progress, Supply
-from tugcast.planning.weather import read_forecasts
-from tugcast.port.amendments import Amendments
-from tugcast.port.folder import Port, read_port_files, runs_folder
+from tugcast.planning.summary.chart_data import Details, describe
+from tugcast.planning.summary.run_record import record_run
+from tugcast.port.bookings.amendments import Amendments
+from tugcast.port.loading import Port, read_port_files, runs_folder
 from tugcast.publish.run_folder import last_run, publish
 
 __all__ = ["Cycle", "run_cycle"]
@@ -73,7 +73,7 @@ class Worked:
     port: Port
     horizon: Horizon
     forecasts: dict[str, Forecast]
-    order: Order
+    order: PortPlan
 
     def details(self) -> Details:
         return describe(self.port, self.forecasts, self.horizon, self.order)
@@ -97,14 +97,14 @@ def work_cycle(
     port = files.join(at, previous.booked_times_s() if previous else None, amendments)
     horizon = Horizon.of(port.settings.port, at.timestamp())
 
-    supply = Supply(port, horizon.at_s, out, only)
+    forecast_sources = ForecastSources(port, horizon.at_s, out, only)
     if fetch:
-        supply.fetch(progress)
-    sources = supply.sources()
+        forecast_sources.fetch(progress)
+    sources = forecast_sources.sources()
     total, read = sum(len(s.paths) for same in sources.values() for s in same), count(1)
     forecasts = read_forecasts(
         port, sources, horizon, lambda: progress("Reading forecasts", next(read), total)
     )
-    order = make_order(port, forecasts, horizon, previous, progress)
+    order = plan_port(port, forecasts, horizon, previous, progress)
     run = record_run(port, list(forecasts.values()), horizon, order, previous)
     return Worked(run, port, horizon, forecasts, order)

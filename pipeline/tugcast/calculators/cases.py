@@ -15,8 +15,8 @@ from pydantic import (
 )
 from pydantic.fields import FieldInfo
 
-from tugcast.input_models import unknown_key
-from tugcast.text_file import one_line
+from tugcast.inputs.schema import unknown_key
+from tugcast.inputs.text_file import one_line
 
 
 def described(title: str, unit: str = "", about: str = "", **limits: Any) -> Any:

@@ -8,7 +8,7 @@ from tugcast.calculators import engines
 from tugcast.calculators.answers import Chart, ChartedAnswer, Figures, Series, amount, outside
 from tugcast.calculators.cases import BEAM, BOLLARD_PULL, DRAFT, TUG_SPEED, Case, described, number
 from tugcast.errors import InputError
-from tugcast.input_models import example
+from tugcast.inputs.schema import example
 
 _HULL = ("length_m", "beam_m", "draft_m", "tug_speed_kn")
 

@@ -77,7 +77,7 @@ def print_sample(answer: Answer) -> None:
     print_list("Warnings", answer["warnings"], "yellow")
 
 
-def print_survey(answer: Answer) -> None:
+def print_check(answer: Answer) -> None:
     console.print(f"{answer['port']} ({answer['timezone']}), as of {answer['at']}", style="bold")
     tugs = ", ".join(
         f"{tug['name']} {tug['bollard_pull_t']:g} t"

@@ -115,11 +115,13 @@ def fetch(port_file: PortFile, at: At = None, out: Out = None, as_json: Json = F
     """Download each provider's newest complete run. `run` does this first by itself."""
     from tugcast.cli.answers import print_fetched
     from tugcast.cli.terminal import progress_bar, show
-    from tugcast.planning.sources import Supply
-    from tugcast.port.folder import read_port
+    from tugcast.planning.forecast_sources import ForecastSources
+    from tugcast.port.loading import read_port
 
     with progress_bar() as progress:
-        reports = Supply(read_port(port_file), (at or _now()).timestamp(), out).fetch(progress)
+        reports = ForecastSources(read_port(port_file), (at or _now()).timestamp(), out).fetch(
+            progress
+        )
     show({"forecasts": reports}, print_fetched, as_json)
     if failed := next((report for report in reports if not report["usable"]), None):
         raise InputError((*failed["problems"], f"{failed['name']}: no run is within max_age_h.")[0])
@@ -128,15 +130,15 @@ def fetch(port_file: PortFile, at: At = None, out: Out = None, as_json: Json = F
 @app.command()
 def check(port_file: PortFile, at: At = None, out: Out = None, as_json: Json = False) -> None:
     """Say what was read and assumed, and what the forecasts cover."""
-    from tugcast.cli.answers import print_survey
+    from tugcast.cli.answers import print_check
     from tugcast.cli.terminal import show
-    from tugcast.planning.survey import survey
-    from tugcast.port.folder import read_port, runs_folder
+    from tugcast.planning.check import check_port
+    from tugcast.port.loading import read_port, runs_folder
     from tugcast.publish.run_folder import last_booked_times
 
     at = at or _now()
     port = read_port(port_file, at, last_booked_times(out or runs_folder(port_file)))
-    show(survey(port, at.timestamp(), out), print_survey, as_json)
+    show(check_port(port, at.timestamp(), out), print_check, as_json)
 
 
 @app.command()
@@ -214,12 +216,12 @@ def sample(
     """Print what forecast files say at one place and time."""
     from tugcast.cli.answers import print_sample
     from tugcast.cli.terminal import show
+    from tugcast.inputs.addresses import is_address
+    from tugcast.inputs.schema import read_pairs
     from tugcast.metocean.point import sample_point
     from tugcast.metocean.reader import Area, Quantity
-    from tugcast.planning.sources import hints_from
-    from tugcast.port.forecast_settings import NEAREST_WET_KM, FileSettings
-    from tugcast.port.schema import read_pairs
-    from tugcast.templates import is_address
+    from tugcast.planning.forecast_sources import hints_from
+    from tugcast.port.settings.forecasts import NEAREST_WET_KM, FileSettings
 
     if layer and draft_m:
         raise InputError("--layer and --draft-m ask for different depths. Give one of them.")

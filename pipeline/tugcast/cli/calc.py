@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, get_args, get_origin
 import typer
 from pydantic.fields import FieldInfo
 
-from tugcast.calc_io.parts import inner_model
+from tugcast.calculator_io.parts import inner_model
 from tugcast.calculators.answers import ChartedAnswer
 from tugcast.calculators.cases import unit_of
 from tugcast.calculators.registry import CALCULATORS, Calculator

@@ -1,6 +1,6 @@
 """Any calculator's answer in the terminal."""
 
-from tugcast.calc_io.layout import Block, blocks
+from tugcast.calculator_io.layout import Block, blocks
 from tugcast.calculators.answers import Answer
 from tugcast.cli.terminal import console, new_table, print_heading, print_list
 

@@ -7,11 +7,11 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from tugcast.calc_io.parts import IN_A_FILE, faults, inner_model, read_part
+from tugcast.calculator_io.parts import IN_A_FILE, faults, inner_model, read_part
 from tugcast.calculators.cases import Case
 from tugcast.errors import InputError
-from tugcast.port.schema import parse_toml
-from tugcast.text_file import read_saved
+from tugcast.inputs.schema import parse_toml
+from tugcast.inputs.text_file import read_saved
 
 
 def flag(name: str) -> str:

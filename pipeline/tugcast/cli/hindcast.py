@@ -57,13 +57,13 @@ def hindcast(
     from tugcast.cli.terminal import progress_bar, show
     from tugcast.executors import open_workers
     from tugcast.hindcast.period import read_period
-    from tugcast.hindcast.plan import make_plan
     from tugcast.hindcast.replay import KEPT, replay
-    from tugcast.hindcast.subjects import Choices
+    from tugcast.hindcast.setup import set_up_hindcast
+    from tugcast.hindcast.ship_swings import Choices
 
     period, out = read_period(first, last), out or port_file.parent / "hindcasts"
     choices = Choices(ships or (), basins or (), heading_deg, draft_m, extra_tug_t)
-    plan = make_plan(port_file, choices)
+    plan = set_up_hindcast(port_file, choices)
     try:
         with open_workers(scheduler, worker_count) as workers, progress_bar() as bar:
             progress = bar if as_json or sys.stderr.isatty() else _line_each_tenth()

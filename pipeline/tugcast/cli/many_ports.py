@@ -10,7 +10,7 @@ from tugcast.cli.terminal import Answer, console, new_table, print_heading, prog
 from tugcast.errors import InputError
 from tugcast.executors import Failure, Workers
 from tugcast.planning.results import Run
-from tugcast.port.folder import port_id, read_settings, runs_folder
+from tugcast.port.loading import port_id, read_settings, runs_folder
 from tugcast.run import Cycle, run_cycle
 
 

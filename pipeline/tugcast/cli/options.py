@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from tugcast.errors import InputError
-from tugcast.times import parse_time
+from tugcast.inputs.times import parse_time
 
 
 def typed_time(text: str) -> datetime:

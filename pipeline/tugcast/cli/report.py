@@ -30,10 +30,10 @@ def report(
     from zoneinfo import ZoneInfo
 
     from tugcast.cli.terminal import progress_bar, show
-    from tugcast.port.folder import read_port_files
-    from tugcast.publish.report import daily_order
-    from tugcast.publish.report.folder import OrderFolder
-    from tugcast.publish.report.period import check_day, horizon_end
+    from tugcast.port.loading import read_port_files
+    from tugcast.publish.daily_order import daily_order
+    from tugcast.publish.daily_order.folder import OrderFolder
+    from tugcast.publish.daily_order.period import check_day, horizon_end
     from tugcast.run import work_cycle
 
     at = at or datetime.now(UTC).replace(microsecond=0)

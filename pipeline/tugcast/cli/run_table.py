@@ -19,10 +19,10 @@ from tugcast.cli.terminal import (
     print_skipped,
     some,
 )
-from tugcast.planning.reasons import tugs_text
+from tugcast.inputs.tables.words import fold
+from tugcast.planning.assessment.savings import totals_text
 from tugcast.planning.results import Cause, EndOrder, Movement, Run, Status, WindLimit, Window
-from tugcast.planning.savings import totals_text
-from tugcast.port.lists.words import fold
+from tugcast.wording import tugs_text
 
 _STYLES = {
     Status.ADEQUATE: "green",

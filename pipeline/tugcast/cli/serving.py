@@ -15,7 +15,7 @@ from tugcast.cli.options import Json
 from tugcast.errors import InputError
 
 if TYPE_CHECKING:
-    from tugcast.service.site import Site
+    from tugcast.service.served_port import ServedPort
     from tugcast.service.store.database import Database
 
 DEFAULT_PORT = 8750
@@ -64,7 +64,7 @@ def serve(
     verbose: Annotated[bool, typer.Option("--verbose", help="Log every request.")] = False,
 ) -> None:
     """Run cycles unattended, raise alerts, and serve the dashboard and API."""
-    from tugcast.port.folder import read_settings
+    from tugcast.port.loading import read_settings
     from tugcast.service import server
     from tugcast.service.logs import start_logging
 
@@ -88,9 +88,9 @@ def serve_demo(port_file: Path, port: int | None) -> None:
     from tugcast.service import server
     from tugcast.service.logs import start_logging
 
-    def show_run(address: str, sites: Sequence["Site"]) -> None:
-        print_run(sites[0].run().run, sites[0].folder)
-        announce(address, sites)
+    def show_run(address: str, served_ports: Sequence["ServedPort"]) -> None:
+        print_run(served_ports[0].run().run, served_ports[0].folder)
+        announce(address, served_ports)
 
     print("Working through a synthetic week...", flush=True)
     start_logging(logging.WARNING)
@@ -170,8 +170,8 @@ def add_token(
     as_json: Json = False,
 ) -> None:
     """Make a token, and print it this once. From then on the service asks everyone for one."""
+    from tugcast.inputs.text_file import one_line
     from tugcast.service.store import ports, tokens
-    from tugcast.text_file import one_line
 
     if not 0 < len(name := one_line(name)) <= 60 or name in ("local", "tugcast"):
         raise InputError("NAME is empty, over 60 characters or reserved. Choose another.")

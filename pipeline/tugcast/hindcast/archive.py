@@ -10,13 +10,13 @@ from pathlib import Path
 from tugcast.errors import InputError
 from tugcast.executors import Failure, Workers, code_sha256
 from tugcast.hindcast.period import Period
+from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats.opening import read_file, shown
 from tugcast.metocean.formats.recognition import not_found
 from tugcast.metocean.reader import Area, Location, Request
 from tugcast.metocean.source import Source
-from tugcast.planning.sources import Progress, Supply
-from tugcast.port.folder import Port
-from tugcast.times import utc_text
+from tugcast.planning.forecast_sources import ForecastSources, Progress
+from tugcast.port.loading import Port
 from tugcast.units import DAY_S
 
 Span = tuple[float, float]
@@ -86,7 +86,7 @@ class Archive:
     """`spans` are those `known` from an earlier hindcast and those found now, to keep."""
 
     def __init__(self, port: Port, known: Mapping[str, Span]) -> None:
-        self._sources = Supply(port, 0.0).sources()
+        self._sources = ForecastSources(port, 0.0).sources()
         paths = {p for same in self._sources.values() for source in same for p in source.paths}
         self._marks = {path: mark_of(path) if isinstance(path, Path) else None for path in paths}
         self._keys: dict[tuple[str, int, Location], str] = {}

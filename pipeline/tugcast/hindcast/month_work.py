@@ -9,64 +9,66 @@ from tugcast.arrays import Flags, Floats, Ints
 from tugcast.hindcast.archive import Shelf, unseen_by_worker
 from tugcast.hindcast.hours import HOUR, UNKNOWN, Guideline, Hours, Month, State
 from tugcast.hindcast.period import Period
-from tugcast.hindcast.plan import Plan
-from tugcast.hindcast.subjects import Subject
+from tugcast.hindcast.setup import HindcastSetup
+from tugcast.hindcast.ship_swings import ShipSwing
 from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.reader import Quantity
 from tugcast.physics.steps import Direction
-from tugcast.planning.caveats import model_limits
 from tugcast.planning.fleet.roster import Access, Roster, Slot
-from tugcast.planning.guideline import NOT_COVERED
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.outcome import Judge, choose_directions
-from tugcast.planning.requirement import Requirement, Verdict, has_forces
-from tugcast.planning.sweeps import covering, sweep_each_way
-from tugcast.planning.trial import set_up
-from tugcast.planning.weather import needed_quantities, read_forecasts
-from tugcast.port.booked import BookedSwing
+from tugcast.planning.needs.caveats import model_limits
+from tugcast.planning.needs.grading import Grader, choose_directions
+from tugcast.planning.needs.guideline import NOT_COVERED
+from tugcast.planning.needs.need import Grade, Need, has_forces
+from tugcast.planning.needs.start_times import covering, swing_each_way
+from tugcast.planning.needs.swing_setup import set_up
+from tugcast.planning.needs.weather import needed_quantities, read_forecasts
+from tugcast.port.bookings.booked import BookedSwing
 from tugcast.units import DAY_S, HOUR_S
 
 _STATES = {
-    Verdict.ENOUGH: State.ADEQUATE,
-    Verdict.MARGINAL: State.MARGINAL,
-    Verdict.TUGS_AWAY: State.OFF_DUTY,
-    Verdict.WEATHER: State.WEATHER,
-    Verdict.TOO_SHALLOW: State.DEPTH,
-    Verdict.TOO_LONG: State.BASIN,
-    Verdict.NO_FORECAST: State.NO_DATA,
+    Grade.ENOUGH: State.ADEQUATE,
+    Grade.MARGINAL: State.MARGINAL,
+    Grade.TUGS_AWAY: State.OFF_DUTY,
+    Grade.WEATHER: State.WEATHER,
+    Grade.TOO_SHALLOW: State.DEPTH,
+    Grade.TOO_LONG: State.BASIN,
+    Grade.NO_FORECAST: State.NO_DATA,
 }
-_STATE_OF = np.array([_STATES.get(verdict, State.FLEET) for verdict in Verdict])
+_STATE_OF = np.array([_STATES.get(grade, State.FLEET) for grade in Grade])
 # Longer than any tug takes to reach its ship, so that none is late for the month's first hour.
 _NOTICE_S = 3 * DAY_S
 
 
 @dataclass(frozen=True)
 class MonthTask:
-    plan: Plan
+    setup: HindcastSetup
     period: Period
     shelf: Shelf
 
 
 def work_month(task: MonthTask) -> Month:
-    plan, period = task.plan, task.period
+    setup, period = task.setup, task.period
     if unseen := task.shelf.unseen():
         raise unseen_by_worker(unseen[0])
     horizon = Horizon(period.start_s, period.end_s, HOUR_S)
-    forecasts = read_forecasts(plan.port, task.shelf.sources, horizon, lambda: None)
-    roster = Roster(plan.port, Horizon(period.start_s - _NOTICE_S, period.end_s, HOUR_S))
+    forecasts = read_forecasts(setup.port, task.shelf.sources, horizon, lambda: None)
+    roster = Roster(setup.port, Horizon(period.start_s - _NOTICE_S, period.end_s, HOUR_S))
     rows, assumptions, doubts = [], [], dict[str, str]()
-    for subject in plan.subjects:
-        forecast, starts_s = forecasts[subject.basin.id], period.starts_s
-        spanned = _spanned(subject, forecast, starts_s)
+    for ship_swing in setup.ship_swings:
+        forecast, starts_s = forecasts[ship_swing.basin.id], period.starts_s
+        spanned = _spanned(ship_swing, forecast, starts_s)
         worked = [
-            _swing(each, starts_s, forecast, roster, plan) if spanned.any() else _blank(period)
-            for each in subject.swings
+            _swing(each, starts_s, forecast, roster, setup) if spanned.any() else _blank(period)
+            for each in ship_swing.swings
         ]
         rows.append(_worst([hours for hours, _ in worked]))
         assumptions.append(list(dict.fromkeys(text for _, texts in worked for text in texts)))
         doubted_s = starts_s[spanned & (rows[-1]["state"] == State.NO_DATA)]
-        if doubted_s.size and not doubts.get(subject.basin.id):
-            doubts[subject.basin.id] = _explain(subject.swings[0], doubted_s[:1], forecast, plan)
+        if doubted_s.size and not doubts.get(ship_swing.basin.id):
+            doubts[ship_swing.basin.id] = _explain(
+                ship_swing.swings[0], doubted_s[:1], forecast, setup
+            )
     # A source with no file this month is a gap in the archive, which the hours already show.
     read = [loaded for f in forecasts.values() for loaded in f.sources if loaded.source.paths]
     winds = [loaded for loaded in read if Quantity.WIND in loaded.series]
@@ -79,11 +81,11 @@ def work_month(task: MonthTask) -> Month:
     )
 
 
-def _spanned(subject: Subject, forecast: Forecast, starts_s: Floats) -> Flags:
+def _spanned(ship_swing: ShipSwing, forecast: Forecast, starts_s: Floats) -> Flags:
     """The starts whose swings lie between the first and last times of all that they need."""
-    ends_s = starts_s + max(swing.duration_s for swing in subject.swings)
+    ends_s = starts_s + max(swing.duration_s for swing in ship_swing.swings)
     spanned = np.ones(starts_s.size, dtype=bool)
-    for quantity in needed_quantities(subject.basin, forecast):
+    for quantity in needed_quantities(ship_swing.basin, forecast):
         times_s = [s for each in forecast.series if each.quantity is quantity for s in each.span_s]
         first_s, last_s = min(times_s, default=np.inf), max(times_s, default=-np.inf)
         spanned &= (first_s <= starts_s) & (ends_s <= last_s)
@@ -97,41 +99,41 @@ def _blank(period: Period) -> tuple[Hours, list[str]]:
     return hours, []
 
 
-def _explain(booked: BookedSwing, start_s: Floats, forecast: Forecast, plan: Plan) -> str:
+def _explain(booked: BookedSwing, start_s: Floats, forecast: Forecast, setup: HindcastSetup) -> str:
     way = booked.direction or Direction.STARBOARD
-    return set_up(booked, way, start_s, forecast, plan.port.settings.method)[1].explain(0)
+    return set_up(booked, way, start_s, forecast, setup.port.settings.method)[1].explain(0)
 
 
 def _swing(
-    booked: BookedSwing, starts_s: Floats, forecast: Forecast, roster: Roster, plan: Plan
+    booked: BookedSwing, starts_s: Floats, forecast: Forecast, roster: Roster, setup: HindcastSetup
 ) -> tuple[Hours, list[str]]:
-    settings, rated_t = plan.port.settings, roster.rated_t
-    sweeps = sweep_each_way(booked, starts_s, forecast, settings, float(rated_t.mean()))
-    needs = [each.need for each in sweeps] if booked.is_free_choice else [covering(sweeps)]
+    settings, rated_t = setup.port.settings, roster.rated_t
+    swings = swing_each_way(booked, starts_s, forecast, settings, float(rated_t.mean()))
+    needs = [each.need for each in swings] if booked.is_free_choice else [covering(swings)]
 
     swl_t = booked.vessel.bollard_swl_t
     on_duty = roster.access(Slot("", 0.0, booked.duration_s, booked.attendance), starts_s).free
     more = np.pad(on_duty, ((0, 0), (0, 1)), constant_values=True)
-    whole = Judge(rated_t, swl_t, settings)
-    outcomes = [whole.judge(need) for need in needs]
-    chosen = choose_directions(outcomes)
+    whole = Grader(rated_t, swl_t, settings)
+    graded_needs = [whole.grade(need) for need in needs]
+    chosen = choose_directions(graded_needs)
 
-    def best(judge: Judge) -> Ints:
-        return np.asarray(np.min([_STATE_OF[judge.judge(n).verdict] for n in needs], axis=0))
+    def best(grader: Grader) -> Ints:
+        return np.asarray(np.min([_STATE_OF[grader.grade(n).grade] for n in needs], axis=0))
 
-    verdict = np.choose(chosen, [each.verdict for each in outcomes])
+    grade = np.choose(chosen, [each.grade for each in graded_needs])
     hours = np.zeros(starts_s.size, HOUR)
-    hours["state"] = _STATE_OF[verdict]
+    hours["state"] = _STATE_OF[grade]
     if not on_duty.all():
-        hours["state"] = best(Judge(rated_t, swl_t, settings, Access(on_duty, on_duty)))
-    stronger_t = np.append(rated_t, plan.extra_tug_t)
-    hours["state_with_extra_tug"] = best(Judge(stronger_t, swl_t, settings, Access(more, more)))
-    hours["fleet_can"] = verdict <= Verdict.MARGINAL
+        hours["state"] = best(Grader(rated_t, swl_t, settings, Access(on_duty, on_duty)))
+    stronger_t = np.append(rated_t, setup.extra_tug_t)
+    hours["state_with_extra_tug"] = best(Grader(stronger_t, swl_t, settings, Access(more, more)))
+    hours["fleet_can"] = grade <= Grade.MARGINAL
     by_way: dict[str, Sequence[Ints | Floats]] = {
-        "tugs": [each.tugs.total for each in outcomes],
-        "guideline": [_compare(e.need, e.tugs.total, e.tugs.enough, whole) for e in outcomes],
-        "fore_pull_t": [need.demand.pull_t[:, 0] for need in needs],
-        "aft_pull_t": [need.demand.pull_t[:, 1] for need in needs],
+        "tugs": [each.tugs.total for each in graded_needs],
+        "guideline": [_compare(e.need, e.tugs.total, e.tugs.enough, whole) for e in graded_needs],
+        "fore_pull_t": [need.pulls.pull_t[:, 0] for need in needs],
+        "aft_pull_t": [need.pulls.pull_t[:, 1] for need in needs],
         "wind_ms": [need.wind_ms for need in needs],
         "current_ms": [need.current_ms for need in needs],
     }
@@ -143,27 +145,27 @@ def _swing(
     missing = np.isnan(hours["wind_ms"] + hours["current_ms"] + depth_m)
     hours["state"][missing] = hours["state_with_extra_tug"][missing] = State.NO_DATA
 
-    texts = [text for each in sweeps for text in each.weather.assumptions]
-    if (members := len(sweeps[0].members)) > 1:
+    texts = [text for each in swings for text in each.weather.assumptions]
+    if (members := len(swings[0].members)) > 1:
         share = settings.order.quantile
         texts.append(f"Each hour is for the easiest {share:.0%} of {members} ensemble members.")
-    if (worked := has_forces(verdict)).any():
+    if (worked := has_forces(grade)).any():
         # The texts give the extreme, which differs by month. The summary keeps the highest.
         extremes = float(hours["current_ms"][worked].max()), float(depth_m[worked].min())
         texts += [t for c in booked.cases for t in model_limits(c.ship, *extremes, "at times")]
     return hours, texts if not missing.all() else []
 
 
-def _compare(need: Requirement, needed: Ints, fleet_can: Flags, judge: Judge) -> Ints:
+def _compare(need: Need, needed: Ints, fleet_can: Flags, grader: Grader) -> Ints:
     """As in an order: a row that names a pull is met by tugs of just that pull."""
     guided = need.guided
-    too_few = (guided.tugs < needed) | (~fleet_can & (guided.tugs <= judge.rated_t.size))
+    too_few = (guided.tugs < needed) | (~fleet_can & (guided.tugs <= grader.rated_t.size))
     too_many = fleet_can & (guided.tugs > needed)
     if (named := (guided.each_t > 0) & (guided.tugs > 0)).any():
 
         def can(count: Ints) -> Flags:
             sent = np.arange(guided.tugs.max()) < count[:, None]
-            return judge.pool(guided.each_t[:, None] * sent).can(need.demand)
+            return grader.pool(guided.each_t[:, None] * sent).can(need.pulls)
 
         too_few = np.where(named, ~can(guided.tugs), too_few)
         too_many = np.where(named, can(guided.tugs - 1), too_many)

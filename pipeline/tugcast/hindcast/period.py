@@ -10,7 +10,7 @@ import numpy as np
 
 from tugcast.arrays import Floats
 from tugcast.errors import InputError
-from tugcast.times import parse_time
+from tugcast.inputs.times import parse_time
 from tugcast.units import HOUR_S
 
 _DATE = re.compile(r"(\d{4})(?:-(\d\d?)(?:-(\d\d?))?)?")

@@ -9,19 +9,19 @@ from pathlib import Path
 from tugcast.errors import InputError, os_cause
 from tugcast.executors import Failure, Workers
 from tugcast.hindcast.archive import Archive
-from tugcast.hindcast.csv_files import write_tables
 from tugcast.hindcast.hours import Month
-from tugcast.hindcast.kept_months import KeptMonths, name_of
+from tugcast.hindcast.month_cache import MonthCache, name_of
 from tugcast.hindcast.month_work import MonthTask, work_month
-from tugcast.hindcast.netcdf_file import write_hours
+from tugcast.hindcast.outputs.csv_files import write_tables
+from tugcast.hindcast.outputs.netcdf_file import write_hours
+from tugcast.hindcast.outputs.report import render_report
 from tugcast.hindcast.period import Period
-from tugcast.hindcast.plan import Plan
-from tugcast.hindcast.report import render_report
 from tugcast.hindcast.results import Summary
+from tugcast.hindcast.setup import HindcastSetup
 from tugcast.hindcast.summary import summarise
 from tugcast.hindcast.supported_table import guideline_toml
 from tugcast.hindcast.tally import Tally
-from tugcast.planning.sources import Progress
+from tugcast.planning.forecast_sources import Progress
 from tugcast.publish.drafts import draft_folder
 from tugcast.publish.run_folder import flush, rename_to_free_name
 
@@ -36,9 +36,11 @@ class Replayed:
     months_reused: int
 
 
-def replay(plan: Plan, period: Period, out: Path, workers: Workers, progress: Progress) -> Replayed:
+def replay(
+    plan: HindcastSetup, period: Period, out: Path, workers: Workers, progress: Progress
+) -> Replayed:
     try:
-        kept = KeptMonths(out)
+        kept = MonthCache(out)
         archive = Archive(plan.port, kept.read_spans())
         try:
             archive.find_spans(workers, progress)
@@ -56,7 +58,7 @@ def replay(plan: Plan, period: Period, out: Path, workers: Workers, progress: Pr
                     raise InputError(f"{kept.folder / name}: it was removed meanwhile. {KEPT}")
                 yield task.period, month
 
-        tally = Tally(len(plan.subjects))
+        tally = Tally(len(plan.ship_swings))
         for each in months():
             tally.add(*each)
         sha256 = hashlib.sha256("".join(named).encode()).hexdigest()
@@ -70,7 +72,7 @@ def replay(plan: Plan, period: Period, out: Path, workers: Workers, progress: Pr
 
 
 def _work(
-    named: dict[str, MonthTask], kept: KeptMonths, workers: Workers, progress: Progress
+    named: dict[str, MonthTask], kept: MonthCache, workers: Workers, progress: Progress
 ) -> int:
     """Returns how many months were already kept."""
     # A file that could not be read may have been out of reach only then.

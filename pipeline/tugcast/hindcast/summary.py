@@ -10,11 +10,11 @@ from tugcast.arrays import Floats, Ints
 from tugcast.hindcast.archive import Archive
 from tugcast.hindcast.hours import State
 from tugcast.hindcast.period import Period
-from tugcast.hindcast.plan import Plan
 from tugcast.hindcast.results import Counts, FleetTug, ShipAnswer, Summary, Year
+from tugcast.hindcast.setup import HindcastSetup
 from tugcast.hindcast.supported_table import supported
 from tugcast.hindcast.tally import CANNOT, COUNTS, Tally
-from tugcast.planning.caveats import basis
+from tugcast.planning.needs.caveats import basis
 
 _MONTH_H = 24 * np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 # Two weeks hold a spring and a neap tide.
@@ -30,13 +30,15 @@ _ALONE = (
 )
 
 
-def summarise(plan: Plan, period: Period, archive: Archive, tally: Tally, sha256: str) -> Summary:
-    settings = plan.port.settings
+def summarise(
+    setup: HindcastSetup, period: Period, archive: Archive, tally: Tally, sha256: str
+) -> Summary:
+    settings = setup.port.settings
     no_gusts = (
         f"Some or all of the wind has no gusts, so they are estimated as "
         f"{settings.method.gust_factor:g} x the mean."
     )
-    problems = [*plan.problems, *archive.problems, *tally.problems]
+    problems = [*setup.problems, *archive.problems, *tally.problems]
     return Summary(
         tugcast_version=__version__,
         port=settings.port.name,
@@ -49,53 +51,53 @@ def summarise(plan: Plan, period: Period, archive: Archive, tally: Tally, sha256
         credits=list(dict.fromkeys(entry.credit for entry in settings.forecast if entry.credit)),
         tugs=[
             FleetTug(name=t.name, bollard_pull_t=t.pull_t, working_hours=t.listed.working_hours)
-            for t in plan.tugs
+            for t in setup.tugs
         ],
-        extra_tug_t=plan.extra_tug_t,
+        extra_tug_t=setup.extra_tug_t,
         has_guideline=bool(settings.guideline),
-        ships=[_ship(plan, number, period, tally) for number in range(len(plan.subjects))],
+        ships=[_ship(setup, number, period, tally) for number in range(len(setup.ship_swings))],
         sources=archive.extents(),
         gaps=tally.gaps,
-        assumptions=plan.notes,
-        warnings=plan.port.warnings,
+        assumptions=setup.notes,
+        warnings=setup.port.warnings,
         problems=list(dict.fromkeys(problems)),
         settings=settings.model_dump(mode="json"),
         inputs_sha256=sha256,
     )
 
 
-def _ship(plan: Plan, number: int, period: Period, tally: Tally) -> ShipAnswer:
-    subject, by_month = plan.subjects[number], tally.by_month[:, number]
-    vessel, hours = subject.vessel, _counts(by_month.sum(axis=0))
+def _ship(setup: HindcastSetup, number: int, period: Period, tally: Tally) -> ShipAnswer:
+    ship_swing, by_month = setup.ship_swings[number], tally.by_month[:, number]
+    vessel, hours = ship_swing.vessel, _counts(by_month.sum(axis=0))
     months = [_counts(month) for month in by_month]
     limit_kn, table = supported(
         tally.band_hours[number], tally.band_beyond_fleet[number], tally.band_tugs[number]
     )
     texts = [
         text
-        for swing in subject.swings
+        for swing in ship_swing.swings
         for text in (*swing.assumptions, *(t for case in swing.cases for t in case.assumptions))
     ]
-    if "default" in subject.origins:
+    if "default" in ship_swing.origins:
         texts.append(
             "No rule or booking gives its swing, so the worst of half turns from north, east, "
             "south and west is taken."
         )
-    if vessel.bollard_swl_t and vessel.bollard_swl_t < max(plan.tugs[0].pull_t, plan.extra_tug_t):
+    if vessel.bollard_swl_t and vessel.bollard_swl_t < max(setup.tugs[0].pull_t, setup.extra_tug_t):
         texts.append(
             f"No tug counts for more than the bollards' safe load of {vessel.bollard_swl_t:g} t."
         )
     years = {year: _counts(counts[number]) for year, counts in sorted(tally.by_year.items())}
     return ShipAnswer(
-        vessel=subject.name,
+        vessel=ship_swing.name,
         type=vessel.type,
         loa_m=vessel.loa_m,
-        basin=subject.basin.id,
-        basin_name=subject.basin.name or subject.basin.id,
-        drafts_m=subject.drafts_m,
-        bow_thruster=all(c.ship.fore.thruster_n > 0 for s in subject.swings for c in s.cases),
-        swings=subject.turns,
-        swings_from=subject.origins,
+        basin=ship_swing.basin.id,
+        basin_name=ship_swing.basin.name or ship_swing.basin.id,
+        drafts_m=ship_swing.drafts_m,
+        bow_thruster=all(c.ship.fore.thruster_n > 0 for s in ship_swing.swings for c in s.cases),
+        swings=ship_swing.turns,
+        swings_from=ship_swing.origins,
         covered_share=_share(hours.with_data, period.hours),
         hours=hours,
         per_year=_per_year(by_month),

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from datetime import timedelta
 
 from tugcast.hindcast.results import Counts, ShipAnswer, Summary
-from tugcast.publish.report.wording import counted
+from tugcast.wording import counted
 
 CAUSES = {
     "weather": "wind or current",

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints, Values, Vectors
+from tugcast.inputs.times import utc_text
 from tugcast.metocean.loading import Loaded
 from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe, Series, with_members
-from tugcast.times import utc_text
 from tugcast.units import HOUR_S
 
 _NO_SOURCE = -1

@@ -7,6 +7,7 @@ from itertools import chain
 
 import numpy as np
 
+from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats.opening import Contents, read_file, shown
 from tugcast.metocean.formats.recognition import not_found, role
 from tugcast.metocean.joining import OTHER_HALF, join
@@ -14,7 +15,6 @@ from tugcast.metocean.reader import Location, Patch, Quantity, Request
 from tugcast.metocean.series import Series
 from tugcast.metocean.source import Source
 from tugcast.metocean.timeline import newest_issue_s
-from tugcast.times import utc_text
 from tugcast.units import HOUR_S
 
 

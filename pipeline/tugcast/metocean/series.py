@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints, Values, Vectors
+from tugcast.inputs.times import utc_text
 from tugcast.metocean.field import Fault, Field, Placement
 from tugcast.metocean.joining import drying, grouped
 from tugcast.metocean.reader import Patch, Quantity
 from tugcast.metocean.source import Source
 from tugcast.metocean.time_weights import TimeWeights
 from tugcast.metocean.timeline import Timeline, find_holes, newest_issue_s, newest_steps
-from tugcast.times import utc_text
 from tugcast.units import HOUR_S
 
 _TIDE_S = 12.42 * HOUR_S

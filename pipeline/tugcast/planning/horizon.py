@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from tugcast.arrays import Floats
-from tugcast.port.settings import General
+from tugcast.port.settings.port_file import General
 from tugcast.units import DAY_S
 
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict
 
 from tugcast.physics.steps import Direction
-from tugcast.port.service_settings import AlertKind
+from tugcast.port.settings.service import AlertKind
 
 FORMAT_VERSION = 1
 DISCLAIMER = "Decision support only: the pilot and the harbour master decide."

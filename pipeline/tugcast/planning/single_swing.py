@@ -6,17 +6,17 @@ from typing import Any
 import numpy as np
 
 from tugcast.errors import InputError
+from tugcast.inputs.schema import read_toml
+from tugcast.inputs.text_file import read_saved
 from tugcast.physics import inertia
 from tugcast.physics.loads import STATIONS
 from tugcast.physics.steps import plan_steps
 from tugcast.physics.swing import Conditions, design_wind, simulate
-from tugcast.planning.caveats import basis, model_limits
-from tugcast.planning.peaks import find_peaks, tonnes, with_margin_t
+from tugcast.planning.needs.caveats import basis, model_limits
+from tugcast.planning.needs.peaks import find_peaks, tonnes, with_margin_t
 from tugcast.planning.results import DISCLAIMER
-from tugcast.port.schema import read_toml
-from tugcast.port.ship_model import model_ship
+from tugcast.port.ships.model import model_ship
 from tugcast.port.swing_case import SwingCase
-from tugcast.text_file import read_saved
 from tugcast.units import KNOT_MS, vector_towards
 
 

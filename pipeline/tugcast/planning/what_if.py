@@ -3,16 +3,16 @@
 from dataclasses import replace
 
 from tugcast.metocean.forecast import Forecast
-from tugcast.planning.assignment import assign
-from tugcast.planning.details import SwingSteps, swing_steps
+from tugcast.planning.assessment.assess import PlanContext, assess
+from tugcast.planning.assessment.assignment import assign
+from tugcast.planning.assessment.ways_out import Basins
 from tugcast.planning.fleet.roster import Hold, Roster
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.movement import Setting, assess
+from tugcast.planning.needs.swung_movement import swing_movement
 from tugcast.planning.results import Movement, Result, Run
-from tugcast.planning.study import study_booking
-from tugcast.planning.ways_out import Basins
-from tugcast.port.booked import BookedSwing
-from tugcast.port.folder import Port
+from tugcast.planning.summary.chart_data import SwingSteps, swing_steps
+from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.loading import Port
 from tugcast.units import HOUR_S
 
 _AROUND_S = 6 * HOUR_S
@@ -36,19 +36,19 @@ def what_if(
         at_s=max(now_s, min(first_s, whole.end_s) - _AROUND_S),
         end_s=max(min(whole.end_s, last_s + _AROUND_S), now_s + whole.step_s),
     )
-    roster, own_id = Roster(port, whole), booked.listing.id
+    roster, own_id = Roster(port, whole), booked.listed.id
     for tug in (tug for tug in run.plan.tugs if tug.name in roster.index):
         for job in (job for job in tug.jobs if job.movement_id != own_id):
             sails_s, back_s = job.sails_at.timestamp(), job.back_at.timestamp()
             swing_s = job.swing_at.timestamp()
             roster.hold(Hold(roster.index[tug.name], sails_s, back_s, job.movement_id, swing_s))
-    study = study_booking(booked, port.settings, forecasts, near, roster.rated_t)
+    swung = swing_movement(booked, port.settings, forecasts, near, roster.rated_t)
     swings = [
         (m.basin, span[0].timestamp(), span[1].timestamp(), m.id)
         for m in run.movements
         if m.basin and (span := m.in_basin)
     ]
-    assignment = assign(port, [study], roster, None)
-    found = assess(study, Setting(port, near, roster, assignment, Basins(swings)))
+    assignment = assign(port, [swung], roster, None)
+    found = assess(swung, PlanContext(port, near, roster, assignment, Basins(swings)))
     steps = swing_steps(found.way) if found.way and found.movement.fore else None
     return WhatIf(movement=found.movement, steps=steps)

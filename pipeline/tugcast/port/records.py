@@ -7,10 +7,9 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from tugcast.errors import InputError
-from tugcast.input_models import Keyword, keyword
+from tugcast.inputs.schema import Keyword, Name, Schema, keyword
 from tugcast.physics.steps import Direction
-from tugcast.port.schema import Name, Schema
-from tugcast.port.ship_types import Loading, ShipType
+from tugcast.port.ships.types import Loading, ShipType
 from tugcast.port.working_hours import read_hours
 
 Draft = Annotated[float, Field(gt=0, le=30)]
@@ -57,7 +56,7 @@ class Handling(Pace):
     after_min: Minutes | None = None
 
 
-class Vessel(Schema):
+class RegisteredShip(Schema):
     name: Name
     imo: Imo = None
     type: Annotated[ShipType, Keyword] | None = None

@@ -6,13 +6,12 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from tugcast.input_models import Keyword
+from tugcast.inputs.schema import Keyword, Schema
 from tugcast.physics.coefficients import AngleTable, AnyDepthTable
 from tugcast.physics.steps import Direction
-from tugcast.port.own_coefficients import OwnCoefficients
-from tugcast.port.records import Angle, Heading, Pace, Vessel
-from tugcast.port.schema import Schema
-from tugcast.port.settings import MethodSettings
+from tugcast.port.records import Angle, Heading, Pace, RegisteredShip
+from tugcast.port.settings.port_file import MethodSettings
+from tugcast.port.ships.own_coefficients import OwnCoefficients
 
 
 class CaseSwing(Pace):
@@ -63,7 +62,7 @@ class CaseCoefficients(Schema):
 
 
 class SwingCase(Schema):
-    vessel: Vessel
+    vessel: RegisteredShip
     swing: CaseSwing
     conditions: CaseConditions
     method: MethodSettings = MethodSettings()

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
 
 from tugcast.errors import InputError, closest
-from tugcast.port.fleet_settings import OutageEntry
-from tugcast.port.lists.cells import Table
-from tugcast.port.lists.words import fold, vocabulary
+from tugcast.inputs.tables.cells import Table
+from tugcast.inputs.tables.words import fold, vocabulary
+from tugcast.inputs.times import parse_time
 from tugcast.port.records import Tug
-from tugcast.times import parse_time
+from tugcast.port.settings.orders import OutageEntry
 
 _TOTAL_NAME = re.compile(r"(grand |sub-?)?(tota+l[es]?|sum(a|me)?|gesamt|average)\b", re.IGNORECASE)
 _STRONG_TUG_T = 100

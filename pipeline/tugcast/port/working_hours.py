@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta, tzinfo
 
-from tugcast.port.lists.words import fold
+from tugcast.inputs.tables.words import fold
 
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 _ALWAYS = {"24", "24h", "24hr", "24hrs", "24hours", "247", "24x7", "h24", "always", "any"}

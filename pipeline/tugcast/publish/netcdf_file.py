@@ -10,29 +10,29 @@ import numpy as np
 
 from tugcast.arrays import Floats
 from tugcast.physics.steps import Direction
-from tugcast.planning.movement import Assessment
-from tugcast.planning.outcome import Outcome
-from tugcast.planning.requirement import Verdict, has_forces
+from tugcast.planning.assessment.assess import AssessedMovement
+from tugcast.planning.needs.grading import GradedNeed
+from tugcast.planning.needs.need import Grade, has_forces
 from tugcast.planning.results import Run, Status
 from tugcast.publish import cf
 
 _AXES = ("movement", "direction", "time")
 _FILL = -1
-_STATUS_FLAGS = np.array([list(Status).index(verdict.status) for verdict in Verdict])
+_STATUS_FLAGS = np.array([list(Status).index(grade.status) for grade in Grade])
 
 
 def write_start_times(
-    run: Run, assessments: Sequence[Assessment], starts_s: Floats, path: Path
+    run: Run, assessments: Sequence[AssessedMovement], starts_s: Floats, path: Path
 ) -> None:
     shape = (len(assessments), len(Direction), starts_s.size)
 
-    def gather(values_of: Callable[[Outcome], Any], *, needs_forces: bool = True) -> Floats:
+    def gather(values_of: Callable[[GradedNeed], Any], *, needs_forces: bool = True) -> Floats:
         gathered = np.full(shape, np.nan)
         for row, assessment in zip(gathered, assessments, strict=True):
-            for outcome in assessment.outcomes:
-                known = has_forces(outcome.verdict) | (not needs_forces)
-                values = np.where(known, values_of(outcome), np.nan)
-                row[list(Direction).index(outcome.need.direction)] = values[assessment.on_grid]
+            for graded in assessment.graded_needs:
+                known = has_forces(graded.grade) | (not needs_forces)
+                values = np.where(known, values_of(graded), np.nan)
+                row[list(Direction).index(graded.need.direction)] = values[assessment.on_grid]
         return gathered
 
     with netCDF4.Dataset(path, "w") as dataset:
@@ -48,8 +48,8 @@ def write_start_times(
             variable.setncatts({"coordinates": "movement_id vessel swing_direction", **attributes})
             variable[:] = np.nan_to_num(values, nan=_FILL)
 
-        status = gather(lambda each: _STATUS_FLAGS[each.verdict], needs_forces=False)
-        status[[not a.outcomes for a in assessments]] = _STATUS_FLAGS[Verdict.NO_FORECAST]
+        status = gather(lambda each: _STATUS_FLAGS[each.grade], needs_forces=False)
+        status[[not a.graded_needs for a in assessments]] = _STATUS_FLAGS[Grade.NO_FORECAST]
         write(
             "status",
             "i1",
@@ -61,7 +61,7 @@ def write_start_times(
             write(
                 f"{end}_required_pull",
                 "f4",
-                gather(lambda each, i=index: each.need.demand.pull_t[:, i] * cf.KN_PER_T),  # type: ignore[misc]
+                gather(lambda each, i=index: each.need.pulls.pull_t[:, i] * cf.KN_PER_T),  # type: ignore[misc]
                 **cf.required_pull(end),
             )
             write(

@@ -8,14 +8,14 @@ from pathlib import Path
 
 from tugcast.arrays import Floats
 from tugcast.errors import InputError, os_cause
-from tugcast.planning.movement import Assessment
+from tugcast.planning.assessment.assess import AssessedMovement
 from tugcast.planning.results import Run
 from tugcast.publish.csv_files import write_movements, write_tug_jobs, write_windows
 from tugcast.publish.drafts import draft_folder
 from tugcast.publish.netcdf_file import write_start_times
 
 
-def publish(run: Run, assessments: Sequence[Assessment], starts_s: Floats, out: Path) -> Path:
+def publish(run: Run, assessments: Sequence[AssessedMovement], starts_s: Floats, out: Path) -> Path:
     """Write into a hidden folder, rename it, then point `LATEST` at it. No run is overwritten."""
     try:
         with draft_folder(out) as draft:

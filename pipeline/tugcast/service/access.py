@@ -12,7 +12,7 @@ from http import HTTPStatus
 
 from starlette.requests import Request
 
-from tugcast.service.guard import SAFE_METHODS
+from tugcast.service.middleware.request_checks import SAFE_METHODS
 from tugcast.service.refusals import RefusedError
 from tugcast.service.store import tokens
 from tugcast.service.store.database import Database

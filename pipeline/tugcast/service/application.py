@@ -11,18 +11,18 @@ from sqlalchemy.exc import TimeoutError as PoolTimeoutError
 from starlette.exceptions import HTTPException
 
 from tugcast import __version__
-from tugcast.port.schema import describe_fault
+from tugcast.inputs.schema import describe_fault
 from tugcast.service.api import alerts, calculators, health, planning, results
+from tugcast.service.api.dependencies import BEARER
 from tugcast.service.api.examples import ANSWERS
 from tugcast.service.api.problems import PROBLEMS, Problem, problem
-from tugcast.service.api.visits import BEARER
-from tugcast.service.guard import Guard
-from tugcast.service.hub import Hub
+from tugcast.service.app_state import AppState
 from tugcast.service.logs import log
 from tugcast.service.metrics import Metrics
+from tugcast.service.middleware.request_checks import RequestChecks
+from tugcast.service.middleware.request_queue import RequestQueue
 from tugcast.service.refusals import RefusedError
 from tugcast.service.store.database import cause
-from tugcast.service.turns import Turns
 from tugcast.service.web import pages
 
 _FOR_PROGRAMS = ("/api/", "/healthz", "/readyz", "/metrics")
@@ -45,7 +45,7 @@ class _Application(FastAPI):
         return super().openapi()
 
 
-def build_app(hub: Hub, hosts: Collection[str] | None) -> FastAPI:
+def build_app(app_state: AppState, hosts: Collection[str] | None) -> FastAPI:
     app = _Application(
         title="Tugcast",
         version=__version__,
@@ -55,7 +55,7 @@ def build_app(hub: Hub, hosts: Collection[str] | None) -> FastAPI:
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.hub, app.state.metrics = hub, Metrics(hub.sites)
+    app.state.app_state, app.state.metrics = app_state, Metrics(app_state.served_ports)
     for module in (results, planning, alerts, calculators):
         app.include_router(
             module.router, prefix="/api/v1", responses=PROBLEMS, dependencies=[BEARER]
@@ -64,8 +64,10 @@ def build_app(hub: Hub, hosts: Collection[str] | None) -> FastAPI:
     pages.add_to(app)
     for kind in (RefusedError, RequestValidationError, HTTPException, *_STORE_FAULTS, Exception):
         app.add_exception_handler(kind, _answer_error)
-    app.add_middleware(Turns)
-    app.add_middleware(Guard, hosts=hosts, refuse=_refuse, count=app.state.metrics.count_request)
+    app.add_middleware(RequestQueue)
+    app.add_middleware(
+        RequestChecks, hosts=hosts, refuse=_refuse, count=app.state.metrics.count_request
+    )
     return app
 
 

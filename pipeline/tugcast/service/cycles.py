@@ -11,10 +11,10 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from tugcast.errors import os_cause
 from tugcast.service.alerting.lifecycle import Alarm
-from tugcast.service.inputs import Inputs, Watcher
+from tugcast.service.file_watcher import Inputs, Watcher
 from tugcast.service.job_calendar import follow_plan
 from tugcast.service.logs import log
-from tugcast.service.site import Site
+from tugcast.service.served_port import ServedPort
 from tugcast.service.store import ports, runs
 from tugcast.service.store.amendments import follow_cycle, load_amendments
 from tugcast.service.store.database import cause, now
@@ -34,47 +34,49 @@ _CLOCKS_DIFFER = timedelta(minutes=5)
 class Cycler:
     """What is due is read from the store, so missed cycles and a second server add no cycles."""
 
-    def __init__(self, site: Site, stopping: threading.Event) -> None:
-        self._site, self._stopping, self._watcher = site, stopping, Watcher(site.port_file)
+    def __init__(self, served: ServedPort, stopping: threading.Event) -> None:
+        self._served, self._stopping, self._watcher = served, stopping, Watcher(served.port_file)
         self._started_s, self._waiting_since_s = time.monotonic(), 0.0
         self._overtaken = self._failures = 0
         # The files as they last stood for a cycle. Another machine's copies have other times.
         self._digest = ""
-        with site.database.read() as connection:
-            last = site.last_cycle(connection)
+        with served.database.read() as connection:
+            last = served.last_cycle(connection)
         self._last_before_start = last.id if last else 0
         self.has_cycled = False
 
     @property
     def is_overdue(self) -> bool:
         """Whether the first cycle should have ended by now."""
-        limit_s = 60 * self._site.settings.service.time_limit_min + _PATIENCE_S
+        limit_s = 60 * self._served.settings.service.time_limit_min + _PATIENCE_S
         return time.monotonic() > self._started_s + limit_s
 
     def tend(self, *, at_once: bool = False) -> None:
         """With `at_once`, the files are known to be whole."""
-        site = self._site
+        served = self._served
         if (inputs := self._settled_inputs(at_once)) is None:
             return
         try:
-            with site.database.read() as connection:
+            with served.database.read() as connection:
                 is_due = self._is_due(connection, inputs)
-            if is_due or site.unstored:
-                with leased(site.database, f"cycle {site.id}") as lease:
+            if is_due or served.unstored:
+                with leased(served.database, f"cycle {served.id}") as lease:
                     if lease:
                         self._cycle(lease, inputs)
         except (SQLAlchemyError, OSError) as error:
             why = cause(error) if isinstance(error, SQLAlchemyError) else os_cause(error)
-            site.unstored = f"No cycle can be run or stored ({why}). Check the disk and the store."
+            served.unstored = (
+                f"No cycle can be run or stored ({why}). Check the disk and the store."
+            )
             raise
 
     def _settled_inputs(self, at_once: bool) -> Inputs | None:
-        site, before = self._site, self._site.settings
+        served, before = self._served, self._served.settings
         inputs = self._watcher.look(before, at_once=at_once)
-        if site.port_file in inputs.settled:
-            site.reread_settings()
-        if site.settings != before:
-            inputs = self._watcher.look(site.settings, at_once=at_once)
+        if served.port_file in inputs.settled:
+            served.reread_settings()
+        if served.settings != before:
+            inputs = self._watcher.look(served.settings, at_once=at_once)
         if inputs.all_settled:
             self._waiting_since_s = 0.0
             return inputs
@@ -84,8 +86,8 @@ class Cycler:
 
     def _is_scheduled(self, connection: Connection) -> bool:
         """Only these cycles fetch, so that an edit never waits for a provider."""
-        every_s = 60 * self._site.settings.service.every_min
-        fetching = select(cycles.c.started_at).filter_by(port=self._site.id, fetched=True)
+        every_s = 60 * self._served.settings.service.every_min
+        fetching = select(cycles.c.started_at).filter_by(port=self._served.id, fetched=True)
         since_start = fetching.where(cycles.c.id > self._last_before_start)
         last = connection.scalar(since_start.order_by(cycles.c.id.desc()).limit(1))
         if last is None or last > now() + _CLOCKS_DIFFER:
@@ -93,7 +95,7 @@ class Cycler:
         return bool(last.timestamp() // every_s < now().timestamp() // every_s)
 
     def _is_due(self, connection: Connection, inputs: Inputs) -> bool:
-        last = self._site.last_cycle(connection)
+        last = self._served.last_cycle(connection)
         self.has_cycled = self.has_cycled or bool(last and last.id > self._last_before_start)
         if last is None or self._is_scheduled(connection):
             return True
@@ -102,64 +104,64 @@ class Cycler:
         wait = timedelta(seconds=_RETRY_S * 2 ** min(max(self._failures - 1, 0), 10))
         return bool(
             self._digest != inputs.digest
-            or last.revision != ports.revision(connection, self._site.id)
+            or last.revision != ports.revision(connection, self._served.id)
             or (last.error and now() > last.finished_at + wait)
         )
 
     def _cycle(self, lease: Lease, inputs: Inputs) -> None:
-        site, started = self._site, now()
-        with site.database.read() as connection:
+        served, started = self._served, now()
+        with served.database.read() as connection:
             if not self._is_due(connection, inputs):  # another server has just run it
-                site.unstored = None
+                served.unstored = None
                 return
-            revision, latest = ports.revision(connection, site.id), site.latest(connection)
+            revision, latest = ports.revision(connection, served.id), served.latest(connection)
             task = Task(
-                site.port_file,
-                site.folder,
+                served.port_file,
+                served.folder,
                 latest.document if latest else None,
-                load_amendments(connection, site.id),
+                load_amendments(connection, served.id),
                 inputs.settled,
                 fetch=self._is_scheduled(connection) or self._failures > 0,
                 recheck=self._overtaken < _MOST_OVERTAKEN,
             )
-        log("cycle started", port=site.id)
-        limit_s = 60 * site.settings.service.time_limit_min
+        log("cycle started", port=served.id)
+        limit_s = 60 * served.settings.service.time_limit_min
         outcome = work_apart(task, limit_s, lambda: lease.is_held and not self._stopping.is_set())
         if outcome is None:
             self._overtaken += lease.is_held
-            log("cycle given up", port=site.id)
+            log("cycle given up", port=served.id)
             return
         error = outcome.error if isinstance(outcome, Failed) else None
         stored = None
         if isinstance(outcome, Done):
             stored = runs.unpack(0, revision, outcome.document, outcome.details)
-        with site.database.write() as connection:
+        with served.database.write() as connection:
             if not lease.renew(connection):
                 return
-            row = {"port": site.id, "inputs": inputs.digest, "revision": revision, "error": error}
+            row = {"port": served.id, "inputs": inputs.digest, "revision": revision, "error": error}
             times = {"started_at": started, "finished_at": now(), "fetched": task.fetch}
             connection.execute(cycles.insert().values(row | times))
-            alarm = Alarm(connection, site.id, site.settings, now())
+            alarm = Alarm(connection, served.id, served.settings, now())
             if isinstance(outcome, Done) and stored:
                 stored = self._store(connection, stored, outcome, started)
                 alarm.follow_run(stored.run)
             standing = f"The run of {latest.run.issued_at:%a %d %b %H:%M} stands" if latest else ""
             advice = f"{standing or 'There is no run'} until this is put right."
             alarm.set("cycle_failed", error and f"{error} {advice}")
-            site.unstored = None
+            served.unstored = None
         self._failures, self._overtaken = (self._failures + 1) * bool(error), 0
         self._digest, self.has_cycled = inputs.digest, True
         if isinstance(outcome, Failed):
-            log("cycle failed", logging.ERROR, port=site.id, error=error, where=outcome.trace)
+            log("cycle failed", logging.ERROR, port=served.id, error=error, where=outcome.trace)
         elif stored:
-            site.keep_run(stored)
+            served.keep_run(stored)
             seconds = round((now() - started).total_seconds(), 1)
-            log("cycle done", port=site.id, run=stored.id, seconds=seconds)
+            log("cycle done", port=served.id, run=stored.id, seconds=seconds)
 
     def _store(
         self, connection: Connection, new: StoredRun, done: Done, started: datetime
     ) -> StoredRun:
-        port = self._site.id
+        port = self._served.id
         run_id = runs.save(
             connection, port, new.revision, done.folder, done.document, done.details, new.run
         )
@@ -167,5 +169,5 @@ class Cycler:
         if new.revision == ports.revision(connection, port):
             follow_cycle(connection, port, started, done.due, done.spent, done.listed_sha256)
         follow_plan(connection, port, new.run, now())
-        self._site.forecasts = run_id, done.forecasts  # before anyone can see the run
+        self._served.forecasts = run_id, done.forecasts  # before anyone can see the run
         return replace(new, id=run_id)

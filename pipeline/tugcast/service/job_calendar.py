@@ -9,7 +9,7 @@ from sqlalchemy import Connection, Row
 
 from tugcast import __version__
 from tugcast.planning.results import DISCLAIMER, Movement, Run, Status
-from tugcast.service.site import Site
+from tugcast.service.served_port import ServedPort
 from tugcast.service.store.tables import calendar
 
 _DOUBTS = {Status.INADEQUATE: "INADEQUATE", Status.NOT_ASSESSED: "NOT ASSESSED"}
@@ -56,18 +56,18 @@ def _unplanned(row: Row[Any], movement: Movement | None) -> dict[str, Any]:
     return {"cancelled": True, "doubt": None}
 
 
-def calendar_feed(connection: Connection, site: Site, tug: str | None) -> bytes:
+def calendar_feed(connection: Connection, served: ServedPort, tug: str | None) -> bytes:
     feed = Calendar()
     feed.add("prodid", f"-//Tugcast//{__version__}//EN")
     feed.add("version", "2.0")
-    feed.add("x-wr-calname", f"{site.settings.port.name}: {tug or 'tug'} jobs")
+    feed.add("x-wr-calname", f"{served.settings.port.name}: {tug or 'tug'} jobs")
     query = (
         calendar.select()
-        .where(calendar.c.port == site.id)
+        .where(calendar.c.port == served.id)
         .order_by(calendar.c.starts_at, calendar.c.tug)
     )
     for row in connection.execute(query.where(calendar.c.tug == tug) if tug else query):
-        key = hashlib.sha256(repr((site.uid, row.movement_id, row.tug)).encode()).hexdigest()
+        key = hashlib.sha256(repr((served.uid, row.movement_id, row.tug)).encode()).hexdigest()
         fields = {
             "uid": f"{key[:32]}@tugcast",
             "sequence": row.sequence,

@@ -9,8 +9,8 @@ from prometheus_client.registry import Collector
 from sqlalchemy import Connection, func, select
 
 from tugcast.planning.results import Status
-from tugcast.port.service_settings import AlertKind
-from tugcast.service.site import Site
+from tugcast.port.settings.service import AlertKind
+from tugcast.service.served_port import ServedPort
 from tugcast.service.store.tables import alerts, outbox
 
 _GAUGES = {
@@ -26,8 +26,8 @@ _GAUGES = {
 
 
 class Metrics(Collector):
-    def __init__(self, sites: Sequence[Site]) -> None:
-        self._sites, self.registry = sites, CollectorRegistry(auto_describe=False)
+    def __init__(self, served_ports: Sequence[ServedPort]) -> None:
+        self._served_ports, self.registry = served_ports, CollectorRegistry(auto_describe=False)
         self._requests = Histogram(
             "tugcast_http_request_duration_seconds",
             "Time to answer a request",
@@ -46,15 +46,15 @@ class Metrics(Collector):
             name: GaugeMetricFamily(f"tugcast_{name}", about, labels=["port", *labels])
             for name, (about, labels) in _GAUGES.items()
         }
-        for site in self._sites:
-            with site.database.read() as connection:
-                for name, labels, value in _of_port(connection, site):
-                    gauges[name].add_metric([site.id, *labels], value)
+        for served in self._served_ports:
+            with served.database.read() as connection:
+                for name, labels, value in _of_port(connection, served):
+                    gauges[name].add_metric([served.id, *labels], value)
         yield from gauges.values()
 
 
-def _of_port(connection: Connection, site: Site) -> Iterator[tuple[str, list[str], float]]:
-    standing = site.standing(connection)
+def _of_port(connection: Connection, served: ServedPort) -> Iterator[tuple[str, list[str], float]]:
+    standing = served.standing(connection)
     yield "ready", [], not standing.stale
     yield "last_cycle_failed", [], standing.error is not None
     if cycle := standing.last_cycle:
@@ -70,8 +70,10 @@ def _of_port(connection: Connection, site: Site) -> Iterator[tuple[str, list[str
         ]
         for status in Status:
             yield "movements", [status], statuses.count(status)
-    kinds = connection.scalars(select(alerts.c.kind).filter_by(port=site.id, closed_at=None)).all()
+    kinds = connection.scalars(
+        select(alerts.c.kind).filter_by(port=served.id, closed_at=None)
+    ).all()
     for kind in get_args(AlertKind):
         yield "open_alerts", [kind], kinds.count(kind)
-    waiting = select(func.count()).where(outbox.c.port == site.id, outbox.c.next_at.is_not(None))
+    waiting = select(func.count()).where(outbox.c.port == served.id, outbox.c.next_at.is_not(None))
     yield "outbox_messages", [], connection.scalar(waiting) or 0

@@ -13,13 +13,13 @@ from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 from sqlalchemy.exc import SQLAlchemyError
 
-from tugcast.service.alerting.blackout import Blackout
 from tugcast.service.alerting.delivery import deliver, failing
 from tugcast.service.alerting.lifecycle import Alarm
+from tugcast.service.alerting.store_outage import StoreOutage
 from tugcast.service.cycles import Cycler
 from tugcast.service.daily import issue_report, may_report
 from tugcast.service.logs import log
-from tugcast.service.site import Site
+from tugcast.service.served_port import ServedPort
 from tugcast.service.store import runs
 from tugcast.service.store.database import cause, now
 
@@ -29,28 +29,28 @@ _RUN_FOLDERS = "[12]???????T??????Z*"
 
 
 class Schedule:
-    def __init__(self, sites: Sequence[Site]) -> None:
+    def __init__(self, served_ports: Sequence[ServedPort]) -> None:
         self.stopping = threading.Event()
-        self.cyclers = {site.id: Cycler(site, self.stopping) for site in sites}
+        self.cyclers = {served.id: Cycler(served, self.stopping) for served in served_ports}
         self._rests_s: dict[tuple[str, str], float] = {}
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
-            executors={"default": ThreadPoolExecutor(5 * len(sites))},
+            executors={"default": ThreadPoolExecutor(5 * len(served_ports))},
             job_defaults={"coalesce": True, "max_instances": 1, "misfire_grace_time": None},
         )
-        for site in sites:
+        for served in served_ports:
             jobs: dict[str, tuple[Callable[[], None], int]] = {
-                "cycle": (self.cyclers[site.id].tend, _TICK_S),
-                "watch": (partial(watch, site, self.cyclers[site.id]), _TICK_S),
-                "delivery": (partial(deliver, site, lambda: not self.stopping.is_set()), _TICK_S),
-                "blackout": (Blackout(site).tend, _TICK_S),
-                "expiry": (partial(expire, site), 3600),
+                "cycle": (self.cyclers[served.id].tend, _TICK_S),
+                "watch": (partial(watch, served, self.cyclers[served.id]), _TICK_S),
+                "delivery": (partial(deliver, served, lambda: not self.stopping.is_set()), _TICK_S),
+                "blackout": (StoreOutage(served).tend, _TICK_S),
+                "expiry": (partial(expire, served), 3600),
             }
             for name, (job, every_s) in jobs.items():
                 self._scheduler.add_job(
                     self._guarded,
                     "interval",
-                    ((site.id, name), job),
+                    ((served.id, name), job),
                     seconds=every_s,
                     next_run_time=now(),
                 )
@@ -75,38 +75,38 @@ class Schedule:
             self._rests_s.pop(key, None)
 
 
-def watch(site: Site, cycler: Cycler) -> None:
+def watch(served: ServedPort, cycler: Cycler) -> None:
     """What time alone brings about. It writes only if there is something to write."""
     # A restart after a long stop is given one cycle, or its time limit, to catch up.
     is_settled = cycler.has_cycled or cycler.is_overdue
-    with site.database.read() as connection:
-        standing = site.standing(connection)
-        alarm, latest = Alarm(connection, site.id, site.settings, now()), standing.latest
-        wanted = {"delivery": failing(connection, site)}
+    with served.database.read() as connection:
+        standing = served.standing(connection)
+        alarm, latest = Alarm(connection, served.id, served.settings, now()), standing.latest
+        wanted = {"delivery": failing(connection, served)}
         if is_settled and not standing.unstored and (latest or not standing.last_cycle):
             advice = "The figures shown may be out of date. Check that forecasts still arrive."
             wanted["stale"] = " ".join([*standing.stale, advice]) if standing.stale else None
         said = {row.kind: row.message for row in alarm.open_alerts()}
         changed = {kind: text for kind, text in wanted.items() if said.get(kind) != text}
-        reporting = is_settled and latest and may_report(connection, site, latest, alarm.now)
+        reporting = is_settled and latest and may_report(connection, served, latest, alarm.now)
         if not (changed or reporting or (is_settled and alarm.reminders())):
             return
-    with site.database.write() as connection:
+    with served.database.write() as connection:
         alarm = replace(alarm, connection=connection)
         for kind, text in changed.items():
             alarm.set(kind, text)
         if is_settled:
             alarm.remind()
         if reporting and latest:
-            issue_report(connection, site, latest.id, alarm.now)
+            issue_report(connection, served, latest.id, alarm.now)
 
 
-def expire(site: Site) -> None:
-    keep = timedelta(days=site.settings.service.keep_runs_days)
-    with site.database.write() as connection:
-        kept = runs.expire(connection, site.id, now() - keep, now())
+def expire(served: ServedPort) -> None:
+    keep = timedelta(days=served.settings.service.keep_runs_days)
+    with served.database.write() as connection:
+        kept = runs.expire(connection, served.id, now() - keep, now())
     # A folder that is younger may belong to a cycle that is still to be stored.
-    before_s = time.time() - max(keep.total_seconds(), 60 * site.settings.service.time_limit_min)
-    for folder in (*site.folder.glob(_RUN_FOLDERS), *site.folder.glob(".unfinished-*")):
+    before_s = time.time() - max(keep.total_seconds(), 60 * served.settings.service.time_limit_min)
+    for folder in (*served.folder.glob(_RUN_FOLDERS), *served.folder.glob(".unfinished-*")):
         if folder.name not in kept and folder.stat().st_mtime < before_s:
             shutil.rmtree(folder, ignore_errors=True)

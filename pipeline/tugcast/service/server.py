@@ -13,16 +13,16 @@ import uvicorn
 from fastapi import FastAPI
 
 from tugcast.errors import InputError, os_cause
-from tugcast.port.folder import port_id, read_settings
-from tugcast.port.settings import PortSettings
+from tugcast.port.loading import port_id, read_settings
+from tugcast.port.settings.port_file import PortSettings
 from tugcast.service.access import Gate
 from tugcast.service.alerting.channels import open_channel
+from tugcast.service.app_state import AppState
 from tugcast.service.application import build_app
-from tugcast.service.guard import host_name, is_loopback
-from tugcast.service.hub import Hub
 from tugcast.service.logs import log
+from tugcast.service.middleware.request_checks import host_name, is_loopback
 from tugcast.service.schedule import Schedule
-from tugcast.service.site import Site
+from tugcast.service.served_port import ServedPort
 from tugcast.service.store import ports, tokens
 from tugcast.service.store.database import Database, store_url
 
@@ -45,7 +45,7 @@ def serve(
     folder: Path,
     database_url: str | None,
     listening: Listening,
-    announce: Callable[[str, Sequence[Site]], None],
+    announce: Callable[[str, Sequence[ServedPort]], None],
     *,
     cycle_first: bool = False,
 ) -> None:
@@ -61,21 +61,30 @@ def serve(
                     "Others could reach this address, and there is no token. Make one first: "
                     f"tugcast token add NAME --role planner {store}"
                 )
-        sites = _open_sites(port_files, folder, database)
+        served_ports = _open_sites(port_files, folder, database)
         any_name = listening.is_exposed and not listening.allowed_hosts
-        hub = Hub(sites, database, Gate(database, sites[0].uid, is_exposed=listening.is_exposed))
-        app = build_app(hub, None if any_name else listening.allowed_hosts)
-        schedule = Schedule(sites)
+        app_state = AppState(
+            served_ports,
+            database,
+            Gate(database, served_ports[0].uid, is_exposed=listening.is_exposed),
+        )
+        app = build_app(app_state, None if any_name else listening.allowed_hosts)
+        schedule = Schedule(served_ports)
         server = _Server(app, schedule.stopping)
         with _listen(listening) as listener, server.capture_signals():
             if cycle_first:
-                _cycle_now(sites, schedule)
+                _cycle_now(served_ports, schedule)
             if server.should_exit:
                 return
             host = f"[{listening.host}]" if ":" in listening.host else listening.host
             address = f"http://{host}:{listener.getsockname()[1]}"
-            log("serving", address=address, ports=[site.id for site in sites], store=database.name)
-            announce(address, sites)
+            log(
+                "serving",
+                address=address,
+                ports=[served.id for served in served_ports],
+                store=database.name,
+            )
+            announce(address, served_ports)
             gc.freeze()  # otherwise each full collection holds up every request for 0.1 s
             schedule.start()
             try:
@@ -106,18 +115,18 @@ class _Server(uvicorn.Server):
             self._stopping.set()
 
 
-def _cycle_now(sites: Sequence[Site], schedule: Schedule) -> None:
-    for site in sites:
-        cycler = schedule.cyclers[site.id]
+def _cycle_now(served_ports: Sequence[ServedPort], schedule: Schedule) -> None:
+    for served in served_ports:
+        cycler = schedule.cyclers[served.id]
         while not (cycler.has_cycled or schedule.stopping.is_set()):
             cycler.tend(at_once=True)
             time.sleep(0.05)
-        with site.database.read() as connection:
-            if error := site.standing(connection).error:
+        with served.database.read() as connection:
+            if error := served.standing(connection).error:
                 raise InputError(error)
 
 
-def _open_sites(port_files: Sequence[Path], folder: Path, database: Database) -> list[Site]:
+def _open_sites(port_files: Sequence[Path], folder: Path, database: Database) -> list[ServedPort]:
     """All are checked before any is entered in the store."""
     found: dict[str, tuple[Path, PortSettings]] = {}
     for port_file in port_files:
@@ -142,7 +151,7 @@ def _open_sites(port_files: Sequence[Path], folder: Path, database: Database) ->
                 f'renamed, set port.id = "{left[0]}" to keep its bookings, orders and alerts. '
                 f'If it is another port, set port.id = "{name}".'
             )
-    return [Site(path.absolute(), folder.absolute(), database) for path in port_files]
+    return [ServedPort(path.absolute(), folder.absolute(), database) for path in port_files]
 
 
 def is_free(port: int) -> bool:

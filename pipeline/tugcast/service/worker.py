@@ -19,8 +19,8 @@ from pathlib import Path
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.results import Alert, InputFile, Run
-from tugcast.port.amendments import Amendments, lapsed
-from tugcast.service.inputs import Marks, marks_of
+from tugcast.port.bookings.amendments import Amendments, lapsed
+from tugcast.service.file_watcher import Marks, marks_of
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from tugcast.calculators import engines
 from tugcast.calculators.cases import Case, Columns, described, number, numbers
 from tugcast.calculators.escort.hull_forces import HullFactors
 from tugcast.calculators.steering.demand import RUDDER, SHIP_SPEED
-from tugcast.input_models import Keyword, example
+from tugcast.inputs.schema import Keyword, example
 
 LIGHTEST_SHIP_T, HEAVIEST_SHIP_T = 500, 600_000
 

@@ -33,7 +33,7 @@ from tugcast.calculators.stability.criteria import largest_escort_lever_m
 from tugcast.calculators.stability.curves import DOWNFLOODING, GM, GzTable
 from tugcast.calculators.stability.levers import Curve
 from tugcast.errors import InputError
-from tugcast.input_models import example
+from tugcast.inputs.schema import example
 
 _USUAL_BLOCK = 0.5
 _USUAL_DEPTH_PER_DRAFT = 1.45

@@ -17,7 +17,7 @@ from tugcast.calculators.cases import (
 )
 from tugcast.calculators.stability.curves import DOWNFLOODING, GM, CrossCurves, GzTable
 from tugcast.calculators.stability.mesh import MOST_FACES, Mesh
-from tugcast.input_models import Keyword, example
+from tugcast.inputs.schema import Keyword, example
 
 Arrangement = Literal[
     "conventional",

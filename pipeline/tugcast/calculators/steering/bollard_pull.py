@@ -8,7 +8,7 @@ from tugcast.calculators.answers import Answer, amount, outside
 from tugcast.calculators.cases import BEAM, DEPTH, DRAFT, LENGTH, TUG_SPEED, Case, described, number
 from tugcast.calculators.engines import HP_KW
 from tugcast.calculators.steering import regressions
-from tugcast.input_models import Keyword, example
+from tugcast.inputs.schema import Keyword, example
 
 # Across their ranges, neither moves Model 1 by half a tonne.
 _MIDDLE_DEPTH_M = 5.75

@@ -10,7 +10,7 @@ from tugcast.calculators.steering import regressions
 from tugcast.calculators.steering.pull import ROUGH, tug_warnings
 from tugcast.calculators.steering.regressions import DemandForm
 from tugcast.errors import InputError
-from tugcast.input_models import Keyword, example
+from tugcast.inputs.schema import Keyword, example
 
 SHIP_SPEED = number("Ship's speed", "kn", 1, 20, "Through the water, during the escort.")
 RUDDER = number("Rudder angle", "deg", 1, 45, "Of the jammed rudder. Its force peaks at 25.")

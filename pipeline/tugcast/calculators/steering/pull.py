@@ -5,7 +5,7 @@ from typing import Annotated
 from tugcast.calculators.answers import Chart, ChartedAnswer, Series, amount, outside
 from tugcast.calculators.cases import BOLLARD_PULL, TUG_SPEED, Case
 from tugcast.calculators.steering import regressions
-from tugcast.input_models import example
+from tugcast.inputs.schema import example
 
 ROUGH = (
     "Steering pull from bollard pull is rough, and holds for escort tugs only. "

@@ -7,8 +7,9 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats, Vectors
 from tugcast.errors import InputError
-from tugcast.metocean.formats import datums, measures, names
+from tugcast.metocean.formats import datums, names
 from tugcast.metocean.formats.recognition import Found, Item, distance_from_10_m, role
+from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, si_factor
 from tugcast.metocean.grids.cutting import Cut
 from tugcast.metocean.hints import Hints
 from tugcast.metocean.joining import combine
@@ -115,7 +116,7 @@ class _Reading:
         if quantity is Quantity.GUST:
             units = units or stated.get(Quantity.WIND, "")
         is_level = quantity is Quantity.LEVEL
-        factor = measures.si_factor(units, measures.LENGTH if is_level else measures.SPEED)
+        factor = si_factor(units, LENGTH if is_level else SPEED)
         if factor is None:
             cause = f"is in unknown units, '{units}'" if units else "has no units"
             example = '"m" or "ft"' if is_level else '"m/s" or "kn"'
@@ -166,7 +167,7 @@ class _Reading:
 
     def _direction(self, item: Item, numbers: Floats) -> Vectors:
         units = self._hints.units.get("direction") or item.units
-        factor = measures.si_factor(units or "deg", measures.ANGLE)
+        factor = si_factor(units or "deg", ANGLE)
         if factor is None:
             raise InputError(
                 f"'{item.name}' is in unknown units, '{units}'. "

@@ -5,13 +5,13 @@ from os.path import normpath
 from pathlib import Path
 
 from tugcast.errors import InputError
+from tugcast.inputs.addresses import without_secrets
 from tugcast.metocean.formats.grib import GribReader
 from tugcast.metocean.formats.mike import MikeReader
 from tugcast.metocean.formats.netcdf.file import NetcdfReader
-from tugcast.metocean.formats.point_csv import CsvReader
+from tugcast.metocean.formats.point_series.reader import CsvReader
 from tugcast.metocean.formats.s111 import S111Reader
 from tugcast.metocean.reader import Location, Patch, Quantity, Reader, Request
-from tugcast.templates import without_secrets
 
 # S-111 is HDF5, as newer NetCDF is; CSV takes whatever text is left.
 READERS: tuple[Reader, ...] = (

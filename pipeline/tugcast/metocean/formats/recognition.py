@@ -6,7 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from tugcast.errors import InputError, did_you_mean
-from tugcast.metocean.formats import measures, names
+from tugcast.metocean.formats import names
+from tugcast.metocean.formats.units import SPEED, si_factor
 from tugcast.metocean.hints import Hints
 from tugcast.metocean.reader import Part, Quantity
 
@@ -87,7 +88,7 @@ def recognise(items: Sequence[Item], quantity: Quantity, hints: Hints) -> Found:
 def _sounds_like_gust(item: Item) -> bool:
     """Gusts go by many names, and one left unread would give too few tugs."""
     words = f"{_alias(item)}_{names.plain(item.description)}"
-    is_speed = not item.units or measures.si_factor(item.units, measures.SPEED) is not None
+    is_speed = not item.units or si_factor(item.units, SPEED) is not None
     return is_speed and bool(_GUST.search(words)) and not _NOT_GUST.search(words)
 
 

@@ -11,13 +11,13 @@ import numpy as np
 
 from tugcast.arrays import Floats
 from tugcast.errors import InputError, os_cause
+from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats.conversion import make_patch, noting
 from tugcast.metocean.formats.recognition import Item
 from tugcast.metocean.grids import cutting
 from tugcast.metocean.grids.cutting import Coordinates, Cut
 from tugcast.metocean.grids.frame import Frame
 from tugcast.metocean.reader import ModelFile, Part, Patch, Quantity, Request
-from tugcast.times import utc_text
 
 _FEATURE = "SurfaceCurrent"
 _ITEMS = {

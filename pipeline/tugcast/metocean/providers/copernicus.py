@@ -7,14 +7,14 @@ from pathlib import Path
 
 from tugcast.errors import import_extra
 from tugcast.metocean.providers.addresses import secret
-from tugcast.metocean.providers.download import Downloader, PassingError
-from tugcast.metocean.providers.plan import (
+from tugcast.metocean.providers.base import (
     GiveUpError,
     NotPublishedError,
     Piece,
-    Schedule,
-    Subscription,
+    ProviderSource,
+    RunSchedule,
 )
+from tugcast.metocean.providers.download import Downloader, PassingError
 from tugcast.metocean.reader import Location, Quantity
 
 DATASETS = {
@@ -37,10 +37,10 @@ _WRONG_SETTINGS = {
 
 
 class Copernicus:
-    schedule = Schedule(every_h=6, late_after_h=36, dated=False, is_query=True)
+    schedule = RunSchedule(every_h=6, late_after_h=36, dated=False, is_query=True)
 
-    def __init__(self, subscription: Subscription, downloader: Downloader) -> None:
-        self._subscription, self._downloader = subscription, downloader
+    def __init__(self, source: ProviderSource, downloader: Downloader) -> None:
+        self._source, self._downloader = source, downloader
         # Given outright, since the client would otherwise wait at a prompt.
         self._login = {
             key: secret(f"COPERNICUSMARINE_SERVICE_{key.upper()}")
@@ -52,27 +52,26 @@ class Copernicus:
     def pieces(self, run_s: float) -> list[Piece]:
         return [
             Piece(f"the {quantity}", partial(self._obtain, run_s, quantity), (quantity,))
-            for quantity in self._subscription.provides
+            for quantity in self._source.provides
         ]
 
     def _obtain(self, run_s: float, quantity: Quantity, folder: Path) -> list[Location]:
-        subscription, run = self._subscription, datetime.fromtimestamp(run_s, UTC)
-        names, box = _VARIABLES[quantity], subscription.box_deg
-        dataset = subscription.datasets.get(quantity, DATASETS[quantity])
+        source, run = self._source, datetime.fromtimestamp(run_s, UTC)
+        names, box = _VARIABLES[quantity], source.box_deg
+        dataset = source.datasets.get(quantity, DATASETS[quantity])
 
         def attempt() -> None:
             try:
                 self._client.subset(
                     dataset_id=dataset,
-                    variables=[subscription.hints.variables.get(k, v) for k, v in names.items()],
+                    variables=[source.hints.variables.get(k, v) for k, v in names.items()],
                     minimum_longitude=box["west"],
                     maximum_longitude=box["east"],
                     minimum_latitude=box["south"],
                     maximum_latitude=box["north"],
                     maximum_depth=_DEEPEST_DRAFT_M if quantity is Quantity.CURRENT else None,
                     start_datetime=run - timedelta(hours=24),
-                    end_datetime=run
-                    + timedelta(hours=subscription.horizon_h + subscription.max_age_h),
+                    end_datetime=run + timedelta(hours=source.horizon_h + source.max_age_h),
                     output_directory=folder,
                     output_filename="subset.nc",
                     overwrite=True,

@@ -11,11 +11,11 @@ from typing import BinaryIO, TypeVar
 import httpx
 
 from tugcast import __version__
-from tugcast.metocean.providers.plan import (
+from tugcast.metocean.providers.base import (
     FetchError,
     GiveUpError,
     NotPublishedError,
-    Subscription,
+    ProviderSource,
 )
 
 MAX_BYTES = 8 * 10**9
@@ -47,12 +47,12 @@ class PassingError(FetchError):
 
 
 class Downloader:
-    def __init__(self, subscription: Subscription, headers: Mapping[str, str]) -> None:
-        self._settings, self._headers = subscription, dict(headers)
-        self._deadline = time.monotonic() + 60 * subscription.time_limit_min
+    def __init__(self, source: ProviderSource, headers: Mapping[str, str]) -> None:
+        self._settings, self._headers = source, dict(headers)
+        self._deadline = time.monotonic() + 60 * source.time_limit_min
         self._client = httpx.Client(
             follow_redirects=True,
-            timeout=min(subscription.timeout_s, 60 * subscription.time_limit_min),
+            timeout=min(source.timeout_s, 60 * source.time_limit_min),
             headers={"User-Agent": f"tugcast/{__version__}", "Accept-Encoding": "identity"},
             event_hooks={"request": [self._keep_headers_at_home]},
         )

@@ -14,8 +14,8 @@ import httpx
 
 from tugcast.errors import import_extra
 from tugcast.metocean.providers.addresses import address
+from tugcast.metocean.providers.base import FetchError, Piece, ProviderSource, RunSchedule
 from tugcast.metocean.providers.download import Address, Downloader
-from tugcast.metocean.providers.plan import FetchError, Piece, Schedule, Subscription
 from tugcast.metocean.reader import Location, Quantity
 
 URL = "https://data.ecmwf.int/forecasts"
@@ -25,14 +25,14 @@ _STEPS_H = [*range(0, 144, 3), *range(144, 361, 6)]
 
 class Ecmwf:
     # The runs of 06 and 18 UTC stop short of a week.
-    schedule = Schedule(every_h=12, late_after_h=10)
+    schedule = RunSchedule(every_h=12, late_after_h=10)
 
-    def __init__(self, subscription: Subscription, downloader: Downloader) -> None:
-        self._subscription, self._downloader = subscription, downloader
+    def __init__(self, source: ProviderSource, downloader: Downloader) -> None:
+        self._source, self._downloader = source, downloader
         import_extra("eccodes", "providers")
         library = import_extra("ecmwf.opendata", "providers")
         logging.getLogger("ecmwf.opendata").setLevel(logging.ERROR)
-        self._base = address((*subscription.url, URL)[0].rstrip("/"), subscription, 0)
+        self._base = address((*source.url, URL)[0].rstrip("/"), source, 0)
         self._client = library.Client(source=self._base.url, maximum_retries=1)
         self._client.session = self
 
@@ -45,24 +45,24 @@ class Ecmwf:
         return Address(url, self._base.shown + url.removeprefix(self._base.url))
 
     def pieces(self, run_s: float) -> list[Piece]:
-        subscription = self._subscription
+        source = self._source
         return [
             Piece(
                 f"step {step_h}",
                 partial(self._obtain, run_s, step_h),
                 # A gust is the highest since the step before, so the first step has none.
                 (Quantity.WIND, Quantity.GUST)
-                if step_h and subscription.gusts is not False
+                if step_h and source.gusts is not False
                 else (Quantity.WIND,),
                 step_h,
-                subscription.members,
+                source.members,
             )
-            for step_h in subscription.steps_h(_STEPS_H)
+            for step_h in source.steps_h(_STEPS_H)
         ]
 
     def _obtain(self, run_s: float, step_h: int, folder: Path) -> list[Location]:
         run = datetime.fromtimestamp(run_s, UTC)
-        gusts = ["10fg", "10fg3"] if step_h and self._subscription.gusts is not False else []
+        gusts = ["10fg", "10fg3"] if step_h and self._source.gusts is not False else []
         fields = {
             "date": f"{run:%Y%m%d}",
             "time": run.hour,
@@ -71,7 +71,7 @@ class Ecmwf:
         }
         # The control member is the one in the 'oper' stream.
         requests = [fields | {"stream": "oper", "type": "fc"}]
-        if perturbed := list(range(1, self._subscription.members)):
+        if perturbed := list(range(1, self._source.members)):
             requests.append(fields | {"stream": "enfo", "type": "pf", "number": perturbed})
         paths: list[Location] = []
         for request in requests:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from tugcast.errors import import_extra
 from tugcast.metocean.providers.addresses import address
+from tugcast.metocean.providers.base import FetchError, Piece, ProviderSource, RunSchedule
 from tugcast.metocean.providers.download import Downloader, Span
-from tugcast.metocean.providers.plan import FetchError, Piece, Schedule, Subscription
 from tugcast.metocean.reader import Location, Quantity
 
 URL = (
@@ -21,34 +21,30 @@ _GUST = {("GUST", "surface")}
 
 
 class Gfs:
-    schedule = Schedule(every_h=6, late_after_h=7)
+    schedule = RunSchedule(every_h=6, late_after_h=7)
 
-    def __init__(self, subscription: Subscription, downloader: Downloader) -> None:
-        self._subscription, self._downloader = subscription, downloader
+    def __init__(self, source: ProviderSource, downloader: Downloader) -> None:
+        self._source, self._downloader = source, downloader
         import_extra("eccodes", "providers")
 
     def pieces(self, run_s: float) -> list[Piece]:
         quantities = (
-            (Quantity.WIND, Quantity.GUST)
-            if self._subscription.gusts is not False
-            else (Quantity.WIND,)
+            (Quantity.WIND, Quantity.GUST) if self._source.gusts is not False else (Quantity.WIND,)
         )
         return [
             Piece(f"step {step_h}", partial(self._obtain, run_s, step_h), quantities, step_h)
-            for step_h in self._subscription.steps_h(_STEPS_H)
+            for step_h in self._source.steps_h(_STEPS_H)
         ]
 
     def _obtain(self, run_s: float, step_h: int, folder: Path) -> list[Location]:
-        subscription, template = self._subscription, (*self._subscription.url, URL)[0]
+        source, template = self._source, (*self._source.url, URL)[0]
         path, mark, query = template.partition("?")
-        index = self._downloader.get(
-            address(f"{path}.idx{mark}{query}", subscription, run_s, step_h)
-        )
+        index = self._downloader.get(address(f"{path}.idx{mark}{query}", source, run_s, step_h))
         spans = _spans(
-            index.decode("latin-1"), _WIND | _GUST if subscription.gusts is not False else _WIND
+            index.decode("latin-1"), _WIND | _GUST if source.gusts is not False else _WIND
         )
         target = folder / "gfs.grib2"
-        self._downloader.save_spans(address(template, subscription, run_s, step_h), spans, target)
+        self._downloader.save_spans(address(template, source, run_s, step_h), spans, target)
         return [target]
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, Field, ValidationError
 
-from tugcast.metocean.providers.plan import Subscription
+from tugcast.metocean.providers.base import ProviderSource
 from tugcast.units import HOUR_S
 
 _STAMP = "%Y%m%dT%H%M%SZ"
@@ -20,7 +20,7 @@ _RECORD = "run.json"
 _KEPT_RUNS = 2
 
 
-class StoredRun(BaseModel):
+class StoredModelRun(BaseModel):
     """`run_s` is the run that was asked for; `issued_s` dates its data, which end at `last_s`."""
 
     folder: Path = Field(Path(), exclude=True)
@@ -44,13 +44,13 @@ class StoredRun(BaseModel):
 class Store:
     """Written under the first of `roots`, and read from all of them."""
 
-    def __init__(self, subscription: Subscription, roots: Sequence[Path]) -> None:
-        content = [getattr(subscription, f.name) for f in fields(subscription) if f.compare]
+    def __init__(self, source: ProviderSource, roots: Sequence[Path]) -> None:
+        content = [getattr(source, f.name) for f in fields(source) if f.compare]
         key = hashlib.sha256(repr(content).encode()).hexdigest()[:12]
-        self._folders = [root / f"{subscription.provider}-{key}" for root in roots]
+        self._folders = [root / f"{source.provider}-{key}" for root in roots]
         self.folder = self._folders[0]
 
-    def newest(self, at_s: float) -> StoredRun | None:
+    def newest(self, at_s: float) -> StoredModelRun | None:
         runs = (run for folder in self._folders for run in _runs(folder) if run.run_s <= at_s)
         real = (run for run in runs if not run.looked_ahead or at_s > time.time() + HOUR_S)
         return max(real, key=lambda run: run.run_s, default=None)
@@ -58,7 +58,7 @@ class Store:
     def unfinished(self, run_s: float) -> Path:
         return self.folder / f"{_UNFINISHED}{_stamp(run_s)}"
 
-    def finish(self, folder: Path, run: StoredRun) -> None:
+    def finish(self, folder: Path, run: StoredModelRun) -> None:
         run.checksums = _checksums(folder)
         (folder / _RECORD).write_text(run.model_dump_json(), encoding="utf-8")
         target = self.folder / _stamp(run.run_s)
@@ -87,12 +87,12 @@ def _checksums(folder: Path) -> dict[str, str]:
     }
 
 
-def _runs(folder: Path) -> list[StoredRun]:
+def _runs(folder: Path) -> list[StoredModelRun]:
     """A run that has lost or changed a file counts as not fetched."""
     runs = []
     for record in folder.glob(f"[0-9]*/{_RECORD}"):
         with suppress(OSError, ValidationError):
-            run = StoredRun.model_validate_json(record.read_bytes())
+            run = StoredModelRun.model_validate_json(record.read_bytes())
             run.folder = record.parent
             if run.checksums == _checksums(run.folder):
                 runs.append(run)

@@ -14,7 +14,7 @@ TOLERANCE_T = 1e-6
 
 
 @dataclass(frozen=True)
-class Want:
+class JobNeed:
     """One way to do a job. Pairs are fore and aft, and a reversal's tug adds nothing to the pull.
 
     `strong` of its tugs must be rated at `each_t`. `reserve_t` is what a worse wind would take,
@@ -29,7 +29,7 @@ class Want:
     reserve_t: tuple[float, float] = (0.0, 0.0)
     marginal: bool = False
 
-    def is_within(self, other: "Want") -> bool:
+    def is_within(self, other: "JobNeed") -> bool:
         """Whether any tugs that can do the other can do this, perhaps with the ends swapped."""
         mine, theirs = (list(zip(w.pull_t, w.reversal, strict=True)) for w in (self, other))
         floors = ((w.least, w.strong, w.each_t) for w in (self, other))
@@ -42,7 +42,7 @@ class Want:
 class Team:
     """Tugs by their place in the fleet, for the job's want of that number."""
 
-    want: int
+    need: int
     fore: tuple[int, ...]
     aft: tuple[int, ...]
 
@@ -61,7 +61,7 @@ class Job:
     """
 
     priority: int
-    wants: list[Want]
+    needs: list[JobNeed]
     most_per_end: int
     able: Flags
     rated_t: Floats
@@ -94,34 +94,34 @@ class Job:
         return float(sum(sorted(self.pulls_t[list(tugs)].tolist())[reversal:]))
 
     def is_served_by(self, team: Team) -> bool:
-        want, tugs = self.wants[team.want], team.tugs
+        need, tugs = self.needs[team.need], team.tugs
         return (
-            len(set(tugs)) == len(tugs) >= want.least
+            len(set(tugs)) == len(tugs) >= need.least
             and bool(self.able[tugs].all())
-            and int((self.rated_t[tugs] >= want.each_t).sum()) >= want.strong
+            and int((self.rated_t[tugs] >= need.each_t).sum()) >= need.strong
             and all(
                 len(end) <= self.most_per_end and self.gives_t(end, turns) >= need_t - TOLERANCE_T
                 for end, need_t, turns in zip(
-                    (team.fore, team.aft), want.pull_t, want.reversal, strict=True
+                    (team.fore, team.aft), need.pull_t, need.reversal, strict=True
                 )
             )
         )
 
     def rank(self, team: Team) -> tuple[float, ...]:
         """Lowest is best. After the prices, it prefers pull in hand, no change, and weak tugs."""
-        want, ends = self.wants[team.want], (team.fore, team.aft)
+        need, ends = self.needs[team.need], (team.fore, team.aft)
         fragile = sum(
             self.gives_t(end, turns) < need_t - TOLERANCE_T
-            for end, need_t, turns in zip(ends, want.reserve_t, want.reversal, strict=True)
+            for end, need_t, turns in zip(ends, need.reserve_t, need.reversal, strict=True)
         )
         lean = len(team.fore) - len(team.aft)
         return (
             *self.prices[:, team.tugs].sum(axis=1).tolist(),
             len(team.tugs),
-            want.marginal,
+            need.marginal,
             fragile,
             sum(int(self.upheaval[n, list(end)].sum()) for n, end in enumerate(ends)),
-            team.want,
+            team.need,
             2 * abs(lean) + (lean > 0),
             round(float(self.rated_t[team.tugs].sum()), 1),
         )

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from tugcast.arrays import Flags
+from tugcast.planning.fleet.exact_search import ExactSearch
 from tugcast.planning.fleet.jobs import Job, Team
-from tugcast.planning.fleet.program import Program
-from tugcast.planning.fleet.search import Search
+from tugcast.planning.fleet.milp import Milp
 from tugcast.planning.fleet.teams import EXHAUSTIVE_UP_TO, best_team
 
 Teams = list[Team | None]
@@ -24,14 +24,14 @@ _WIDTHS = (2000, 30_000, 1_000_000)
 
 
 @dataclass(frozen=True)
-class Plan:
+class ChosenTeams:
     """A team or None for each job. `optimal` is false if the time limit cut the search short."""
 
     teams: Teams
     optimal: bool
 
 
-def plan_fleet(jobs: Sequence[Job], time_limit_s: float) -> Plan:
+def plan_fleet(jobs: Sequence[Job], time_limit_s: float) -> ChosenTeams:
     """Among equals, the job that comes first in `jobs` is served."""
     alone = [best_team(job, job.able) for job in jobs]
     teams: Teams = [None] * len(jobs)
@@ -44,7 +44,7 @@ def plan_fleet(jobs: Sequence[Job], time_limit_s: float) -> Plan:
         optimal &= group.optimise(left_s if done == len(groups) - 1 else left_s / 2)
         for number, team in zip(numbers, group.teams, strict=True):
             teams[number] = team
-    return Plan(teams, optimal)
+    return ChosenTeams(teams, optimal)
 
 
 def _overlapping(jobs: Sequence[Job], numbers: list[int]) -> Iterator[list[int]]:
@@ -68,7 +68,7 @@ class _Group:
         self.teams: Teams = [None] * len(jobs)
         for number, job in enumerate(jobs):
             fore, aft = (tuple(np.flatnonzero(job.before == end).tolist()) for end in (0, 1))
-            as_before = (Team(want, fore, aft) for want in range(len(job.wants)))
+            as_before = (Team(need, fore, aft) for need in range(len(job.needs)))
             if (fore or aft) and self._free(number, self.teams)[[*fore, *aft]].all():
                 self.teams[number] = next(filter(job.is_served_by, as_before), None)
         self._improve()
@@ -91,9 +91,9 @@ class _Group:
 
     def _search(self, deadline_s: float) -> bool:
         """A narrow search finds a good plan, which leaves a wide one little to look through."""
-        if not Search.suits(self._jobs):
+        if not ExactSearch.suits(self._jobs):
             return False
-        search = Search(self._jobs)
+        search = ExactSearch(self._jobs)
         for width in _WIDTHS:
             merit, last = self._merit(self.teams), width == _WIDTHS[-1]
             teams, complete = search.better_than(self.teams, width, deadline_s, give_up=last)
@@ -107,7 +107,7 @@ class _Group:
         return False
 
     def _solve(self, bounds: list[int], guessed: bool, deadline_s: float) -> bool:
-        program = Program(self._jobs, easiest_only=True)
+        program = Milp(self._jobs, easiest_only=True)
         proved, levels = True, len(self._priorities)
         for stage, objective in enumerate(program.objectives(self._priorities)):
             merit = self._merit(self.teams)
@@ -126,7 +126,7 @@ class _Group:
 
     def _stay_close(self, limit_s: float) -> None:
         """Of the plans that are as good, the one that keeps most tugs where they were."""
-        program, merit = Program(self._jobs, easiest_only=False), self._merit(self.teams)
+        program, merit = Milp(self._jobs, easiest_only=False), self._merit(self.teams)
         for objective, most in zip(program.objectives(self._priorities), merit, strict=True):
             program.keep(objective, most)
         teams, _ = program.solve(program.upheaval(), limit_s)

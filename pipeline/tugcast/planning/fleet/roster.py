@@ -11,8 +11,8 @@ import numpy as np
 from tugcast.arrays import Flags, Floats
 from tugcast.planning.fleet.tugs import fleet_tugs
 from tugcast.planning.horizon import Horizon
-from tugcast.port.booked import Attendance
-from tugcast.port.folder import Port
+from tugcast.port.bookings.booked import Attendance
+from tugcast.port.loading import Port
 from tugcast.port.working_hours import off_duty, read_hours
 from tugcast.units import DAY_S, HOUR_S
 

@@ -34,17 +34,17 @@ def best_team(job: Job, free: Flags) -> Team | None:
     running_t = np.append(0.0, np.cumsum(job.pulls_t[pool]))
     most, found = job.most_per_end, list[Team]()
     for total in range(min(pool.size, 2 * most) + 1):
-        for number, want in enumerate(job.wants):
-            working = total - sum(want.reversal)
-            if total < want.least or working < 0:
+        for number, need in enumerate(job.needs):
+            working = total - sum(need.reversal)
+            if total < need.least or working < 0:
                 continue
-            if running_t[working] < sum(want.pull_t) - 2 * TOLERANCE_T:
+            if running_t[working] < sum(need.pull_t) - 2 * TOLERANCE_T:
                 continue
-            for fore in range(max(total - most, want.reversal[0]), min(total, most) + 1):
+            for fore in range(max(total - most, need.reversal[0]), min(total, most) + 1):
                 sizes = fore, total - fore
                 if all(
                     size >= turns and running_t[size - turns] >= need_t - TOLERANCE_T
-                    for size, need_t, turns in zip(sizes, want.pull_t, want.reversal, strict=True)
+                    for size, need_t, turns in zip(sizes, need.pull_t, need.reversal, strict=True)
                 ):
                     found += filter(None, [_best_of_sizes(job, number, pool, sizes)])
         # Only tugs that are already ordered can make a larger team the better one.
@@ -64,23 +64,23 @@ def _pool(job: Job, free: Flags) -> Ints:
 
 
 def _best_of_sizes(job: Job, number: int, pool: Ints, sizes: tuple[int, int]) -> Team | None:
-    want = job.wants[number]
+    need = job.needs[number]
     base = _WEIGHTS @ job.prices + np.rint(10 * job.rated_t).astype(np.intp)
     teams, masks, scores = [], [], []
     for end, size in enumerate(sizes):
         members, bits = _subsets(pool.size, size)
         tugs = pool[members]
         # The fleet is strongest first, so the last of a subset is the one kept for a reversal.
-        gives_t: Floats = job.pulls_t[tugs[:, : size - want.reversal[end]]].sum(axis=1)
-        enough = gives_t >= want.pull_t[end] - TOLERANCE_T
-        fragile = gives_t[enough] < want.reserve_t[end] - TOLERANCE_T
+        gives_t: Floats = job.pulls_t[tugs[:, : size - need.reversal[end]]].sum(axis=1)
+        enough = gives_t >= need.pull_t[end] - TOLERANCE_T
+        fragile = gives_t[enough] < need.reserve_t[end] - TOLERANCE_T
         teams.append(tugs := tugs[enough])
         masks.append(bits[enough])
         scores.append((base + _UPHEAVAL * job.upheaval[end])[tugs].sum(axis=1) + _FRAGILE * fragile)
     allowed = (masks[0][:, None] & masks[1]) == 0
-    if want.strong:
-        fore, aft = ((job.rated_t[tugs] >= want.each_t).sum(axis=1) for tugs in teams)
-        allowed &= fore[:, None] + aft >= want.strong
+    if need.strong:
+        fore, aft = ((job.rated_t[tugs] >= need.each_t).sum(axis=1) for tugs in teams)
+        allowed &= fore[:, None] + aft >= need.strong
     if not allowed.any():
         return None
     score = np.where(allowed, scores[0][:, None] + scores[1], np.iinfo(np.intp).max)

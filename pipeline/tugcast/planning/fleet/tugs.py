@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tugcast.calculators import engines
-from tugcast.port.fleet_settings import FleetSettings
 from tugcast.port.records import Tug
+from tugcast.port.settings.orders import FleetSettings
 from tugcast.units import HOUR_S
 
 # The regression of power on pull is up to 12% out on real tugs.

@@ -9,7 +9,7 @@ from sqlalchemy import Row
 
 from tugcast.planning.results import DISCLAIMER
 from tugcast.service.alerting.wording import GRAVE, LABELS, headline
-from tugcast.service.site import Site
+from tugcast.service.served_port import ServedPort
 
 _SOON, _LAPSES = timedelta(hours=1), timedelta(days=1)
 
@@ -27,11 +27,11 @@ def _stamp(time: datetime) -> str:
     return f"{time.astimezone(UTC):%Y-%m-%dT%H:%M:%S}-00:00"
 
 
-def cap_message(site: Site, notice: Row[Any], earlier: Sequence[Row[Any]]) -> bytes:
+def cap_message(served: ServedPort, notice: Row[Any], earlier: Sequence[Row[Any]]) -> bytes:
     """`earlier` are the notices of the same alert that this one supersedes."""
     sender, general, cleared = (
-        f"{site.id}.{site.uid}.tugcast",
-        site.settings.port,
+        f"{served.id}.{served.uid}.tugcast",
+        served.settings.port,
         notice.event == "cleared",
     )
     root = Element("alert", xmlns="urn:oasis:names:tc:emergency:cap:1.2")
@@ -62,33 +62,33 @@ def cap_message(site: Site, notice: Row[Any], earlier: Sequence[Row[Any]]) -> by
         onset=notice.time and _stamp(notice.time),
         expires=notice.time and _stamp(notice.time + _LAPSES),
         senderName=general.name,
-        headline=headline(notice, site.zone)[:160],
+        headline=headline(notice, served.zone)[:160],
         description=notice.message,
         instruction=DISCLAIMER,
     )
-    for basin in site.settings.basin:
+    for basin in served.settings.basin:
         circle = f"{basin.lat:.5f},{(basin.lon + 180) % 360 - 180:.5f} {basin.diameter_m / 2000:g}"
         _add(SubElement(info, "area"), areaDesc=basin.name or basin.id, circle=circle)
     return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
 
 
 def cap_feed(
-    site: Site, notices: Sequence[Row[Any]], address: Callable[[int], str], now: datetime
+    served: ServedPort, notices: Sequence[Row[Any]], address: Callable[[int], str], now: datetime
 ) -> bytes:
     root = Element("feed", xmlns="http://www.w3.org/2005/Atom")
     updated = max((notice.made_at for notice in notices), default=now)
     _add(
         root,
-        id=f"urn:tugcast:{site.uid}",
-        title=f"{site.settings.port.name}: tug alerts",
+        id=f"urn:tugcast:{served.uid}",
+        title=f"{served.settings.port.name}: tug alerts",
         updated=updated.isoformat(),
     )
-    _add(SubElement(root, "author"), name=site.settings.port.name)
+    _add(SubElement(root, "author"), name=served.settings.port.name)
     for notice in notices:
         _add(
             entry := SubElement(root, "entry"),
             id=f"urn:tugcast:{notice.uid}",
-            title=headline(notice, site.zone),
+            title=headline(notice, served.zone),
             updated=notice.made_at.isoformat(),
             summary=notice.message,
         )

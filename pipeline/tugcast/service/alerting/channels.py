@@ -17,8 +17,8 @@ import httpx
 from pydantic import SecretStr
 
 from tugcast.errors import InputError
-from tugcast.port.service_settings import Destination
-from tugcast.templates import is_address, with_environment
+from tugcast.inputs.addresses import is_address, with_environment
+from tugcast.port.settings.service import Destination
 
 _TIMEOUT_S = 10
 # Loading the certificates takes far longer than sending a message.

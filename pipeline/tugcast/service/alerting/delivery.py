@@ -13,7 +13,7 @@ from tugcast.service.alerting.channels import Messenger, UndeliveredError, Webho
 from tugcast.service.alerting.messages import send_notices, send_report
 from tugcast.service.logs import log
 from tugcast.service.refusals import RefusedError
-from tugcast.service.site import Site
+from tugcast.service.served_port import ServedPort
 from tugcast.service.store.database import now
 from tugcast.service.store.leases import Lease, leased
 from tugcast.service.store.tables import notices, outbox, reports
@@ -24,21 +24,23 @@ _ALARM_AFTER_ATTEMPTS = 5
 _OVERTAKEN = "later news of its alert went first"
 
 
-def deliver(site: Site, may_go_on: Callable[[], bool] = lambda: True) -> None:
-    with site.database.read() as connection:
-        due = select(outbox.c.destination).filter_by(port=site.id).where(outbox.c.next_at <= now())
+def deliver(served: ServedPort, may_go_on: Callable[[], bool] = lambda: True) -> None:
+    with served.database.read() as connection:
+        due = (
+            select(outbox.c.destination).filter_by(port=served.id).where(outbox.c.next_at <= now())
+        )
         names = connection.scalars(due.distinct()).all()
     for name in (name for name in names if may_go_on()):
-        with leased(site.database, f"delivery {site.id} {name}") as lease:
+        with leased(served.database, f"delivery {served.id} {name}") as lease:
             if lease:
-                _Round(site, name, lease).run(may_go_on)
+                _Round(served, name, lease).run(may_go_on)
 
 
-def failing(connection: Connection, site: Site) -> str | None:
+def failing(connection: Connection, served: ServedPort) -> str | None:
     """The words for an alert, if a destination keeps failing. Giving up does not end it."""
     texts = []
-    for name in (destination.name for destination in site.settings.destination):
-        mine = (outbox.c.port == site.id) & (outbox.c.destination == name)
+    for name in (destination.name for destination in served.settings.destination):
+        mine = (outbox.c.port == served.id) & (outbox.c.destination == name)
         last_sent = select(func.coalesce(func.max(outbox.c.id), 0)).where(
             mine, outbox.c.sent_at.is_not(None)
         )
@@ -55,20 +57,20 @@ def failing(connection: Connection, site: Site) -> str | None:
 class _Round:
     """One try at all that waits for one destination, due or not, so that it goes in order."""
 
-    def __init__(self, site: Site, name: str, lease: Lease) -> None:
-        self._site, self._name, self._lease = site, name, lease
+    def __init__(self, served: ServedPort, name: str, lease: Lease) -> None:
+        self._served, self._name, self._lease = served, name, lease
         its_own = [outbox.c.id.label("outbox_id"), outbox.c.made_at.label("queued_at")]
         query = (
             select(notices, *its_own, outbox.c.attempts, reports.c.day, reports.c.run_id)
             .select_from(outbox.outerjoin(notices).outerjoin(reports))
-            .where(outbox.c.port == site.id, outbox.c.destination == name)
+            .where(outbox.c.port == served.id, outbox.c.destination == name)
             .where(outbox.c.next_at.is_not(None))
         )
-        with site.database.read() as connection:
+        with served.database.read() as connection:
             self._rows = connection.execute(query.order_by(outbox.c.id)).all()
 
     def run(self, may_go_on: Callable[[], bool]) -> None:
-        destinations = {each.name: each for each in self._site.settings.destination}
+        destinations = {each.name: each for each in self._served.settings.destination}
         if self._name not in destinations:
             self._settle(self._rows, "it is no longer in the port file", give_up=True)
             return
@@ -97,9 +99,9 @@ class _Round:
         """A fault in one message holds up neither the next, nor another destination."""
         try:
             if not batch[0].day:
-                send_notices(self._site, channel, batch)
+                send_notices(self._served, channel, batch)
             elif isinstance(channel, Messenger):
-                send_report(self._site, channel, batch[0].day, batch[0].run_id)
+                send_report(self._served, channel, batch[0].day, batch[0].run_id)
             else:
                 raise InputError("a webhook takes none")
         except (UndeliveredError, SQLAlchemyError):
@@ -116,7 +118,7 @@ class _Round:
         self, rows: Sequence[Row[Any]], error: str | None, *, give_up: bool = False
     ) -> None:
         time = now()
-        with self._site.database.write() as connection:
+        with self._served.database.write() as connection:
             for row in rows:
                 wait_s = min(_FIRST_WAIT_S * 2 ** min(row.attempts, 20), _LONGEST_WAIT_S)
                 is_over = error is None or give_up or time > row.queued_at + _GIVE_UP_AFTER
@@ -130,7 +132,7 @@ class _Round:
                 if error is None and row.alert_id:
                     self._drop_earlier(connection, row)
         event, level = ("undelivered", logging.WARNING) if error else ("delivered", logging.INFO)
-        fields = {"port": self._site.id, "destination": self._name, "messages": len(rows)}
+        fields = {"port": self._served.id, "destination": self._name, "messages": len(rows)}
         log(event, level, trace=False, **fields, error=error)
 
     def _drop_earlier(self, connection: Connection, sent: Row[Any]) -> None:

@@ -13,8 +13,8 @@ from typing import Any, Literal
 from sqlalchemy import Connection, Row
 
 from tugcast.planning.results import Cause, Movement, Run
-from tugcast.port.settings import PortSettings
-from tugcast.service.alerting.conditions import Condition, basis_of, conditions_in
+from tugcast.port.settings.port_file import PortSettings
+from tugcast.service.alerting.raised import RaisedAlert, basis_of, raised_in
 from tugcast.service.store.tables import alerts, notices, outbox
 
 Event = Literal["opened", "worsened", "eased", "moved", "reminder", "cleared"]
@@ -44,12 +44,12 @@ class Alarm:
 
     def follow_run(self, run: Run) -> None:
         standing = [row for row in self.open_alerts() if row.kind not in _OF_THE_SERVICE]
-        self._follow(standing, conditions_in(run), {m.id: m for m in run.movements})
+        self._follow(standing, raised_in(run), {m.id: m for m in run.movements})
 
     def set(self, kind: str, message: str | None) -> None:
         """One of the service's own alerts. None clears it."""
         standing = [row for row in self.open_alerts() if row.kind == kind]
-        self._follow(standing, [Condition(kind, kind, message)] if message else [], {})
+        self._follow(standing, [RaisedAlert(kind, kind, message)] if message else [], {})
 
     def reminders(self) -> list[Row[Any]]:
         """The alerts that no one has acknowledged, and that have passed one of the marks."""
@@ -68,9 +68,9 @@ class Alarm:
             self._tell(self._update(row), "reminder")
 
     def _follow(
-        self, standing: Sequence[Row[Any]], found: list[Condition], movements: dict[str, Movement]
+        self, standing: Sequence[Row[Any]], found: list[RaisedAlert], movements: dict[str, Movement]
     ) -> None:
-        by_key = {condition.key: condition for condition in found}
+        by_key = {raised.key: raised for raised in found}
         for row in standing:
             self._step(row, by_key.pop(row.key, None), movements.get(row.movement_id))
         for new in by_key.values():
@@ -78,7 +78,7 @@ class Alarm:
             row = self.connection.execute(alerts.insert().values(fields).returning(alerts)).one()
             self._tell(row, "opened")
 
-    def _step(self, row: Row[Any], found: Condition | None, movement: Movement | None) -> None:
+    def _step(self, row: Row[Any], found: RaisedAlert | None, movement: Movement | None) -> None:
         if movement and movement.cause is Cause.PAST:
             self._update(row, closed_at=self.now)
             return

@@ -10,11 +10,11 @@ from sqlalchemy import func, select
 from starlette.datastructures import URL
 
 from tugcast.errors import InputError
-from tugcast.port.service_settings import AlertKind
+from tugcast.port.settings.service import AlertKind
+from tugcast.service.actions.alerts import acknowledge, open_alerts
 from tugcast.service.alerting.cap import cap_feed, cap_message
-from tugcast.service.api.visits import Number, Page, Paging, Planning, RunId, Viewing
+from tugcast.service.api.dependencies import Number, Page, Paging, Planning, RunId, Viewing
 from tugcast.service.daily import order_for
-from tugcast.service.desk.alerts import acknowledge, open_alerts
 from tugcast.service.job_calendar import calendar_feed
 from tugcast.service.refusals import RefusedError, not_found
 from tugcast.service.store.database import now
@@ -54,25 +54,25 @@ class Report(BaseModel):
 
 @router.get("/alerts")
 def list_alerts(
-    visit: Viewing, span: Paging, state: Literal["open", "all"] = "open"
+    asked: Viewing, span: Paging, state: Literal["open", "all"] = "open"
 ) -> Page[StoredAlert]:
     """Open alerts, gravest first; or all of them, newest first."""
-    every = alerts.select().filter_by(port=visit.site.id).order_by(alerts.c.id.desc())
-    query = open_alerts(visit.site.id) if state == "open" else every
-    return span.of_rows(visit.site, query, lambda row: StoredAlert(**row._mapping))
+    every = alerts.select().filter_by(port=asked.served.id).order_by(alerts.c.id.desc())
+    query = open_alerts(asked.served.id) if state == "open" else every
+    return span.of_rows(asked.served, query, lambda row: StoredAlert(**row._mapping))
 
 
 @router.post("/alerts/{alert}/acknowledge")
-def acknowledge_alert(visit: Planning, alert: Number) -> StoredAlert:
+def acknowledge_alert(asked: Planning, alert: Number) -> StoredAlert:
     """Stop an alert's reminders, until it worsens."""
-    return StoredAlert(**acknowledge(visit.site, visit.caller.name, alert)._mapping)
+    return StoredAlert(**acknowledge(asked.served, asked.caller.name, alert)._mapping)
 
 
 @router.get("/alerts.atom", **_gives("application/atom+xml"))
-def get_cap_feed(request: Request, visit: Viewing, token: FeedToken = None) -> Response:
+def get_cap_feed(request: Request, asked: Viewing, token: FeedToken = None) -> Response:
     """The last CAP message of each alert that is open or has just cleared."""
-    site = visit.site
-    last = select(func.max(notices.c.id)).filter_by(port=site.id).group_by(notices.c.alert_id)
+    served = asked.served
+    last = select(func.max(notices.c.id)).filter_by(port=served.id).group_by(notices.c.alert_id)
     just_cleared = (notices.c.event == "cleared") & (
         notices.c.made_at > now() - _CLEARED_STAY_IN_FEED
     )
@@ -81,64 +81,66 @@ def get_cap_feed(request: Request, visit: Viewing, token: FeedToken = None) -> R
         .join(alerts)
         .where(notices.c.id.in_(last), alerts.c.closed_at.is_(None) | just_cleared)
     )
-    with site.database.read() as connection:
+    with served.database.read() as connection:
         rows = connection.execute(query.order_by(notices.c.id.desc())).all()
 
     def address(notice_id: int) -> str:
-        url = request.url_for("get_cap_message", port=site.id, message=notice_id)
-        if public := site.settings.service.address:
+        url = request.url_for("get_cap_message", port=served.id, message=notice_id)
+        if public := served.settings.service.address:
             url = URL(public.rstrip("/") + url.path)
         return f"{url}?{urlencode({'token': token})}" if token else str(url)
 
-    return Response(cap_feed(site, rows, address, now()), media_type="application/atom+xml")
+    return Response(cap_feed(served, rows, address, now()), media_type="application/atom+xml")
 
 
 @router.get("/cap/{message}.xml", **_gives("application/cap+xml"))
-def get_cap_message(visit: Viewing, message: Number, token: FeedToken = None) -> Response:
+def get_cap_message(asked: Viewing, message: Number, token: FeedToken = None) -> Response:
     """One CAP 1.2 message."""
-    its_alert = select(notices.c.alert_id).filter_by(port=visit.site.id, id=message)
+    its_alert = select(notices.c.alert_id).filter_by(port=asked.served.id, id=message)
     query = notices.select().where(notices.c.alert_id.in_(its_alert), notices.c.id <= message)
-    with visit.site.database.read() as connection:
+    with asked.served.database.read() as connection:
         rows = connection.execute(query.order_by(notices.c.id)).all()
     if not rows:
         raise not_found(f"message {message}")
-    return Response(cap_message(visit.site, rows[-1], rows[:-1]), media_type="application/cap+xml")
+    return Response(
+        cap_message(asked.served, rows[-1], rows[:-1]), media_type="application/cap+xml"
+    )
 
 
 @router.get("/jobs.ics", **_gives("text/calendar"))
 def get_calendar(
-    visit: Viewing,
+    asked: Viewing,
     tug: Annotated[str | None, Query(max_length=200)] = None,
     token: FeedToken = None,
 ) -> Response:
     """The tugs' jobs, or one tug's. Calendars refresh slowly, so this is no way to get alerts."""
-    if tug and tug not in (each.name for each in visit.site.files().tugs):
+    if tug and tug not in (each.name for each in asked.served.files().tugs):
         raise not_found(f"tug '{tug}'")
-    with visit.site.database.read() as connection:
-        return Response(calendar_feed(connection, visit.site, tug), media_type="text/calendar")
+    with asked.served.database.read() as connection:
+        return Response(calendar_feed(connection, asked.served, tug), media_type="text/calendar")
 
 
 @router.get("/reports")
-def list_reports(visit: Viewing, span: Paging) -> Page[Report]:
+def list_reports(asked: Viewing, span: Paging) -> Page[Report]:
     """The daily orders that have gone out, newest first."""
-    query = reports.select().filter_by(port=visit.site.id).order_by(reports.c.day.desc())
-    return span.of_rows(visit.site, query, lambda row: Report(**row._mapping))
+    query = reports.select().filter_by(port=asked.served.id).order_by(reports.c.day.desc())
+    return span.of_rows(asked.served, query, lambda row: Report(**row._mapping))
 
 
 @router.get("/reports/{day}.{form}", **_gives("application/pdf", _XLSX, "text/html"))
 def get_report(
-    visit: Viewing,
+    asked: Viewing,
     day: Annotated[Literal["today"] | date, Path()],
     form: Literal["pdf", "xlsx", "html"],
     run: RunId = None,
 ) -> Response:
     """The daily order for a day, from the latest run. For one as it went out, give its `run`."""
-    from tugcast.publish.report import FORMATS
+    from tugcast.publish.daily_order import FORMATS
 
-    with visit.hub.reports.spent_by(visit.caller.name):
+    with asked.app_state.reports.spent_by(asked.caller.name):
         try:
-            local = now().astimezone(visit.site.zone).date() if day == "today" else day
-            order = order_for(visit.site, local, run)
+            local = now().astimezone(asked.served.zone).date() if day == "today" else day
+            order = order_for(asked.served, local, run)
         except InputError as error:
             raise RefusedError(str(error), "day") from None
         headers = {"content-disposition": f'inline; filename="{order.file_stem}.{form}"'}

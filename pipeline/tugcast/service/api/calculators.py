@@ -9,15 +9,15 @@ from tugcast.calculators.cases import Case
 from tugcast.calculators.registry import CALCULATORS, Calculator
 from tugcast.errors import InputError
 from tugcast.service.access import Caller
-from tugcast.service.api.visits import Calling
-from tugcast.service.hub import Hub, hub_of
+from tugcast.service.api.dependencies import Calling
+from tugcast.service.app_state import AppState, app_state_of
 from tugcast.service.refusals import RefusedError
 
 router = APIRouter(prefix="/calculators", tags=["Calculators"])
 
 
-def calculate(hub: Hub, caller: Caller, calculator: Calculator, case: Case) -> Answer:
-    allowance = hub.slow_calculations if calculator.is_slow else hub.calculations
+def calculate(app_state: AppState, caller: Caller, calculator: Calculator, case: Case) -> Answer:
+    allowance = app_state.slow_calculations if calculator.is_slow else app_state.calculations
     with allowance.spent_by(caller.name):
         try:
             return calculator.run(case)
@@ -27,7 +27,7 @@ def calculate(hub: Hub, caller: Caller, calculator: Calculator, case: Case) -> A
 
 def _route(calculator: Calculator) -> Callable[..., Answer]:
     def route(request: Request, caller: Calling, case: Case) -> Answer:
-        return calculate(hub_of(request), caller, calculator, case)
+        return calculate(app_state_of(request), caller, calculator, case)
 
     route.__annotations__ |= {"case": calculator.case_model, "return": calculator.answer_model}
     return route

@@ -4,9 +4,9 @@ from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
+from tugcast.service.api.dependencies import BEARER, Calling
 from tugcast.service.api.problems import problem
-from tugcast.service.api.visits import BEARER, Calling
-from tugcast.service.hub import hub_of
+from tugcast.service.app_state import app_state_of
 
 router = APIRouter(tags=["Health"])
 
@@ -24,9 +24,12 @@ async def health() -> Health:
 @router.get("/readyz", response_model=Health)
 def readiness(request: Request) -> Health | Response:
     """The store answers, and every port has a fresh run on fresh forecasts. Otherwise 503."""
-    hub = hub_of(request)
-    with hub.database.read() as connection:
-        stale = {site.id: " ".join(site.standing(connection).stale) for site in hub.sites}
+    app_state = app_state_of(request)
+    with app_state.database.read() as connection:
+        stale = {
+            served.id: " ".join(served.standing(connection).stale)
+            for served in app_state.served_ports
+        }
     faults = " ".join(f"{port}: {why}" for port, why in stale.items() if why)
     return problem(503, faults) if faults else Health()
 

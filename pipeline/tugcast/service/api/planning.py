@@ -8,12 +8,12 @@ from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
 from tugcast.planning.what_if import WhatIf
+from tugcast.service.actions import bookings, tugs, uploads
+from tugcast.service.actions.bookings import BookingState
+from tugcast.service.actions.requests import BookingChange, NewBooking, NewOrder, NewOutage
+from tugcast.service.actions.what_if import try_swing
+from tugcast.service.api.dependencies import BookingId, Number, Page, Paging, Planning, Viewing
 from tugcast.service.api.results import FromRun, from_run
-from tugcast.service.api.visits import BookingId, Number, Page, Paging, Planning, Viewing
-from tugcast.service.desk import bookings, tugs, uploads
-from tugcast.service.desk.bookings import BookingState
-from tugcast.service.desk.forms import BookingChange, NewBooking, NewOrder, NewOutage
-from tugcast.service.desk.trying import try_swing
 from tugcast.service.store.tables import audit, orders, outages
 
 router = APIRouter(prefix="/ports/{port}", tags=["Planning"])
@@ -52,40 +52,40 @@ class Tried(WhatIf, FromRun):
 
 
 @router.get("/bookings")
-def list_bookings(visit: Viewing, span: Paging) -> Page[BookingState]:
+def list_bookings(asked: Viewing, span: Paging) -> Page[BookingState]:
     """The port's list with every change so far, cancelled bookings included."""
-    return span.of(bookings.listed_states(visit.site))
+    return span.of(bookings.listed_states(asked.served))
 
 
 @router.post("/bookings", status_code=201)
-def create_booking(visit: Planning, booking: NewBooking) -> BookingState:
+def create_booking(asked: Planning, booking: NewBooking) -> BookingState:
     """Enter a booking that is not in the list."""
-    return bookings.enter(visit.site, visit.caller.name, booking)
+    return bookings.enter(asked.served, asked.caller.name, booking)
 
 
 @router.get("/bookings/{booking:path}")
-def get_booking(visit: Viewing, booking: BookingId) -> BookingState:
+def get_booking(asked: Viewing, booking: BookingId) -> BookingState:
     """One booking."""
-    with visit.site.database.read() as connection:
-        return bookings.state_of(visit.site.port(connection), booking)
+    with asked.served.database.read() as connection:
+        return bookings.state_of(asked.served.port(connection), booking)
 
 
 @router.patch("/bookings/{booking:path}")
-def amend_booking(visit: Planning, booking: BookingId, change: BookingChange) -> BookingState:
+def amend_booking(asked: Planning, booking: BookingId, change: BookingChange) -> BookingState:
     """Change some fields. Each holds until the list changes that same field."""
-    return bookings.amend(visit.site, visit.caller.name, booking, change)
+    return bookings.amend(asked.served, asked.caller.name, booking, change)
 
 
 @router.delete("/bookings/{booking:path}")
-def cancel_booking(visit: Planning, booking: BookingId) -> BookingState:
+def cancel_booking(asked: Planning, booking: BookingId) -> BookingState:
     """Cancel a booking. Amending `cancelled` to false reinstates it."""
-    return bookings.amend(visit.site, visit.caller.name, booking, BookingChange(cancelled=True))
+    return bookings.amend(asked.served, asked.caller.name, booking, BookingChange(cancelled=True))
 
 
 @router.delete("/edits/{booking:path}", **_NOTHING)
-def withdraw_edits(visit: Planning, booking: BookingId) -> None:
+def withdraw_edits(asked: Planning, booking: BookingId) -> None:
     """Go back to what the list says. A booking that is not in the list goes altogether."""
-    bookings.withdraw_edits(visit.site, visit.caller.name, booking)
+    bookings.withdraw_edits(asked.served, asked.caller.name, booking)
 
 
 @router.post(
@@ -94,73 +94,73 @@ def withdraw_edits(visit: Planning, booking: BookingId) -> None:
     openapi_extra={"requestBody": {"required": True, "content": _A_FILE}},
 )
 async def upload_list(
-    request: Request, visit: Planning, name: Annotated[str, Query(max_length=100)] = "upload"
+    request: Request, asked: Planning, name: Annotated[str, Query(max_length=100)] = "upload"
 ) -> uploads.Preview:
     """Send a whole list, as the body, and see what is understood. Nothing changes yet."""
     content = await request.body()
 
     def offer() -> uploads.Preview:
-        with visit.hub.uploads.spent_by(visit.caller.name):
-            return uploads.offer(visit.site, visit.caller.name, name, content)
+        with asked.app_state.uploads.spent_by(asked.caller.name):
+            return uploads.offer(asked.served, asked.caller.name, name, content)
 
     return await run_in_threadpool(offer)
 
 
 @router.post("/uploads/{upload}/accept", **_NOTHING)
-def accept_upload(visit: Planning, upload: Number) -> None:
+def accept_upload(asked: Planning, upload: Number) -> None:
     """Use it in place of the port's file, until that file changes or another is accepted."""
-    uploads.accept(visit.site, visit.caller.name, upload)
+    uploads.accept(asked.served, asked.caller.name, upload)
 
 
 @router.get("/orders")
-def list_orders(visit: Viewing, span: Paging) -> Page[Order]:
+def list_orders(asked: Viewing, span: Paging) -> Page[Order]:
     """Orders placed here, newest first. A movement's `placed` says if it is enough."""
-    query = orders.select().filter_by(port=visit.site.id).order_by(orders.c.id.desc())
-    return span.of_rows(visit.site, query, lambda row: Order(**row._mapping))
+    query = orders.select().filter_by(port=asked.served.id).order_by(orders.c.id.desc())
+    return span.of_rows(asked.served, query, lambda row: Order(**row._mapping))
 
 
 @router.put("/orders/{booking:path}")
-def place_order(visit: Planning, booking: BookingId, order: NewOrder) -> Order:
+def place_order(asked: Planning, booking: BookingId, order: NewOrder) -> Order:
     """Record the tugs ordered for a booking, to be checked against each new forecast."""
-    return Order(**tugs.place_order(visit.site, visit.caller.name, booking, order)._mapping)
+    return Order(**tugs.place_order(asked.served, asked.caller.name, booking, order)._mapping)
 
 
 @router.delete("/orders/{booking:path}", **_NOTHING)
-def withdraw_order(visit: Planning, booking: BookingId) -> None:
+def withdraw_order(asked: Planning, booking: BookingId) -> None:
     """Withdraw an order."""
-    tugs.withdraw_order(visit.site, visit.caller.name, booking)
+    tugs.withdraw_order(asked.served, asked.caller.name, booking)
 
 
 @router.get("/outages")
-def list_outages(visit: Viewing, span: Paging) -> Page[Outage]:
+def list_outages(asked: Viewing, span: Paging) -> Page[Outage]:
     """Outages entered through the service. The plan also has those of the port's files."""
-    query = outages.select().filter_by(port=visit.site.id, withdrawn_at=None)
+    query = outages.select().filter_by(port=asked.served.id, withdrawn_at=None)
     return span.of_rows(
-        visit.site, query.order_by(outages.c.id.desc()), lambda row: Outage(**row._mapping)
+        asked.served, query.order_by(outages.c.id.desc()), lambda row: Outage(**row._mapping)
     )
 
 
 @router.post("/outages", status_code=201)
-def add_outage(visit: Planning, outage: NewOutage) -> Outage:
+def add_outage(asked: Planning, outage: NewOutage) -> Outage:
     """Take a tug out of service."""
-    return Outage(**tugs.add_outage(visit.site, visit.caller.name, outage)._mapping)
+    return Outage(**tugs.add_outage(asked.served, asked.caller.name, outage)._mapping)
 
 
 @router.delete("/outages/{outage}", **_NOTHING)
-def withdraw_outage(visit: Planning, outage: Number) -> None:
+def withdraw_outage(asked: Planning, outage: Number) -> None:
     """Put a tug back in service."""
-    tugs.withdraw_outage(visit.site, visit.caller.name, outage)
+    tugs.withdraw_outage(asked.served, asked.caller.name, outage)
 
 
 @router.post("/what-if")
-def what_if(visit: Viewing, booking: NewBooking) -> Tried:
+def what_if(asked: Viewing, booking: NewBooking) -> Tried:
     """Work out a swing on the latest forecast and free tugs, and keep nothing."""
-    with visit.hub.what_ifs.spent_by(visit.caller.name):
-        return Tried(**dict(try_swing(visit.site, booking)), **from_run(visit.site, None)[1])
+    with asked.app_state.what_ifs.spent_by(asked.caller.name):
+        return Tried(**dict(try_swing(asked.served, booking)), **from_run(asked.served, None)[1])
 
 
 @router.get("/audit")
-def list_changes(visit: Viewing, span: Paging) -> Page[Entry]:
+def list_changes(asked: Viewing, span: Paging) -> Page[Entry]:
     """Who changed what, newest first."""
-    query = audit.select().filter_by(port=visit.site.id).order_by(audit.c.id.desc())
-    return span.of_rows(visit.site, query, lambda row: Entry(**row._mapping))
+    query = audit.select().filter_by(port=asked.served.id).order_by(audit.c.id.desc())
+    return span.of_rows(asked.served, query, lambda row: Entry(**row._mapping))

@@ -7,9 +7,9 @@ from fastapi import APIRouter, Path, Request, Response
 from pydantic import BaseModel, Field
 from sqlalchemy import select
 
-from tugcast.planning.details import BasinConditions, PullByHour, SwingSteps
 from tugcast.planning.results import FleetPlan, Movement, Run, Status
-from tugcast.service.api.visits import (
+from tugcast.planning.summary.chart_data import BasinConditions, PullByHour, SwingSteps
+from tugcast.service.api.dependencies import (
     LARGEST_ID,
     BookingId,
     Calling,
@@ -19,9 +19,9 @@ from tugcast.service.api.visits import (
     RunId,
     Viewing,
 )
-from tugcast.service.hub import hub_of
+from tugcast.service.app_state import app_state_of
 from tugcast.service.refusals import not_found
-from tugcast.service.site import Site
+from tugcast.service.served_port import ServedPort
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import note_change
 from tugcast.service.store.runs import StoredRun, history
@@ -86,22 +86,22 @@ class Conditions(FromRun):
     basins: list[BasinConditions]
 
 
-class Plan(FromRun):
+class FleetPlanFromRun(FromRun):
     plan: FleetPlan
     hours: list[datetime]
     tugs_needed: list[int]
     tugs_in_service: list[int]
 
 
-def _port_state(site: Site) -> PortState:
-    with site.database.read() as connection:
-        standing, general = site.standing(connection), site.settings.port
+def _port_state(served: ServedPort) -> PortState:
+    with served.database.read() as connection:
+        standing, general = served.standing(connection), served.settings.port
     return PortState(
-        id=site.id,
+        id=served.id,
         name=general.name,
         timezone=general.timezone,
         synthetic=general.synthetic,
-        basins=[basin.id for basin in site.settings.basin],
+        basins=[basin.id for basin in served.settings.basin],
         latest_run=standing.latest.id if standing.latest else None,
         issued_at=standing.latest.run.issued_at if standing.latest else None,
         age_s=_age_s(standing.latest) if standing.latest else None,
@@ -115,48 +115,48 @@ def _age_s(stored: StoredRun) -> int:
     return round((now() - stored.run.issued_at).total_seconds())
 
 
-def from_run(site: Site, run_id: int | None) -> tuple[StoredRun, dict[str, Any]]:
-    stored = site.run(run_id)
+def from_run(served: ServedPort, run_id: int | None) -> tuple[StoredRun, dict[str, Any]]:
+    stored = served.run(run_id)
     origin = {"run": stored.id, "issued_at": stored.run.issued_at, "age_s": _age_s(stored)}
-    return stored, origin | {"stale": [] if run_id else site.why_stale(stored)}
+    return stored, origin | {"stale": [] if run_id else served.why_stale(stored)}
 
 
 @router.get("/ports")
 def list_ports(request: Request, _: Calling, span: Paging) -> Page[PortState]:
     """The ports that this server runs."""
-    return span.of([_port_state(site) for site in hub_of(request).sites])
+    return span.of([_port_state(served) for served in app_state_of(request).served_ports])
 
 
 @router.get("/ports/{port}")
-def get_port(visit: Viewing) -> PortState:
+def get_port(asked: Viewing) -> PortState:
     """One port, and how fresh its latest run is."""
-    return _port_state(visit.site)
+    return _port_state(asked.served)
 
 
 @router.get("/ports/{port}/runs")
-def list_runs(visit: Viewing, span: Paging) -> Page[RunSummary]:
+def list_runs(asked: Viewing, span: Paging) -> Page[RunSummary]:
     """Runs that have not expired, newest first."""
-    query = select(runs.c.id, runs.c.issued_at, runs.c.statuses).filter_by(port=visit.site.id)
+    query = select(runs.c.id, runs.c.issued_at, runs.c.statuses).filter_by(port=asked.served.id)
     return span.of_rows(
-        visit.site, query.order_by(runs.c.id.desc()), lambda row: RunSummary(**row._mapping)
+        asked.served, query.order_by(runs.c.id.desc()), lambda row: RunSummary(**row._mapping)
     )
 
 
 @router.post("/ports/{port}/runs", status_code=202, response_class=Response)
-def ask_for_run(visit: Planning) -> None:
+def ask_for_run(asked: Planning) -> None:
     """Ask for a cycle now. The port's `is_behind` is true until it is done."""
-    with visit.site.database.write() as connection:
-        note_change(connection, visit.site.id, visit.caller.name, "run", visit.site.id)
+    with asked.served.database.write() as connection:
+        note_change(connection, asked.served.id, asked.caller.name, "run", asked.served.id)
 
 
 @router.get("/ports/{port}/runs/{run}", response_model=Run)
 def get_run(
     request: Request,
-    visit: Viewing,
+    asked: Viewing,
     run: Annotated[Literal["latest"] | Annotated[int, Field(ge=1, le=LARGEST_ID)], Path()],
 ) -> Response:
     """A whole run, as its run.json has it. Read the headers `Tugcast-Run` and `Tugcast-Stale`."""
-    stored, origin = from_run(visit.site, None if run == "latest" else run)
+    stored, origin = from_run(asked.served, None if run == "latest" else run)
     headers = {"tugcast-run": str(stored.id), "tugcast-stale": str(bool(origin["stale"])).lower()}
     if "gzip" in request.headers.get("accept-encoding", ""):
         headers["content-encoding"] = "gzip"
@@ -166,10 +166,10 @@ def get_run(
 
 @router.get("/ports/{port}/movements", response_model=Movements)
 def list_movements(
-    visit: Viewing, span: Paging, run: RunId = None, status: Status | None = None
+    asked: Viewing, span: Paging, run: RunId = None, status: Status | None = None
 ) -> Response:
     """A run's movements, in order of time."""
-    stored, origin = from_run(visit.site, run)
+    stored, origin = from_run(asked.served, run)
     page = span.of([text for its, text in stored.in_brief_json if status in (None, its)])
     # Writing the movements out anew would take most of the server's time.
     rest = Movements(**dict(page) | {"items": []}, **origin).model_dump_json(exclude={"items"})
@@ -178,13 +178,13 @@ def list_movements(
 
 
 @router.get("/ports/{port}/movements/{booking:path}")
-def get_movement(visit: Viewing, booking: BookingId, run: RunId = None) -> MovementInFull:
+def get_movement(asked: Viewing, booking: BookingId, run: RunId = None) -> MovementInFull:
     """One movement with its windows, the steps of its swing, and its answers in past runs."""
-    stored, origin = from_run(visit.site, run)
+    stored, origin = from_run(asked.served, run)
     if booking not in stored.movements:
         raise not_found(f"movement '{booking}' in that run")
-    with visit.site.database.read() as connection:
-        earlier = history(connection, visit.site.id, booking, stored.id)
+    with asked.served.database.read() as connection:
+        earlier = history(connection, asked.served.id, booking, stored.id)
     return MovementInFull(
         **origin,
         **dict(stored.details.movements[booking]),
@@ -195,15 +195,15 @@ def get_movement(visit: Viewing, booking: BookingId, run: RunId = None) -> Movem
 
 
 @router.get("/ports/{port}/conditions")
-def get_conditions(visit: Viewing, run: RunId = None) -> Conditions:
+def get_conditions(asked: Viewing, run: RunId = None) -> Conditions:
     """Wind, gusts, current and water level at each basin, by the hour. Null is not known."""
-    stored, origin = from_run(visit.site, run)
+    stored, origin = from_run(asked.served, run)
     return Conditions(**origin, hours=stored.details.hours, basins=stored.details.basins)
 
 
 @router.get("/ports/{port}/plan")
-def get_plan(visit: Viewing, run: RunId = None) -> Plan:
+def get_plan(asked: Viewing, run: RunId = None) -> FleetPlanFromRun:
     """Each tug's jobs and absences, and the tugs needed and in service by the hour."""
-    stored, origin = from_run(visit.site, run)
+    stored, origin = from_run(asked.served, run)
     hourly = stored.details.model_dump(include={"hours", "tugs_needed", "tugs_in_service"})
-    return Plan(**origin, **hourly, plan=stored.run.plan)
+    return FleetPlanFromRun(**origin, **hourly, plan=stored.run.plan)

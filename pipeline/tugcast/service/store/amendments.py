@@ -8,9 +8,9 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Row, Table
 
-from tugcast.port.amendments import Amendments, Edit
-from tugcast.port.lists import cells
-from tugcast.port.lists.headers import Column
+from tugcast.inputs.tables import cells
+from tugcast.inputs.tables.headers import Column
+from tugcast.port.bookings.amendments import Amendments, Edit
 from tugcast.port.records import Booking
 from tugcast.port.tugs import Outage
 from tugcast.service.store.ports import note

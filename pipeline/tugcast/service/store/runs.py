@@ -11,8 +11,8 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, bindparam, func, select
 
-from tugcast.planning.details import Details
 from tugcast.planning.results import Movement, Run, Status
+from tugcast.planning.summary.chart_data import Details
 from tugcast.service.logs import log
 from tugcast.service.store.tables import (
     alerts,

@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
-from tugcast.port.amendments import of_the_last_ship
+from tugcast.port.bookings.amendments import of_the_last_ship
 from tugcast.port.records import imo_number
-from tugcast.port.ship_types import Loading, ShipType
-from tugcast.service.desk.bookings import BookingState
-from tugcast.service.site import Site
+from tugcast.port.ships.types import Loading, ShipType
+from tugcast.service.actions.bookings import BookingState
+from tugcast.service.served_port import ServedPort
 from tugcast.service.web.forms import Form, Input, typed
 from tugcast.service.web.wording import is_repeated, spaced
 
@@ -22,10 +22,10 @@ def _options(words: Iterable[object]) -> dict[str, str]:
     return {str(word): spaced(word) for word in words}
 
 
-def sections(site: Site) -> Sections:
-    ships = {row.record.name: "" for row in site.files().vessels.rows if row.record}
-    basins = {basin.id: basin.name or basin.id for basin in site.settings.basin}
-    by_rule = "by the port's rules" if site.settings.swing else ""
+def sections(served: ServedPort) -> Sections:
+    ships = {row.record.name: "" for row in served.files().vessels.rows if row.record}
+    basins = {basin.id: basin.name or basin.id for basin in served.settings.basin}
+    by_rule = "by the port's rules" if served.settings.swing else ""
     sides = _options(("port", "starboard"))
     return {
         "Ship and time": [
@@ -33,7 +33,7 @@ def sections(site: Site) -> Sections:
             Input("draft_m", "Draft", "number", "m", "Blank takes the register's."),
             Input("day", "Date", "date", required=True),
             Input(
-                "time", "Time", unit=str(site.zone), hint="Like 14:30. Blank is to be confirmed."
+                "time", "Time", unit=str(served.zone), hint="Like 14:30. Blank is to be confirmed."
             ),
         ],
         "Swing": [
@@ -75,8 +75,8 @@ def sections(site: Site) -> Sections:
     }
 
 
-def inputs(site: Site) -> dict[str, Input]:
-    return {each.name: each for section in sections(site).values() for each in section}
+def inputs(served: ServedPort) -> dict[str, Input]:
+    return {each.name: each for section in sections(served).values() for each in section}
 
 
 def booked_inputs(at: datetime) -> dict[str, str]:
@@ -85,16 +85,16 @@ def booked_inputs(at: datetime) -> dict[str, str]:
     return {"day": at.date().isoformat(), "time": clock if is_repeated(at) else clock[:5]}
 
 
-def as_typed(site: Site, booking: BookingState) -> dict[str, str]:
-    values = {name: typed(booking.values.get(name)) for name in inputs(site)}
+def as_typed(served: ServedPort, booking: BookingState) -> dict[str, str]:
+    values = {name: typed(booking.values.get(name)) for name in inputs(served)}
     if "T" not in values["time"]:
         return values | {"day": values["time"], "time": ""}
-    return values | booked_inputs(datetime.fromisoformat(values["time"]).astimezone(site.zone))
+    return values | booked_inputs(datetime.fromisoformat(values["time"]).astimezone(served.zone))
 
 
-def changed_inputs(form: Form, site: Site) -> list[str]:
+def changed_inputs(form: Form, served: ServedPort) -> list[str]:
     """Against what the page showed, so that another planner's change since is not undone."""
-    return [name for name in inputs(site) if form.text(name) != form.text(f"was:{name}")]
+    return [name for name in inputs(served) if form.text(name) != form.text(f"was:{name}")]
 
 
 def query_last_ship(form: Form, booking: BookingState, changes: Mapping[str, Any]) -> None:
@@ -105,10 +105,10 @@ def query_last_ship(form: Form, booking: BookingState, changes: Mapping[str, Any
         form.values[f"was:{name}"] = "?"
 
 
-def read_fields(form: Form, site: Site, names: Collection[str]) -> dict[str, Any]:
+def read_fields(form: Form, served: ServedPort, names: Collection[str]) -> dict[str, Any]:
     """The booking's fields behind these inputs. Faults are left on the form."""
     fields: dict[str, Any] = {}
-    known: Mapping[str, Input] = inputs(site)
+    known: Mapping[str, Input] = inputs(served)
     for name, each in ((name, known[name]) for name in names):
         if each.required and not form.text(name):
             form.refuse(name, "This is needed. Fill it in.")

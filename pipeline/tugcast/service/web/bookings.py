@@ -6,10 +6,10 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from tugcast.service.desk import bookings
-from tugcast.service.desk.bookings import BookingState
-from tugcast.service.desk.forms import BookingChange, NewBooking
-from tugcast.service.desk.trying import try_swing
+from tugcast.service.actions import bookings
+from tugcast.service.actions.bookings import BookingState
+from tugcast.service.actions.requests import BookingChange, NewBooking
+from tugcast.service.actions.what_if import try_swing
 from tugcast.service.web import booking_form
 from tugcast.service.web.booking_form import as_typed, changed_inputs, inputs, read_fields
 from tugcast.service.web.forms import PLANNERS_ONLY, Form, Sent
@@ -25,19 +25,19 @@ def by_time(states: list[BookingState]) -> list[BookingState]:
 
 @router.get("/bookings")
 def bookings_page(view: Viewing, past: bool = False) -> Response:
-    with view.site.database.read() as connection:
-        listed = by_time(list(bookings.states(view.site.port(connection)).values()))
-    today = view.now.astimezone(view.site.zone).date().isoformat()
+    with view.served.database.read() as connection:
+        listed = by_time(list(bookings.states(view.served.port(connection)).values()))
+    today = view.now.astimezone(view.served.zone).date().isoformat()
     coming = [each for each in listed if each.values.get("time", today) >= today]
     return view.page(
-        "bookings.html",
+        "pages/bookings.html",
         listed=listed if past else coming,
         hidden=(len(listed) - len(coming)) * (not past),
     )
 
 
 def _form_page(view: View, template: str, form: Form, **values: Any) -> Response:
-    sections = booking_form.sections(view.site)
+    sections = booking_form.sections(view.served)
     return view.page(
         template,
         form.status,
@@ -50,65 +50,67 @@ def _form_page(view: View, template: str, form: Form, **values: Any) -> Response
 
 def _asked(view: View) -> dict[str, str]:
     """A link may fill in some inputs, as a way out does."""
-    known = inputs(view.site)
+    known = inputs(view.served)
     return {name: text for name, text in view.request.query_params.items() if name in known}
 
 
 def _over(view: View, booking: BookingState, changes: dict[str, str]) -> Form:
-    shown = as_typed(view.site, booking)
+    shown = as_typed(view.served, booking)
     return Form(shown | {f"was:{name}": text for name, text in shown.items()} | changes)
 
 
 def _usual(view: View) -> dict[str, str]:
     """Where no rule gives a swing, the first basin and a half turn."""
-    settings, day = view.site.settings, view.now.astimezone(view.site.zone) + timedelta(days=1)
+    settings, day = view.served.settings, view.now.astimezone(view.served.zone) + timedelta(days=1)
     swing = {} if settings.swing else {"basin": settings.basin[0].id, "angle_deg": "180"}
     return {"day": day.date().isoformat(), **swing}
 
 
 def _new_booking(view: View, form: Form, **more: Any) -> NewBooking | None:
-    fields = read_fields(form, view.site, list(inputs(view.site)))
+    fields = read_fields(form, view.served, list(inputs(view.served)))
     given = {name: value for name, value in fields.items() if value is not None}
     return None if form.errors else NewBooking.model_validate(given).model_copy(update=more)
 
 
 @router.get("/bookings/new", dependencies=PLANNERS_ONLY)
 def new_booking_page(view: Viewing) -> Response:
-    return _form_page(view, "booking_form.html", Form(_asked(view) or _usual(view)), booking=None)
+    return _form_page(
+        view, "forms/booking_form.html", Form(_asked(view) or _usual(view)), booking=None
+    )
 
 
 @router.post("/bookings/new", dependencies=PLANNERS_ONLY)
 def enter_booking(view: Viewing, sent: Sent) -> Response:
     form = Form.of(sent)
-    with form.catching(list(inputs(view.site))):
+    with form.catching(list(inputs(view.served))):
         if booking := _new_booking(view, form):
-            entered = bookings.enter(view.site, view.caller.name, booking)
+            entered = bookings.enter(view.served, view.caller.name, booking)
             return go_to(view.link("/movement", id=entered.id, done="entered"))
-    return _form_page(view, "booking_form.html", form, booking=None)
+    return _form_page(view, "forms/booking_form.html", form, booking=None)
 
 
 @router.get("/bookings/change", dependencies=PLANNERS_ONLY)
 def change_page(view: Viewing, id: str) -> Response:
     booking = booking_of(view, id)
     return _form_page(
-        view, "booking_form.html", _over(view, booking, _asked(view)), booking=booking
+        view, "forms/booking_form.html", _over(view, booking, _asked(view)), booking=booking
     )
 
 
 @router.post("/bookings/change", dependencies=PLANNERS_ONLY)
 def change_booking(view: Viewing, id: str, sent: Sent) -> Response:
     form, booking = Form.of(sent), booking_of(view, id)
-    fields = read_fields(form, view.site, changed_inputs(form, view.site))
+    fields = read_fields(form, view.served, changed_inputs(form, view.served))
     booking_form.query_last_ship(form, booking, fields)
     if not form.errors:
-        with form.catching(list(inputs(view.site))):
+        with form.catching(list(inputs(view.served))):
             return _amend(view, id, fields, "amended" if fields else "unchanged")
-    return _form_page(view, "booking_form.html", form, booking=booking)
+    return _form_page(view, "forms/booking_form.html", form, booking=booking)
 
 
 def _amend(view: View, booking_id: str, fields: Mapping[str, Any], done: str) -> Response:
     if fields:
-        bookings.amend(view.site, view.caller.name, booking_id, BookingChange(**fields))
+        bookings.amend(view.served, view.caller.name, booking_id, BookingChange(**fields))
     return go_to(view.link("/movement", id=booking_id, done=done))
 
 
@@ -124,7 +126,7 @@ def reinstate_booking(view: Viewing, id: str, _: Sent) -> Response:
 
 @router.post("/bookings/revert", dependencies=PLANNERS_ONLY)
 def revert_booking(view: Viewing, id: str, _: Sent) -> Response:
-    bookings.withdraw_edits(view.site, view.caller.name, id)
+    bookings.withdraw_edits(view.served, view.caller.name, id)
     return go_to(view.link("/bookings", done="reverted"))
 
 
@@ -134,7 +136,7 @@ def what_if_page(view: Viewing, id: str | None = None) -> Response:
     asked, booking = _asked(view), booking_of(view, id) if id else None
     sent = Form(dict(view.request.query_params))
     if booking and "was:vessel" in sent.values:
-        changes = {name: sent.text(name) for name in changed_inputs(sent, view.site)}
+        changes = {name: sent.text(name) for name in changed_inputs(sent, view.served)}
     else:
         changes = asked
     # Only what differs is laid over the booking as it now stands, and only that is rebooked.
@@ -143,8 +145,11 @@ def what_if_page(view: Viewing, id: str | None = None) -> Response:
         booking_form.query_last_ship(form, booking, changes)
     answer: dict[str, Any] = {"m": None}
     if asked:
-        with form.catching(list(inputs(view.site))), view.hub.what_ifs.spent_by(view.caller.name):
+        with (
+            form.catching(list(inputs(view.served))),
+            view.app_state.what_ifs.spent_by(view.caller.name),
+        ):
             if tried := _new_booking(view, form, id=id):
-                found = try_swing(view.site, tried)
-                answer = explained(view, view.site.run(), found.movement, found.steps)
-    return _form_page(view, "what_if.html", form, booking=booking, changes=changes, **answer)
+                found = try_swing(view.served, tried)
+                answer = explained(view, view.served.run(), found.movement, found.steps)
+    return _form_page(view, "forms/what_if.html", form, booking=booking, changes=changes, **answer)

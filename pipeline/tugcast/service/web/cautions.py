@@ -6,11 +6,11 @@ from datetime import datetime
 
 from sqlalchemy import select
 
-from tugcast.planning.reasons import listing
 from tugcast.planning.results import Movement, Status
 from tugcast.service.store.runs import StoredRun
 from tugcast.service.store.tables import answers, orders
 from tugcast.service.web.rendering import View
+from tugcast.wording import and_list
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ class Cautions:
                 if start < own[1] and own[0] < end
             ]
             if others:
-                text = f"The basin is also booked then for {listing(others)}."
+                text = f"The basin is also booked then for {and_list(others)}."
                 yield Caution(Status.MARGINAL, "Basin clash", text)
         if movement.escort and not movement.escort.team:
             yield Caution(Status.MARGINAL, "No escort", movement.escort.text)
@@ -69,8 +69,8 @@ def _times_ordered_for(view: View) -> Mapping[str, datetime | None]:
         answers.c.movement_id == orders.c.movement_id
     )
     query = select(orders.c.movement_id, answers.c.booked_time).join(answers, its_own)
-    with view.site.database.read() as connection:
+    with view.served.database.read() as connection:
         rows = connection.execute(
-            query.where(orders.c.port == view.site.id, orders.c.ended_at.is_(None))
+            query.where(orders.c.port == view.served.id, orders.c.ended_at.is_(None))
         )
         return {row.movement_id: row.booked_time for row in rows}

@@ -5,8 +5,8 @@ from datetime import date
 from fastapi import APIRouter, Response
 from sqlalchemy import or_
 
-from tugcast.service.desk import tugs
-from tugcast.service.desk.forms import NewOutage
+from tugcast.service.actions import tugs
+from tugcast.service.actions.requests import NewOutage
 from tugcast.service.store.tables import outages
 from tugcast.service.web.charts.hourly import readout, tugs_panel
 from tugcast.service.web.charts.time_axis import TimeAxis
@@ -20,16 +20,16 @@ router = APIRouter()
 @router.get("/fleet")
 def fleet_page(view: Viewing, day: date | None = None) -> Response:
     if not (stored := view.standing.latest):
-        return view.page("waiting.html", troubles=troubles(view))
+        return view.page("pages/waiting.html", troubles=troubles(view))
     axis, movements = TimeAxis.of(stored, day), in_run(stored)
     panel = tugs_panel(stored.details, axis, movements)
     current = or_(outages.c.ends_at.is_(None), outages.c.ends_at > view.now)
-    query = outages.select().filter_by(port=view.site.id, withdrawn_at=None).where(current)
-    with view.site.database.read() as connection:
+    query = outages.select().filter_by(port=view.served.id, withdrawn_at=None).where(current)
+    with view.served.database.read() as connection:
         entered = connection.execute(query.order_by(outages.c.starts_at)).all()
     jobs = [(tug, job) for tug in stored.run.plan.tugs for job in tug.jobs]
     return view.page(
-        "fleet.html",
+        "pages/fleet.html",
         plan=stored.run.plan,
         movements=stored.movements,
         axis=axis,
@@ -45,7 +45,7 @@ def fleet_page(view: Viewing, day: date | None = None) -> Response:
 
 
 def _inputs(view: View) -> list[Input]:
-    names, zone = {tug.name: tug.name for tug in view.site.files().tugs}, str(view.site.zone)
+    names, zone = {tug.name: tug.name for tug in view.served.files().tugs}, str(view.served.zone)
     return [
         Input("tug", "Tug", "choice", options=names, required=True),
         Input("reason", "Reason"),
@@ -58,7 +58,7 @@ def _inputs(view: View) -> list[Input]:
 
 @router.get("/outage", dependencies=PLANNERS_ONLY)
 def outage_page(view: Viewing, tug: str = "") -> Response:
-    return view.page("outage.html", form=Form({"tug": tug}), inputs=_inputs(view))
+    return view.page("forms/outage.html", form=Form({"tug": tug}), inputs=_inputs(view))
 
 
 @router.post("/outage", dependencies=PLANNERS_ONLY)
@@ -69,12 +69,12 @@ def add_outage(view: Viewing, sent: Sent) -> Response:
     if not form.errors:
         with form.catching([each.name for each in inputs]):
             outage = NewOutage.model_validate({k: v for k, v in fields.items() if v})
-            tugs.add_outage(view.site, view.caller.name, outage)
+            tugs.add_outage(view.served, view.caller.name, outage)
             return go_to(view.link("/fleet", done="outage"))
-    return view.page("outage.html", form.status, form=form, inputs=inputs)
+    return view.page("forms/outage.html", form.status, form=form, inputs=inputs)
 
 
 @router.post("/outage/withdraw", dependencies=PLANNERS_ONLY)
 def withdraw_outage(view: Viewing, sent: Sent) -> Response:
-    tugs.withdraw_outage(view.site, view.caller.name, record_number(sent.get("outage")))
+    tugs.withdraw_outage(view.served, view.caller.name, record_number(sent.get("outage")))
     return go_to(view.link("/fleet", done="returned"))

@@ -12,12 +12,12 @@ from pydantic import ValidationError
 from starlette.datastructures import FormData, UploadFile
 
 from tugcast.errors import InputError
-from tugcast.port.lists.numbers import read_number
-from tugcast.port.schema import describe_fault
+from tugcast.inputs.schema import describe_fault
+from tugcast.inputs.tables.numbers import read_number
+from tugcast.inputs.text_file import one_line
 from tugcast.service.access import require_planner
 from tugcast.service.refusals import RefusedError
 from tugcast.service.web.rendering import Calling
-from tugcast.text_file import one_line
 
 Kind = Literal["text", "number", "date", "choice", "flag", "table", "file"]
 _CLOCK = re.compile(r"(\d{1,2})[:.h]?(\d\d) *(Z|UTC|[+-]\d\d(?::?\d\d)?)?", re.IGNORECASE)

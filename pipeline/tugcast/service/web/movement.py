@@ -6,12 +6,12 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
-from tugcast.planning.details import SwingSteps
 from tugcast.planning.results import Movement, WayOut
-from tugcast.port.placed import read_placed
-from tugcast.service.desk import bookings, tugs
-from tugcast.service.desk.bookings import BookingState
-from tugcast.service.desk.forms import NewOrder
+from tugcast.planning.summary.chart_data import SwingSteps
+from tugcast.port.bookings.placed import read_placed
+from tugcast.service.actions import bookings, tugs
+from tugcast.service.actions.bookings import BookingState
+from tugcast.service.actions.requests import NewOrder
 from tugcast.service.refusals import RefusedError, not_found
 from tugcast.service.store.runs import StoredRun, history
 from tugcast.service.store.tables import orders
@@ -37,8 +37,8 @@ _WAY_CHANGES = {
 
 
 def booking_of(view: View, booking_id: str) -> BookingState:
-    with view.site.database.read() as connection:
-        return bookings.state_of(view.site.port(connection), booking_id)
+    with view.served.database.read() as connection:
+        return bookings.state_of(view.served.port(connection), booking_id)
 
 
 def explained(
@@ -59,7 +59,7 @@ def explained(
 def _inputs_for(way: WayOut, view: View) -> dict[str, str]:
     """What a booking's form would hold, to take this way out."""
     if way.booked_time:
-        return booked_inputs(way.booked_time.astimezone(view.site.zone))
+        return booked_inputs(way.booked_time.astimezone(view.served.zone))
     values = {name: getattr(way, name) for name in _WAY_CHANGES.get(way.kind, ())}
     return {name: typed(value) for name, value in values.items() if value is not None}
 
@@ -73,8 +73,8 @@ def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None)
         has_ensemble = basin.wind_low_kn != basin.wind_high_kn
         panels = [pull_panel(details.hours, own.pull, axis, has_ensemble)]
         panels += weather_panels(details, basin, axis)
-    with view.site.database.read() as connection:
-        answers = history(connection, view.site.id, movement.id, stored.id)
+    with view.served.database.read() as connection:
+        answers = history(connection, view.served.id, movement.id, stored.id)
     return values | {
         "axis": axis,
         "days": TimeAxis.of(stored).days,
@@ -82,7 +82,7 @@ def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None)
         "panels": panels,
         "readout": readout(details.hours, panels, axis),
         "answers": turning_points(answers),
-        "history": history_panel(answers, view.site.zone),
+        "history": history_panel(answers, view.served.zone),
     }
 
 
@@ -92,18 +92,18 @@ def movement_page(view: Viewing, id: str, day: date | None = None) -> Response:
     with suppress(RefusedError):  # the run still stands when the port's files cannot be read
         booking = booking_of(view, id)
     movement = view.answer_for(booking) if booking else stored and stored.movements.get(id)
-    with view.site.database.read() as connection:
-        standing = tugs.standing_order(view.site, id)
+    with view.served.database.read() as connection:
+        standing = tugs.standing_order(view.served, id)
         order = connection.execute(orders.select().where(standing)).first()
     values: dict[str, Any] = {"id": id, "booking": booking, "order": order}
     if stored and movement:
         own = [each for each in troubles(view) if each.movement is movement]
         return view.page(
-            "movement.html", **values, troubles=own, **_charts(view, stored, movement, day)
+            "pages/movement.html", **values, troubles=own, **_charts(view, stored, movement, day)
         )
     if booking is None:
         raise not_found(f"booking '{id}'. It may have left the list")
-    return view.page("unassessed.html", **values)
+    return view.page("pages/unassessed.html", **values)
 
 
 def _order_form(booking: BookingState, movement: Movement | None, fleet: list[str]) -> Form:
@@ -119,11 +119,17 @@ def _order_form(booking: BookingState, movement: Movement | None, fleet: list[st
 def _order_page(view: View, booking_id: str, form: Form | None) -> Response:
     booking, stored = booking_of(view, booking_id), view.standing.latest
     movement = view.answer_for(booking)
-    form = form or _order_form(booking, movement, [tug.name for tug in view.site.files().tugs])
+    form = form or _order_form(booking, movement, [tug.name for tug in view.served.files().tugs])
     plans = {tug.name: tug for tug in stored.run.plan.tugs} if stored else {}
-    fleet = [(tug.name, plans.get(tug.name)) for tug in view.site.files().tugs]
+    fleet = [(tug.name, plans.get(tug.name)) for tug in view.served.files().tugs]
     return view.page(
-        "order.html", form.status, form=form, booking=booking, m=movement, fleet=fleet, count=_COUNT
+        "forms/order.html",
+        form.status,
+        form=form,
+        booking=booking,
+        m=movement,
+        fleet=fleet,
+        count=_COUNT,
     )
 
 
@@ -158,12 +164,12 @@ def place_order(view: Viewing, id: str, sent: Sent) -> Response:
             # An end that is left empty has no tug, unless some are still to be shared out.
             given = {name: part for name, part in parts.items() if part or not parts["either"]}
             order = NewOrder.model_validate(given | {"either": parts["either"] or None})
-            tugs.place_order(view.site, view.caller.name, id, order)
+            tugs.place_order(view.served, view.caller.name, id, order)
             return go_to(view.link("/movement", id=id, done="ordered"))
     return _order_page(view, id, form)
 
 
 @router.post("/order/withdraw", dependencies=PLANNERS_ONLY)
 def withdraw_order(view: Viewing, id: str, _: Sent) -> Response:
-    tugs.withdraw_order(view.site, view.caller.name, id)
+    tugs.withdraw_order(view.served, view.caller.name, id)
     return go_to(view.link("/movement", id=id, done="unordered"))

@@ -6,7 +6,7 @@ from pathlib import Path
 from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.staticfiles import StaticFiles
 
-from tugcast.service.hub import hub_of
+from tugcast.service.app_state import app_state_of
 from tugcast.service.store.database import now
 from tugcast.service.web import bookings, fleet, movement, records, sign_in, uploads, week
 from tugcast.service.web.calculators import pages as calculators
@@ -36,18 +36,20 @@ def error_page(request: Request, status: int, words: str) -> Response:
     words = "There is no such page." if words == title == HTTPStatus.NOT_FOUND.phrase else words
     # A wall screen has nobody to reload it.
     retries = status >= HTTPStatus.INTERNAL_SERVER_ERROR and request.method == "GET"
-    return render(request, "error.html", None, status, title=title, words=words, retries=retries)
+    return render(
+        request, "pages/error.html", None, status, title=title, words=words, retries=retries
+    )
 
 
 @router.get("/")
 def list_of_ports(request: Request, caller: Calling) -> Response:
-    hub = hub_of(request)
-    views = [View(request, hub, caller, site, now()) for site in hub.sites]
+    app_state = app_state_of(request)
+    views = [View(request, app_state, caller, served, now()) for served in app_state.served_ports]
     if len(views) == 1:
         return go_to(views[0].link())
-    return render(request, "ports.html", caller, ports=[(v, week.tally(v)) for v in views])
+    return render(request, "pages/ports.html", caller, ports=[(v, week.tally(v)) for v in views])
 
 
 @router.get("/docs")
 def api_docs(request: Request, caller: Calling) -> Response:
-    return render(request, "api.html", caller)
+    return render(request, "pages/api.html", caller)

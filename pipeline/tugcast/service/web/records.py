@@ -14,20 +14,23 @@ _MOST_ROWS = 100
 
 
 def _newest(view: View, table: Table) -> list[Row[Any]]:
-    query = table.select().filter_by(port=view.site.id).order_by(table.c.id.desc())
-    with view.site.database.read() as connection:
+    query = table.select().filter_by(port=view.served.id).order_by(table.c.id.desc())
+    with view.served.database.read() as connection:
         return list(connection.execute(query.limit(_MOST_ROWS)))
 
 
 @router.get("/daily-order")
 def daily_order_page(view: Viewing) -> Response:
-    stored, today = view.standing.latest, view.now.astimezone(view.site.zone).date()
+    stored, today = view.standing.latest, view.now.astimezone(view.served.zone).date()
     days = [day for day in TimeAxis.of(stored).days if day >= today] if stored else []
-    return view.page("daily_order.html", today=today, days=days, sent=_newest(view, reports))
+    return view.page("pages/daily_order.html", today=today, days=days, sent=_newest(view, reports))
 
 
 @router.get("/log")
 def log_page(view: Viewing) -> Response:
     return view.page(
-        "log.html", changes=_newest(view, audit), alerts=_newest(view, alerts), most=_MOST_ROWS
+        "pages/log.html",
+        changes=_newest(view, audit),
+        alerts=_newest(view, alerts),
+        most=_MOST_ROWS,
     )

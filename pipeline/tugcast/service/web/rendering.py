@@ -15,26 +15,26 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from sqlalchemy import Row
 
 from tugcast import __version__
-from tugcast.planning.reasons import listing, tugs_text
+from tugcast.inputs.tables.words import fold
 from tugcast.planning.results import DISCLAIMER, Movement
-from tugcast.port.lists.words import fold
+from tugcast.publish.daily_order.period import moment
 from tugcast.publish.html import templates_in
-from tugcast.publish.report.period import moment, span_text, stamp, zone_name
 from tugcast.service.access import Caller
+from tugcast.service.actions.alerts import open_alerts
+from tugcast.service.actions.bookings import BookingState
 from tugcast.service.alerting.wording import GRAVE, LABELS
-from tugcast.service.desk.alerts import open_alerts
-from tugcast.service.desk.bookings import BookingState
-from tugcast.service.hub import Hub, hub_of
+from tugcast.service.app_state import AppState, app_state_of
 from tugcast.service.refusals import RefusedError
-from tugcast.service.site import Site, Standing
+from tugcast.service.served_port import ServedPort, Standing
 from tugcast.service.store.database import now
 from tugcast.service.web import wording
 from tugcast.service.web.links import link, port_link
+from tugcast.wording import and_list, span_text, stamp, tugs_text, zone_name
 
 TEMPLATES = templates_in(Path(__file__).parent / "templates")
 TEMPLATES.filters |= {
     "tugs": tugs_text,
-    "listing": listing,
+    "and_list": and_list,
     "figure": wording.figure,
     "percent": wording.percent,
     "field_words": wording.field_words,
@@ -64,7 +64,7 @@ def render(
     frame = {
         "view": None,
         "user": caller,  # Jinja keeps the name `caller` for itself
-        "sites": hub_of(request).sites if caller else (),
+        "served_ports": app_state_of(request).served_ports if caller else (),
         "path": request.url.path,
         "here": link(
             request.url.path, **{k: v for k, v in request.query_params.items() if k != "done"}
@@ -85,16 +85,16 @@ class View:
     """One person's look at one port."""
 
     request: Request
-    hub: Hub
+    app_state: AppState
     caller: Caller
-    site: Site
+    served: ServedPort
     now: datetime
 
     @cached_property
     def _state(self) -> tuple[Standing, list[Row[Any]]]:
-        with self.site.database.read() as connection:
-            alerts = list(connection.execute(open_alerts(self.site.id)))
-            return self.site.standing(connection), alerts
+        with self.served.database.read() as connection:
+            alerts = list(connection.execute(open_alerts(self.served.id)))
+            return self.served.standing(connection), alerts
 
     @property
     def standing(self) -> Standing:
@@ -115,7 +115,7 @@ class View:
         if (latest := self.standing.latest) and not self.standing.is_behind:
             with suppress(RefusedError):  # the cycle reports files that cannot be read
                 used = {each.sha256 for each in latest.run.inputs}
-                return any(file.sha256 not in used for file in self.site.files().files)
+                return any(file.sha256 not in used for file in self.served.files().files)
         return self.standing.is_behind
 
     def answer_for(self, booking: BookingState) -> Movement | None:
@@ -144,20 +144,20 @@ class View:
         return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
 
     def link(self, page: str = "", /, **query: object) -> str:
-        return port_link(self.site.id, page, **query)
+        return port_link(self.served.id, page, **query)
 
     def stamp(self, at: datetime) -> str:
-        return stamp(at, self.site.zone)
+        return stamp(at, self.served.zone)
 
     def clock(self, at: datetime, form: str = "%a %d %H:%M") -> str:
         """With its zone only where that is not the zone of the page's own clock."""
-        zone = partial(zone_name, zone=self.site.zone)
+        zone = partial(zone_name, zone=self.served.zone)
         other = f" {zone(at)}" if zone(at) != zone(self.now) and "%H" in form else ""
-        return f"{at.astimezone(self.site.zone):{form}}{other}"
+        return f"{at.astimezone(self.served.zone):{form}}{other}"
 
     def plain(self, message: str) -> str:
         """With the port's files under their own names, and not the server's paths."""
-        folder = self.site.port_file.parent
+        folder = self.served.port_file.parent
         return message.replace(f"{folder}{os.sep}", "") if folder.name else message
 
     def page(self, template: str, status: int = 200, **values: Any) -> HTMLResponse:
@@ -165,14 +165,14 @@ class View:
 
 
 def _caller(request: Request) -> Caller:
-    return hub_of(request).gate.caller(request)
+    return app_state_of(request).gate.caller(request)
 
 
 Calling = Annotated[Caller, Depends(_caller)]
 
 
 def _view(request: Request, port: str, caller: Calling) -> View:
-    return View(request, hub_of(request), caller, hub_of(request).site(port), now())
+    return View(request, app_state_of(request), caller, app_state_of(request).served(port), now())
 
 
 Viewing = Annotated[View, Depends(_view)]

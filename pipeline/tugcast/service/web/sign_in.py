@@ -7,7 +7,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi import Form as Posted
 
 from tugcast.service.access import SESSION_COOKIE
-from tugcast.service.hub import hub_of
+from tugcast.service.app_state import app_state_of
 from tugcast.service.refusals import RefusedError
 from tugcast.service.store import tokens
 from tugcast.service.web.forms import Form, Sent
@@ -19,19 +19,19 @@ router = APIRouter()
 
 @router.get("/sign-in")
 def sign_in_page(request: Request, next: str = "/") -> Response:
-    return render(request, "sign_in.html", None, form=Form(), next=local(next))
+    return render(request, "forms/sign_in.html", None, form=Form(), next=local(next))
 
 
 @router.post("/sign-in")
 def sign_in(
     request: Request, token: Annotated[str, Posted()] = "", next: Annotated[str, Posted()] = "/"
 ) -> Response:
-    hub, form = hub_of(request), Form()
+    app_state, form = app_state_of(request), Form()
     with (
         form.catching(["token"]),
-        hub.sign_ins.spent_by(request.client.host if request.client else ""),
+        app_state.sign_ins.spent_by(request.client.host if request.client else ""),
     ):
-        with hub.database.read() as connection:
+        with app_state.database.read() as connection:
             holder = tokens.holder_of_token(connection, token.strip())
         if holder is None:
             raise RefusedError(
@@ -39,7 +39,7 @@ def sign_in(
                 "token",
                 HTTPStatus.FORBIDDEN,
             )
-        with hub.database.write() as connection:
+        with app_state.database.write() as connection:
             session = tokens.open_session(connection, holder)
         response = go_to(local(next))
         response.set_cookie(
@@ -52,12 +52,12 @@ def sign_in(
             samesite="lax",
         )
         return response
-    return render(request, "sign_in.html", None, form.status, form=form, next=local(next))
+    return render(request, "forms/sign_in.html", None, form.status, form=form, next=local(next))
 
 
 @router.post("/sign-out")
 def sign_out(request: Request, _: Sent) -> Response:
-    with hub_of(request).database.write() as connection:
+    with app_state_of(request).database.write() as connection:
         tokens.close_session(connection, request.cookies.get(SESSION_COOKIE, ""))
     response = go_to("/sign-in")
     response.delete_cookie(SESSION_COOKIE)

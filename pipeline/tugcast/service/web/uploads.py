@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter, Response
 
-from tugcast.service.api.visits import Number
-from tugcast.service.desk import uploads
+from tugcast.service.actions import uploads
+from tugcast.service.api.dependencies import Number
 from tugcast.service.refusals import RefusedError
 from tugcast.service.web.bookings import by_time
 from tugcast.service.web.forms import PLANNERS_ONLY, Form, Input, Sent, uploaded
@@ -17,27 +17,27 @@ _FILE = Input(
 
 @router.get("")
 def upload_page(view: Viewing) -> Response:
-    return view.page("upload.html", form=Form(), file=_FILE)
+    return view.page("forms/upload.html", form=Form(), file=_FILE)
 
 
 @router.post("")
 def offer_list(view: Viewing, sent: Sent) -> Response:
     form = Form()
-    with form.catching([_FILE.name]), view.hub.uploads.spent_by(view.caller.name):
+    with form.catching([_FILE.name]), view.app_state.uploads.spent_by(view.caller.name):
         if not (file := uploaded(sent, _FILE.name)):
             raise RefusedError("No file is chosen. Choose one.", _FILE.name)
-        preview = uploads.offer(view.site, view.caller.name, *file)
+        preview = uploads.offer(view.served, view.caller.name, *file)
         return go_to(view.link(f"/uploads/{preview.id}"))
-    return view.page("upload.html", form.status, form=form, file=_FILE)
+    return view.page("forms/upload.html", form.status, form=form, file=_FILE)
 
 
 @router.get("/{upload}")
 def preview_page(view: Viewing, upload: Number) -> Response:
-    preview = uploads.preview(view.site, upload)
-    return view.page("preview.html", preview=preview, listed=by_time(preview.bookings))
+    preview = uploads.preview(view.served, upload)
+    return view.page("forms/preview.html", preview=preview, listed=by_time(preview.bookings))
 
 
 @router.post("/{upload}")
 def accept_list(view: Viewing, upload: Number, _: Sent) -> Response:
-    uploads.accept(view.site, view.caller.name, upload)
+    uploads.accept(view.served, view.caller.name, upload)
     return go_to(view.link("/bookings", done="uploaded"))

@@ -10,10 +10,10 @@ from markupsafe import Markup
 from sqlalchemy import Row
 
 from tugcast.planning.results import Movement, Run, Status
-from tugcast.publish.report.period import is_past, moment, span_text
-from tugcast.service.desk.alerts import acknowledge
+from tugcast.publish.daily_order.period import is_past, moment
+from tugcast.service.actions.alerts import acknowledge
 from tugcast.service.refusals import RefusedError
-from tugcast.service.site import Site
+from tugcast.service.served_port import ServedPort
 from tugcast.service.store.runs import StoredRun
 from tugcast.service.web.cautions import Cautions
 from tugcast.service.web.charts.hourly import readout, tugs_panel, weather_panels
@@ -23,6 +23,7 @@ from tugcast.service.web.forms import PLANNERS_ONLY, Sent, record_number
 from tugcast.service.web.links import local, with_done
 from tugcast.service.web.rendering import TEMPLATES, View, Viewing, go_to
 from tugcast.service.web.wording import STATUSES
+from tugcast.wording import span_text
 
 router = APIRouter()
 
@@ -83,15 +84,15 @@ def forecast_ages(run: Run, now: datetime) -> dict[str, str]:
 
 
 @lru_cache(maxsize=8)
-def _strips(site: Site, run_id: int, axis: TimeAxis) -> dict[str, Markup]:
+def _strips(served: ServedPort, run_id: int, axis: TimeAxis) -> dict[str, Markup]:
     """A hundred bookings have thousands of windows, and every screen asks once a minute."""
-    return {movement.id: strip(movement, axis) for movement in in_run(site.run(run_id))}
+    return {movement.id: strip(movement, axis) for movement in in_run(served.run(run_id))}
 
 
 @router.get("")
 def week_page(view: Viewing, day: date | None = None, basin: str | None = None) -> Response:
     if not (stored := view.standing.latest):
-        return view.page("waiting.html", troubles=troubles(view))
+        return view.page("pages/waiting.html", troubles=troubles(view))
     axis, details, counts = TimeAxis.of(stored, day), stored.details, tally(view)
     movements = in_run(stored)
     conditions = next((each for each in details.basins if each.id == basin), details.basins[0])
@@ -99,7 +100,7 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
     panels.append(tugs_panel(details, axis, movements))
     shown = {movement.id for movement in movements}
     return view.page(
-        "week.html",
+        "pages/week.html",
         run=stored.run,
         details=details,
         axis=axis,
@@ -111,7 +112,7 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
         ages=forecast_ages(stored.run, view.now),
         troubles=troubles(view),
         movements=[m for m in movements if not axis.day or not moment(m) or axis.holds(moment(m))],
-        strips=_strips(view.site, stored.id, axis),
+        strips=_strips(view.served, stored.id, axis),
         outside=[movement for movement in stored.in_brief if movement.id not in shown],
         basin=conditions,
         panels=panels,
@@ -126,7 +127,7 @@ def pulse(view: Viewing) -> dict[str, object]:
         "version": view.version,
         "clock": view.stamp(view.now),
         "busy": view.is_recalculating,
-        "banners": TEMPLATES.get_template("banners.html").render(view=view),
+        "banners": TEMPLATES.get_template("parts/banners.html").render(view=view),
     }
 
 
@@ -135,5 +136,5 @@ def acknowledge_alerts(view: Viewing, sent: Sent) -> Response:
     if not (numbers := [record_number(each) for each in sent.getlist("alert")]):
         raise RefusedError("No alert was named. Reload the page and try again.")
     for number in numbers:
-        acknowledge(view.site, view.caller.name, number)
+        acknowledge(view.served, view.caller.name, number)
     return go_to(with_done(local(str(sent.get("back", ""))), "acknowledged"))

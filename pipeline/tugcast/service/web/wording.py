@@ -5,9 +5,8 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime, tzinfo
 from typing import Any
 
-from tugcast.planning.reasons import listing, tugs_text
 from tugcast.planning.results import EndOrder, Movement, Status
-from tugcast.publish.report.period import stamp, zone_name
+from tugcast.wording import and_list, stamp, tugs_text, zone_name
 
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
 # Gravest first.
@@ -109,7 +108,7 @@ def order_sentence(movement: Movement, verb: str) -> str:
         short = movement.shortfall
         lacks = [f"{short.pull_t:g} t"] * bool(short.pull_t) if short else []
         lacks += [tugs_text(short.tugs)] if short and short.tugs else []
-        ending = f"the port is short by {listing(lacks)}" if lacks else "cannot be done as booked"
+        ending = f"the port is short by {and_list(lacks)}" if lacks else "cannot be done as booked"
         return f"This swing needs {tugs_text(count)}, and {ending}."
     if not movement.time_confirmed:
         return f"Allow for {tugs_text(count)}, the most that any time of that day needs."
@@ -120,4 +119,4 @@ def order_sentence(movement: Movement, verb: str) -> str:
 
 def _end(order: EndOrder, name: str) -> str:
     tugs: Sequence[str] = order.tugs or [tugs_text(order.tug_count)]
-    return f"{listing(tugs)} {name}"
+    return f"{and_list(tugs)} {name}"

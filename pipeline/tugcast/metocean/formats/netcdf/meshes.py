@@ -3,8 +3,8 @@
 import numpy as np
 
 from tugcast.arrays import Ints
-from tugcast.metocean.formats.netcdf import axes
-from tugcast.metocean.formats.netcdf.axes import Dataset, Variable, attribute, text
+from tugcast.metocean.formats.netcdf import attributes
+from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute, text
 from tugcast.metocean.formats.netcdf.positions import Position, find_position
 from tugcast.metocean.formats.netcdf.values import read
 from tugcast.metocean.grids.cutting import Cut, cut_mesh
@@ -27,7 +27,7 @@ def cut_connected(
         candidates = [
             v
             for v in dataset.variables.values()
-            if v.ndim == 1 and axes.is_numeric(v) and v.dimensions[0] not in table.dimensions
+            if v.ndim == 1 and attributes.is_numeric(v) and v.dimensions[0] not in table.dimensions
         ]
         stated = [v for v in candidates if v.name in node_names]
         nodes = find_position(dataset, variable, stated or candidates, request.hints)
@@ -60,7 +60,7 @@ def _tables(dataset: Dataset) -> list[tuple[Variable, list[str]]]:
     tables = {
         v.name: list[str]()
         for v in variables.values()
-        if {*axes.labels(v), attribute(v, "cf_role")} & _TABLE_NAMES
+        if {*attributes.labels(v), attribute(v, "cf_role")} & _TABLE_NAMES
     }
     for mesh in variables.values():
         if (name := text(mesh, "face_node_connectivity")) in variables:
@@ -68,7 +68,7 @@ def _tables(dataset: Dataset) -> list[tuple[Variable, list[str]]]:
     return [
         (variables[name], nodes)
         for name, nodes in tables.items()
-        if variables[name].ndim == 2 and axes.is_numeric(variables[name])
+        if variables[name].ndim == 2 and attributes.is_numeric(variables[name])
     ]
 
 

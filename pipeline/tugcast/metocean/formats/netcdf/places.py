@@ -8,12 +8,12 @@ import numpy as np
 
 from tugcast.arrays import Floats
 from tugcast.errors import InputError
-from tugcast.metocean.formats import measures
-from tugcast.metocean.formats.netcdf import axes
-from tugcast.metocean.formats.netcdf.axes import Dataset, Variable, attribute
+from tugcast.metocean.formats import units
+from tugcast.metocean.formats.netcdf import attributes
+from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute
 from tugcast.metocean.formats.netcdf.meshes import cut_connected
 from tugcast.metocean.formats.netcdf.positions import Position, find_position, stated_frame
-from tugcast.metocean.formats.netcdf.times import Run
+from tugcast.metocean.formats.netcdf.times import ModelRun
 from tugcast.metocean.formats.netcdf.values import Picks, read, read_flow
 from tugcast.metocean.grids import cutting
 from tugcast.metocean.grids.cutting import Coordinates, Cut
@@ -54,11 +54,11 @@ class Place:
 
 
 def own_position(dataset: Dataset, variable: Variable, request: Request) -> Position | None:
-    nearby = [c for c in axes.within(dataset, variable.dimensions) if c.name != variable.name]
+    nearby = [c for c in attributes.within(dataset, variable.dimensions) if c.name != variable.name]
     return find_position(dataset, variable, nearby, request.hints)
 
 
-def steady_parts(position: Position | None, run: Run) -> Iterator[Run]:
+def steady_parts(position: Position | None, run: ModelRun) -> Iterator[ModelRun]:
     """The run, split where its grid moves, as a nest that follows a storm does."""
     if position is None or run.dimension not in position.dimensions:
         yield run
@@ -69,7 +69,7 @@ def steady_parts(position: Position | None, run: Run) -> Iterator[Run]:
 
 
 def find_place(
-    dataset: Dataset, variable: Variable, position: Position | None, run: Run, request: Request
+    dataset: Dataset, variable: Variable, position: Position | None, run: ModelRun, request: Request
 ) -> Place:
     area = request.area
     dimensions = [d for d in position.dimensions if d not in run.picks] if position else []
@@ -92,7 +92,7 @@ def find_place(
     if len(dimensions) > 2:
         raise InputError(f"'{position.x.name}' has too many dimensions. Export one grid.")
     if len(dimensions) == 2 and position.x.ndim == 1:
-        x, y = (axes.floats(axis[:]) * position.scale for axis in (position.x, position.y))
+        x, y = (attributes.floats(axis[:]) * position.scale for axis in (position.x, position.y))
         if position.is_lat_lon:
             return Place(cutting.cut_regular(y, x, area), tuple(dimensions))
         return Place(cutting.cut_projected(position.frame, x, y, area), tuple(dimensions))
@@ -119,7 +119,7 @@ def oriented(
         return place
     angle = dataset.variables.get("angle")
     if angle is not None and set(angle.dimensions) <= set(place.dimensions):
-        factor = measures.si_factor(attribute(angle, "units") or "rad", measures.ANGLE) or np.nan
+        factor = units.si_factor(attribute(angle, "units") or "rad", units.ANGLE) or np.nan
         x_axis = np.exp(1j * factor * place.read(angle, {})) * np.ones(cut.x_axis.size)
     elif (frame := stated_frame(dataset, variable, request.hints)) and position:
         x_axis = frame.x_axis(*frame.from_degrees(*request.area.degrees(cut.grid.nodes_m)))
@@ -140,7 +140,7 @@ def curvilinear_place(
     if (
         x_line is not None
         and x_line.ndim == 1
-        and axes.is_numeric(x_line)
+        and attributes.is_numeric(x_line)
         and x_line[0] > x_line[-1]
     ):
         cut = replace(cut, x_axis=-cut.x_axis)
@@ -153,7 +153,9 @@ def y_then_x(dataset: Dataset, dimensions: Sequence[str]) -> tuple[str, ...]:
     def is_x(dimension: str) -> bool:
         axis = dataset.variables.get(dimension)
         labels = (
-            {dimension.lower()} if axis is None else {*axes.labels(axis), attribute(axis, "axis")}
+            {dimension.lower()}
+            if axis is None
+            else {*attributes.labels(axis), attribute(axis, "axis")}
         )
         return any(map(_X_NAMES.fullmatch, labels))
 

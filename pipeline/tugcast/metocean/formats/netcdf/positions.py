@@ -8,10 +8,10 @@ import numpy as np
 
 from tugcast.arrays import Floats, Ints
 from tugcast.errors import InputError
-from tugcast.metocean.formats import measures
-from tugcast.metocean.formats.netcdf import axes
-from tugcast.metocean.formats.netcdf.axes import Dataset, Variable, attribute, text
+from tugcast.metocean.formats.netcdf import attributes
+from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute, text
 from tugcast.metocean.formats.netcdf.values import Picks, read
+from tugcast.metocean.formats.units import LENGTH, si_factor
 from tugcast.metocean.grids.cutting import Coordinates
 from tugcast.metocean.grids.frame import NO_CRS, Frame
 from tugcast.metocean.hints import Hints
@@ -60,16 +60,14 @@ def find_position(
 
     Stated latitudes and longitudes come before a projection, whose parameters are often wrong.
     """
-    listed = axes.listed(variable)
+    listed = attributes.listed(variable)
     candidates = sorted(candidates, key=lambda c: (c.name not in listed, -c.ndim))
     mapping = _mapping(dataset, variable)
     rotated = mapping is not None and attribute(mapping, "grid_mapping_name").startswith("rotated")
     if "x" in hints.variables and "y" in hints.variables:
-        x, y = (axes.named(dataset, key, hints.variables[key]) for key in "xy")
+        x, y = (attributes.named(dataset, key, hints.variables[key]) for key in "xy")
         if {x.name, y.name} <= {candidate.name for candidate in candidates}:
-            in_degrees = (
-                not hints.crs and measures.si_factor(attribute(x, "units"), measures.LENGTH) is None
-            )
+            in_degrees = not hints.crs and si_factor(attribute(x, "units"), LENGTH) is None
             return Position(x, y, Frame()) if in_degrees else _projected(x, y, mapping, hints)
 
     angles = _pair(candidates, _is_angle)
@@ -104,13 +102,15 @@ def _is_angle(axis: Variable, towards: str) -> bool:
     if standard_name.startswith(("grid_", "projection_")) or not (not units or "deg" in units):
         return False
     by_units = re.fullmatch(rf"degrees?[_ ]?({towards}|{towards[0]})", units)
-    return bool(by_units or any(map(_ANGLES[towards].fullmatch, axes.labels(axis))))
+    return bool(by_units or any(map(_ANGLES[towards].fullmatch, attributes.labels(axis))))
 
 
 def _is_length(axis: Variable, towards: str) -> bool:
     units = attribute(axis, "units")
-    measured = not units or "deg" in units or measures.si_factor(units, measures.LENGTH)
-    return bool(axis.ndim and measured and any(map(_LENGTHS[towards].fullmatch, axes.labels(axis))))
+    measured = not units or "deg" in units or si_factor(units, LENGTH)
+    return bool(
+        axis.ndim and measured and any(map(_LENGTHS[towards].fullmatch, attributes.labels(axis)))
+    )
 
 
 def _corners(variable: Variable) -> Floats:
@@ -139,7 +139,7 @@ def _mapping(dataset: Dataset, variable: Variable) -> Variable | None:
 
 def _projected(x: Variable, y: Variable, mapping: Variable | None, hints: Hints) -> Position:
     frame = Frame(hints.crs or _stated_crs(mapping))
-    unit_m = measures.si_factor(attribute(x, "units"), measures.LENGTH)
+    unit_m = si_factor(attribute(x, "units"), LENGTH)
     if frame.in_degrees and (unit_m or np.abs(_corners(y)).max() > 90):
         raise InputError(NO_CRS)
     scale = unit_m / frame.unit_m if unit_m else 1.0

@@ -12,11 +12,11 @@ from tugcast.arrays import Floats, Ints
 from tugcast.errors import InputError
 from tugcast.metocean.formats import conversion
 from tugcast.metocean.formats.layers import by_elevation, to_fixed_depths
-from tugcast.metocean.formats.netcdf import axes, places, staggering, water
-from tugcast.metocean.formats.netcdf.axes import Dataset, Variable, attribute
-from tugcast.metocean.formats.netcdf.items import describe, wind_levels
+from tugcast.metocean.formats.netcdf import attributes, places, staggering, water
+from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute
 from tugcast.metocean.formats.netcdf.positions import Position
-from tugcast.metocean.formats.netcdf.times import Run, find_runs
+from tugcast.metocean.formats.netcdf.times import ModelRun, find_runs
+from tugcast.metocean.formats.netcdf.variables import describe, wind_levels
 from tugcast.metocean.formats.netcdf.vertical import Layers, check_lone_layer, find_layers
 from tugcast.metocean.formats.recognition import Found, Item, distance_from_10_m, recognise
 from tugcast.metocean.reader import Part, Patch, Quantity, Request
@@ -67,7 +67,7 @@ class NetcdfFile:
         ]
 
     def _place(
-        self, variable: Variable, position: Position | None, run: Run, *, staggered: bool
+        self, variable: Variable, position: Position | None, run: ModelRun, *, staggered: bool
     ) -> places.Place:
         """Kept, since finding it scans the whole grid."""
         dataset, request = self._dataset, self._request
@@ -93,7 +93,7 @@ class NetcdfFile:
         quantity: Quantity,
         found: Found,
         position: Position | None,
-        run: Run,
+        run: ModelRun,
         *,
         staggered: bool,
     ) -> Patch:
@@ -114,7 +114,9 @@ class NetcdfFile:
         rest = {
             d: len(dataset.dimensions[d]) for d in first.dimensions if d not in (*plane, *run.picks)
         }
-        members = {d: np.arange(rest.pop(d)) for d in list(rest) if axes.is_member_axis(dataset, d)}
+        members = {
+            d: np.arange(rest.pop(d)) for d in list(rest) if attributes.is_member_axis(dataset, d)
+        }
         pair = [d for d in rest if d.lower() == "two" and rest[d] == 2 and Part.U in found]
         vertical, layers = self._layers(
             quantity, first, {d: n for d, n in rest.items() if d not in pair}, place, run
@@ -144,11 +146,11 @@ class NetcdfFile:
             conversion.noting(patch, recognised="staggered" * staggered, assumed=layers.assumed),
             issued_s=run.issued_s,
             ages=not attribute(dataset, TIMELESS_ATTRIBUTE),
-            member_ids=axes.member_ids(dataset, first, count),
+            member_ids=attributes.member_ids(dataset, first, count),
             period_maximum=quantity is Quantity.GUST
             and ("max" in methods or bool(_PERIOD_MAXIMUM.search(first.name.lower()))),
         )
-        for assumed in axes.text(first, ASSUMPTIONS_ATTRIBUTE).splitlines():
+        for assumed in attributes.text(first, ASSUMPTIONS_ATTRIBUTE).splitlines():
             patch = conversion.noting(patch, assumed=assumed)
         if quantity in (Quantity.CURRENT, Quantity.LEVEL):
             patch = self._without_land(patch, first, place, run)
@@ -160,7 +162,7 @@ class NetcdfFile:
         variable: Variable,
         sizes: Mapping[str, int],
         place: places.Place,
-        run: Run,
+        run: ModelRun,
     ) -> tuple[str, Layers]:
         """The vertical dimension, or a name that is none, and what to read of it."""
         layered = [dimension for dimension, size in sizes.items() if size > 1]
@@ -190,7 +192,7 @@ class NetcdfFile:
         return " ", Layers(_FIRST, fixed_m=np.zeros(1))
 
     def _without_land(
-        self, patch: Patch, variable: Variable, place: places.Place, run: Run
+        self, patch: Patch, variable: Variable, place: places.Place, run: ModelRun
     ) -> Patch:
         plane = dict(zip(place.dimensions, place.cut.picks, strict=True))
         values = np.where(water.land(self._dataset, plane).ravel(), np.nan, patch.values)

@@ -8,8 +8,8 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.errors import InputError
-from tugcast.metocean.formats.netcdf import axes
-from tugcast.metocean.formats.netcdf.axes import Dataset, Variable
+from tugcast.metocean.formats.netcdf import attributes
+from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable
 from tugcast.metocean.formats.netcdf.places import Place, own_position, y_then_x
 from tugcast.metocean.formats.netcdf.positions import Position, find_position
 from tugcast.metocean.formats.netcdf.values import Picks, read_flow
@@ -27,7 +27,7 @@ def is_staggered(dataset: Dataset, variables: Mapping[Part, Variable], request: 
     u, v = variables[Part.U], variables[Part.V]
     if set(u.dimensions) != set(v.dimensions):
         return True
-    if axes.listed(u) == axes.listed(v):
+    if attributes.listed(u) == attributes.listed(v):
         return False
     # POM gives all three grids the same dimensions.
     at_u, at_v = (own_position(dataset, face, request) for face in (u, v))
@@ -36,12 +36,12 @@ def is_staggered(dataset: Dataset, variables: Mapping[Part, Variable], request: 
 
 def centres(dataset: Dataset, u: Variable, v: Variable, request: Request) -> Position:
     """The position of the cells' centres."""
-    taken = {*axes.listed(u), *axes.listed(v)}
+    taken = {*attributes.listed(u), *attributes.listed(v)}
     gridded = [
         c
         for c in dataset.variables.values()
         if c.ndim >= 2
-        and axes.is_numeric(c)
+        and attributes.is_numeric(c)
         and not _ON_FACES.search(c.name)
         and c.name not in taken
     ]

@@ -9,11 +9,11 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.errors import InputError
-from tugcast.metocean.formats import measures
-from tugcast.metocean.formats.netcdf import axes
-from tugcast.metocean.formats.netcdf.axes import Dataset, Variable, attribute, labels
+from tugcast.inputs.times import parse_time
+from tugcast.metocean.formats.netcdf import attributes
+from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute, labels
+from tugcast.metocean.formats.units import DURATION, si_factor
 from tugcast.metocean.hints import Hints
-from tugcast.times import parse_time
 
 _ISSUE_NAMES = {"forecast_reference_time", "reftime", "init_time"}
 _LEAD_NAMES = {"forecast_period", "step", "leadtime", "lead_time"}
@@ -26,7 +26,7 @@ _ROUND_S = (3600, 1800, 900, 600, 300, 60)
 
 
 @dataclass(frozen=True, eq=False)
-class Run:
+class ModelRun:
     """`steps` index `dimension`, in order of time; `fixed` picks the run out of several."""
 
     dimension: str
@@ -39,7 +39,7 @@ class Run:
     def picks(self) -> dict[str, Ints]:
         return {**self.fixed, self.dimension: self.steps}
 
-    def only(self, kept: Flags) -> "Run":
+    def only(self, kept: Flags) -> "ModelRun":
         return replace(self, steps=self.steps[kept], times_s=self.times_s[kept])
 
 
@@ -55,8 +55,8 @@ class _Times:
         return np.expand_dims(self.seconds.transpose(order), absent)
 
 
-def find_runs(dataset: Dataset, variable: Variable, hints: Hints) -> list[Run]:
-    nearby = [c for c in axes.within(dataset, variable.dimensions) if c.ndim <= 2]
+def find_runs(dataset: Dataset, variable: Variable, hints: Hints) -> list[ModelRun]:
+    nearby = [c for c in attributes.within(dataset, variable.dimensions) if c.ndim <= 2]
     clocks = [c for c in nearby if " since " in attribute(c, "units")]
     reference = next((c for c in clocks if labels(c) & _ISSUE_NAMES), None)
     issued = None if reference is None else _decode(reference)
@@ -74,7 +74,7 @@ def find_runs(dataset: Dataset, variable: Variable, hints: Hints) -> list[Run]:
     if not np.isfinite(seconds).any() or (len(dimensions) == 1 and np.isnan(seconds).any()):
         raise InputError(f"'{variable.name}' has missing times. Fetch or export the file again.")
     return [
-        Run(
+        ModelRun(
             dimensions[-1],
             steps,
             row_s[steps],
@@ -103,7 +103,7 @@ def _valid_times(
 ) -> tuple[_Times, _Times | None]:
     """The valid times, and the time of the run where that is known."""
     if name := hints.variables.get("time"):
-        clock = axes.named(dataset, "time", name)
+        clock = attributes.named(dataset, "time", name)
         if clock.name not in (c.name for c in nearby):
             raise InputError(f"'{name}' is no axis of '{variable.name}'. Correct variables.time.")
         return _decode(clock), issued
@@ -124,9 +124,9 @@ def _valid_times(
 
     if lead is not None:
         issued = issued or (_decode(clock) if clock is not None and lead.ndim else None)
-        factor = measures.si_factor(attribute(lead, "units"), measures.DURATION)
+        factor = si_factor(attribute(lead, "units"), DURATION)
         if issued and factor:
-            leads = _Times(lead.dimensions, np.round(axes.floats(lead[:]) * factor))
+            leads = _Times(lead.dimensions, np.round(attributes.floats(lead[:]) * factor))
             both = tuple(dict.fromkeys(issued.dimensions + leads.dimensions))
             if len(both) <= 2:
                 return _Times(both, issued.over(both) + leads.over(both)), issued
@@ -156,7 +156,7 @@ def _tidy_units(clock: Variable) -> str:
     match = _UNITS.fullmatch(attribute(clock, "units"))
     if not match:
         raise InputError(
-            f"'{clock.name}' has the units '{axes.text(clock, 'units')}', which are not "
+            f"'{clock.name}' has the units '{attributes.text(clock, 'units')}', which are not "
             "understood. Write them like 'hours since 2026-01-01 00:00 +00:00'."
         )
     unit, day, hour, minute, second, sign, zone_h, zone_min = match.groups("")
@@ -170,16 +170,16 @@ def _since_1970_s(numbers: Floats, units: str, calendar: str) -> Floats:
         # Real time runs evenly, and cftime takes a second for ten years of hours.
         ends = np.array([numbers.min(), numbers.max()])
         ends_s = cftime.date2num(cftime.num2date(ends, units, calendar), _EPOCH)
-        return np.asarray(np.interp(numbers, ends, axes.floats(ends_s)))
+        return np.asarray(np.interp(numbers, ends, attributes.floats(ends_s)))
     dates = [
         cftime.DatetimeGregorian(d.year, d.month, d.day, d.hour, d.minute, d.second)
         for d in cftime.num2date(numbers, units, calendar)
     ]
-    return axes.floats(cftime.date2num(dates, _EPOCH))
+    return attributes.floats(cftime.date2num(dates, _EPOCH))
 
 
 def _decode(clock: Variable) -> _Times:
-    numbers = axes.floats(clock[:])
+    numbers = attributes.floats(clock[:])
     known, seconds = np.isfinite(numbers), np.full(numbers.shape, np.nan)
     calendar, units = attribute(clock, "calendar") or "standard", _tidy_units(clock)
     if not known.any():
@@ -191,7 +191,7 @@ def _decode(clock: Variable) -> _Times:
             f"'{clock.name}' does not hold real dates ({error}). Correct its units or calendar."
         ) from None
     if clock.dtype == np.float32:
-        unit_s = measures.si_factor(units.split()[0], measures.DURATION) or 0.0
+        unit_s = si_factor(units.split()[0], DURATION) or 0.0
         blur_s = np.spacing(np.abs(numbers).astype(np.float32)) * unit_s / 2 + 0.5
         marks = [np.round(seconds / round_s) * round_s for round_s in _ROUND_S]
         seconds = np.select([np.abs(mark - seconds) <= blur_s for mark in marks], marks, seconds)

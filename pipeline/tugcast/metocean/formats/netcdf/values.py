@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from tugcast.arrays import Floats, Ints
-from tugcast.metocean.formats.netcdf.axes import Variable, floats
+from tugcast.metocean.formats.netcdf.attributes import Variable, floats
 
 _MOST_VALUES = 1_000_000
 # Reading this many unwanted values costs about as much as one more call.

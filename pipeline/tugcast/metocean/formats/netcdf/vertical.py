@@ -6,12 +6,12 @@ import numpy as np
 
 from tugcast.arrays import Floats, Ints
 from tugcast.errors import InputError
-from tugcast.metocean.formats import measures
-from tugcast.metocean.formats.netcdf import axes
-from tugcast.metocean.formats.netcdf.axes import Dataset, Variable, attribute
+from tugcast.metocean.formats.netcdf import attributes
+from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute
 from tugcast.metocean.formats.netcdf.places import Place
-from tugcast.metocean.formats.netcdf.times import Run
+from tugcast.metocean.formats.netcdf.times import ModelRun
 from tugcast.metocean.formats.netcdf.water import surface_m, water_depth_m
+from tugcast.metocean.formats.units import LENGTH, si_factor
 
 _DEEPEST_KEEL_M = 25
 _SIGMA_NAMES = ("ocean_s", "s_rho", "siglay", "sigma", "zz")
@@ -34,7 +34,7 @@ class Layers:
 
 
 def find_layers(
-    dataset: Dataset, dimension: str, place: Place, run: Run, down_to_m: float
+    dataset: Dataset, dimension: str, place: Place, run: ModelRun, down_to_m: float
 ) -> Layers:
     every = np.arange(len(dataset.dimensions[dimension]))
 
@@ -43,14 +43,14 @@ def find_layers(
         return np.asarray(values[(0,) * len(run.fixed)])
 
     allowed = filter(None, (dimension, *place.dimensions, place.corner_dimension, *run.picks))
-    along = [v for v in axes.within(dataset, allowed) if dimension in v.dimensions]
+    along = [v for v in attributes.within(dataset, allowed) if dimension in v.dimensions]
     along.sort(key=lambda v: v.name not in ("zz", dimension))
-    if elevation := [v for v in along if axes.labels(v) & _ELEVATION_NAMES]:
+    if elevation := [v for v in along if attributes.labels(v) & _ELEVATION_NAMES]:
         elevation_m = by_layer(max(elevation, key=lambda v: v.ndim))
         return Layers(
             every, elevation_m=elevation_m, surface_m=surface_m(dataset, place, run)[:, None]
         )
-    sigma = next((v for v in along if any(map(_is_sigma, axes.labels(v)))), None)
+    sigma = next((v for v in along if any(map(_is_sigma, attributes.labels(v)))), None)
     if sigma is not None:
         fraction = _fraction_of_depth(by_layer(sigma), attribute(sigma, "positive"))
     elif fixed := next(filter(None, (_fixed(v, down_to_m) for v in along if v.ndim == 1)), None):
@@ -81,7 +81,7 @@ def find_layers(
 
 def check_lone_layer(dataset: Dataset, variable: Variable) -> None:
     """A file cut to one layer may have been cut far below any keel."""
-    for axis in axes.within(dataset, variable.dimensions):
+    for axis in attributes.within(dataset, variable.dimensions):
         layers = (
             _fixed(axis, 0.0) if axis.size == 1 and axis.name.lower().startswith("depth") else None
         )
@@ -109,11 +109,13 @@ def _stretch(
     kind = "" if sigma is None else attribute(sigma, "standard_name")
     if not (kind.startswith("ocean_s_") or dimension == "s_rho"):
         return fraction
-    words = [] if sigma is None else axes.text(sigma, "formula_terms").replace(":", " ").split()
+    words = (
+        [] if sigma is None else attributes.text(sigma, "formula_terms").replace(":", " ").split()
+    )
     names = {"C": "Cs_r", "depth_c": "hc", "a": "theta_s", "b": "theta_b", "form": "Vtransform"}
     names |= dict(zip(words[::2], words[1::2], strict=False))
     terms = {
-        term: axes.floats(dataset.variables[name][:]).reshape(1, -1, 1)
+        term: attributes.floats(dataset.variables[name][:]).reshape(1, -1, 1)
         for term, name in names.items()
         if name in dataset.variables
         and dataset.variables[name].ndim <= 1
@@ -140,11 +142,9 @@ def _stretch(
 def _fixed(axis: Variable, down_to_m: float) -> Layers | None:
     """The layers from the top to the first at or below `down_to_m`, if the axis is depth."""
     units, positive = attribute(axis, "units"), attribute(axis, "positive")
-    depths_m = axes.floats(axis[:]).ravel() * (
-        measures.si_factor(units or "m", measures.LENGTH) or np.nan
-    )
-    named = any(label.startswith("depth") for label in axes.labels(axis))
-    measured = units and (positive or "z" in {*axes.labels(axis), attribute(axis, "axis")})
+    depths_m = attributes.floats(axis[:]).ravel() * (si_factor(units or "m", LENGTH) or np.nan)
+    named = any(label.startswith("depth") for label in attributes.labels(axis))
+    measured = units and (positive or "z" in {*attributes.labels(axis), attribute(axis, "axis")})
     one_sign = (depths_m >= 0).all() or (depths_m <= 0).all()
     above_bed = positive == "up" and (depths_m > 0).any()
     if not ((named or measured) and one_sign) or above_bed:

@@ -3,10 +3,10 @@
 import numpy as np
 
 from tugcast.arrays import Flags, Floats
-from tugcast.metocean.formats.netcdf import axes
-from tugcast.metocean.formats.netcdf.axes import Dataset, Variable, attribute
+from tugcast.metocean.formats.netcdf import attributes
+from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute
 from tugcast.metocean.formats.netcdf.places import Place
-from tugcast.metocean.formats.netcdf.times import Run
+from tugcast.metocean.formats.netcdf.times import ModelRun
 from tugcast.metocean.formats.netcdf.values import Picks, read
 
 _ONE_ON_LAND = {"land_binary_mask", "land_mask", "landmask", "lsm"}
@@ -24,8 +24,8 @@ _DRY_BELOW_M = 0.15
 def land(dataset: Dataset, plane: Picks) -> Flags:
     """Where a mask over these dimensions marks land. Of a mask in layers, the first counts."""
     for variable in dataset.variables.values():
-        labels = axes.labels(variable)
-        fits = plane and set(plane) <= set(variable.dimensions) and axes.is_numeric(variable)
+        labels = attributes.labels(variable)
+        fits = plane and set(plane) <= set(variable.dimensions) and attributes.is_numeric(variable)
         if fits and labels & (_ONE_ON_LAND | _ZERO_ON_LAND):
             meaning = attribute(variable, "option_0") or attribute(variable, "flag_meanings")
             one_on_land = meaning.startswith(("sea", "water", "ocean")) or (
@@ -36,12 +36,12 @@ def land(dataset: Dataset, plane: Picks) -> Flags:
     return np.zeros([indices.size for indices in plane.values()], dtype=bool)
 
 
-def over_time(variable: Variable, place: Place, run: Run) -> Floats:
+def over_time(variable: Variable, place: Place, run: ModelRun) -> Floats:
     """Shaped (time, node); the first axis has length 1 if the variable does not vary."""
     return np.asarray(place.read(variable, run.picks)[(0,) * len(run.fixed)])
 
 
-def water_depth_m(dataset: Dataset, place: Place, run: Run) -> tuple[Floats, Floats] | None:
+def water_depth_m(dataset: Dataset, place: Place, run: ModelRun) -> tuple[Floats, Floats] | None:
     """The still depth and the height of the surface over it, each shaped (time, node)."""
     flat = _flat_variables(dataset, place, run)
     for variable in flat:
@@ -55,7 +55,7 @@ def water_depth_m(dataset: Dataset, place: Place, run: Run) -> tuple[Floats, Flo
     return still_m, np.nan_to_num(surface_m(dataset, place, run))
 
 
-def surface_m(dataset: Dataset, place: Place, run: Run) -> Floats:
+def surface_m(dataset: Dataset, place: Place, run: ModelRun) -> Floats:
     """The height of the surface, shaped (time, node); NaN if the file does not give it."""
     for variable in _flat_variables(dataset, place, run):
         if variable.name.lower() in _SURFACE_NAMES and (
@@ -66,9 +66,9 @@ def surface_m(dataset: Dataset, place: Place, run: Run) -> Floats:
     return np.full((1, 1), np.nan)
 
 
-def _flat_variables(dataset: Dataset, place: Place, run: Run) -> list[Variable]:
+def _flat_variables(dataset: Dataset, place: Place, run: ModelRun) -> list[Variable]:
     allowed = filter(None, (*place.dimensions, place.corner_dimension, *run.picks))
-    return [variable for variable in axes.within(dataset, allowed) if place.holds(variable)]
+    return [variable for variable in attributes.within(dataset, allowed) if place.holds(variable)]
 
 
 def _is_bed(variable: Variable) -> bool:
@@ -77,10 +77,10 @@ def _is_bed(variable: Variable) -> bool:
     return (stated or named) and attribute(variable, "positive") != "up"
 
 
-def drying(dataset: Dataset, place: Place, run: Run) -> Flags:
+def drying(dataset: Dataset, place: Place, run: ModelRun) -> Flags:
     """The nodes that the file marks as dry at some step, or that have next to no water."""
     dries = np.zeros(place.cut.grid.nodes_m.size, dtype=bool)
-    for variable in axes.within(dataset, (*place.dimensions, *run.picks)):
+    for variable in attributes.within(dataset, (*place.dimensions, *run.picks)):
         name = variable.name.lower()
         if name in _ONE_WHEN_DRY | _ZERO_WHEN_DRY and place.holds(variable):
             flags = over_time(variable, place, run)

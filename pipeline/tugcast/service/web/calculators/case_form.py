@@ -15,13 +15,13 @@ from typing import Any, Literal, get_args, get_origin
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
-from tugcast.calc_io.parts import IN_A_FILE, faults, inner_model, read_part
+from tugcast.calculator_io.parts import IN_A_FILE, faults, inner_model, read_part
 from tugcast.calculators.cases import Case, Columns, unit_of
 from tugcast.calculators.stability.curves import CrossCurves
 from tugcast.errors import InputError
+from tugcast.inputs.text_file import SavedFile
 from tugcast.service.web.forms import Form, Input, as_sentence, typed
 from tugcast.service.web.wording import spaced
-from tugcast.text_file import SavedFile
 
 _MOST_REPEATS = 30
 _PASTE = "Paste it with its header from a spreadsheet, or choose a CSV or XLSX file."

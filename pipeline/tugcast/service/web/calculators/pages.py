@@ -7,20 +7,20 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from markupsafe import Markup
 
-from tugcast.calc_io.layout import blocks
+from tugcast.calculator_io.layout import blocks
 from tugcast.calculators.answers import Answer, ChartedAnswer
 from tugcast.calculators.cases import Case
 from tugcast.calculators.registry import CALCULATORS, Calculator
 from tugcast.errors import InputError
+from tugcast.inputs.text_file import SavedFile
 from tugcast.publish.line_chart import charts_svg
 from tugcast.service.access import Caller
-from tugcast.service.hub import hub_of
+from tugcast.service.app_state import app_state_of
 from tugcast.service.refusals import RefusedError, not_found
 from tugcast.service.web.calculators import case_form
 from tugcast.service.web.calculators.case_form import CaseReader
 from tugcast.service.web.forms import Form, Sent, uploaded
 from tugcast.service.web.rendering import Calling, render
-from tugcast.text_file import SavedFile
 
 router = APIRouter(prefix="/calculators")
 # Of the calculations under way, by the caller and the name that the page gave each.
@@ -39,7 +39,7 @@ def _page(
     model = calculator.case_model
     return render(
         request,
-        "calculator.html",
+        "forms/calculator.html",
         caller,
         form.status,
         calculator=calculator,
@@ -53,7 +53,7 @@ def _page(
 
 @router.get("")
 def calculators_page(request: Request, caller: Calling) -> Response:
-    return render(request, "calculators.html", caller, calculators=CALCULATORS)
+    return render(request, "pages/calculators.html", caller, calculators=CALCULATORS)
 
 
 @router.get("/progress")
@@ -76,8 +76,8 @@ def work_out(request: Request, caller: Calling, name: str, sent: Sent) -> Respon
     files = {
         key: SavedFile(Path(file[0]), file[1]) for key in sent if (file := uploaded(sent, key))
     }
-    model, reader, hub = calculator.case_model, CaseReader(form, files), hub_of(request)
-    allowance = hub.slow_calculations if calculator.is_slow else hub.calculations
+    model, reader, app_state = calculator.case_model, CaseReader(form, files), app_state_of(request)
+    allowance = app_state.slow_calculations if calculator.is_slow else app_state.calculations
     try:
         with allowance.spent_by(caller.name):
             if form.text("more") in case_form.repeated_fields(model):

@@ -6,12 +6,13 @@ from datetime import datetime, timedelta
 
 from markupsafe import Markup
 
-from tugcast.planning.details import BasinConditions, Details, PullByHour
 from tugcast.planning.results import Movement
-from tugcast.publish.report.period import moment, stamp
+from tugcast.planning.summary.chart_data import BasinConditions, Details, PullByHour
+from tugcast.publish.daily_order.period import moment
 from tugcast.service.web.charts.plot import Known, Plot, doubled, runs, stairs, tag
 from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.wording import figure
+from tugcast.wording import stamp
 
 _ARROWS = 42
 _ARROW = "M0 -6V6M-3 2.5L0 6L3 2.5"

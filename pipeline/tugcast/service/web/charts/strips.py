@@ -2,11 +2,11 @@
 
 from markupsafe import Markup, escape
 
-from tugcast.planning.reasons import tugs_text
 from tugcast.planning.results import Movement, Status, Window
-from tugcast.publish.report.period import DAY, moment, on_clock
+from tugcast.publish.daily_order.period import DAY, moment, on_clock
 from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.wording import SIGNS, STATUSES
+from tugcast.wording import tugs_text
 
 _MOST_SHADES = 5
 # The shares of the axis from which a block has room for its sign: on a phone, and on a desk.

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from tugcast.planning.details import EndSteps, SwingSteps
+from tugcast.planning.summary.chart_data import EndSteps, SwingSteps
 from tugcast.service.web.charts.hourly import Panel
 from tugcast.service.web.charts.plot import Plot, tag
 

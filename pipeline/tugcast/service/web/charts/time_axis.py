@@ -5,7 +5,7 @@ from datetime import date, datetime, timedelta
 from itertools import pairwise
 from zoneinfo import ZoneInfo
 
-from tugcast.publish.report.period import DAY, on_clock
+from tugcast.publish.daily_order.period import DAY, on_clock
 from tugcast.service.store.runs import StoredRun
 from tugcast.units import HOUR_S
 

@@ -1,0 +1,1 @@
+"""What users save or type: text files, tables, settings, times and addresses."""

@@ -1,0 +1,211 @@
+"""Dates and times as movement lists write them. What could mean two things is refused."""
+
+import calendar
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta, tzinfo
+
+from tugcast.errors import InputError
+from tugcast.inputs.tables.words import KINDS, is_unknown
+from tugcast.inputs.times import place_in_zone
+
+_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTH = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
+_DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
+_YEAR = r"(?P<year>(?:19|20)\d\d|\d\d)(?![\d:]|[.h]\d| ?[ap]m)"
+_DATES = [
+    re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? ?)?{form}")
+    for form in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d{1,2})[-/.](?P<day>\d{1,2})(?!\d)",
+        r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+        rf"(?P<first>\d{{1,2}})[-/.](?P<second>\d{{1,2}})(?:[-/.]{_YEAR}|\.)?(?![\d/:])",
+        rf"{_DAY}[-/. ]*{_MONTH}(?:[-/, ]*{_YEAR})?",
+        rf"{_MONTH}[-/ ]*{_DAY}(?!\d)(?:[-/, ]+{_YEAR})?",
+    )
+]
+_CLOCK = re.compile(
+    r"t?(?:(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.\d+)?)?"
+    r"|(?= ?[ap]\.?m)|h\b)"
+    r"|(?P<digits>\d{3,4})(?:\d\d)?)(?![\d:])"
+    r" ?(?P<half>[ap]\.?m\b\.?)? ?(?:(?:utc|gmt)?(?P<offset>[+-]\d\d(?::?\d\d)?)\b)?(?P<rest>.*)"
+)
+# What databases write for no date, alone or before a time of day.
+_NO_DATE = re.compile(r"^(1900-01-01|1899-12-3[01]|0001-01-01)[ t]?(00:00(:00(\.0+)?)?$)?")
+_SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?")
+_LOCAL_WORDS = {"lt", "local", "h", "hr", "hrs", "hours", "pob"}
+_DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = "day_first", "month_first", "year_first"
+
+
+@dataclass(frozen=True)
+class Stamp:
+    """`start` is in UTC. With the time to be confirmed, it and `end` bound the local day.
+
+    `kind` is what a tag like ETB says of the movement.
+    """
+
+    start: datetime
+    end: datetime | None = None
+    kind: str | None = None
+    assumption: str | None = None
+
+
+def _plain(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+def _find_date(text: str) -> re.Match[str] | None:
+    return next(filter(None, (form.match(text) for form in _DATES)), None)
+
+
+def looks_like_date(text: str) -> bool:
+    """Not '12.5', which is more often a number."""
+    plain = _plain(text)
+    return bool(_find_date(plain)) and not re.fullmatch(r"\d+\.\d+\D*|\d+", plain)
+
+
+def _orders_shown(texts: Iterable[str]) -> set[str]:
+    orders = set()
+    for text in filter(looks_like_date, texts):
+        parts = match.groupdict() if (match := _find_date(_plain(text))) else {}
+        first, second = (int(parts.get(key) or 0) for key in ("first", "second"))
+        if (first > 12) != (second > 12) and max(first, second) <= 31:
+            orders.add(_DAY_FIRST if first > 12 else _MONTH_FIRST)
+    return orders
+
+
+class Calendar:
+    """Reads one file's dates. `texts` are all of them, since one may settle the order for all."""
+
+    def __init__(self, texts: Iterable[str], stated_order: str | None, now: datetime) -> None:
+        self._stated, self._now = stated_order, now
+        self._orders = _orders_shown(texts) | ({stated_order} if stated_order else set())
+
+    def read(self, date_text: str, time_text: str, zone: tzinfo) -> Stamp | None:
+        """From a date cell and a time cell, either of which may hold both. None if blank."""
+        plain = (_NO_DATE.sub("", _plain(text)) for text in (date_text, time_text))
+        cells = [text for text in plain if not is_unknown(text)]
+        if not cells:
+            return None
+        shown = " ".join(filter(None, (date_text, time_text)))
+        whole = cells[-1] if looks_like_date(cells[-1]) and len(cells[-1]) > 5 else cells[0]
+        day, rest, assumption = self._date(whole, shown)
+        if whole is not cells[-1]:
+            rest = cells[-1]
+        elif date_text and time_text and is_unknown(time_text):
+            rest = ""
+        rest = re.sub(r"^([-,@/ ]+|at )+", "", rest)
+        if is_unknown(rest) or rest in ("am", "pm"):
+            start, end = (datetime.combine(day + timedelta(n), time(), zone) for n in (0, 1))
+            return Stamp(start.astimezone(UTC), end.astimezone(UTC), assumption=assumption)
+        return _at_time(day, rest, shown, zone, assumption)
+
+    def _date(self, text: str, shown: str) -> tuple[date, str, str | None]:
+        """The day, what follows it, and what was assumed."""
+        if _SERIAL.fullmatch(text):  # a spreadsheet's count of days
+            count, fraction = divmod(round(float(text.replace(",", ".")) * 1440), 1440)
+            clock = f"{fraction // 60}:{fraction % 60:02}" if fraction else ""
+            return date(1899, 12, 30) + timedelta(count), clock, None
+        if not (match := _find_date(text)):
+            raise InputError(
+                f"'{shown}' has no date that can be read. Write it like 2026-03-24 14:30."
+            )
+        parts = {key: value for key, value in match.groupdict().items() if value}
+        year, rest = parts.get("year", ""), text[match.end() :]
+        # '1 Jun 1930' is half past seven, unless that is about this year.
+        if (
+            "name" in parts
+            and year
+            and not rest
+            and int(year) > 99
+            and abs(int(year) - self._now.year) > 1
+        ):
+            year, rest = "", year
+        if "first" not in parts:
+            month = _MONTHS.index(parts["name"]) + 1 if "name" in parts else int(parts["month"])
+            day = int(parts["day"])
+        elif self._stated == _YEAR_FIRST and year and len(year) == 2:
+            year, month, day = parts["first"], int(parts["second"]), int(year)
+        else:
+            day, month = self._day_and_month(int(parts["first"]), int(parts["second"]), shown)
+        years = [self._now.year + step for step in (-1, 0, 1)]
+        if year:
+            years = [int(year) + 2000 * (len(year) <= 2)]
+        days = [
+            date(y, month, day)
+            for y in years
+            if 1900 <= y <= 2200
+            and 1 <= month <= 12
+            and 1 <= day <= calendar.monthrange(y, month)[1]
+        ]
+        if not days:
+            raise InputError(f"'{shown}' is not a real time: there is no such day. Correct it.")
+        nearest = min(days, key=lambda each: abs(each - self._now.date()))
+        assumption = None if year else f"The list gives no year, so it is taken as {nearest.year}."
+        return nearest, rest, assumption
+
+    def _day_and_month(self, first: int, second: int, shown: str) -> tuple[int, int]:
+        if max(first, second) > 12 or first == second:
+            return max(first, second), min(first, second)
+        if self._orders == {_DAY_FIRST}:
+            return first, second
+        if self._orders in ({_MONTH_FIRST}, {_YEAR_FIRST}):
+            return second, first
+        remedy = 'Set lists.date_order to "day_first" or "month_first".'
+        if self._orders:
+            whose = "lists.date_order and other rows" if self._stated else "other rows"
+            remedy = f"The {whose} disagree about the order. Correct one, or write the year first."
+        raise InputError(
+            f"'{shown}' could be {first} {_MONTHS[second - 1].title()} or "
+            f"{second} {_MONTHS[first - 1].title()}. {remedy}"
+        )
+
+
+def _at_time(day: date, text: str, shown: str, zone: tzinfo, assumption: str | None) -> Stamp:
+    # '0.25' is a spreadsheet's six o'clock as easily as 00:25.
+    match = None if text.startswith("0.") else _CLOCK.fullmatch(text)
+    if not match:
+        raise InputError(f"'{shown}' has no time that can be read. Write it like 14:30, or TBC.")
+    hour, minute = divmod(int(match["digits"] or 0), 100)
+    if match["hour"]:
+        hour, minute = int(match["hour"]), int(match["minute"] or 0)
+    second = int(match["second"] or 0)
+    if max(minute, second) > 59 or (hour, minute) > ((12, 59) if match["half"] else (24, 0)):
+        raise InputError(f"'{shown}' is not a real time. Correct it.")
+    if match["half"]:
+        hour = hour % 12 + 12 * match["half"].startswith("p")
+    wall = datetime.combine(day, time()) + timedelta(hours=hour, minutes=minute, seconds=second)
+
+    words = set(re.findall(r"[^\s().,]+", match["rest"])) - _LOCAL_WORDS
+    tags = {word for word in words if len(word) == 3 and word[:2] in ("et", "at") and word in KINDS}
+    kind = KINDS[min(tags)] if tags else None
+    if match["offset"]:
+        moment = _with_offset(wall, match["offset"], shown)
+        by_machine = text.startswith("t") or match["second"] or re.search("utc|gmt", text)
+        if (
+            "-" in match["offset"]
+            and not by_machine
+            and moment.astimezone(zone).utcoffset() != moment.utcoffset()
+        ):
+            raise InputError(f"'{shown}' could be a range of times. Give one time, like 14:30.")
+        return Stamp(moment.astimezone(UTC), None, kind, assumption)
+    zones = {"z": wall.replace(tzinfo=UTC)} | dict.fromkeys(
+        ("utc", "gmt"), wall.replace(tzinfo=UTC)
+    )
+    for fold in (1, 0):
+        local = wall.replace(tzinfo=zone, fold=fold)
+        zones[(local.tzname() or "").casefold()] = local
+    if words - tags - set(zones):
+        # The words are not repeated, since they may be a pilot's name.
+        raise InputError("has text after the time that is not understood. Remove it.")
+    named = [zones[word] for word in words - tags]
+    start = named[0].astimezone(UTC) if named else place_in_zone(wall, zone, shown)
+    return Stamp(start, None, kind, assumption)
+
+
+def _with_offset(wall: datetime, offset: str, shown: str) -> datetime:
+    try:
+        return datetime.fromisoformat(wall.isoformat() + offset)
+    except ValueError:
+        raise InputError(f"'{shown}' has no real offset from UTC. Correct it.") from None

@@ -1,0 +1,1 @@
+"""Tables of values in time at one point: tide tables, tidal streams and wind forecasts."""

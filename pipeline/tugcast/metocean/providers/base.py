@@ -1,0 +1,118 @@
+"""What a provider says must be downloaded for a model run."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from tugcast.errors import InputError
+from tugcast.metocean.hints import Hints
+from tugcast.metocean.reader import DEGREE_M, Area, Location, Quantity
+
+
+class FetchError(InputError):
+    """This run cannot be had. An older one may be."""
+
+
+class NotPublishedError(FetchError):
+    pass
+
+
+class GiveUpError(FetchError):
+    """No other run could be had either."""
+
+
+@dataclass(frozen=True)
+class ProviderSource:
+    """One [[forecast]] entry with a provider, for some basins. See docs/providers.md.
+
+    The fields that compare decide what is stored; the others only how it is got.
+    """
+
+    provider: str
+    provides: tuple[Quantity, ...]
+    areas: tuple[Area, ...]
+    nearest_wet_km: float
+    horizon_h: float
+    hints: Hints
+    url: tuple[str, ...]
+    datasets: Mapping[str, str]
+    members: int
+    gusts: bool | None
+    always_ages: bool
+    run_every_h: int | None
+    first_run_h: int
+    step_h: int | None
+    first_step_h: int
+    last_step_h: int | None
+    name: str = field(compare=False)
+    max_age_h: float = field(compare=False)
+    headers: Mapping[str, str] = field(compare=False)
+    timeout_s: float = field(compare=False)
+    retries: int = field(compare=False)
+    retry_wait_s: float = field(compare=False)
+    time_limit_min: float = field(compare=False)
+
+    def steps_h(self, published_h: list[int]) -> list[int]:
+        """Those that keep the horizon covered until the run is a day old."""
+        wanted = [step for step in published_h if step % (self.step_h or 1) == 0]
+        last = self.horizon_h + 24 if self.last_step_h is None else self.last_step_h
+        return wanted[: sum(step < last for step in wanted) + 1]
+
+    @property
+    def box_deg(self) -> dict[str, float]:
+        """Around every basin, with room for a coarse model's next cells. East may exceed 180."""
+        first = self.areas[0]
+        margins_m = [area.radius_m + 1000 * self.nearest_wet_km + 30_000 for area in self.areas]
+        lats, lons = [], []
+        for area, margin_m in zip(self.areas, margins_m, strict=True):
+            lon_deg = (area.lon_deg - first.lon_deg + 180) % 360 - 180 + first.lon_deg
+            for sign in (-1, 1):
+                lats.append(max(min(area.lat_deg + sign * margin_m / DEGREE_M, 90.0), -90.0))
+                lons.append(lon_deg + sign * margin_m / area.east_m_per_deg)
+        west = (min(lons) + 180) % 360 - 180
+        box = {
+            "south": min(lats),
+            "north": max(lats),
+            "west": west,
+            "east": west + max(lons) - min(lons),
+        }
+        return {side: round(degrees, 2) for side, degrees in box.items()}
+
+
+@dataclass(frozen=True)
+class Piece:
+    """A part of a run that is downloaded, checked and kept on its own.
+
+    `obtain` is given an empty folder. The other fields say what must then be found: `step_h` is the
+    lead time of a piece that holds one step.
+    """
+
+    name: str
+    obtain: Callable[[Path], list[Location]]
+    quantities: tuple[Quantity, ...]
+    step_h: int | None = None
+    members: int = 1
+
+
+@dataclass(frozen=True)
+class RunSchedule:
+    """Runs come `every_h` from `first_h` UTC, and are overdue after `late_after_h`.
+
+    A provider that is not `dated` serves only its latest, so it is asked again that often, or
+    every time with no `every_h`. It is overdue once its data are that old. `is_query` if the
+    times that come back are those asked for, and so say nothing of the data's age.
+    """
+
+    every_h: int | None
+    late_after_h: float = 0.0
+    first_h: int = 0
+    dated: bool = True
+    is_query: bool = False
+
+
+class Provider(Protocol):
+    schedule: RunSchedule
+
+    def pieces(self, run_s: float) -> list[Piece]:
+        """In order of time."""

@@ -1,0 +1,1 @@
+"""What each movement gets: named tugs, a status, windows and ways out."""

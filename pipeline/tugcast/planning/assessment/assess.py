@@ -1,0 +1,293 @@
+"""One booking's answer, once the fleet is planned: its order, its windows and its ways out."""
+
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from typing import Any
+
+import numpy as np
+
+from tugcast.arrays import Floats, Ints
+from tugcast.planning.assessment.assignment import Assignment
+from tugcast.planning.assessment.escort import escort
+from tugcast.planning.assessment.placed_check import PlacedChecker, unchecked
+from tugcast.planning.assessment.reasons import NOT_IN_GUIDELINE, Explainer
+from tugcast.planning.assessment.savings import compare
+from tugcast.planning.assessment.ways_out import Basins, WaysOut, shortfall
+from tugcast.planning.assessment.weather_fields import assumptions, end_peaks, weather_fields
+from tugcast.planning.assessment.wind_limit import wind_limit
+from tugcast.planning.assessment.windows import merge_windows
+from tugcast.planning.fleet.roster import Roster
+from tugcast.planning.horizon import Horizon
+from tugcast.planning.needs.grading import GradedNeed, Grader, choose_directions
+from tugcast.planning.needs.need import Grade
+from tugcast.planning.needs.start_times import AtBookedTime
+from tugcast.planning.needs.swung_movement import SwungMovement
+from tugcast.planning.results import (
+    Cause,
+    EndOrder,
+    Ensemble,
+    Movement,
+    Option,
+    Status,
+    local_time,
+)
+from tugcast.port.bookings.booked import ListedFacts, UnusableMovement
+from tugcast.port.loading import Port
+from tugcast.wording import tugs_text
+
+_NOT_CHECKED = "not checked, as no pull could be worked out."
+
+
+@dataclass(frozen=True, eq=False)
+class AssessedMovement:
+    """`on_grid` picks the horizon's regular start times out of each outcome.
+
+    `chosen` and `free_pull_t` are by start time too. `way` is the swing that the movement shows.
+    """
+
+    movement: Movement
+    graded_needs: list[GradedNeed] = field(default_factory=list)
+    on_grid: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    chosen: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    free_pull_t: Floats = field(default_factory=lambda: np.zeros(0))
+    way: AtBookedTime | None = None
+
+
+@dataclass(frozen=True)
+class PlanContext:
+    """What all of a run's bookings share."""
+
+    port: Port
+    horizon: Horizon
+    roster: Roster
+    assignment: Assignment
+    basins: Basins
+
+
+def listed_fields(listed: ListedFacts, zone: tzinfo) -> dict[str, Any]:
+    """The fields that a movement has from the list alone."""
+    return {
+        "id": listed.id,
+        "row": listed.place.rpartition(", ")[2],
+        "vessel": listed.vessel,
+        "kind": listed.kind,
+        "berth": listed.berth,
+        "booked_time": listed.time and local_time(listed.time.timestamp(), zone),
+        "time_confirmed": listed.time_confirmed,
+    }
+
+
+def assess(swung: SwungMovement | UnusableMovement, context: PlanContext) -> AssessedMovement:
+    booking = swung.booked if isinstance(swung, SwungMovement) else swung
+    facts = listed_fields(booking.listed, context.port.zone)
+    facts["placed"] = booking.listed.placed and unchecked(booking.listed.placed, _NOT_CHECKED)
+    if isinstance(swung, UnusableMovement):
+        facts |= {"status": Status.NOT_ASSESSED, "cause": Cause.INPUT, "reason": swung.reason}
+        return AssessedMovement(Movement(**facts, basin=swung.basin, time=facts["booked_time"]))
+    booked = swung.booked
+    facts |= {
+        "vessel": booked.vessel.name,
+        "basin": booked.basin.id,
+        "time": local_time(booked.time.timestamp(), context.port.zone),
+        "direction": booked.direction,
+        "start_heading_deg": booked.start_heading_deg,
+        "angle_deg": booked.angle_deg,
+        "draft_m": booked.draft_m,
+        "duration_s": round(booked.duration_s, 1),
+        "priority": booked.priority,
+        "assumptions": booked.assumptions,
+    }
+    if booked.listed.escorted:
+        facts["escort"] = escort(booked, context.roster, context.port.settings.escort)
+    if swung.outside:
+        ahead = f"over {context.port.settings.port.horizon_days:g} days ahead"
+        reason = f"Its day ends {ahead}." if booked.latest else f"The booked time is {ahead}."
+        reason = "The booked time has passed." if swung.outside is Cause.PAST else reason
+        facts |= {"status": Status.NOT_ASSESSED, "cause": swung.outside, "reason": reason}
+    if not swung.needs:
+        return AssessedMovement(Movement(**facts))
+    return _Assessor(swung, context).assessment(facts)
+
+
+class _Assessor:
+    def __init__(self, swung: SwungMovement, context: PlanContext) -> None:
+        self._swung, self._context, self._roster = swung, context, context.roster
+        self._settings = context.port.settings
+        self._swl_t = swung.booked.vessel.bollard_swl_t
+        self._access = self._roster.access(swung.slot, swung.starts_s)
+        self._grader = Grader(self._roster.rated_t, self._swl_t, self._settings, self._access)
+        self._explainer = Explainer(swung, self._grader, self._roster)
+        self._graded_needs = [self._grader.grade(need) for need in swung.needs]
+        self._chosen = choose_directions(self._graded_needs)
+        self._team = context.assignment.teams.get(swung.slot.id)
+
+    def assessment(self, listed_facts: dict[str, Any]) -> AssessedMovement:
+        movement, swung = Movement(**listed_facts | self._facts()), self._swung
+        usable = 2 * self._settings.method.max_tugs_per_end
+        free_pull_t = self._grader.free.pulls_t[:, :usable].sum(axis=1)
+        return AssessedMovement(
+            movement,
+            self._graded_needs,
+            np.searchsorted(swung.starts_s, self._context.horizon.starts_s),
+            self._chosen,
+            np.broadcast_to(free_pull_t, swung.starts_s.shape),
+            next((w for w in swung.at_booked_time if w.need.direction is movement.direction), None),
+        )
+
+    def _facts(self) -> dict[str, Any]:
+        swung, horizon = self._swung, self._context.horizon
+        facts: dict[str, Any] = (
+            {"assumptions": assumptions(swung, None, None)} if swung.outside else self._booked()
+        )
+        if self._swl_t and self._swl_t < self._roster.rated_t.max():
+            facts["assumptions"].append(
+                f"No tug counts for more than the bollards' safe load of {self._swl_t:g} t."
+            )
+        facts["assumptions"] += filter(None, (tug.estimate for tug in self._roster.tugs))
+        windows = merge_windows(
+            swung,
+            self._graded_needs,
+            self._chosen,
+            self._access.free.sum(axis=1),
+            horizon.starts_s[-1] + horizon.step_s,
+            self._context.port.zone,
+            self._reason,
+        )
+        return facts | {
+            "assumptions": list(dict.fromkeys(facts["assumptions"])),
+            "windows": windows,
+        }
+
+    def _reason(self, start: int) -> str:
+        best = self._graded_needs[self._chosen[start]]
+        counts = int(best.tugs.fore[start]), int(best.tugs.aft[start])
+        return self._explainer.reason(Grade(best.grade[start]), best.need, start, counts)
+
+    def _booked(self) -> dict[str, Any]:
+        swung = self._swung
+        access = self._access[swung.day]
+        grader = Grader(self._roster.rated_t, self._swl_t, self._settings, access)
+        options = [grader.grade(way.need) for way in swung.at_booked_time]
+        # On a day to be confirmed, the order stands on the times at which most tugs are free.
+        easiest = [_easiest(option) for option in options]
+        at_best = [option[[n]] for option, n in zip(options, easiest, strict=True)]
+        number = int(choose_directions(at_best)[0])
+        if self._team:
+            candidate = self._context.assignment.candidates[swung.slot.id]
+            number = swung.at_booked_time.index(candidate.ways[self._team.need])
+        way, best = swung.at_booked_time[number], at_best[number]
+        grade, start = Grade(best.grade[0]), swung.day.start + easiest[number]
+        counts = int(best.tugs.fore[0]), int(best.tugs.aft[0])
+        if self._team:
+            counts = len(self._team.fore), len(self._team.aft)
+        start = start if grade.has_forces else way.hardest
+        reason = self._explainer.reason(grade, way.need, start, counts)
+        facts: dict[str, Any] = weather_fields(swung, way) | {
+            "time": local_time(swung.starts_s[way.hardest], self._context.port.zone),
+            "options": [_option(option) for option in at_best],
+            "assumptions": assumptions(swung, way, None),
+        }
+        if grade.has_forces:
+            facts |= self._order(way, grade, start, counts, facts["wind_from_deg"] or 0.0)
+        if lacks := facts.get("shortfall"):
+            pull = f"{lacks.pull_t:.1f} t and " * bool(lacks.pull_t)
+            reason += f" Short by {pull}{tugs_text(lacks.tugs)}."
+        facts |= {"status": grade.status, "cause": grade.cause, "reason": reason}
+
+        worst = int(options[number].grade.argmax())
+        if way.shallow is not None:
+            grade, start = Grade.TOO_SHALLOW, way.shallow
+            facts |= {"status": Status.INADEQUATE, "cause": Cause.DEPTH}
+            shallow = self._explainer.reason(grade, swung.needs[number], start, counts)
+            facts["reason"] = f"For part of the day: {shallow} Otherwise: {reason}"
+        elif grade.is_served and options[number].grade[worst] > grade:
+            at_times, start = Grade(options[number].grade[worst]), swung.day.start + worst
+            facts |= {"status": Status.MARGINAL, "cause": at_times.cause}
+            partly = self._explainer.reason(at_times, way.need, start, counts)
+            grade, facts["reason"] = Grade.MARGINAL, f"For part of the day: {partly}"
+        if grade is not Grade.NO_FORECAST:
+            context = self._context
+            facts["ways_out"] = WaysOut(
+                swung,
+                self._grader,
+                self._graded_needs,
+                self._chosen,
+                start if grade else way.hardest,
+                self._roster,
+                context.basins,
+                context.port.zone,
+            ).find(grade, way.need, sum(counts))
+        return facts
+
+    def _order(
+        self, way: AtBookedTime, grade: Grade, start: int, counts: tuple[int, int], from_deg: float
+    ) -> dict[str, Any]:
+        swung, team, roster, pulls = self._swung, self._team, self._roster, way.need.pulls
+        candidate = self._context.assignment.candidates[swung.slot.id]
+        named = (list(team.fore), list(team.aft)) if team else ([], [])
+        ends_t = [candidate.job.pulls_t[tugs].tolist() for tugs in named]
+        peaks = end_peaks(way)
+        facts: dict[str, Any] = {
+            "direction": way.need.direction,
+            "assumptions": assumptions(swung, way, [case for _, case in peaks]),
+            "guideline": compare(swung, way.need, start, team, self._grader, roster),
+        }
+        for end, name in enumerate(("fore", "aft")):
+            facts[name] = EndOrder(
+                required_pull_t=pulls.pull_t[0, end],
+                tug_count=counts[end],
+                tugs=[roster.tugs[n].name for n in named[end]],
+                named_pull_t=round(sum(ends_t[end]), 1) if team else None,
+                reversal=bool(pulls.reversal[0, end]),
+                peak=peaks[end][0],
+            )
+            if not team:  # tugs that give just the pull required
+                working = max(counts[end] - int(pulls.reversal[0, end]), 1)
+                ends_t[end] = [pulls.pull_t[0, end] / working] * counts[end]
+        share = None
+        if grade.is_served:
+            facts["wind_limit"] = wind_limit(swung.booked, way, ends_t, from_deg, self._settings)
+            worse = (
+                self._grader.whole.would_take(each).total[0] for each in way.need.worse.values()
+            )
+            facts["tug_count_if_worse"] = max([sum(counts), *worse])
+            share = way.members.is_met_by(ends_t, self._settings.method.ignore_below_t).mean()
+        elif not self._grader.forbids(way.need)[0]:
+            facts["shortfall"] = shortfall(self._grader, way.need, start, sum(counts))
+        if (members := len(way.members.pull_t)) > 1:
+            facts["ensemble"] = Ensemble(
+                members=members,
+                quantile=self._settings.order.quantile,
+                enough_share=share and round(float(share), 3),
+            )
+        if self._settings.guideline and not facts["guideline"]:
+            facts["assumptions"].append(NOT_IN_GUIDELINE)
+        if grade.is_served:
+            own = roster.own(swung.slot)
+            facts["needs_hire"] = (
+                not own[team.tugs].all() if team else self._grader.needs_hire(way.need, start, own)
+            )
+        if team and (late := roster.late_for(swung.slot, team.tugs)):
+            facts["assumptions"].append(
+                f"{', '.join(late)} should have sailed by now, and is taken to be at hand."
+            )
+        if placed := swung.booked.listed.placed:
+            checker = PlacedChecker(placed, swung, way, candidate, team, self._grader, roster)
+            facts["placed"] = checker.check(from_deg)
+        return facts
+
+
+def _easiest(option: GradedNeed) -> int:
+    return int(np.lexsort((option.tugs.total, option.grade))[0])
+
+
+def _option(graded: GradedNeed) -> Option:
+    grade = Grade(graded.grade[0])
+    fore_t, aft_t = graded.need.pulls.pull_t[0] if grade.has_forces else (None, None)
+    return Option(
+        direction=graded.need.direction,
+        status=grade.status,
+        tug_count=graded.tugs.total[0] if grade.has_forces else None,
+        fore_pull_t=fore_t,
+        aft_pull_t=aft_t,
+    )

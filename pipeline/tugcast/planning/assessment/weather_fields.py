@@ -1,0 +1,88 @@
+"""The fields of a movement that describe its weather, its peaks and its assumptions."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from tugcast.arrays import Flags, Vectors
+from tugcast.planning.needs.caveats import model_limits
+from tugcast.planning.needs.peaks import find_peaks
+from tugcast.planning.needs.start_times import AtBookedTime
+from tugcast.planning.needs.swung_movement import SwungMovement
+from tugcast.planning.results import Peak
+from tugcast.units import KNOT_MS, compass_deg
+
+
+def weather_fields(swung: SwungMovement, way: AtBookedTime) -> dict[str, Any]:
+    need, conditions, kept = way.need, way.possible[0].setup.deepest, way.possible[0].kept[:, 0]
+    return {
+        "wind_kn": _known(need.wind_ms[0] / KNOT_MS, 1),
+        "wind_from_deg": _strongest_bearing(-conditions.wind_ms, kept),
+        "gust_kn": _known(need.gust_ms[0] / KNOT_MS, 1) or None,
+        "design_wind_kn": _known(need.design_wind_ms[0] / KNOT_MS, 1),
+        "current_kn": _known(need.current_ms[0] / KNOT_MS, 2),
+        "current_to_deg": _strongest_bearing(conditions.current_ms, kept),
+        "depth_m": _known(need.depth_m[0], 2),
+        "sources": swung.suppliers.of_spans(np.array([way.hardest]), way.hardest + 1)[0],
+    }
+
+
+def _known(value: float, digits: int) -> float | None:
+    return None if math.isnan(value) else round(float(value), digits)
+
+
+def _strongest_bearing(flow_ms: Vectors, kept: Flags) -> float | None:
+    in_swing = flow_ms[kept if len(flow_ms) > 1 else 0, 0].ravel()
+    strongest = complex(in_swing[np.abs(in_swing).argmax()])
+    bearing_deg = _known(compass_deg(strongest), 0) if strongest else None
+    return bearing_deg and bearing_deg % 360
+
+
+def end_peaks(way: AtBookedTime) -> list[tuple[Peak, int]]:
+    """Fore and aft: the peak, and which of the ships that it could be has it."""
+    found = []
+    for end in (0, 1):
+        peaks = []
+        for each in way.possible:
+            start, steps = min(1 + end, each.governing.size - 1), each.setup.steps
+            for case, swing in enumerate(each.setup.swings):
+                peaks.append((find_peaks(swing, steps, start, each.kept[:, start])[end], case))
+        found.append(max(peaks, key=lambda pair: pair[0].pull_t))
+    return found
+
+
+def assumptions(
+    swung: SwungMovement, way: AtBookedTime | None, cases: list[int] | None
+) -> list[str]:
+    """With `cases`, only those of the ships that it could be are described."""
+    booked = swung.booked
+    described = (
+        [booked.cases[min(n, len(booked.cases) - 1)] for n in cases] if cases else booked.cases
+    )
+    texts = [*booked.assumptions, *(text for case in described for text in case.assumptions)]
+    texts += swung.assumptions
+    texts.append(
+        f"Swung at {booked.rate_deg_min:g} deg/min, reached at "
+        f"{booked.acceleration_deg_min2:g} deg/min2."
+    )
+    if booked.latest:
+        texts.append(
+            "Its time is to be confirmed, so each end is ordered for its worst that day, and no "
+            "tug is named or held for it."
+        )
+    if not booked.is_free_choice:
+        texts.append(
+            "No direction is booked, and the two end on different headings: the order covers both."
+            " The harder is shown."
+        )
+    current_ms = np.nan_to_num([need.current_ms for need in swung.needs]).max()
+    depth_m = np.nan_to_num([need.depth_m for need in swung.needs], nan=np.inf).min()
+    for ship in (case.ship for case in described):
+        limits = []
+        if way:
+            limits = model_limits(
+                ship, way.need.current_ms[0], way.need.depth_m[0], "at the booked time"
+            )
+        texts += limits or model_limits(ship, current_ms, depth_m, "in some windows")
+    return texts

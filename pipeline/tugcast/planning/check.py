@@ -1,0 +1,110 @@
+"""What a port's files hold, what will be assumed, and what its forecasts cover."""
+
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tugcast.metocean.forecast import Forecast
+from tugcast.metocean.reader import Quantity
+from tugcast.metocean.series import Probe
+from tugcast.planning.assessment.assess import listed_fields
+from tugcast.planning.fleet.tugs import fleet_tugs
+from tugcast.planning.forecast_sources import ForecastSources
+from tugcast.planning.horizon import Horizon
+from tugcast.planning.needs.caveats import basis
+from tugcast.planning.needs.weather import basin_assumptions, needed_quantities, read_forecasts
+from tugcast.planning.results import Listed, local_time
+from tugcast.planning.summary.alerts import forecast_problems, forecast_warnings
+from tugcast.planning.summary.run_record import skipped_movements
+from tugcast.port.bookings.booked import BookedSwing, UnusableMovement
+from tugcast.port.loading import Port
+from tugcast.port.settings.port_file import Basin
+
+
+def check_port(port: Port, at_s: float, out: Path | None) -> dict[str, Any]:
+    """The answer of `tugcast check`, as JSON."""
+    horizon = Horizon.of(port.settings.port, at_s)
+    forecasts = read_forecasts(
+        port, ForecastSources(port, at_s, out).sources(), horizon, lambda: None
+    )
+    unusable = [b.reason for b in port.bookings if isinstance(b, UnusableMovement)]
+    return {
+        "port": port.settings.port.name,
+        "timezone": port.settings.port.timezone,
+        "at": local_time(at_s, port.zone).isoformat(),
+        "basis": basis(port.settings.method),
+        "vessels": [vessel.model_dump(mode="json", exclude_none=True) for vessel in port.vessels],
+        "tugs": [
+            tug.listed.model_dump()
+            | {"bollard_pull_t": tug.pull_t, "pull_is_estimate": bool(tug.estimate)}
+            for tug in fleet_tugs(port.tugs, port.settings.fleet)
+        ],
+        "bookings": [_booking(booked, port) for booked in port.swings],
+        "skipped": [each.model_dump(mode="json") for each in skipped_movements(port)],
+        "columns": port.columns,
+        "basins": [_basin(b, forecasts[b.id], horizon, port) for b in port.settings.basin],
+        "problems": list(
+            dict.fromkeys([*port.problems, *unusable, *forecast_problems(forecasts.values())])
+        ),
+        "warnings": port.warnings + forecast_warnings(forecasts.values(), at_s),
+    }
+
+
+def _booking(booked: BookedSwing, port: Port) -> dict[str, Any]:
+    return {
+        **Listed(**listed_fields(booked.listed, port.zone)).model_dump(mode="json"),
+        "vessel": booked.vessel.name,
+        "time": local_time(booked.time.timestamp(), port.zone).isoformat(),
+        "basin": booked.basin.id,
+        "start_heading_deg": booked.start_heading_deg,
+        "angle_deg": booked.angle_deg,
+        "direction": booked.direction,
+        "draft_m": booked.draft_m,
+        "assumptions": list(
+            dict.fromkeys(chain(booked.assumptions, *(c.assumptions for c in booked.cases)))
+        ),
+    }
+
+
+def _basin(basin: Basin, forecast: Forecast, horizon: Horizon, port: Port) -> dict[str, Any]:
+    drafts_m = [hull.draft_m for hull in port.hulls_in(basin)]
+    centre = np.zeros((1, 1), dtype=np.complex128)
+    probe = Probe(centre, horizon.starts_s[:, None], max(drafts_m, default=0.0))
+    assumptions, coverage = basin_assumptions(basin, forecast), {}
+    for quantity in needed_quantities(basin, forecast):
+        sample = forecast.sample(quantity, probe)
+        lacking = np.isnan(sample.values[0, :, 0, 0])
+        gap_starts = np.flatnonzero(lacking & ~np.append(False, lacking[:-1]))
+        gaps = (forecast.explain(quantity, probe, sample, int(start)) for start in gap_starts)
+        assumptions += sample.assumptions
+        coverage[quantity.value] = {
+            "covered_share": float(1 - lacking.mean()),
+            "gaps": list(dict.fromkeys(chain.from_iterable(gaps))),
+            "sources": _sources(forecast, quantity, port),
+        }
+    return {"id": basin.id, "coverage": coverage, "assumptions": assumptions}
+
+
+def _sources(forecast: Forecast, quantity: Quantity, port: Port) -> list[dict[str, Any]]:
+    kinds = (quantity, Quantity.GUST) if quantity is Quantity.WIND else (quantity,)
+    return [
+        {
+            "name": loaded.source.name,
+            "files": len(loaded.source.paths),
+            "variables": [
+                v for q in kinds if q in loaded.series for v in loaded.series[q].variables
+            ],
+            "recognised": list(series.recognised),
+            "cell_m": round(series.spacing_m) or None,
+            "issued_at": local_time(series.issued_s, port.zone).isoformat()
+            if series.ages
+            else None,
+            "members": series.members,
+            "first": local_time(series.span_s[0], port.zone).isoformat(),
+            "last": local_time(series.span_s[1], port.zone).isoformat(),
+        }
+        for loaded in forecast.sources
+        if (series := loaded.series.get(quantity))
+    ]

@@ -1,0 +1,158 @@
+"""A group of overlapping jobs as a mixed-integer program.
+
+There is a 0/1 variable for each job and way of doing it, and one for each job, tug and role. The
+roles are to pull fore or aft, or to stand by there for a reversal.
+"""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tugcast.arrays import Floats
+from tugcast.planning.fleet.jobs import TOLERANCE_T, Job, JobNeed, Team
+
+Terms = Iterable[tuple[int, float]]
+
+
+def _easiest(needs: list[JobNeed]) -> list[int]:
+    return [
+        n
+        for n, need in enumerate(needs)
+        if not any(
+            other.is_within(need) and (m < n or not need.is_within(other))
+            for m, other in enumerate(needs)
+        )
+    ]
+
+
+class Milp:
+    """With `easiest_only`, a way that can save nothing over another is left out, for speed."""
+
+    def __init__(self, jobs: Sequence[Job], *, easiest_only: bool) -> None:
+        self._jobs, self._size = jobs, 0
+        self._needs = [
+            _easiest(j.needs) if easiest_only else list(range(len(j.needs))) for j in jobs
+        ]
+        self._rows: list[tuple[list[tuple[int, float]], float, float]] = []
+        self._ways: list[list[int]] = []
+        # By job: (variable, tug, end, whether it stands by).
+        self._roles: list[list[tuple[int, int, int, bool]]] = []
+        for job, numbers in zip(jobs, self._needs, strict=True):
+            self._add_job(job, [job.needs[number] for number in numbers])
+        self._add_one_place_each()
+
+    def objectives(self, priorities: Sequence[int]) -> list[Floats]:
+        """Minus the jobs served at each priority, then each of the jobs' `prices`."""
+        served, priced = np.zeros((len(priorities), self._size)), np.zeros((3, self._size))
+        for job, ways, roles in zip(self._jobs, self._ways, self._roles, strict=True):
+            served[priorities.index(job.priority), ways] = -1
+            for variable, tug, *_ in roles:
+                priced[:, variable] = job.prices[:, tug]
+        return [*served, *priced]
+
+    def upheaval(self) -> Floats:
+        objective = np.zeros(self._size)
+        for job, roles in zip(self._jobs, self._roles, strict=True):
+            for variable, tug, end, _ in roles:
+                objective[variable] = job.upheaval[end, tug] - 2
+        return objective
+
+    def keep(self, objective: Floats, most: float) -> None:
+        """Later solutions may not do worse on it. Every objective counts in whole numbers."""
+        self._add(((int(v), objective[v]) for v in np.flatnonzero(objective)), high=most)
+
+    def solve(self, objective: Floats, limit_s: float) -> tuple[list[Team | None] | None, bool]:
+        """The best teams found, if any, and whether it is proved that there are none better."""
+        # Importing the solver takes longer than most plans do.
+        from scipy.optimize import Bounds, LinearConstraint, milp
+        from scipy.sparse import csr_array
+
+        rows, columns, values = zip(
+            *((row, *term) for row, (terms, _, _) in enumerate(self._rows) for term in terms),
+            strict=True,
+        )
+        matrix = csr_array((values, (rows, columns)), shape=(len(self._rows), self._size))
+        _, low, high = zip(*self._rows, strict=True)
+        answer = milp(
+            objective,
+            constraints=LinearConstraint(matrix, low, high),
+            integrality=np.ones(self._size),
+            bounds=Bounds(0, 1),
+            options={"time_limit": limit_s, "mip_rel_gap": 0},
+        )
+        if answer.x is None:
+            return None, False
+        taken = answer.x > 0.5
+        teams: list[Team | None] = []
+        for needs, ways, roles in zip(self._needs, self._ways, self._roles, strict=True):
+            fore, aft = (
+                tuple(sorted(tug for v, tug, at, _ in roles if taken[v] and at == end))
+                for end in (0, 1)
+            )
+            teams.append(
+                Team(needs[taken[ways].argmax()], fore, aft) if taken[ways].any() else None
+            )
+        return teams, answer.status == 0
+
+    def _add(self, terms: Terms, low: float = -np.inf, high: float = np.inf) -> None:
+        self._rows.append((list(terms), low, high))
+
+    def _new(self) -> int:
+        self._size += 1
+        return self._size - 1
+
+    def _add_job(self, job: Job, needs: list[JobNeed]) -> None:
+        ways = [self._new() for _ in needs]
+        roles = [
+            (self._new(), int(tug), end, stands_by)
+            for end in (0, 1)
+            for stands_by in (False, True)[: 1 + any(need.reversal[end] for need in needs)]
+            for tug in np.flatnonzero(job.able)
+        ]
+        self._ways.append(ways)
+        self._roles.append(roles)
+
+        def against(terms: Terms, by_need: Iterable[float], **limits: float) -> None:
+            """The terms, less the figure of the way that is chosen."""
+            self._add([*terms, *((v, -n) for v, n in zip(ways, by_need, strict=True))], **limits)
+
+        running_t = np.append(0.0, np.cumsum(job.pulls_t[job.able]))
+
+        def fewest(pull_t: float) -> int:
+            return int(np.searchsorted(running_t, pull_t - 2 * TOLERANCE_T))
+
+        self._add(((way, 1) for way in ways), high=1)
+        for end in (0, 1):
+            pulling = [(v, tug) for v, tug, at, idle in roles if at == end and not idle]
+            standing = [(v, 1) for v, _, at, idle in roles if at == end and idle]
+            counted = [(v, 1) for v, _ in pulling]
+            pulls = ((v, job.pulls_t[tug]) for v, tug in pulling)
+            against(pulls, (need.pull_t[end] for need in needs), low=-TOLERANCE_T)
+            against(standing, (need.reversal[end] for need in needs), low=0, high=0)
+            against(counted + standing, [job.most_per_end] * len(ways), high=0)
+            # The pull implies this, but the solver is much faster for being told.
+            against(counted, (fewest(need.pull_t[end]) for need in needs), low=0)
+        least = (max(w.least, fewest(sum(w.pull_t)) + sum(w.reversal)) for w in needs)
+        against(((v, 1) for v, *_ in roles), least, low=0)
+        for way, need in zip(ways, needs, strict=True):
+            if need.strong:
+                strong = [(v, 1.0) for v, tug, *_ in roles if job.rated_t[tug] >= need.each_t]
+                self._add([*strong, (way, -need.strong)], low=0)
+
+    def _add_one_place_each(self) -> None:
+        """Jobs that overlap in pairs all hold at the start of the last, so starts are enough."""
+        from_s, until_s = (
+            np.array([getattr(job, edge) for job in self._jobs]).T for edge in ("from_s", "until_s")
+        )
+        by_tug: dict[int, dict[int, list[int]]] = {}
+        for number, roles in enumerate(self._roles):
+            for variable, tug, *_ in roles:
+                by_tug.setdefault(tug, {}).setdefault(number, []).append(variable)
+        for tug, by_job in by_tug.items():
+            starts_s, ends_s = from_s[tug].tolist(), until_s[tug].tolist()
+            at_once = {
+                frozenset(n for n in by_job if starts_s[n] <= starts_s[last] < ends_s[n])
+                for last in by_job
+            }
+            for jobs in sorted(sorted(s) for s in at_once if not any(s < t for t in at_once)):
+                self._add(((v, 1) for n in jobs for v in by_job[n]), high=1)

@@ -1,0 +1,87 @@
+"""What the harbour master's table asks for at each start time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from tugcast.arrays import Flags, Floats, Ints
+from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.settings.orders import GuidelineRow
+from tugcast.units import KNOT_MS
+
+NOT_COVERED = -1
+# Tables read "up to 10" and then "from 11". What falls between goes to the upper row.
+_PRINTED_STEP = {"loa_m": 1.0, "draft_m": 0.1, "wind_kn": 1.0, "current_kn": 0.1}
+_KINDS = ("arrival", "departure", "shift")
+
+
+@dataclass(frozen=True, eq=False)
+class Guided:
+    """One value per start time. Where no `row` covers it, it asks for nothing."""
+
+    row: Ints
+    tugs: Ints
+    each_t: Floats
+    forbids: Flags
+
+    def __getitem__(self, starts: Ints | list[int]) -> "Guided":
+        return Guided(
+            self.row[starts], self.tugs[starts], self.each_t[starts], self.forbids[starts]
+        )
+
+    def stricter(self, other: "Guided") -> "Guided":
+        keys = np.array([[g.row, g.each_t, g.tugs, g.forbids] for g in (other, self)])
+        mine = np.lexsort(keys.transpose(1, 0, 2), axis=0)[-1] == 1
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Guided(*(np.where(mine, own, theirs) for own, theirs in pairs))
+
+    def strictest(self) -> int:
+        return int(np.lexsort((self.row, self.each_t, self.tugs, self.forbids))[-1])
+
+
+def consult(
+    rows: Sequence[GuidelineRow],
+    booked: BookedSwing,
+    wind_ms: Floats,
+    current_ms: Floats,
+    rise_m: Floats,
+) -> Guided:
+    """The first row that fits. With the ship, kind or tide unknown, the strictest that could."""
+    asks = [(not row.swings, row.tugs or 0, row.bollard_pull_t or 0.0) for row in rows]
+    forbids, tugs, each_t = (
+        np.array(column) for column in zip(*asks, (False, 0, 0.0), strict=True)
+    )
+    strictness = np.lexsort((np.append(np.arange(len(rows)), -1), each_t, tugs, forbids)).argsort()
+    found = np.full(wind_ms.shape, NOT_COVERED)
+    # A table is read with the figures as they are printed.
+    wind_kn, current_kn = np.round(wind_ms / KNOT_MS, 1), np.round(current_ms / KNOT_MS, 2)
+    # A tide or kind that no row names cannot change the answer.
+    tides = {"flood": ~(rise_m < 0), "ebb": ~(rise_m > 0)}
+    tides = tides if any(row.tide for row in rows) else {"any": np.ones(1, dtype=bool)}
+    kinds = [booked.listed.kind] if booked.listed.kind else list(_KINDS)
+    kinds = kinds if any(row.kind for row in rows) else kinds[:1]
+    for case, kind, tide in product(booked.cases, kinds, tides) if rows else ():
+        first = np.full(wind_ms.shape, NOT_COVERED)
+        hull = case.ship.hull
+        # Written last, the first row that fits exactly overwrites all others.
+        for loosely, (number, row) in product((True, False), reversed(list(enumerate(rows)))):
+            if (
+                case.type in (row.type or [case.type])
+                and kind in (row.kind or [kind])
+                and row.tide in (None, tide)
+                and booked.basin.id.casefold() in map(str.casefold, row.basin or [booked.basin.id])
+                and row.bow_thruster in (None, case.ship.fore.thruster_n > 0)
+                and _within(hull.loa_m, row, "loa_m", loosely)
+                and _within(hull.draft_m, row, "draft_m", loosely)
+            ):
+                fits = _within(wind_kn, row, "wind_kn", loosely) & tides[tide]
+                first[fits & _within(current_kn, row, "current_kn", loosely)] = number
+        found = np.where(strictness[first] > strictness[found], first, found)
+    return Guided(found, tugs[found], each_t[found], forbids[found])
+
+
+def _within(values: Floats | float, row: GuidelineRow, name: str, loosely: bool) -> Flags:
+    least, most = row.span(name)
+    return np.asarray((least - loosely * (_PRINTED_STEP[name] - 1e-6) <= values) & (values <= most))

@@ -1,0 +1,127 @@
+"""Swings worked at every start time, and what is kept of them for the booked time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import reduce
+
+import numpy as np
+
+from tugcast.arrays import Flags, Floats, Ints
+from tugcast.metocean.forecast import Forecast
+from tugcast.physics.steps import Direction
+from tugcast.planning.needs.end_pulls import EndPulls, Members
+from tugcast.planning.needs.need import Grade, Need, work_out_need
+from tugcast.planning.needs.swing_setup import Strongest, SwingSetup, set_up
+from tugcast.planning.needs.weather import Weather
+from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.settings.port_file import PortSettings
+
+
+@dataclass(frozen=True, eq=False)
+class SwingByStart:
+    """One swing in one direction. It holds every member's weather, so it is not kept for long."""
+
+    booked: BookedSwing
+    need: Need
+    setup: SwingSetup
+    members: Members
+    weather: Weather
+    strongest: Strongest
+
+
+@dataclass(frozen=True, eq=False)
+class KeyWeather:
+    """A sweep's weather at the hardest start and, on a day to be confirmed, at three more: those
+    with the most pull fore, the most aft and the most current.
+
+    `kept` and `governing` are their members within the quantile, and the hardest of those.
+    """
+
+    setup: SwingSetup
+    kept: Flags
+    governing: Ints
+
+
+@dataclass(frozen=True, eq=False)
+class AtBookedTime:
+    """One way to swing at the booked time or, if that is to be confirmed, at its worst that day.
+
+    `need` has one start time, and covers every swing in `possible`, of which the first is shown.
+    `hardest` is the start with the most pull in all. `shallow` is one with too little water, on a
+    day that has others with enough.
+    """
+
+    need: Need
+    hardest: int
+    shallow: int | None
+    possible: list[KeyWeather]
+    members: EndPulls
+
+
+def swing_each_way(
+    booked: BookedSwing, starts_s: Floats, forecast: Forecast, settings: PortSettings, tug_t: float
+) -> list[SwingByStart]:
+    """Its own direction, or else both. The second borrows the first one's wind."""
+    swings: list[SwingByStart] = []
+    for direction in [booked.direction] if booked.direction else Direction:
+        swings.append(
+            swing_by_start(booked, direction, starts_s, forecast, settings, tug_t, *swings)
+        )
+    return swings
+
+
+def swing_by_start(
+    booked: BookedSwing,
+    direction: Direction,
+    starts_s: Floats,
+    forecast: Forecast,
+    settings: PortSettings,
+    tug_t: float,
+    other_way: SwingByStart | None = None,
+) -> SwingByStart:
+    """The same swing the `other_way`, from the same starts, saves sampling the wind again."""
+    lent = (other_way.setup, other_way.weather) if other_way else None
+    setup, weather = set_up(booked, direction, starts_s, forecast, settings.method, lent)
+    members = Members(setup.pulls(), tug_t)
+    same_wind = other_way and other_way.setup.wind is setup.wind
+    strongest = other_way.strongest if other_way and same_wind else setup.strongest()
+    need = work_out_need(booked, direction, setup, members, settings, strongest)
+    return SwingByStart(booked, need, setup, members, weather, strongest)
+
+
+def covering(swings: Sequence[SwingByStart]) -> Need:
+    """Each end's most: the swing that is harder in all may be the easier at one end."""
+    return reduce(Need.covering, (each.need for each in swings))
+
+
+def at_booked_time(
+    swings: Sequence[SwingByStart], need: Need, day: slice, quantile: float, tug_t: float
+) -> AtBookedTime:
+    starts = np.arange(day.start, day.stop)
+    too_shallow = need.obstacle[starts] == Grade.TOO_SHALLOW
+    afloat = starts if too_shallow.all() else starts[~too_shallow]
+    worst, pulls_t = need.worst_of(afloat), need.pulls.pull_t[afloat]
+    hardest = int(afloat[np.lexsort((pulls_t.sum(axis=1), need.obstacle[afloat]))[-1]])
+
+    def moments(each: SwingByStart) -> KeyWeather:
+        own = (
+            *each.need.pulls.pull_t[afloat].argmax(axis=0),
+            each.need.current_ms[afloat].argmax(),
+        )
+        keys = np.array([hardest, *afloat[list(own)]] if afloat.size > 1 else [hardest])
+        kept, governing = each.members.within(quantile), each.members.at(quantile)
+        return KeyWeather(each.setup.at(keys), kept[:, keys], governing[keys])
+
+    count = max(len(each.members) for each in swings)
+    all_pulls = [each.members.pulls[np.arange(count) % len(each.members)] for each in swings]
+    members = EndPulls(
+        np.max([pulls.pull_t[:, afloat] for pulls in all_pulls], axis=(0, 2)),
+        np.max([pulls.reversal[:, afloat] for pulls in all_pulls], axis=(0, 2)),
+    )
+    if count > 1 and not worst.obstacle[0]:
+        # The easiest members differ from time to time, and the order must serve enough throughout.
+        whole = Members(EndPulls(members.pull_t[:, None], members.reversal[:, None]), tug_t)
+        worst = replace(worst, pulls=worst.pulls.covering(whole.covering(quantile)))
+    partly = too_shallow.any() and not worst.obstacle[0]
+    shallow = int(starts[too_shallow.argmax()]) if partly else None
+    return AtBookedTime(worst, hardest, shallow, [moments(each) for each in swings], members)

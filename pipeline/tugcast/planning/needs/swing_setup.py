@@ -1,0 +1,162 @@
+"""One direction of a swing, set up for every ship that the booking could be, in some weather."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from tugcast.arrays import Flags, Floats, Ints, Values
+from tugcast.metocean.forecast import Forecast
+from tugcast.physics.extremes import Wind, extremes
+from tugcast.physics.loads import STATIONS
+from tugcast.physics.steps import Direction, Steps, plan_steps
+from tugcast.physics.swing import (
+    Conditions,
+    Ship,
+    Swing,
+    Water,
+    design_speed_ms,
+    simulate,
+    water_forces,
+)
+from tugcast.planning.needs.end_pulls import EndPulls
+from tugcast.planning.needs.peaks import with_margin_t
+from tugcast.planning.needs.weather import Weather, sample_weather
+from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.settings.port_file import MethodSettings
+from tugcast.port.ships.cases import ShipCase
+
+
+class Strongest(NamedTuple):
+    """The highest in each swing, shaped (member, start)."""
+
+    mean_ms: Floats
+    gust_ms: Floats
+    design_ms: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SwingSetup:
+    """`conditions` go with `cases`, since the current is averaged over each one's draft.
+
+    `wind` is the design wind in them, which is the same for all.
+    """
+
+    steps: Steps
+    cases: list[ShipCase]
+    conditions: list[Conditions]
+    wind: Wind
+    settings: MethodSettings
+
+    @property
+    def deepest(self) -> Conditions:
+        drafts_m = [case.ship.hull.draft_m for case in self.cases]
+        return self.conditions[drafts_m.index(max(drafts_m))]
+
+    @property
+    def has_one_water(self) -> bool:
+        """Whether the members differ only in their wind."""
+        return all(len(c.current_ms) == len(c.depth_m) == 1 for c in self.conditions)
+
+    @property
+    def too_shallow(self) -> Flags:
+        """By start, for any ship in any member."""
+        return np.asarray(np.any([w.too_shallow.any(axis=0) for w in self._waters], axis=0))
+
+    @cached_property
+    def swings(self) -> list[Swing]:
+        """Every step's forces by cause, which is much more than `pulls` needs."""
+        method = self.settings.for_physics()
+        return [simulate(ship, self.steps, each, method) for ship, each in self._afloat()]
+
+    @cached_property
+    def _waters(self) -> list[Water]:
+        method = self.settings.for_physics()
+        return [water_forces(ship, self.steps, each, method) for ship, each in self._afloat()]
+
+    def _afloat(self) -> Iterator[tuple[Ship, Conditions]]:
+        for case, conditions in zip(self.cases, self.conditions, strict=True):
+            if case.may_not_float:
+                afloat_m = case.ship.hull.draft_m * (1 + self.settings.min_under_keel_fraction)
+                conditions = replace(conditions, depth_m=np.maximum(conditions.depth_m, afloat_m))
+            yield case.ship, conditions
+
+    def pulls(self, wind: Wind | None = None) -> EndPulls:
+        """Shaped (member, start, end), from the worst ship, in its own wind or in another."""
+        method = self.settings.for_physics()
+        found = [
+            extremes(case.ship, self.steps, water, wind or self.wind, method)
+            for case, water in zip(self.cases, self._waters, strict=True)
+        ]
+        peak_n = reduce(np.maximum, (each.peak_n for each in found))
+        reversal = reduce(np.logical_or, (each.reversal for each in found))
+        return EndPulls(with_margin_t(peak_n, self.settings.safety_margin), reversal)
+
+    def strongest(self) -> Strongest:
+        mean_ms, gust_ms = (
+            np.abs(self.deepest.wind_ms).max(axis=2),
+            self.deepest.gust_ms.max(axis=2),
+        )
+        design_ms = design_speed_ms(mean_ms, gust_ms, self.settings.for_physics())
+        return Strongest(mean_ms, gust_ms, design_ms)
+
+    def wind_at(self, starts: Ints, members: Ints | None = None) -> Wind:
+        return Wind(*(_part(values, starts, members) for values in self.wind))
+
+    def at(self, starts: Ints, members: Ints | None = None) -> "SwingSetup":
+        """At some start times only, and with `members`, in just one member for each."""
+
+        def part(values: Values) -> Values:
+            return _part(values, starts, members)
+
+        conditions = [
+            Conditions(part(c.wind_ms), part(c.gust_ms), part(c.current_ms), part(c.depth_m))
+            for c in self.conditions
+        ]
+        return replace(self, conditions=conditions, wind=self.wind_at(starts, members))
+
+    def becalmed(self) -> "SwingSetup":
+        """With no wind or current, in the deepest water that it ever has."""
+        depth_m = np.full((1, 1, 1), np.fmax.reduce(self.deepest.depth_m, axis=None, initial=0))
+        still = np.zeros((1, 1, 1, STATIONS.size), dtype=np.complex128)
+        calm = Conditions(still[..., 0], np.zeros((1, 1, 1)), still, depth_m)
+        wind = Wind(calm.gust_ms, calm.gust_ms)
+        return replace(self, conditions=[calm] * len(self.cases), wind=wind)
+
+
+def _part(values: Values, starts: Ints, members: Ints | None) -> Values:
+    columns = starts if values.shape[1] > 1 else np.zeros_like(starts)
+    if members is None or len(values) == 1:
+        return values[:, columns]
+    return values[members, columns][None]
+
+
+def set_up(
+    booked: BookedSwing,
+    direction: Direction,
+    starts_s: Floats,
+    forecast: Forecast,
+    settings: MethodSettings,
+    other_way: tuple[SwingSetup, Weather] | None = None,
+) -> tuple[SwingSetup, Weather]:
+    """The weather is that of the deepest ship.
+
+    The same swing the `other_way` has its steps at the same times, so it lends its wind and level.
+    """
+    pace = booked.rate_deg_min, booked.acceleration_deg_min2
+    steps = plan_steps(booked.start_heading_deg, booked.angle_deg, direction, *pace)
+    by_draft: dict[float, Weather] = {}
+    alike = other_way[1] if other_way else None
+    for hull in (case.ship.hull for case in booked.cases):
+        if hull.draft_m not in by_draft:
+            alike = sample_weather(forecast, booked.basin, hull, steps, starts_s, alike)
+            by_draft[hull.draft_m] = alike
+    conditions = [by_draft[case.ship.hull.draft_m].conditions for case in booked.cases]
+    weather = by_draft[max(by_draft)]
+    if other_way and other_way[1].members == weather.members:
+        wind = other_way[0].wind
+    else:
+        wind = Wind.of(weather.conditions, settings.for_physics())
+    return SwingSetup(steps, booked.cases, conditions, wind, settings), weather

@@ -1,0 +1,131 @@
+"""One booking swung at every start time, before any tug is named."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from tugcast.arrays import Floats
+from tugcast.metocean.forecast import Forecast
+from tugcast.planning.fleet.roster import Slot
+from tugcast.planning.horizon import Horizon
+from tugcast.planning.needs.grading import Grader, choose_directions
+from tugcast.planning.needs.need import Grade, Need
+from tugcast.planning.needs.start_times import (
+    AtBookedTime,
+    SwingByStart,
+    at_booked_time,
+    covering,
+    swing_each_way,
+)
+from tugcast.planning.needs.weather import Suppliers
+from tugcast.planning.results import Cause
+from tugcast.port.bookings.booked import Attendance, BookedSwing
+from tugcast.port.settings.port_file import PortSettings
+from tugcast.units import DAY_S
+
+# A booking further outside the horizon than this is not worth windows.
+_NEAR_S = DAY_S
+
+
+@dataclass(frozen=True, eq=False)
+class SwungMovement:
+    """`needs` and `at_booked_time` have an item for each way to choose. `day` is its own starts."""
+
+    booked: BookedSwing
+    forecasts: dict[str, Forecast]
+    outside: Cause | None = None
+    starts_s: Floats = field(default_factory=lambda: np.zeros(0))
+    day: slice = field(default_factory=lambda: slice(0, 0))
+    needs: list[Need] = field(default_factory=list)
+    at_booked_time: list[AtBookedTime] = field(default_factory=list)
+    suppliers: Suppliers = field(default_factory=lambda: Suppliers([], {}))
+    assumptions: list[str] = field(default_factory=list)
+
+    @property
+    def slot(self) -> Slot:
+        """Long enough for any of the swings that it could be."""
+        booked, placed = self.booked, self.booked.listed.placed
+        swings = [((s.time - booked.time).total_seconds(), s) for s in (booked, *booked.others)]
+        attendance = Attendance(
+            max(s.attendance.before_s - later_s for later_s, s in swings),
+            max(later_s + s.duration_s + s.attendance.after_s for later_s, s in swings)
+            - booked.duration_s,
+            max(s.attendance.transit_s for _, s in swings),
+        )
+        names = placed.names if placed else ()
+        return Slot(booked.listed.id, booked.time.timestamp(), booked.duration_s, attendance, names)
+
+    def starts_of(self, swing: BookedSwing) -> Floats:
+        """Another possible swing may start at another time from the booked one."""
+        later_s = (swing.time - self.booked.time).total_seconds()
+        return np.maximum(self.starts_s + later_s, self.starts_s[0] if later_s < 0 else 0)
+
+
+def swing_movement(
+    booked: BookedSwing,
+    settings: PortSettings,
+    forecasts: dict[str, Forecast],
+    horizon: Horizon,
+    rated_t: Floats,
+) -> SwungMovement:
+    """All the swings that it could be are covered, and the hardest at the booked time is shown."""
+    if booked.others:
+        alone = [replace(each, others=[]) for each in (booked, *booked.others)]
+        grader = Grader(rated_t, booked.vessel.bollard_swl_t, settings)
+        all_swung = [swing_movement(each, settings, forecasts, horizon, rated_t) for each in alone]
+        hardest = max(all_swung, key=lambda swung: _hardness(swung, grader)).booked
+        booked = replace(hardest, others=[each for each in alone if each is not hardest])
+    first_s, last_s = booked.time.timestamp(), (booked.latest or booked.time).timestamp()
+    is_past = last_s <= horizon.at_s if booked.latest else last_s < horizon.at_s
+    outside = Cause.PAST if is_past else Cause.BEYOND_HORIZON if last_s > horizon.end_s else None
+    if not horizon.at_s - _NEAR_S <= last_s <= horizon.end_s + _NEAR_S:
+        return SwungMovement(booked, forecasts, outside)
+    starts_s = np.union1d(horizon.starts_s, [] if outside else [max(first_s, horizon.at_s)])
+    first, stop = np.searchsorted(starts_s, [first_s, last_s]).tolist()
+    day = slice(first, stop if booked.latest else first + 1)
+    return work_through(SwungMovement(booked, forecasts, outside, starts_s, day), settings, rated_t)
+
+
+def _hardness(swung: SwungMovement, grader: Grader) -> tuple[float, ...]:
+    if swung.outside:
+        return (-1 if swung.outside is Cause.PAST else Grade.NO_FORECAST,)
+    options = [grader.grade(way.need) for way in swung.at_booked_time]
+    best = options[choose_directions(options)[0]]
+    return max(best.grade[0], Grade.MARGINAL), best.tugs.total[0], best.need.pulls.pull_t.sum()
+
+
+def work_through(swung: SwungMovement, settings: PortSettings, rated_t: Floats) -> SwungMovement:
+    """The study with its answers, given its booking, start times and day."""
+    tug_t, quantile = float(rated_t.mean()), settings.order.quantile
+    grader = Grader(rated_t, swung.booked.vessel.bollard_swl_t, settings)
+    around = np.arange(swung.starts_s.size)[slice(None) if swung.outside else swung.day]
+
+    def choices(swing: BookedSwing) -> Iterator[list[SwingByStart]]:
+        """For each way that the pilot may choose, the swings that it could turn out to be."""
+        forecast, starts_s = swung.forecasts[swing.basin.id], swung.starts_of(swing)
+        swings = swing_each_way(swing, starts_s, forecast, settings, tug_t)
+        if swing.is_free_choice:
+            yield from ([each] for each in swings)
+        else:
+            yield sorted(swings, key=lambda each: effort([each]), reverse=True)
+
+    def effort(swings: list[SwingByStart]) -> tuple[float, ...]:
+        graded = grader.grade(covering(swings).worst_of(around))
+        return graded.grade[0], graded.tugs.total[0], graded.need.pulls.pull_t.sum()
+
+    rivals = [each for other in swung.booked.others for each in min(choices(other), key=effort)]
+    needs, ways, assumptions = [], [], []
+    for own in choices(swung.booked):
+        needs.append(covering(swings := own + rivals))
+        assumptions += [text for each in swings for text in each.weather.assumptions]
+        if not swung.outside:
+            ways.append(at_booked_time(swings, needs[-1], swung.day, quantile, tug_t))
+    if (count := len(members := own[0].members)) > 1:
+        served = int(members.within(quantile)[:, 0].sum())
+        which = "the worst" if served == count else f"the easiest {served}"
+        assumptions.append(f"The order is for {which} of {count} ensemble members.")
+    suppliers = own[0].weather.suppliers()
+    return replace(
+        swung, needs=needs, at_booked_time=ways, suppliers=suppliers, assumptions=assumptions
+    )

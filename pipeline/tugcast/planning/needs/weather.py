@@ -1,0 +1,155 @@
+"""The forecast for each basin, and the conditions that it gives one booking's hull."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import chain, compress
+
+import numpy as np
+
+from tugcast.arrays import Flags, Floats, Ints
+from tugcast.metocean.forecast import Forecast, Sample
+from tugcast.metocean.loading import load
+from tugcast.metocean.reader import Area, Quantity, Request
+from tugcast.metocean.series import Probe, with_members
+from tugcast.metocean.source import Source
+from tugcast.physics.loads import STATIONS
+from tugcast.physics.ship import Hull
+from tugcast.physics.steps import Steps
+from tugcast.physics.swing import Conditions
+from tugcast.planning.horizon import Horizon
+from tugcast.port.loading import Port
+from tugcast.port.settings.port_file import Basin
+from tugcast.units import HOUR_S
+
+# Longer than the slowest swing that the settings allow.
+_LONGEST_SWING_S = 13 * HOUR_S
+_HIGH_TIDE_M, _DEEPEST_DRAFT_M = 6.0, 30.0
+
+
+def read_forecasts(
+    port: Port, sources: dict[str, list[Source]], horizon: Horizon, on_file: Callable[[], None]
+) -> dict[str, Forecast]:
+    """A forecast by basin id, for swings that start within the horizon."""
+    forecasts = {}
+    for basin in port.settings.basin:
+        hulls = port.hulls_in(basin)
+        radius_m = max([basin.diameter_m, *(hull.lpp_m for hull in hulls)]) / 2
+        request = Request(
+            Area(basin.lat, basin.lon, radius_m),
+            horizon.at_s,
+            horizon.end_s + _LONGEST_SWING_S,
+            # Any ship that floats here may be asked about later.
+            depth_m=max(
+                [
+                    min(basin.depth_m + _HIGH_TIDE_M, _DEEPEST_DRAFT_M),
+                    *(hull.draft_m for hull in hulls),
+                ]
+            ),
+        )
+        loaded = [load(source, request, horizon.at_s, on_file) for source in sources[basin.id]]
+        forecasts[basin.id] = Forecast(loaded, basin.mean_sea_level_m or 0.0, horizon.at_s)
+    return forecasts
+
+
+def needed_quantities(basin: Basin, forecast: Forecast) -> list[Quantity]:
+    return [
+        Quantity.WIND,
+        *([] if basin.still_water else [Quantity.CURRENT]),
+        *([Quantity.LEVEL] if forecast.provides(Quantity.LEVEL) else []),
+    ]
+
+
+def basin_assumptions(basin: Basin, forecast: Forecast) -> list[str]:
+    texts = ["The basin is set to still water: no current is counted."] if basin.still_water else []
+    levels = [s.series[Quantity.LEVEL] for s in forecast.sources if Quantity.LEVEL in s.series]
+    if not forecast.provides(Quantity.LEVEL):
+        texts.append("No water level is forecast: the depth is the charted depth, with no tide.")
+    elif basin.mean_sea_level_m is None and not all(s.above_chart_datum for s in levels):
+        texts.append("The basin has no mean_sea_level_m: mean sea level is taken as chart datum.")
+    return texts
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    conditions: Conditions
+    assumptions: list[str]
+    forecast: Forecast
+    samples: dict[Quantity, tuple[Probe, Sample]]
+
+    @property
+    def members(self) -> int:
+        return max(len(values) for values in vars(self.conditions).values())
+
+    def explain(self, start: int) -> str:
+        """What one start time lacks."""
+        reasons = (self.forecast.explain(q, *asked, start) for q, asked in self.samples.items())
+        return " ".join(dict.fromkeys(chain.from_iterable(reasons)))
+
+    def suppliers(self) -> "Suppliers":
+        names = [loaded.source.name for loaded in self.forecast.sources]
+        numbers = np.arange(len(names))[:, None, None]
+        used = {
+            quantity.value: np.asarray((numbers == sample.supplier.T).any(axis=1)).T
+            for quantity, (_, sample) in self.samples.items()
+        }
+        return Suppliers(names, used)
+
+
+@dataclass(frozen=True, eq=False)
+class Suppliers:
+    """For each quantity, whether a source gave any of a swing's values, shaped (start, source)."""
+
+    names: list[str]
+    used: dict[str, Flags]
+
+    def of_spans(self, firsts: Ints, stop: int) -> list[dict[str, list[str]]]:
+        """For each run of start times, from one of `firsts` to the next."""
+        merged = {
+            q: np.logical_or.reduceat(u[:stop], firsts).tolist() for q, u in self.used.items()
+        }
+        return [
+            {quantity: list(compress(self.names, rows[n])) for quantity, rows in merged.items()}
+            for n in range(firsts.size)
+        ]
+
+
+def sample_weather(
+    forecast: Forecast,
+    basin: Basin,
+    hull: Hull,
+    steps: Steps,
+    starts_s: Floats,
+    alike: Weather | None = None,
+) -> Weather:
+    """The ship pivots on the basin's centre: wind and level there, current along the hull.
+
+    So wind and level are taken from weather that is `alike`: sampled at the same times.
+    """
+    times_s = (steps.seconds[:, None] + starts_s).T
+    midships = Probe(np.zeros((steps.seconds.size, 1), dtype=np.complex128), times_s)
+    along_hull = Probe(steps.bow[:, None] * (STATIONS * hull.lpp_m), times_s, hull.draft_m)
+    samples: dict[Quantity, tuple[Probe, Sample]] = {}
+    for quantity in needed_quantities(basin, forecast):
+        if quantity is Quantity.CURRENT:
+            samples[quantity] = along_hull, forecast.sample(quantity, along_hull)
+        elif alike:
+            samples[quantity] = alike.samples[quantity]
+        else:
+            samples[quantity] = midships, forecast.sample(quantity, midships)
+
+    gust_ms = samples[Quantity.WIND][1].gust_ms
+    arrays = {
+        Quantity.CURRENT: np.zeros((1, 1, 1, STATIONS.size), dtype=np.complex128),
+        Quantity.LEVEL: np.zeros((1, 1, 1, 1), dtype=np.complex128),
+    } | {quantity: sample.values for quantity, (_, sample) in samples.items()}
+    members = max(len(gust_ms), *map(len, arrays.values()))
+    arrays = {q: with_members(v, members) if len(v) > 1 else v for q, v in arrays.items()}
+
+    assumptions = [text for _, sample in samples.values() for text in sample.assumptions]
+    conditions = Conditions(
+        wind_ms=arrays[Quantity.WIND][..., 0],
+        gust_ms=(with_members(gust_ms, members) if len(gust_ms) > 1 else gust_ms)[..., 0],
+        current_ms=arrays[Quantity.CURRENT],
+        depth_m=basin.depth_m + arrays[Quantity.LEVEL][..., 0].real,
+    )
+    return Weather(conditions, assumptions + basin_assumptions(basin, forecast), forecast, samples)

@@ -1,0 +1,157 @@
+"""What in a run needs someone's attention."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import timedelta
+from itertools import islice
+from typing import get_args
+
+from tugcast.inputs.times import utc_text
+from tugcast.metocean.forecast import Forecast
+from tugcast.planning.assessment.reasons import NOT_IN_GUIDELINE
+from tugcast.planning.results import Alert, Cause, FleetPlan, Movement, Status
+from tugcast.port.loading import Port
+from tugcast.port.settings.service import AlertKind
+from tugcast.units import HOUR_S
+from tugcast.wording import and_list
+
+_OUTSIDE = {Cause.PAST: "have passed", Cause.BEYOND_HORIZON: "are beyond the horizon"}
+_FEW = 3
+_JOB = timedelta(minutes=45)
+_KINDS: dict[Status, AlertKind] = {
+    Status.MARGINAL: "marginal",
+    Status.INADEQUATE: "inadequate",
+    Status.NOT_ASSESSED: "not_assessed",
+}
+
+
+def raise_alerts(
+    port: Port,
+    forecasts: Iterable[Forecast],
+    movements: Sequence[Movement],
+    plan: FleetPlan,
+    order_clashes: Sequence[str],
+) -> list[Alert]:
+    outside = {
+        cause: ids
+        for cause in _OUTSIDE
+        if len(ids := [movement.id for movement in movements if movement.cause is cause]) > _FEW
+    }
+    clashes = _basin_clashes(movements)
+    basins: dict[str | None, str] = {b.id: b.name or b.id for b in port.settings.basin}
+    alerts = [
+        Alert(kind=kind, message=f"{m.title}: {text}", movement_id=m.id, time=m.time)
+        for m in movements
+        if m.cause not in outside
+        for kind, text in _of_movement(m, basins.get(m.basin), clashes.get(m.id, []), plan)
+    ]
+    alerts += [Alert(kind="placed_order", message=text) for text in order_clashes]
+    if port.settings.order.guideline_is_floor:
+        alerts += [
+            Alert(
+                kind="guideline",
+                message=f"{m.title}: {NOT_IN_GUIDELINE}",
+                movement_id=m.id,
+                time=m.time,
+            )
+            for m in movements
+            if NOT_IN_GUIDELINE in m.assumptions
+        ]
+    alerts.sort(key=lambda alert: get_args(AlertKind).index(alert.kind))
+    # An export holds weeks of calls, and an alert for each would bury those that matter.
+    alerts += [
+        Alert(
+            kind="not_assessed",
+            message=f"{len(ids)} bookings {_OUTSIDE[cause]}: {', '.join(ids[:_FEW])} and others.",
+        )
+        for cause, ids in outside.items()
+    ]
+    alerts += [Alert(kind="input", message=problem) for problem in port.problems]
+    return alerts + [Alert(kind="forecast", message=text) for text in forecast_problems(forecasts)]
+
+
+def _of_movement(
+    movement: Movement, basin: str | None, clashes: list[str], plan: FleetPlan
+) -> Iterator[tuple[AlertKind, str]]:
+    if movement.status is not Status.ADEQUATE:
+        ways = [way.text for way in movement.ways_out if way.kind != "saves_tug"]
+        out = f" Ways out: {' '.join(ways)}" if ways else " No way out was found."
+        yield (
+            _KINDS[movement.status],
+            movement.reason + out * (movement.status is not Status.NOT_ASSESSED),
+        )
+    if (placed := movement.placed) and not placed.enough and movement.fore and movement.aft:
+        ends = {"fore": movement.fore.tugs, "aft": movement.aft.tugs}
+        instead = "; ".join(f"{and_list(tugs)} {end}" for end, tugs in ends.items() if tugs)
+        yield "placed_order", placed.text + f" The plan has {instead}." * bool(instead)
+    if movement.guideline and movement.guideline.too_few:
+        yield "guideline", movement.guideline.text
+    if movement.escort and not movement.escort.team and not movement.is_outside_horizon:
+        yield "escort", movement.escort.text
+    if clashes:
+        yield (
+            "basin_clash",
+            f"It swings in {basin} at the same time as {and_list(clashes)}.",
+        )
+    hires = [
+        f"Hire {tug.name} by {job.hire_by:%a %d %b %H:%M}."
+        for tug in plan.tugs
+        for job in (tug.jobs if tug.notice_h else ())
+        if job.hire_by and job.movement_id == movement.id
+    ]
+    if hires:
+        yield "hire", " ".join([*hires, "Then enter it among the tugs ordered."])
+    elif movement.needs_hire and not movement.time_confirmed:
+        yield "hire", "It needs a tug to be hired in. Confirm its time while there is still notice."
+
+
+def _basin_clashes(movements: Sequence[Movement]) -> dict[str, list[str]]:
+    """By the later of two swings, those that it runs into, even if they have already started."""
+    swings = sorted(
+        (m.basin, *span, m.id, m.is_outside_horizon) for m in movements if (span := m.in_basin)
+    )
+    clashes: dict[str, list[str]] = {}
+    for position, (basin, _, end, first, _) in enumerate(swings):
+        for other_basin, start, _, second, is_outside in islice(swings, position + 1, None):
+            if other_basin != basin or start >= end:
+                break
+            if not is_outside:
+                clashes.setdefault(second, []).append(first)
+    return clashes
+
+
+def forecast_problems(forecasts: Iterable[Forecast]) -> list[str]:
+    problems = (p for forecast in forecasts for loaded in forecast.sources for p in loaded.problems)
+    return list(dict.fromkeys(problems))
+
+
+def forecast_warnings(forecasts: Iterable[Forecast], at_s: float) -> list[str]:
+    warnings = []
+    for series in (s for forecast in forecasts for s in forecast.series):
+        if series.ages and at_s - series.issued_s > series.source.overdue_h * HOUR_S:
+            warnings.append(
+                f"The newest run of {series.source.name} dates from {utc_text(series.issued_s)}, "
+                f"{(at_s - series.issued_s) / HOUR_S:.0f} h ago. "
+                "Check that forecasts still arrive."
+            )
+        warnings += series.tide_warnings()
+    return list(dict.fromkeys(warnings))
+
+
+def plan_warnings(movements: Sequence[Movement], plan: FleetPlan) -> list[str]:
+    warnings = [
+        "The fleet plan ran out of time. It is valid, but another might serve more or cost less: "
+        "raise fleet.time_limit_s."
+    ] * (not plan.optimal)
+    jobs = [job for tug in plan.tugs for job in tug.jobs]
+    for movement in movements:
+        is_held = any(job.movement_id == movement.id for job in jobs)
+        if is_held or movement.status is not Status.NOT_ASSESSED:
+            continue
+        time = movement.time if movement.time_confirmed else None
+        near = (job for job in jobs if time and job.sails_at - _JOB < time < job.back_at + _JOB)
+        if ids := sorted({job.movement_id for job in near} - {movement.id}):
+            warnings.append(
+                f"{movement.id} is not assessed, and may need tugs that are planned for "
+                f"{and_list(ids)}."
+            )
+    return warnings

@@ -1,0 +1,95 @@
+"""What differs from the previous run, for the movements that are still to come."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+
+from tugcast.planning.results import Cause, Change, Movement, Run, SkippedMovement, Status
+from tugcast.wording import and_list, tugs_text
+
+_PULL_T, _PULL_SHARE = 5.0, 0.1
+_GRAVITY = list(Status)
+
+
+def is_worth_telling(was_t: float, now_t: float) -> bool:
+    """A change of pull is, from so many tonnes, if it is also such a share."""
+    return abs(now_t - was_t) >= max(_PULL_T, _PULL_SHARE * was_t)
+
+
+def compare_runs(
+    previous: Run, movements: Sequence[Movement], skipped: Sequence[SkippedMovement], now: datetime
+) -> list[Change]:
+    before = {movement.id: movement for movement in previous.movements}
+    changes = []
+    for movement in movements:
+        old = before.pop(movement.id, None)
+        gone_by = movement.cause is Cause.PAST and (
+            not old or old.booked_time == movement.booked_time
+        )
+        if gone_by or (movement.is_outside_horizon and (not old or old.is_outside_horizon)):
+            continue
+        told = _differences(old, movement) if old and not old.is_outside_horizon else _new(movement)
+        changes += [
+            Change(
+                movement_id=movement.id, kind=kind, worse=worse, text=f"{movement.title}: {text}."
+            )
+            for kind, worse, text in told
+        ]
+    causes = {each.id: each.cause.replace("_", " ") for each in skipped}
+    for old in before.values():
+        if not old.is_outside_horizon and (old.time is None or old.time >= now):
+            text = f"{old.title}: dropped ({causes.get(old.id, 'no longer listed')})."
+            changes.append(Change(movement_id=old.id, kind="dropped", worse=False, text=text))
+    return sorted(changes, key=lambda change: not change.worse)
+
+
+def _new(movement: Movement) -> Iterator[tuple[str, bool, str]]:
+    tugs = "" if movement.tug_count is None else f", {tugs_text(movement.tug_count)}"
+    yield "new", movement.status is not Status.ADEQUATE, f"new, {_words(movement.status)}{tugs}"
+
+
+def _differences(old: Movement, new: Movement) -> Iterator[tuple[str, bool, str]]:
+    if (old.booked_time, old.time_confirmed) != (new.booked_time, new.time_confirmed):
+        yield "time", False, f"now at {_when(new)}, was {_when(old)}"
+    if old.status is not new.status:
+        worse = _GRAVITY.index(new.status) > _GRAVITY.index(old.status)
+        worse |= new.status is Status.INADEQUATE
+        yield "status", worse, f"now {_words(new.status)}, was {_words(old.status)}"
+    if old.placed and new.placed and old.placed.enough != new.placed.enough:
+        state = {True: "is now enough", False: "is no longer enough", None: "cannot be checked"}
+        yield "placed", not new.placed.enough, f"the placed order {state[new.placed.enough]}"
+    if not (old.fore and old.aft and new.fore and new.aft):
+        return
+    was, now = (m.tug_count or 0 for m in (old, new))
+    was_t, now_t = (
+        a.required_pull_t + b.required_pull_t for a, b in ((old.fore, old.aft), (new.fore, new.aft))
+    )
+    pulls = f"{now_t:.0f} t, was {was_t:.0f} t"
+    if (old.wind_kn, new.wind_kn) != (None, None) and old.wind_kn != new.wind_kn:
+        pulls += f"; wind {new.wind_kn:.0f} kn, was {old.wind_kn:.0f}"
+    if was != now:
+        yield "tug_count", now > was, f"needs {tugs_text(now)}, was {was} ({pulls})"
+    elif is_worth_telling(was_t, now_t):
+        yield "pull", now_t > was_t, f"needs {pulls}"
+    old_tugs, new_tugs = [*old.fore.tugs, *old.aft.tugs], [*new.fore.tugs, *new.aft.tugs]
+    joins, leaves = (
+        [t for t in a if t not in b] for a, b in ((new_tugs, old_tugs), (old_tugs, new_tugs))
+    )
+    swaps = [
+        f"{word} {and_list(tugs)}" for word, tugs in (("add", joins), ("release", leaves)) if tugs
+    ]
+    if swaps:
+        yield "tugs", False, ", ".join(swaps)
+    elif set(old.fore.tugs) != set(new.fore.tugs):
+        yield "tugs", False, f"the same tugs, now with {and_list(new.fore.tugs) or 'none'} fore"
+
+
+def _words(status: Status) -> str:
+    return status.replace("_", " ")
+
+
+def _when(movement: Movement) -> str:
+    if movement.booked_time is None:
+        return "no time"
+    return f"{movement.booked_time:%a %d %b} " + (
+        f"{movement.booked_time:%H:%M}" if movement.time_confirmed else "TBC"
+    )

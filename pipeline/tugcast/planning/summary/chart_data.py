@@ -1,0 +1,236 @@
+"""The figures behind a run's charts: by the hour over the week, and by the step of each swing."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from tugcast.arrays import Floats, Vectors
+from tugcast.metocean.forecast import Forecast
+from tugcast.metocean.reader import Quantity
+from tugcast.metocean.series import Probe
+from tugcast.physics.loads import mean_along_hull
+from tugcast.planning.assessment.assess import AssessedMovement
+from tugcast.planning.assessment.port_plan import PortPlan
+from tugcast.planning.fleet.roster import Roster
+from tugcast.planning.horizon import Horizon
+from tugcast.planning.needs.need import has_forces
+from tugcast.planning.needs.peaks import split_n
+from tugcast.planning.needs.start_times import AtBookedTime
+from tugcast.planning.needs.weather import needed_quantities
+from tugcast.planning.results import Result, local_time
+from tugcast.port.loading import Port
+from tugcast.port.settings.port_file import Basin
+from tugcast.units import HOUR_S, KNOT_MS, TONNE_FORCE_N
+
+# One value for each of the `hours`, and null where it is not known.
+Hourly = list[float | None]
+# The current is shown over this much of the water, where the forecast has layers.
+_TYPICAL_DRAFT_M = 10.0
+
+
+class BasinConditions(Result):
+    """At the basin's centre, on the hour. With an ensemble: the median, and the range of wind."""
+
+    id: str
+    name: str
+    diameter_m: float
+    wind_kn: Hourly
+    wind_low_kn: Hourly
+    wind_high_kn: Hourly
+    wind_from_deg: Hourly
+    gust_kn: Hourly
+    current_kn: Hourly
+    current_to_deg: Hourly
+    level_m: Hourly
+
+
+class PullByHour(Result):
+    """Both ends together, at the worst start time in each hour. Low and high are an ensemble's."""
+
+    required_t: Hourly
+    low_t: Hourly
+    high_t: Hourly
+    free_t: Hourly
+
+
+class EndSteps(Result):
+    """The tugs' force before the margin. `split_t` sums to `pull_t`."""
+
+    pull_t: list[float]
+    ahead_t: list[float]
+    to_port_t: list[float]
+    split_t: dict[str, list[float]]
+
+
+class SwingSteps(Result):
+    """The booked swing, for the member and the ship that take most pull. Wind is the mean."""
+
+    loa_m: float
+    beam_m: float
+    tug_x_m: tuple[float, float]
+    seconds: list[float]
+    turned_deg: list[float]
+    heading_deg: list[float]
+    wind_kn: list[float]
+    wind_from_deg: list[float]
+    current_kn: list[float]
+    current_to_deg: list[float]
+    fore: EndSteps
+    aft: EndSteps
+
+
+class MovementDetails(Result):
+    pull: PullByHour | None = None
+    steps: SwingSteps | None = None
+
+
+class Details(Result):
+    """`tugs_needed` is the most at once in each hour, counting movements that are not served."""
+
+    hours: list[datetime]
+    basins: list[BasinConditions]
+    tugs_needed: list[int]
+    tugs_in_service: list[int]
+    movements: dict[str, MovementDetails]
+
+
+def describe(
+    port: Port, forecasts: dict[str, Forecast], horizon: Horizon, order: PortPlan
+) -> Details:
+    hours_s = HOUR_S * np.arange(horizon.at_s // HOUR_S, horizon.starts_s[-1] // HOUR_S + 1)
+    now_s = np.maximum(hours_s, horizon.at_s)
+    return Details(
+        hours=[local_time(time_s, port.zone) for time_s in hours_s],
+        basins=[_conditions(basin, forecasts[basin.id], now_s) for basin in port.settings.basin],
+        tugs_needed=_needed(port, order, hours_s),
+        tugs_in_service=_in_service(order.roster, hours_s),
+        movements={
+            each.movement.id: MovementDetails(
+                pull=_pull(each, horizon.starts_s, hours_s) if each.graded_needs else None,
+                steps=swing_steps(each.way) if each.way and each.movement.fore else None,
+            )
+            for each in order.assessments
+        },
+    )
+
+
+def _listed(values: Floats, digits: int = 1) -> Hourly:
+    return [None if math.isnan(value) else value for value in values.round(digits).tolist()]
+
+
+def _bearing_deg(flow_ms: Vectors) -> Floats:
+    return np.asarray((90 - np.angle(flow_ms, deg=True)).round() % 360)
+
+
+def _conditions(basin: Basin, forecast: Forecast, times_s: Floats) -> BasinConditions:
+    probe = Probe(np.zeros((1, 1), complex), times_s[:, None], min(_TYPICAL_DRAFT_M, basin.depth_m))
+    samples = {q: forecast.sample(q, probe) for q in needed_quantities(basin, forecast)}
+    values = {
+        Quantity.CURRENT: np.zeros((1, times_s.size), complex),
+        Quantity.LEVEL: np.full((1, times_s.size), np.nan + 0j),
+    } | {quantity: sample.values[:, :, 0, 0] for quantity, sample in samples.items()}
+    wind_ms, current_ms = values[Quantity.WIND], values[Quantity.CURRENT]
+    gust_ms = np.median(samples[Quantity.WIND].gust_ms[:, :, 0, 0], axis=0) + np.zeros(times_s.size)
+    return BasinConditions(
+        id=basin.id,
+        name=basin.name or basin.id,
+        diameter_m=basin.diameter_m,
+        wind_kn=_listed(np.median(np.abs(wind_ms), axis=0) / KNOT_MS),
+        wind_low_kn=_listed(np.abs(wind_ms).min(axis=0) / KNOT_MS),
+        wind_high_kn=_listed(np.abs(wind_ms).max(axis=0) / KNOT_MS),
+        wind_from_deg=_listed(_bearing_deg(-wind_ms.mean(axis=0))),
+        gust_kn=_listed(np.where(gust_ms > 0, gust_ms, np.nan) / KNOT_MS),
+        current_kn=_listed(np.median(np.abs(current_ms), axis=0) / KNOT_MS, 2),
+        current_to_deg=_listed(_bearing_deg(current_ms.mean(axis=0))),
+        level_m=_listed(np.median(values[Quantity.LEVEL].real, axis=0), 2),
+    )
+
+
+def _pull(assessment: AssessedMovement, starts_s: Floats, hours_s: Floats) -> PullByHour:
+    on_grid, needs = assessment.on_grid, [graded.need for graded in assessment.graded_needs]
+    best = assessment.chosen[on_grid], on_grid
+    known = has_forces(np.array([need.obstacle for need in needs])[best])
+    firsts = np.searchsorted(starts_s, hours_s)
+
+    def hourly(values: Floats, pick: np.ufunc) -> Hourly:
+        return _listed(pick.reduceat(np.where(known, values, np.nan), firsts))
+
+    low_t, high_t = np.array([need.spread_t for need in needs])[best].T
+    return PullByHour(
+        required_t=hourly(np.array([n.pulls.pull_t.sum(axis=1) for n in needs])[best], np.maximum),
+        low_t=hourly(low_t, np.minimum),
+        high_t=hourly(high_t, np.maximum),
+        free_t=_listed(np.minimum.reduceat(assessment.free_pull_t[on_grid], firsts)),
+    )
+
+
+def swing_steps(way: AtBookedTime) -> SwingSteps:
+    shown = way.possible[0]
+    setup = shown.setup.at(np.zeros(1, dtype=np.intp), shown.governing[:1])
+    case = int(np.argmax([s.fore.pull_n.max() + s.aft.pull_n.max() for s in setup.swings]))
+    ship, swing, conditions = setup.cases[case].ship, setup.swings[case], setup.conditions[case]
+    shape = swing.fore.pull_n.shape
+
+    def row(values: Floats, unit: float = 1.0, digits: int = 1) -> list[float]:
+        return list((np.broadcast_to(values, shape)[0, 0] / unit).round(digits) + 0.0)
+
+    fore, aft = (
+        EndSteps(
+            pull_t=row(end.pull_n, TONNE_FORCE_N),
+            ahead_t=row(end.x_n, TONNE_FORCE_N),
+            to_port_t=row(end.y_n, TONNE_FORCE_N),
+            split_t={cause: row(n, TONNE_FORCE_N) for cause, n in split_n(swing, number).items()},
+        )
+        for number, end in enumerate((swing.fore, swing.aft))
+    )
+    current_ms = mean_along_hull(conditions.current_ms)
+    return SwingSteps(
+        loa_m=ship.hull.loa_m,
+        beam_m=ship.hull.beam_m,
+        tug_x_m=(ship.fore.tug_x_m, ship.aft.tug_x_m),
+        seconds=row(setup.steps.seconds),
+        turned_deg=row(setup.steps.turned_deg),
+        heading_deg=row(setup.steps.heading_deg),
+        wind_kn=row(np.abs(conditions.wind_ms), KNOT_MS),
+        wind_from_deg=row(_bearing_deg(-conditions.wind_ms)),
+        current_kn=row(np.abs(current_ms), KNOT_MS, 2),
+        current_to_deg=row(_bearing_deg(current_ms)),
+        fore=fore,
+        aft=aft,
+    )
+
+
+def _most_at_once(spans: Sequence[tuple[float, float, int]], hours_s: Floats) -> Floats:
+    """Of spans with a start, an end and a weight."""
+    starts_s, ends_s, weights = np.reshape(spans, (-1, 3)).T
+    times_s = np.union1d(
+        hours_s, starts_s[(starts_s > hours_s[0]) & (starts_s < hours_s[-1] + HOUR_S)]
+    )
+    totals = ((starts_s <= times_s[:, None]) & (ends_s > times_s[:, None])) @ weights
+    return np.maximum.reduceat(totals, np.searchsorted(times_s, hours_s))
+
+
+def _needed(port: Port, order: PortPlan, hours_s: Floats) -> list[int]:
+    spans = [(hold.start_s, hold.end_s, 1) for holds in order.roster.holds for hold in holds]
+    held = [hold.movement_id for holds in order.roster.holds for hold in holds]
+    times = {swing.listed.id: swing.attendance for swing in port.swings}
+    for movement in (each.movement for each in order.assessments):
+        unserved = (movement.tug_count or 0) - held.count(movement.id)
+        if unserved > 0 and movement.time and movement.time_confirmed:
+            start_s, own = movement.time.timestamp(), times[movement.id]
+            end_s = start_s + (movement.duration_s or 0) + own.after_s + own.transit_s
+            spans.append((start_s - own.before_s - own.transit_s, end_s, unserved))
+    return [int(count) for count in _most_at_once(spans, hours_s)]
+
+
+def _in_service(roster: Roster, hours_s: Floats) -> list[int]:
+    """For the whole hour, and if hired, with its notice run."""
+    counts = np.zeros(hours_s.size, dtype=int)
+    for tug, absences in zip(roster.tugs, roster.absences, strict=True):
+        here = hours_s >= (roster.at_s + HOUR_S * tug.listed.notice_h if tug.listed.notice_h else 0)
+        for away in absences:
+            here &= (away.end_s <= hours_s) | (away.start_s >= hours_s + HOUR_S)
+        counts += here
+    return [int(count) for count in counts]

@@ -1,0 +1,80 @@
+"""An id for each movement that does not depend on its time or its place in the list."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from itertools import count
+
+from tugcast.inputs.tables.words import bare_ship_name, is_unknown
+from tugcast.port.bookings.listed import ListedMovement
+
+_ENDINGS = {"arrival": "ARR", "departure": "DEP", "shift": "SHIFT"}
+
+
+def _slug(text: str) -> str:
+    letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    return "-".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", "".join(letters)).upper()))
+
+
+def stem(movement: ListedMovement) -> tuple[str, bool]:
+    """The id before any number is added, and whether the list gave it."""
+    cells = {name: text for name, text in movement.row.cells.items() if not is_unknown(text)}
+    ending = _ENDINGS.get(movement.kind or "", "MOVE")
+    if "id" in cells:
+        return cells["id"] + f"-{ending}" * movement.of_call, True
+    if "call_id" in cells:
+        return f"{cells['call_id']}-{ending}", False
+    ship = bare_ship_name(cells.get("vessel", "")) or cells.get("imo", "UNKNOWN")
+    return "-".join(filter(None, (_slug(ship)[:60], _slug(cells.get("voyage", "")), ending))), False
+
+
+def assign_ids(
+    movements: Sequence[ListedMovement], earlier_s: Mapping[str, float]
+) -> tuple[list[str], list[str]]:
+    """An id for each, and a problem for each id that the list repeats.
+
+    A ship's several movements of one kind are numbered. Each keeps the number of the nearest in
+    time in the last run, `earlier_s`, so that it stays the same as others leave the list.
+    """
+    groups: dict[str, list[int]] = {}
+    for index, movement in enumerate(movements):
+        groups.setdefault(stem(movement)[0], []).append(index)
+    earlier: dict[str, dict[str, float]] = {}
+    for name, time_s in earlier_s.items():
+        earlier.setdefault(re.sub(r"#\d+$", "", name), {})[name] = time_s
+
+    ids: dict[int, str] = {}
+    problems = []
+    for base, indices in groups.items():
+        times_s = {i: stamp.start.timestamp() for i in indices if (stamp := movements[i].stamp)}
+        given = stem(movements[indices[0]])[1]
+        before = {} if given else earlier.get(base, {})
+        for index, name in _nearest_pairs(times_s, before):
+            ids[index] = name
+        names = (base if number == 1 else f"{base}#{number}" for number in count(1))
+        free = (n for n in names if n not in before and (n == base or n not in groups))
+        in_order = sorted(
+            indices, key=lambda i: movements[i].cancelled if given else times_s.get(i, 1e18)
+        )
+        for index in (i for i in in_order if i not in ids):
+            ids[index] = next(free)
+            if given and ids[index] != base:
+                problems.append(
+                    f"{movements[index].row.place}: the id '{base}' is taken, so this booking is "
+                    f"'{ids[index]}'. Give each booking its own id."
+                )
+    return [ids[index] for index in range(len(movements))], problems
+
+
+def _nearest_pairs(
+    now_s: Mapping[int, float], before_s: Mapping[str, float]
+) -> list[tuple[int, str]]:
+    if not (now_s and before_s):
+        return []
+    import numpy as np
+    from scipy.optimize import linear_sum_assignment
+
+    # Squared, so that movements which all slip by the same time keep their order.
+    gaps = np.subtract.outer(list(now_s.values()), list(before_s.values())) ** 2
+    indices, names = list(now_s), list(before_s)
+    return [(indices[i], names[j]) for i, j in zip(*linear_sum_assignment(gaps), strict=True)]

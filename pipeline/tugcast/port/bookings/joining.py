@@ -1,0 +1,230 @@
+"""Movements, joined to their ships, basins and swings. Every one is accounted for."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
+
+from tugcast.errors import InputError
+from tugcast.inputs.tables.words import fold, is_unknown, read_priority
+from tugcast.port.bookings.booked import (
+    USUAL_PRIORITY,
+    Attendance,
+    BookedSwing,
+    ListedFacts,
+    Skipped,
+    UnusableMovement,
+)
+from tugcast.port.bookings.ids import stem
+from tugcast.port.bookings.listed import ListedMovement
+from tugcast.port.bookings.placed import read_placed
+from tugcast.port.bookings.swing_rules import PossibleSwing, possible_swings
+from tugcast.port.records import Booking, Handling, RegisteredShip
+from tugcast.port.settings.port_file import Basin, PortSettings
+from tugcast.port.ships.cases import ship_cases
+from tugcast.port.ships.own_coefficients import OwnCoefficients
+from tugcast.port.ships.register import Register
+
+# High water where a basin has a tide but no stated mean sea level.
+_HIGHEST_TIDE_M = 6.0
+
+
+@dataclass
+class Bookings:
+    wanted: list[BookedSwing | UnusableMovement] = field(default_factory=list)
+    skipped: list[Skipped] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+def join_bookings(
+    movements: Mapping[str, ListedMovement],
+    register: Register,
+    settings: PortSettings,
+    own: OwnCoefficients,
+    tug_names: Sequence[str],
+) -> Bookings:
+    """`movements` are by id."""
+    bookings, seen = Bookings(), set()
+    joiner = _Joiner(register, settings, own, bookings.problems)
+    for movement_id, movement in movements.items():
+        cells, stamp = movement.row.cells, movement.stamp
+        listed = ListedFacts(
+            movement_id,
+            movement.row.place,
+            cells.get("vessel") or cells.get("imo"),
+            movement.kind,
+            movement.berths[0] or None,
+            stamp.start if stamp else None,
+            time_confirmed=not (stamp and stamp.end),
+            placed=read_placed(cells, tug_names),
+            escorted=movement.escorted,
+            priority=_priority(movement, bookings.problems),
+            handling=movement.row.record or Handling(),
+        )
+        content = (movement.kind, stamp, *sorted(cells.items()))
+        repeated = content in seen and not stem(movement)[1] and stamp and not stamp.end
+        seen.add(content)
+        cause = "repeated" if repeated else _cause_to_skip(movement, settings)
+        try:
+            swing = None if cause else joiner.join(movement, listed)
+        except InputError as error:
+            bookings.wanted.append(UnusableMovement(listed, cells.get("basin"), str(error)))
+            continue
+        if swing:
+            bookings.wanted.append(swing)
+        else:
+            bookings.skipped.append(Skipped(listed, cause or "no_swing"))
+    return bookings
+
+
+def _priority(movement: ListedMovement, problems: list[str]) -> int | None:
+    text = movement.row.cells.get("priority", "")
+    if (priority := read_priority(text)) is None and not is_unknown(text):
+        problems.append(
+            f"{movement.row.where('priority')}: '{text}' is ignored. Write 1 (served first) to 9, "
+            "or high, normal or low."
+        )
+    return priority
+
+
+def _cause_to_skip(movement: ListedMovement, settings: PortSettings) -> str | None:
+    locode, wanted = movement.row.cells.get("locode"), settings.lists.locode
+    if locode and wanted and fold(locode) != fold(wanted):
+        return "other_port"
+    if movement.cancelled:
+        return "cancelled"
+    return None if movement.stamp or movement.fault else "no_date"
+
+
+class _Joiner:
+    def __init__(
+        self,
+        register: Register,
+        settings: PortSettings,
+        own: OwnCoefficients,
+        problems: list[str],
+    ) -> None:
+        self._register, self._settings, self._own = register, settings, own
+        self._problems = problems
+
+    def join(self, movement: ListedMovement, listed: ListedFacts) -> BookedSwing | None:
+        """None if the ship does not swing."""
+        booking, place = movement.row.record, movement.row.place
+        if booking is None or movement.fault:
+            raise InputError(movement.fault)
+        doubt = None
+        try:
+            entry, remark = self._register.find(booking)
+        except InputError as error:
+            entry, remark, doubt = None, "", error
+        vessel = entry.record if entry else None
+        try:
+            all_possible, notes = possible_swings(
+                movement, booking, vessel.loa_m if vessel else booking.loa_m, self._settings.swing
+            )
+        except InputError as error:
+            raise InputError(f"{place}{error}") from None
+        if not all_possible:
+            return None
+        if doubt:
+            raise doubt
+        if vessel is None:
+            if booking.loa_m is None:
+                raise InputError(
+                    f"{movement.row.where('vessel')}: {remark} "
+                    "Add the ship to it, or its length to the booking."
+                )
+            name = booking.vessel or f"IMO {booking.imo}"
+            vessel = RegisteredShip(name=name, imo=booking.imo, loa_m=booking.loa_m)
+            notes.append(f"{remark} It is estimated from the booking.")
+        elif remark:
+            notes.append(remark)
+
+        def swing(possible: PossibleSwing) -> BookedSwing:
+            vessel_place = entry.place if entry else None
+            return self._swing(movement, booking, listed, vessel, possible, notes, vessel_place)
+
+        first, *others = map(swing, all_possible)
+        for possible, each in zip(all_possible, (first, *others), strict=True):
+            named = re.split(r" ?[,;/|] ?", booking.other_basins or "")
+            for name in named if booking.other_basins else each.basin.alternatives:
+                try:
+                    if (
+                        fold(name) != "no"
+                        and self._basin(name, movement, "other_basins") is not each.basin
+                    ):
+                        each.elsewhere.append(swing(replace(possible, basin=name)))
+                except InputError as error:
+                    self._problems.append(str(error))
+        first.others.extend(others)
+        return first
+
+    def _swing(
+        self,
+        movement: ListedMovement,
+        booking: Booking,
+        listed: ListedFacts,
+        vessel: RegisteredShip,
+        possible: PossibleSwing,
+        notes: list[str],
+        vessel_place: str | None,
+    ) -> BookedSwing:
+        settings, stamp = self._settings, movement.stamp
+        assert stamp is not None
+        basin = self._basin(possible.basin, movement)
+        notes = [*movement.notes, *notes]
+        ship_type = vessel.type or booking.type
+        if ship_type is None and (ship_type := possible.ship_type or settings.lists.default_type):
+            notes.append(f"Its type is not given, and is taken as {ship_type} from the port file.")
+        vessel = vessel.model_copy(
+            update={"type": ship_type, "beam_m": vessel.beam_m or booking.beam_m}
+        )
+        tidal = any(
+            "level" in entry.provides and entry.serves(basin.id) for entry in settings.forecast
+        )
+        high_water_m = basin.depth_m + tidal * (
+            2 * (basin.mean_sea_level_m or 0) or _HIGHEST_TIDE_M
+        )
+        try:
+            cases = ship_cases(
+                vessel, booking, movement.draft_m(booking), high_water_m, settings.method, self._own
+            )
+        except InputError as error:
+            raise InputError(
+                f"{listed.place}{f', with {vessel_place}' if vessel_place else ''}: {error}"
+            ) from None
+        classes = [c for c in settings.vessel_class if c.includes(ship_type, vessel.loa_m)]
+        offset = timedelta(minutes=possible.offset_min)
+        if offset:
+            way = "after" if possible.offset_min > 0 else "before"
+            minutes = abs(possible.offset_min)
+            notes.append(f"The swing is taken to start {minutes:g} min {way} the booked time.")
+        return BookedSwing(
+            listed,
+            stamp.start + offset,
+            stamp.end and stamp.end + offset,
+            vessel,
+            cases,
+            basin,
+            possible.start_heading_deg,
+            possible.angle_deg,
+            possible.direction,
+            *settings.method.pace(booking, *classes, basin),
+            notes,
+            Attendance.of(settings.fleet, basin, booking, *classes),
+            listed.priority or next((c.priority for c in classes if c.priority), USUAL_PRIORITY),
+            possible.one_way,
+        )
+
+    def _basin(self, name: str, movement: ListedMovement, column: str = "basin") -> Basin:
+        basins = self._settings.basin
+        for label in (
+            lambda b: b.id.casefold() == name.casefold(),
+            lambda b: fold(name) in (fold(b.id), fold(b.name or b.id)),
+        ):
+            if basin := next(filter(label, basins), None):
+                return basin
+        raise InputError(
+            f"{movement.row.where(column)}: the port has no basin '{name}'. "
+            f"Use one of {', '.join(basin.id for basin in basins)}."
+        )

@@ -1,0 +1,223 @@
+"""Reading a port file and everything that it points to."""
+
+import glob
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from tugcast.errors import InputError
+from tugcast.inputs.addresses import is_address
+from tugcast.inputs.schema import read_toml
+from tugcast.inputs.tables import headers
+from tugcast.inputs.tables.cells import Table
+from tugcast.inputs.tables.table import Layout, read_table
+from tugcast.inputs.text_file import SavedFile, read_saved
+from tugcast.physics.ship import Hull
+from tugcast.port.bookings.amendments import (
+    Amended,
+    Amendments,
+    amend,
+    amendment_problems,
+    listed_times_s,
+)
+from tugcast.port.bookings.booked import BookedSwing, Skipped, UnusableMovement
+from tugcast.port.bookings.ids import assign_ids
+from tugcast.port.bookings.joining import join_bookings
+from tugcast.port.bookings.listed import list_movements, read_bookings
+from tugcast.port.records import Booking, RegisteredShip, Tug
+from tugcast.port.settings.forecasts import ForecastEntry
+from tugcast.port.settings.port_file import Basin, PortSettings
+from tugcast.port.ships.own_coefficients import OwnCoefficients, read_coefficients
+from tugcast.port.ships.register import Register
+from tugcast.port.tugs import Outage, read_fleet, read_outages
+
+_VESSELS = Layout(RegisteredShip, headers.VESSELS, [["name"], ["loa_m"]])
+_TUGS = Layout(Tug, headers.TUGS, [["name"], ["bollard_pull_t", "power_kw"]], max_rows=200)
+
+
+@dataclass(frozen=True)
+class Port:
+    """`problems` are rows that were dropped or renamed; `warnings` changed nothing."""
+
+    path: Path
+    settings: PortSettings
+    vessels: list[RegisteredShip]
+    tugs: list[Tug]
+    outages: list[Outage]
+    bookings: list[BookedSwing | UnusableMovement]
+    skipped: list[Skipped]
+    amended: list[Amended]
+    listed_sha256: str
+    columns: dict[str, str]
+    files: list[SavedFile]
+    problems: list[str]
+    warnings: list[str]
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.settings.port.timezone)
+
+    @property
+    def list_zone(self) -> ZoneInfo:
+        return ZoneInfo(self.settings.lists.timezone or self.settings.port.timezone)
+
+    @property
+    def swings(self) -> list[BookedSwing]:
+        return [booking for booking in self.bookings if isinstance(booking, BookedSwing)]
+
+    def hulls_in(self, basin: Basin) -> list[Hull]:
+        swings = (each for swing in self.swings for each in swing.variants)
+        return [case.ship.hull for each in swings if each.basin is basin for case in each.cases]
+
+    @property
+    def runs_folder(self) -> Path:
+        return runs_folder(self.path)
+
+
+def forecast_paths(port_file: Path, entry: ForecastEntry) -> tuple[Path | str, ...]:
+    """The files that match, in order of name, and then any OPeNDAP addresses."""
+    folder = port_file.parent
+    patterns = [pattern for pattern in entry.files if not is_address(pattern)]
+    # Path.glob refuses absolute patterns.
+    names = (n for p in patterns for n in glob.glob(p, root_dir=folder, recursive=True))  # noqa: PTH207
+    paths = sorted({folder / name for name in names if (folder / name).is_file()})
+    return (*paths, *filter(is_address, entry.files))
+
+
+def list_path(port_file: Path, name: str) -> tuple[Path, str]:
+    """The file, and the sheet named after a '#'."""
+    match = re.fullmatch(r"(.+\.xls[xm])#(.+)", name, re.IGNORECASE)
+    return (port_file.parent / match[1], match[2]) if match else (port_file.parent / name, "")
+
+
+def read_settings(port_file: Path) -> PortSettings:
+    return read_toml(read_saved(port_file), PortSettings)[0]
+
+
+def port_id(settings: PortSettings) -> str:
+    plain = unicodedata.normalize("NFKD", settings.port.name).encode("ascii", "ignore").decode()
+    return settings.port.id or "-".join(re.findall("[a-z0-9]+", plain.lower()))[:40] or "port"
+
+
+def runs_folder(port_file: Path) -> Path:
+    return port_file.parent / "runs"
+
+
+@dataclass(frozen=True)
+class PortFiles:
+    """A port as its files give it, before its bookings are joined to anything."""
+
+    path: Path
+    settings: PortSettings
+    vessels: Table[RegisteredShip]
+    register: Register
+    listed: Table[Booking]
+    listed_sha256: str
+    tugs: list[Tug]
+    outages: list[Outage]
+    own: OwnCoefficients
+    files: list[SavedFile]
+    problems: list[str]
+    warnings: list[str]
+
+    def join(
+        self,
+        now: datetime,
+        earlier_s: Mapping[str, float] | None = None,
+        amendments: Amendments | None = None,
+    ) -> Port:
+        """`now` dates bookings that give no year. `earlier_s` has the last run's times, by id."""
+        settings, amendments = self.settings, amendments or Amendments()
+        upload = amendments.upload if amendments.over_sha256 == self.listed_sha256 else None
+        listed = upload or self.listed
+        zone = ZoneInfo(settings.lists.timezone or settings.port.timezone)
+        movements = list_movements(listed, settings, zone, now)
+        ids, id_problems = assign_ids(movements, listed_times_s(earlier_s or {}, amendments, zone))
+        amended = amend(movements, ids, amendments, zone, now)
+        bookings = join_bookings(
+            {each.id: each.movement for each in amended},
+            self.register,
+            settings,
+            self.own,
+            [tug.name for tug in self.tugs],
+        )
+        return Port(
+            path=self.path,
+            settings=settings,
+            vessels=[row.record for row in self.vessels.rows if row.record],
+            tugs=self.tugs,
+            outages=[*self.outages, *amendments.outages],
+            bookings=bookings.wanted,
+            skipped=bookings.skipped,
+            amended=amended,
+            listed_sha256=self.listed_sha256,
+            columns={name: c.header for row in listed.rows for name, c in row.columns.items()},
+            files=self.files,
+            problems=[
+                *self.problems,
+                *listed.problems,
+                *id_problems,
+                *dict.fromkeys(bookings.problems),
+                *amendment_problems(amended, amendments, now),
+            ],
+            warnings=[*self.warnings, *listed.warnings],
+        )
+
+
+def read_port(
+    path: Path, now: datetime | None = None, earlier_s: Mapping[str, float] | None = None
+) -> Port:
+    return read_port_files(path).join(now or datetime.now(UTC), earlier_s)
+
+
+def read_port_files(path: Path) -> PortFiles:
+    files = [read_saved(path)]
+    settings, warnings = read_toml(files[0], PortSettings)
+
+    def saved(key: str) -> tuple[SavedFile, str]:
+        file, sheet = list_path(path, getattr(settings.port, key))
+        try:
+            files.append(read_saved(file))
+        except InputError as error:
+            raise InputError(f"{path}: port.{key}: {error}") from None
+        return files[-1], sheet
+
+    vessels = Table[RegisteredShip]([], [], [])
+    if settings.port.vessels:
+        vessels = read_table(*saved("vessels"), _VESSELS, settings.for_tables())
+    listed, listed_sha256 = read_bookings(*saved("bookings"), settings), files[-1].sha256
+    tug_rows = read_table(*saved("tugs"), _TUGS, settings.for_tables())
+    tugs, listed_out, tug_problems = read_fleet(tug_rows)
+    if not tugs:
+        raise InputError((*tug_problems, f"{files[-1].path}: lists no tug. Add one.")[0])
+    outages, outage_problems = read_outages(
+        settings.outage, tugs, ZoneInfo(settings.port.timezone), str(path)
+    )
+    own = OwnCoefficients()
+    if settings.port.coefficients:
+        own, own_warnings = read_coefficients(*saved("coefficients"), settings)
+        warnings += own_warnings
+    return PortFiles(
+        path=path,
+        settings=settings,
+        vessels=vessels,
+        register=Register(vessels.rows),
+        listed=listed,
+        listed_sha256=listed_sha256,
+        tugs=tugs,
+        outages=listed_out + outages,
+        own=own,
+        files=files,
+        problems=[
+            *vessels.problems,
+            *tug_rows.problems,
+            *(row.fault for row in vessels.rows if row.fault),
+            *tug_problems,
+            *outage_problems,
+        ],
+        warnings=[*warnings, *vessels.warnings, *tug_rows.warnings],
+    )

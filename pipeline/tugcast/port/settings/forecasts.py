@@ -1,0 +1,224 @@
+"""The keys of a [[forecast]] entry. See docs/forecasts.md and docs/providers.md."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, field_serializer, field_validator, model_validator
+
+from tugcast.inputs import addresses
+from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone
+
+NEAREST_WET_KM = 2.0
+
+Text = Annotated[str, Field(min_length=1)]
+Bearing = Annotated[float, Field(ge=0, le=360)]
+
+_CAN_PROVIDE = {"ecmwf": ("wind",), "gfs": ("wind",), "copernicus": ("current", "level")}
+_HTTP_KEYS = {"url", "headers", "timeout_s", "last_step_h", "step_h", "gusts"}
+_TEMPLATE_KEYS = {"run_every_h", "first_run_h", "first_step_h"}
+_PROVIDER_KEYS = {
+    # Each of its gusts is the highest of a short period, so none can be skipped.
+    "ecmwf": _HTTP_KEYS - {"step_h"} | {"members"},
+    "gfs": _HTTP_KEYS,
+    "copernicus": {"datasets"},
+    "url": _HTTP_KEYS | _TEMPLATE_KEYS,
+    "opendap": (_HTTP_KEYS | _TEMPLATE_KEYS) - {"headers", "timeout_s"},
+}
+_RETRY_KEYS = {"retries", "retry_wait_s", "time_limit_min"}
+_SOME_TIME = datetime(2030, 1, 1, tzinfo=UTC)
+_PLACEHOLDERS = {
+    **dict.fromkeys(("run", "valid", "end"), _SOME_TIME),
+    **dict.fromkeys(("north", "south", "east", "west"), 0.5),
+    "step": 3,
+}
+
+
+class Variables(Schema):
+    wind_u: Text | None = None
+    wind_v: Text | None = None
+    wind_speed: Text | None = None
+    wind_direction: Text | None = None
+    gust: Text | None = None
+    gust_u: Text | None = None
+    gust_v: Text | None = None
+    current_u: Text | None = None
+    current_v: Text | None = None
+    current_speed: Text | None = None
+    current_direction: Text | None = None
+    level: Text | None = None
+    time: Text | None = None
+    x: Text | None = None
+    y: Text | None = None
+
+    @model_validator(mode="after")
+    def _in_pairs(self) -> Self:
+        pairs = [("x", "y"), ("gust_u", "gust_v")]
+        for flow in ("wind", "current"):
+            components, polar = (f"{flow}_u", f"{flow}_v"), (f"{flow}_speed", f"{flow}_direction")
+            if getattr(self, components[0]) and getattr(self, polar[0]):
+                raise ValueError(f"the {flow} is named twice. Keep {components[0]} or {polar[0]}.")
+            pairs += [components, polar]
+        for first, second in pairs:
+            # A tidal stream may be one signed speed.
+            lone_speed = first == "current_speed" and not getattr(self, second)
+            if bool(getattr(self, first)) != bool(getattr(self, second)) and not lone_speed:
+                raise ValueError(f"{first} and {second} go together. Name both.")
+        return self
+
+
+class Units(Schema):
+    wind: Text | None = None
+    gust: Text | None = None
+    current: Text | None = None
+    level: Text | None = None
+    direction: Text | None = None
+
+
+class Datasets(Schema):
+    current: Text | None = None
+    level: Text | None = None
+
+
+class FileSettings(Schema):
+    """How to read files, where they leave it unsaid or say it wrongly."""
+
+    variables: Variables = Variables()
+    units: Units = Units()
+    crs: Text | None = None
+    relative_to: Annotated[Literal["true_north", "grid"], Keyword] | None = None
+    wind_direction: Annotated[Literal["from", "to"], Keyword] | None = None
+    current_direction: Annotated[Literal["from", "to"], Keyword] | None = None
+    wind_height_m: float | None = Field(None, ge=2, le=200)
+    level_datum: Annotated[Literal["mean_sea_level", "chart"], Keyword] | None = None
+    level_offset_m: float | None = Field(None, ge=-200, le=200)
+    timezone: Zone | None = None
+    time_format: Text | None = None
+    flood_to_deg: Bearing | None = None
+    ebb_to_deg: Bearing | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.level_datum and self.level_offset_m is not None:
+            raise ValueError("level_datum and level_offset_m both place the datum. Keep one.")
+        if self.ebb_to_deg is not None and self.flood_to_deg is None:
+            raise ValueError("ebb_to_deg has no flood_to_deg. Add it.")
+        return self
+
+
+class ForecastEntry(FileSettings):
+    provides: Annotated[
+        tuple[Annotated[Literal["wind", "current", "level"], Keyword], ...], OneOrMany
+    ] = Field(min_length=1)
+    files: Annotated[tuple[Text, ...], OneOrMany] = ()
+    name: Name | None = None
+    basins: Annotated[tuple[Name, ...], OneOrMany] | None = Field(None, min_length=1)
+    nearest_wet_km: float = Field(NEAREST_WET_KM, ge=0, le=100)
+    max_gap_h: float | None = Field(None, gt=0, le=168)
+    max_age_h: float | None = Field(None, ge=1, le=384)
+    zeros_are_real: bool = False
+    credit: Text | None = None
+
+    provider: Annotated[Literal["ecmwf", "gfs", "copernicus", "url", "opendap"], Keyword] | None = (
+        None
+    )
+    url: Annotated[tuple[Text, ...], OneOrMany] = ()
+    headers: dict[Text, Text] = Field(default_factory=dict)
+    datasets: Datasets = Datasets()
+    members: int = Field(1, ge=1, le=51)
+    gusts: bool | None = None
+    run_every_h: int | None = Field(None, ge=1, le=24)
+    first_run_h: int = Field(0, ge=0, le=23)
+    step_h: int | None = Field(None, ge=1, le=24)
+    first_step_h: int = Field(0, ge=0, le=384)
+    last_step_h: int | None = Field(None, ge=1, le=384)
+    timeout_s: float = Field(60.0, gt=0, le=3600)
+    retries: int = Field(4, ge=0, le=12)
+    retry_wait_s: float = Field(2.0, ge=0, le=600)
+    time_limit_min: float = Field(30.0, gt=0, le=1440)
+
+    def serves(self, basin_id: str) -> bool:
+        return self.basins is None or basin_id.casefold() in map(str.casefold, self.basins)
+
+    @field_validator("files", "url")
+    @classmethod
+    def _no_passwords(cls, texts: tuple[str, ...]) -> tuple[str, ...]:
+        for address in filter(addresses.is_address, texts):
+            host = address.split("/")[2]
+            if "@" in host and "${" not in host:
+                raise ValueError(
+                    "it holds a password. Write ${NAME} to take it from the environment."
+                )
+        return texts
+
+    @field_validator("url")
+    @classmethod
+    def _fillable(cls, urls: tuple[str, ...]) -> tuple[str, ...]:
+        for url in urls:
+            if not addresses.is_address(url):
+                raise ValueError("it is not an address. Start it with https://.")
+            if unknown := sorted(addresses.placeholders(url) - set(_PLACEHOLDERS)):
+                raise ValueError(
+                    f"{{{unknown[0]}}} is no placeholder. Use {', '.join(_PLACEHOLDERS)}."
+                )
+            if any(f"{{{name}}}" in url for name in ("run", "valid", "end")):
+                raise ValueError("a time has no format. Write it like {run:%Y%m%d%H}.")
+            try:
+                addresses.without_secrets(addresses.fill(url, _PLACEHOLDERS, lambda _: "x"))
+            except ValueError as error:
+                raise ValueError(f"it cannot be filled in ({error}). Correct it.") from None
+        return urls
+
+    @field_validator("headers")
+    @classmethod
+    def _plain_headers(cls, headers: dict[str, str]) -> dict[str, str]:
+        for name, text in headers.items():
+            if addresses.placeholders(text) or not (name + text).isascii():
+                raise ValueError(f"'{name}' may hold only ASCII text and ${{NAME}}. Correct it.")
+        return headers
+
+    @model_validator(mode="after")
+    def _one_origin(self) -> Self:
+        if bool(self.files) == bool(self.provider):
+            raise ValueError("it needs either files or a provider. Give one of them.")
+        allowed = _PROVIDER_KEYS[self.provider] | _RETRY_KEYS if self.provider else set()
+        if idle := sorted(
+            self.model_fields_set & _RETRY_KEYS.union(*_PROVIDER_KEYS.values()) - allowed
+        ):
+            raise ValueError(f"{idle[0]} does not apply to {self.provider or 'files'}. Remove it.")
+        able = _CAN_PROVIDE.get(self.provider or "", self.provides)
+        if not set(self.provides) <= set(able):
+            raise ValueError(
+                f"{self.provider} provides only {' and '.join(able)}. Correct 'provides'."
+            )
+        names = set().union(*map(addresses.placeholders, self.url))
+        if self.provider in ("url", "opendap"):
+            if not self.url:
+                raise ValueError("url is missing. Add it.")
+            if "step" in names and not names & {"run", "valid"}:
+                raise ValueError("the url has steps but no run, so two runs could mix. Add {run}.")
+            if self.provider == "opendap" and any(
+                "${" in url.rpartition("@")[2] for url in self.url
+            ):
+                # The NetCDF library prints a server's error page, which may quote the address.
+                raise ValueError("OPeNDAP takes ${NAME} only as https://${USER}:${PASSWORD}@host.")
+            if names & {"step", "valid"} and not (
+                self.step_h and (self.last_step_h or 0) > self.first_step_h
+            ):
+                raise ValueError(
+                    "the url has steps. Give step_h, and last_step_h beyond the first."
+                )
+        elif len(self.url) > 1:
+            raise ValueError(f"{self.provider} takes one url. Add an entry for each mirror.")
+        elif self.provider == "ecmwf" and any("?" in url for url in self.url):
+            raise ValueError("the url is a base address. Give a key in headers, not after a '?'.")
+        elif self.provider == "gfs" and self.url and not names >= {"run", "step"}:
+            raise ValueError("the url is a template. Put {run:%Y%m%d} and {step:03} in it.")
+        return self
+
+    @field_serializer("files", "url")
+    def _addresses_without_secrets(self, texts: tuple[str, ...]) -> list[str]:
+        return [addresses.without_secrets(t) if addresses.is_address(t) else t for t in texts]
+
+    @field_serializer("headers")
+    def _names_only(self, headers: dict[str, str]) -> dict[str, Any]:
+        return dict.fromkeys(headers)

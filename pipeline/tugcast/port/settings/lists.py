@@ -1,0 +1,121 @@
+"""How a port writes its lists, and its rules for swings. See docs/lists.md and bookings.md."""
+
+import codecs
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from tugcast.errors import did_you_mean
+from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone
+from tugcast.inputs.tables.habits import TableHabits
+from tugcast.inputs.tables.numbers import UNITS, unit_ending
+from tugcast.inputs.tables.words import fold, meaning
+from tugcast.physics.steps import Direction
+from tugcast.port.records import (
+    Angle,
+    Booking,
+    CoefficientRow,
+    Heading,
+    OpenDirection,
+    RegisteredShip,
+    Tug,
+)
+from tugcast.port.ships.types import ShipType
+
+_FIELDS = {
+    name for model in (Booking, RegisteredShip, Tug, CoefficientRow) for name in model.model_fields
+}
+
+
+def _spelt(field: str) -> BeforeValidator:
+    return BeforeValidator(lambda given: meaning(field, given) if isinstance(given, str) else given)
+
+
+def _check_fields(names: object, known: set[str]) -> None:
+    for name in names if isinstance(names, dict) else ():
+        if name not in known:
+            remedy = (
+                did_you_mean(name, known)
+                or " Put Tugcast's name on the left, and the list's on the right."
+            )
+            raise ValueError(f"'{name}' is no field of a list.{remedy}")
+
+
+Kinds = Annotated[
+    tuple[Annotated[Literal["arrival", "departure", "shift"], _spelt("kind")], ...], OneOrMany
+]
+ShipTypes = Annotated[tuple[Annotated[ShipType, _spelt("type")], ...], OneOrMany]
+
+
+class Lists(Schema):
+    date_order: Annotated[Literal["day_first", "month_first", "year_first"], Keyword] | None = None
+    timezone: Zone | None = None
+    decimal: Literal[".", ","] | None = None
+    encoding: Name | None = None
+    units: dict[str, Annotated[str, BeforeValidator(lambda unit: fold(str(unit)))]] = Field(
+        default_factory=dict
+    )
+    default_type: Annotated[ShipType, _spelt("type")] | None = None
+    locode: Name | None = None
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, name: str) -> str:
+        try:
+            b"a".decode(name, errors="replace")
+        except (LookupError, ValueError):
+            raise ValueError(f"'{name}' is not an encoding. Use one like \"cp1252\".") from None
+        return codecs.lookup(name).name
+
+    @field_validator("units")
+    @classmethod
+    def _known_units(cls, units: dict[str, str]) -> dict[str, str]:
+        _check_fields(units, set(filter(unit_ending, _FIELDS)))
+        for field, unit in units.items():
+            if unit not in (known := UNITS[unit_ending(field) or ""]):
+                raise ValueError(f"'{unit}' is no unit of {field}. Use one of {', '.join(known)}.")
+        return units
+
+
+class Habits(Schema):
+    """The sections of a port file that say how its lists are written."""
+
+    lists: Lists = Lists()
+    columns: dict[str, Annotated[tuple[Name, ...], OneOrMany]] = Field(default_factory=dict)
+    values: dict[str, dict[str, str]] = Field(default_factory=dict)
+
+    @field_validator("columns", "values", mode="before")
+    @classmethod
+    def _known_fields(cls, given: object) -> object:
+        _check_fields(given, {*_FIELDS, "ignore"})
+        return given
+
+    def for_tables(self) -> TableHabits:
+        lists = self.lists
+        return TableHabits(lists.encoding, lists.decimal, lists.units, self.columns, self.values)
+
+
+class SwingRule(Schema):
+    berth: Annotated[tuple[str, ...], OneOrMany] | None = None
+    terminal: Annotated[tuple[str, ...], OneOrMany] | None = None
+    kind: Kinds | None = None
+    side: Annotated[Direction, _spelt("side")] | None = None
+    min_loa_m: float = Field(0.0, ge=0)
+    max_loa_m: float = Field(1000.0, gt=0)
+
+    swings: bool = True
+    basin: Name | None = None
+    start_heading_deg: Heading | None = None
+    angle_deg: Angle = 180.0
+    direction: OpenDirection = None
+    offset_min: float = Field(0.0, ge=-1440, le=1440)
+    type: Annotated[ShipType, _spelt("type")] | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        of_swing = {"basin", "start_heading_deg", "angle_deg", "direction", "offset_min"}
+        if not self.swings and (idle := sorted(of_swing & self.model_fields_set)):
+            raise ValueError(f"it has swings = false and {idle[0]}. Remove one.")
+        if self.swings and (self.basin is None or self.start_heading_deg is None):
+            raise ValueError("it needs a basin and a start_heading_deg, or swings = false.")
+        return self

@@ -1,0 +1,191 @@
+"""The keys of a port file. Each is described in docs/port-files.md."""
+
+from collections.abc import Iterable
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone
+from tugcast.physics.swing import Method
+from tugcast.port.records import Acceleration, Handling, Minutes, Pace, Rate
+from tugcast.port.settings.forecasts import ForecastEntry
+from tugcast.port.settings.lists import Habits, SwingRule
+from tugcast.port.settings.orders import (
+    EscortSettings,
+    FleetSettings,
+    GuidelineRow,
+    OrderSettings,
+    OutageEntry,
+)
+from tugcast.port.settings.service import Destination, ServiceSettings
+from tugcast.port.ships.types import ShipType
+from tugcast.units import TONNE_FORCE_N
+
+
+class MethodSettings(Schema):
+    name: Annotated[Literal["full", "published"], Keyword] = "full"
+    rate_deg_min: Rate = 10.0
+    acceleration_deg_min2: Acceleration = 4.0
+    air_density_kg_m3: float = Field(1.225, ge=0.9, le=1.6)
+    water_density_kg_m3: float = Field(1025.0, ge=990, le=1060)
+    gust_factor: float = Field(1.26, ge=1, le=3)
+    forecast_gust_factor: float = Field(0.88, ge=0.5, le=1.5)
+    tug_point_fraction: float = Field(0.45, ge=0.1, le=0.5)
+    thruster_newtons_per_kw: float = Field(130.0, ge=50, le=250)
+    thruster_effectiveness: float = Field(0.75, ge=0, le=1)
+    engine_takes_surge: bool = False
+    min_under_keel_fraction: float = Field(0.05, ge=0.005, le=1)
+    safety_margin: float = Field(0.20, ge=0, le=2)
+    ignore_below_t: float = Field(2.0, ge=0, le=20)
+    reversal_t: float = Field(20.0, gt=0)
+    reversal_s: float = Field(120.0, ge=0)
+    max_tugs_per_end: int = Field(3, ge=1, le=6)
+    min_tugs: int = Field(0, ge=0)
+
+    @model_validator(mode="after")
+    def _minimum_fits(self) -> Self:
+        if self.min_tugs > 2 * self.max_tugs_per_end:
+            raise ValueError(
+                "min_tugs do not fit at two ends. Lower it, or raise max_tugs_per_end."
+            )
+        return self
+
+    def pace(self, *most_specific_first: Pace) -> tuple[float, float]:
+        """The rate and the acceleration, each from the first that sets it."""
+        rates = (pace.rate_deg_min for pace in most_specific_first)
+        accelerations = (pace.acceleration_deg_min2 for pace in most_specific_first)
+        return (
+            next(filter(None, rates), self.rate_deg_min),
+            next(filter(None, accelerations), self.acceleration_deg_min2),
+        )
+
+    def for_physics(self) -> Method:
+        return Method(
+            published=self.name == "published",
+            air_density_kg_m3=self.air_density_kg_m3,
+            water_density_kg_m3=self.water_density_kg_m3,
+            gust_factor=self.gust_factor,
+            forecast_gust_factor=self.forecast_gust_factor,
+            engine_takes_surge=self.engine_takes_surge,
+            min_under_keel_fraction=self.min_under_keel_fraction,
+            reversal_n=self.reversal_t * TONNE_FORCE_N,
+            reversal_s=self.reversal_s,
+        )
+
+
+class General(Schema):
+    name: Name
+    id: str | None = Field(None, pattern=r"^[a-z0-9][a-z0-9-]{0,39}$")
+    timezone: Zone
+    vessels: str | None = None
+    tugs: str
+    bookings: str
+    coefficients: str | None = None
+    horizon_days: float = Field(7.0, ge=0.1, le=16)
+    start_step_min: int = Field(10, ge=1, le=60)
+    synthetic: bool = False
+
+
+class Basin(Handling):
+    id: Name
+    name: Name | None = None
+    lat: float = Field(ge=-85, le=85)
+    lon: float = Field(ge=-180, le=360)
+    diameter_m: float = Field(ge=20, le=5000)
+    depth_m: float = Field(gt=0, le=2000)
+    mean_sea_level_m: float | None = Field(None, ge=-2, le=10)
+    still_water: bool = False
+    transit_min: Minutes | None = None
+    alternatives: Annotated[tuple[Name, ...], OneOrMany] = ()
+
+
+class VesselClass(Handling):
+    priority: int | None = Field(None, ge=1, le=9)
+    type: Annotated[ShipType, Keyword] | None = None
+    min_loa_m: float = Field(0.0, ge=0)
+    max_loa_m: float = Field(1000.0, gt=0)
+
+    def includes(self, ship_type: ShipType | None, loa_m: float) -> bool:
+        return self.type in (None, ship_type) and self.min_loa_m <= loa_m <= self.max_loa_m
+
+
+class PortSettings(Habits):
+    port: General
+    basin: tuple[Basin, ...] = Field(min_length=1)
+    forecast: tuple[ForecastEntry, ...] = Field(min_length=1)
+    method: MethodSettings = MethodSettings()
+    vessel_class: tuple[VesselClass, ...] = ()
+    swing: tuple[SwingRule, ...] = ()
+    fleet: FleetSettings = FleetSettings()
+    order: OrderSettings = OrderSettings()
+    escort: EscortSettings = EscortSettings()
+    service: ServiceSettings = ServiceSettings()
+    destination: tuple[Destination, ...] = ()
+    outage: tuple[OutageEntry, ...] = ()
+    guideline: tuple[GuidelineRow, ...] = ()
+
+    @field_validator("basin")
+    @classmethod
+    def _distinct_ids(cls, basins: tuple[Basin, ...]) -> tuple[Basin, ...]:
+        if repeated := _repeated(basin.id.casefold() for basin in basins):
+            raise ValueError(f"two basins have the id '{repeated}'. Give each its own.")
+        return basins
+
+    @field_validator("destination")
+    @classmethod
+    def _distinct_names(cls, destinations: tuple[Destination, ...]) -> tuple[Destination, ...]:
+        if repeated := _repeated(destination.name for destination in destinations):
+            raise ValueError(f"two destinations are named '{repeated}'. Give each its own name.")
+        return destinations
+
+    @model_validator(mode="after")
+    def _known_basins(self) -> Self:
+        ids = [basin.id for basin in self.basin]
+        named = [
+            *(
+                (f"forecast[{n}].basins", b)
+                for n, e in enumerate(self.forecast, 1)
+                for b in e.basins or ()
+            ),
+            *(
+                (f"swing[{n}].basin", rule.basin)
+                for n, rule in enumerate(self.swing, 1)
+                if rule.basin
+            ),
+            *(
+                (f"basin[{n}].alternatives", b)
+                for n, e in enumerate(self.basin, 1)
+                for b in e.alternatives
+            ),
+            *(
+                (f"guideline[{n}].basin", b)
+                for n, e in enumerate(self.guideline, 1)
+                for b in e.basin or ()
+            ),
+        ]
+        for key, name in named:
+            if name.casefold() not in map(str.casefold, ids):
+                raise ValueError(f"{key}: there is no basin '{name}'. Use {', '.join(ids)}.")
+        return self
+
+    @model_validator(mode="after")
+    def _usable_guideline(self) -> Self:
+        floor = self.order.guideline_is_floor
+        if floor and not self.guideline:
+            raise ValueError("order.guideline_is_floor: there is no [[guideline]]. Add its rows.")
+        for n, row in enumerate(self.guideline, 1):
+            if hiding := [m for m, e in enumerate(self.guideline[: n - 1], 1) if e.covers(row)]:
+                raise ValueError(
+                    f"guideline[{n}] never applies, because guideline[{hiding[0]}] fits first. "
+                    "Put the narrower row above it."
+                )
+            if floor and (row.tugs or 0) > 2 * self.method.max_tugs_per_end:
+                raise ValueError(
+                    f"guideline[{n}].tugs do not fit at two ends. Raise method.max_tugs_per_end."
+                )
+        return self
+
+
+def _repeated(names: Iterable[str]) -> str | None:
+    listed = list(names)
+    return next((name for name in listed if listed.count(name) > 1), None)

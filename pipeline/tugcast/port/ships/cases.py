@@ -1,0 +1,92 @@
+"""The ships that a booking could mean, where its type or draft is unknown. See docs/method.md."""
+
+from dataclasses import dataclass
+
+from tugcast.errors import InputError
+from tugcast.physics.swing import Ship
+from tugcast.port.records import Booking, RegisteredShip
+from tugcast.port.settings.port_file import MethodSettings
+from tugcast.port.ships.model import model_ship
+from tugcast.port.ships.own_coefficients import OwnCoefficients
+from tugcast.port.ships.types import PROPORTIONS, ShipType
+
+# Between them these have the most windage and the most mass. The lengths are the longest afloat.
+_TYPES_UP_TO_M = {
+    ShipType.CONTAINER: 500,
+    ShipType.BULKER: 500,
+    ShipType.CRUISE: 370,
+    ShipType.CAR_CARRIER: 270,
+}
+
+
+@dataclass(frozen=True)
+class ShipCase:
+    """`may_not_float`: its draft is a guess, so it is swung with the least clearance allowed."""
+
+    ship: Ship
+    type: ShipType
+    assumptions: list[str]
+    may_not_float: bool = False
+
+
+def ship_cases(
+    vessel: RegisteredShip,
+    booking: Booking,
+    draft_m: float | None,
+    deepest_water_m: float,
+    method: MethodSettings,
+    own: OwnCoefficients,
+) -> list[ShipCase]:
+    """At least one, or `InputError` if no ship has such figures."""
+    types = (
+        [vessel.type]
+        if vessel.type
+        else [t for t, most in _TYPES_UP_TO_M.items() if vessel.loa_m <= most]
+    )
+    cases, faults = [], []
+    for ship_type in types:
+        notes = []
+        if vessel.type is None:
+            notes.append(f"Its type is not known, so the worst of {', '.join(types)} is taken.")
+        drafts_m: list[float | None] = [draft_m]
+        if draft_m is None and vessel.draft_m:
+            notes.append("No draft is booked, so the register's is used.")
+        elif draft_m is None:
+            light_m, deep_m = _draft_range_m(
+                vessel, ship_type, deepest_water_m / (1 + method.min_under_keel_fraction)
+            )
+            drafts_m = [light_m, deep_m]
+            notes.append(
+                f"No draft is known, so the worst of {light_m:g} m and {deep_m:g} m is taken. "
+                "Its under-keel clearance is not checked."
+            )
+        for number, each_m in enumerate(drafts_m):
+            try:
+                ship, assumptions = model_ship(
+                    vessel.model_copy(update={"type": ship_type}),
+                    method,
+                    own,
+                    draft_m=each_m,
+                    loading=booking.loading,
+                    thrusters_out=booking.thrusters_out,
+                )
+            except InputError as error:
+                faults.append(error)
+            else:
+                cases.append(
+                    ShipCase(ship, ship_type, notes + assumptions, may_not_float=number > 0)
+                )
+    # A guess at the type may not fit the figures. With the type known, every case must.
+    if not cases or (faults and vessel.type):
+        raise faults[0]
+    return cases
+
+
+def _draft_range_m(
+    vessel: RegisteredShip, ship_type: ShipType, floats_m: float
+) -> tuple[float, float]:
+    usual = PROPORTIONS[ship_type]
+    beam_m = vessel.beam_m or vessel.loa_m / usual.length_per_beam
+    least, most, deepest_m = usual.drafts
+    light_m = least * beam_m
+    return round(light_m, 1), round(max(min(most * beam_m, deepest_m, floats_m), light_m), 1)

@@ -1,0 +1,1 @@
+"""The daily order as PDF, XLSX and HTML."""

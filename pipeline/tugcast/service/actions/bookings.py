@@ -1,0 +1,210 @@
+"""Entering, amending and cancelling bookings. A change that would spoil one is refused."""
+
+import re
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import count
+from typing import Any, Literal
+from weakref import WeakKeyDictionary
+
+from pydantic import Field
+from sqlalchemy import Connection, select
+
+from tugcast.inputs.tables.words import read_priority
+from tugcast.planning.results import Result
+from tugcast.port.bookings.amendments import (
+    Amended,
+    Amendments,
+    Edit,
+    listed_as,
+    of_the_last_ship,
+    values_of,
+)
+from tugcast.port.bookings.booked import UnusableMovement
+from tugcast.port.loading import Port
+from tugcast.service.actions.requests import BookingChange, NewBooking
+from tugcast.service.refusals import RefusedError, not_found
+from tugcast.service.served_port import ServedPort
+from tugcast.service.store.amendments import load_amendments, of_movement
+from tugcast.service.store.database import now
+from tugcast.service.store.ports import note_change
+from tugcast.service.store.tables import audit, edits
+
+_LONG_AGO = timedelta(days=1)
+
+
+class BookingState(Result):
+    """A booking as it now stands, whether or not a run has taken it up."""
+
+    id: str
+    origin: Literal["list", "planner"]
+    state: str = Field(description="`swings`, `unusable`, or why it is left out, like `cancelled`.")
+    problem: str | None
+    values: dict[str, Any] = Field(description="The fields of a booking that are not blank.")
+    edited: list[str] = Field(description="The fields whose values are a planner's.")
+    overruled: dict[str, str] = Field(description="Edits that the list has since replaced.")
+
+
+_LISTED = WeakKeyDictionary[ServedPort, tuple[Port, list[BookingState]]]()
+
+
+def states(port: Port) -> dict[str, BookingState]:
+    problems = {b.listed.id: b.reason for b in port.bookings if isinstance(b, UnusableMovement)}
+    left_out = {each.listed.id: each.cause for each in port.skipped}
+    found = {}
+    for each in port.amended:
+        values = values_of(each.movement, port.list_zone)
+        if (stamp := each.movement.stamp) and not stamp.end:
+            values["time"] = stamp.start.astimezone(port.zone).isoformat()
+        values["priority"] = values["priority"] and read_priority(values["priority"])
+        found[each.id] = BookingState(
+            id=each.id,
+            origin="planner" if each.listed is None else "list",
+            state=left_out.get(each.id, "unusable" if each.id in problems else "swings"),
+            problem=problems.get(each.id),
+            values={name: value for name, value in values.items() if value is not None},
+            edited=sorted(each.applied),
+            overruled=each.overruled,
+        )
+    return found
+
+
+def listed_states(served: ServedPort) -> list[BookingState]:
+    """Worked out once for each state of the port."""
+    with served.database.read() as connection:
+        port = served.port(connection)
+    if (known := _LISTED.get(served)) is None or known[0] is not port:
+        known = _LISTED[served] = port, list(states(port).values())
+    return known[1]
+
+
+def state_of(port: Port, booking_id: str) -> BookingState:
+    return states(replace(port, amended=[find(port, booking_id)]))[booking_id]
+
+
+def find(port: Port, booking_id: str) -> Amended:
+    if found := next((each for each in port.amended if each.id == booking_id), None):
+        return found
+    raise not_found(f"booking '{booking_id}'")
+
+
+def due_of(booking: Amended) -> datetime:
+    stamp = booking.movement.stamp
+    return (stamp.end or stamp.start) if stamp else now()
+
+
+def enter(served: ServedPort, who: str, booking: NewBooking) -> BookingState:
+    with served.database.write() as connection:
+        port = served.port(connection)
+        taken = {each.id for each in port.amended} | set(
+            load_amendments(connection, served.id).edits
+        )
+        if booking.id in taken:
+            raise RefusedError(
+                f"'{booking.id}' is taken. Amend that booking, or choose another id.", "id", 409
+            )
+        entered = select(audit.c.subject).filter_by(port=served.id, action="enter")
+        taken |= set(connection.scalars(entered))
+        booking_id = booking.id or next(name for n in count(1) if (name := f"T{n}") not in taken)
+        values = {k: v for k, v in booking.as_values(port.zone).items() if v is not None}
+        return _store(connection, served, who, "enter", booking_id, values, None)
+
+
+def amend(served: ServedPort, who: str, booking_id: str, change: BookingChange) -> BookingState:
+    with served.database.write() as connection:
+        port = served.port(connection)
+        if not (values := change.as_values(port.zone)):
+            return state_of(port, booking_id)
+        if kept := of_the_last_ship(state_of(port, booking_id).values, values):
+            raise RefusedError(
+                f"Another ship would keep the last one's {', '.join(kept)}. Send each with the "
+                "change, or null to take the register's.",
+                kept[0],
+            )
+        action = "cancel" if values == {"cancelled": True} else "amend"
+        return _store(connection, served, who, action, booking_id, values, find(port, booking_id))
+
+
+def withdraw_edits(served: ServedPort, who: str, booking_id: str) -> None:
+    """A booking that a planner entered goes altogether."""
+    with served.database.write() as connection:
+        mine = edits.delete().where(of_movement(edits, served.id, booking_id))
+        rows = connection.execute(mine.returning(edits.c.field, edits.c.value))
+        gone = {row.field: row.value for row in rows}
+        if not gone:
+            raise not_found(f"edit of '{booking_id}'")
+        note_change(connection, served.id, who, "withdraw_edits", booking_id, before=gone)
+
+
+def with_values(
+    amendments: Amendments,
+    who: str,
+    booking_id: str,
+    values: dict[str, Any],
+    before: Amended | None,
+) -> Amendments:
+    listed = before.listed if before else None
+    kept = {
+        k: v
+        for k, v in amendments.edits.get(booking_id, {}).items()
+        if not before or k not in before.spent
+    }
+    ship = listed_as("vessel", listed)
+    changed = kept | {k: Edit(v, listed_as(k, listed), who, now(), ship) for k, v in values.items()}
+    entered = amendments.entered if before else [*amendments.entered, booking_id]
+    return replace(amendments, edits={**amendments.edits, booking_id: changed}, entered=entered)
+
+
+def refuse_if_unusable(port: Port, booking_id: str) -> None:
+    reasons = (
+        b.reason
+        for b in port.bookings
+        if isinstance(b, UnusableMovement) and b.listed.id == booking_id
+    )
+    if (reason := next(reasons, None)) is None:
+        return
+    row = find(port, booking_id).movement.row
+    words, field = reason.removeprefix(row.place).lstrip(",: "), None
+    if named := re.match(r"column (.+?): (.+)", words):
+        by_header = {column.header: name for name, column in row.columns.items()}
+        field, words = by_header.get(named[1], named[1]), named[2]
+    elif "[[swing]] rule" in words:
+        field, words = "basin", "No swing rule covers it. Give its basin, start heading and angle."
+    elif "draft" in words:
+        field = "draft_m"
+    raise RefusedError(words[0].upper() + words[1:], field)
+
+
+def _store(
+    connection: Connection,
+    served: ServedPort,
+    who: str,
+    action: str,
+    booking_id: str,
+    values: dict[str, Any],
+    before: Amended | None,
+) -> BookingState:
+    old = state_of(served.port(connection), booking_id) if before else None
+    tried = with_values(load_amendments(connection, served.id), who, booking_id, values, before)
+    port = served.port_with(connection, tried)
+    # A booking that is already at fault may take several changes to put right.
+    if not (old and old.problem):
+        refuse_if_unusable(port, booking_id)
+    after = find(port, booking_id)
+    if "time" in values and due_of(after) < now() - _LONG_AGO:
+        raise RefusedError("That time is over a day ago. Check the date.", "time")
+    mine = of_movement(edits, served.id, booking_id)
+    connection.execute(
+        edits.delete().where(mine, edits.c.field.in_([*values, *(before.spent if before else ())]))
+    )
+    is_entered = booking_id in tried.entered
+    for name, value in values.items():
+        if is_entered or name not in after.spent:
+            row = {"port": served.id, "movement_id": booking_id, "field": name, "value": value}
+            row |= {"was": listed_as(name, after.listed), "ship": listed_as("vessel", after.listed)}
+            row |= {"made_by": who, "made_at": now()}
+            connection.execute(edits.insert().values(**row, entered=is_entered, due=due_of(after)))
+    connection.execute(edits.update().where(mine).values(due=due_of(after)))
+    was = {name: old.values.get(name) for name in values} if old else None
+    note_change(connection, served.id, who, action, booking_id, before=was, after=values)
+    return state_of(port, booking_id)

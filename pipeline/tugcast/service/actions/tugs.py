@@ -1,0 +1,123 @@
+"""Placing orders for tugs, and taking tugs out of service."""
+
+from datetime import datetime, time, timedelta, tzinfo
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row
+
+from tugcast.errors import did_you_mean
+from tugcast.inputs.tables.words import fold
+from tugcast.port.bookings.amendments import listed_as
+from tugcast.port.loading import Port
+from tugcast.service.actions.bookings import due_of, find
+from tugcast.service.actions.requests import NewOrder, NewOutage, read_when
+from tugcast.service.refusals import RefusedError, conflict, not_found
+from tugcast.service.served_port import ServedPort
+from tugcast.service.store.amendments import of_movement
+from tugcast.service.store.database import now
+from tugcast.service.store.ports import note_change
+from tugcast.service.store.tables import orders, outages
+
+ORDER_CELLS = {"fore": "ordered_fore", "aft": "ordered_aft", "either": "ordered_tugs"}
+
+
+def _tug_named(port: Port, name: str, field: str) -> str:
+    names = [tug.name for tug in port.tugs]
+    if found := next((n for n in names if n == name or fold(n) == fold(name) != ""), None):
+        return found
+    hint = did_you_mean(name, names) or f" The tugs are {', '.join(names)}."
+    raise RefusedError(f"There is no tug '{name}'.{hint}", field)
+
+
+def place_order(served: ServedPort, who: str, booking_id: str, order: NewOrder) -> Row[Any]:
+    """It replaces any earlier one, and keeps the run that it was placed on from expiring."""
+    with served.database.write() as connection:
+        port, latest = served.port(connection), served.latest(connection)
+        booking, parts = find(port, booking_id), order.model_dump(exclude_none=True)
+        if booking.movement.cancelled:
+            raise conflict(f"{booking_id} is cancelled. Reinstate it first.")
+        if not parts:
+            planned = latest and latest.movements.get(booking_id)
+            is_current = (
+                planned
+                and booking.movement.stamp
+                and planned.booked_time == booking.movement.stamp.start
+            )
+            if not (planned and is_current and planned.fore and planned.aft and planned.names_tugs):
+                raise conflict(
+                    "The latest run names no tugs for this time. Name them in the order."
+                )
+            parts = {"fore": planned.fore.tugs, "aft": planned.aft.tugs}
+        cells, taken = {}, set[str]()
+        for part, tugs in parts.items():
+            names = [] if isinstance(tugs, int) else [_tug_named(port, name, part) for name in tugs]
+            if taken & set(names) or len(set(names)) < len(names):
+                raise RefusedError("A tug is named twice. Name each once.", part)
+            taken |= set(names)
+            cells[ORDER_CELLS[part]] = " | ".join(names) or f"{tugs or 0} tugs"
+        _end_order(connection, served, booking_id)
+        row = orders.insert().values(
+            port=served.id,
+            movement_id=booking_id,
+            tugs=cells,
+            was=listed_as("order", booking.listed),
+            due=due_of(booking),
+            run_id=latest and latest.id,
+            made_by=who,
+            made_at=now(),
+        )
+        note_change(connection, served.id, who, "order", booking_id, after=cells)
+        return connection.execute(row.returning(orders)).one()
+
+
+def withdraw_order(served: ServedPort, who: str, booking_id: str) -> None:
+    with served.database.write() as connection:
+        if not _end_order(connection, served, booking_id):
+            raise not_found(f"order placed here for '{booking_id}'")
+        note_change(connection, served.id, who, "withdraw_order", booking_id)
+
+
+def standing_order(served: ServedPort, booking_id: str) -> ColumnElement[bool]:
+    return of_movement(orders, served.id, booking_id) & orders.c.ended_at.is_(None)
+
+
+def _end_order(connection: Connection, served: ServedPort, booking_id: str) -> bool:
+    ending = orders.update().where(standing_order(served, booking_id)).values(ended_at=now())
+    return connection.execute(ending).rowcount > 0
+
+
+def _moment(text: str, zone: tzinfo, field: str, days_on: int) -> datetime:
+    when = read_when(text, zone, field)
+    return (
+        when
+        if isinstance(when, datetime)
+        else datetime.combine(when + timedelta(days_on), time(), zone)
+    )
+
+
+def add_outage(served: ServedPort, who: str, outage: NewOutage) -> Row[Any]:
+    with served.database.write() as connection:
+        port = served.port(connection)
+        tug = _tug_named(port, outage.tug, "tug")
+        start = (
+            _moment(outage.start, port.zone, "start", 0)
+            if outage.start
+            else now().replace(microsecond=0)
+        )
+        end = _moment(outage.end, port.zone, "end", 1) if outage.end else None
+        if end and end <= max(start, now()):
+            raise RefusedError("It ends before it starts, or in the past. Correct the end.", "end")
+        fields = {"tug": tug, "starts_at": start, "ends_at": end, "reason": outage.reason}
+        row = outages.insert().values(**fields, port=served.id, made_by=who, made_at=now())
+        span = {"start": start.isoformat(), "end": end and end.isoformat(), "reason": outage.reason}
+        note_change(connection, served.id, who, "outage", tug, after=span)
+        return connection.execute(row.returning(outages)).one()
+
+
+def withdraw_outage(served: ServedPort, who: str, outage_id: int) -> None:
+    with served.database.write() as connection:
+        this = outages.update().filter_by(port=served.id, id=outage_id, withdrawn_at=None)
+        tug = connection.scalar(this.values(withdrawn_at=now()).returning(outages.c.tug))
+        if tug is None:
+            raise not_found(f"outage {outage_id}")
+        note_change(connection, served.id, who, "withdraw_outage", tug, outage=outage_id)

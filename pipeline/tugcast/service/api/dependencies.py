@@ -1,0 +1,88 @@
+"""What a route is given: the caller and port, and the page that is asked for."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Generic, TypeVar
+
+from fastapi import Depends, Path, Query, Request, Security
+from fastapi.security import HTTPBearer
+from pydantic import BaseModel
+from sqlalchemy import Row, Select, func, select
+
+from tugcast.service.access import Caller, require_planner
+from tugcast.service.app_state import AppState, app_state_of
+from tugcast.service.served_port import ServedPort
+
+Item = TypeVar("Item")
+LARGEST_ID = 2**31 - 1
+Number = Annotated[int, Path(ge=1, le=LARGEST_ID)]
+RunId = Annotated[int | None, Query(ge=1, le=LARGEST_ID, description="By default the latest.")]
+BookingId = Annotated[str, Path(min_length=1, max_length=220, examples=["A07"])]
+_PortId = Annotated[str, Path(description="As `/ports` lists it.")]
+# Only for the description: the gate reads the header itself.
+BEARER = Security(HTTPBearer(auto_error=False, description="Made by `tugcast token add`."))
+
+
+@dataclass(frozen=True)
+class PortRequest:
+    app_state: AppState
+    caller: Caller
+    served: ServedPort
+
+
+def _caller(request: Request) -> Caller:
+    return app_state_of(request).gate.api_caller(request)
+
+
+def _viewing(request: Request, port: _PortId) -> PortRequest:
+    return PortRequest(app_state_of(request), _caller(request), app_state_of(request).served(port))
+
+
+def _planning(request: Request, port: _PortId) -> PortRequest:
+    asked = _viewing(request, port)
+    require_planner(asked.caller)
+    return asked
+
+
+Calling = Annotated[Caller, Depends(_caller)]
+Viewing = Annotated[PortRequest, Depends(_viewing)]
+Planning = Annotated[PortRequest, Depends(_planning)]
+
+
+class Page(BaseModel, Generic[Item]):
+    items: list[Item]
+    total: int
+    limit: int
+    offset: int
+
+
+@dataclass(frozen=True)
+class Span:
+    limit: int
+    offset: int
+
+    def of(self, items: Sequence[Item]) -> Page[Item]:
+        return self._page(items[self.offset : self.offset + self.limit], len(items))
+
+    def of_rows(
+        self, served: ServedPort, query: Select[Any], make: Callable[[Row[Any]], Item]
+    ) -> Page[Item]:
+        with served.database.read() as connection:
+            total = connection.scalar(
+                select(func.count()).select_from(query.order_by(None).subquery())
+            )
+            rows = connection.execute(query.limit(self.limit).offset(self.offset))
+            return self._page([make(row) for row in rows], total or 0)
+
+    def _page(self, items: Sequence[Item], total: int) -> Page[Item]:
+        return Page(items=list(items), total=total, limit=self.limit, offset=self.offset)
+
+
+async def _span(
+    limit: Annotated[int, Query(ge=1, le=500)] = 100,
+    offset: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0,
+) -> Span:
+    return Span(limit, offset)
+
+
+Paging = Annotated[Span, Depends(_span)]

@@ -1,0 +1,189 @@
+"""One port that is being served: its files as they now stand, and its latest run."""
+
+import threading
+from bisect import bisect
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from http import HTTPStatus
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from sqlalchemy import Connection, Row
+
+from tugcast.errors import InputError
+from tugcast.metocean.forecast import Forecast
+from tugcast.planning.results import Run
+from tugcast.planning.summary.chart_data import Details
+from tugcast.port.bookings.amendments import Amendments
+from tugcast.port.loading import Port, PortFiles, port_id, read_port_files, read_settings
+from tugcast.port.settings.port_file import PortSettings
+from tugcast.service.file_watcher import Marks, list_paths, marks_of
+from tugcast.service.refusals import RefusedError, conflict, not_found
+from tugcast.service.store import ports, runs
+from tugcast.service.store.amendments import load_amendments
+from tugcast.service.store.database import Database, now
+from tugcast.service.store.runs import StoredRun
+from tugcast.service.store.tables import cycles
+
+_RUNS_IN_MEMORY = 4
+
+
+@dataclass(frozen=True)
+class Standing:
+    """How far the latest run can be trusted. `stale` has each reason that it cannot."""
+
+    latest: StoredRun | None
+    last_cycle: Row[Any] | None
+    stale: list[str]
+    is_behind: bool
+    unstored: str | None = None
+
+    @property
+    def error(self) -> str | None:
+        """Why the last cycle failed, even if the store could not take that down."""
+        return self.unstored or (self.last_cycle.error if self.last_cycle else None)
+
+
+class ServedPort:
+    """`settings` are the last that could be read, so that a slip in them can still be reported."""
+
+    def __init__(self, port_file: Path, folder: Path, database: Database) -> None:
+        self.port_file, self.database = port_file, database
+        self.settings = read_settings(port_file)
+        self.id = port_id(self.settings)
+        self.folder = folder / self.id
+        self.forecasts: tuple[int, dict[str, Forecast]] | None = None
+        # Why the last cycle left nothing in the store, not even its failure.
+        self.unstored: str | None = None
+        with database.write() as connection:
+            self.uid = ports.enrol(connection, self.id)
+        self._settings_marks: Marks = {}
+        self._files: tuple[Marks, PortFiles] | None = None
+        self._joined: tuple[object, Port] | None = None
+        self._reading, self._joining, self._loading = (threading.Lock() for _ in range(3))
+        self._last_cycle = (
+            cycles.select().filter_by(port=self.id).order_by(cycles.c.id.desc()).limit(1)
+        )
+        self._runs: dict[int, StoredRun | None] = {}
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.settings.port.timezone)
+
+    def reread_settings(self) -> None:
+        """Only once the file has stopped changing: half of one may be valid."""
+        if (marks := marks_of([self.port_file])) != self._settings_marks:
+            self._settings_marks = marks
+            with suppress(InputError):  # the cycle meets the same fault, and raises the alert
+                self.settings = read_settings(self.port_file)
+
+    def files(self) -> PortFiles:
+        with self._reading:
+            marks = marks_of(list_paths(self.port_file, self.settings))
+            if self._files is None or self._files[0] != marks:
+                try:
+                    self._files = marks, read_port_files(self.port_file)
+                except InputError as error:
+                    raise conflict(f"The port's files cannot be read. {error}") from None
+            return self._files[1]
+
+    def port_with(self, connection: Connection, amendments: Amendments) -> Port:
+        latest = self.latest(connection)
+        return self.files().join(now(), latest.run.booked_times_s() if latest else None, amendments)
+
+    def port(self, connection: Connection) -> Port:
+        """With every change so far, whether or not a cycle has taken it up."""
+        files = self.files()
+        key = files.files, ports.revision(connection, self.id), runs.latest_id(connection, self.id)
+        with self._joining:  # so that twenty readers do not each join it
+            if (joined := self._joined) is None or joined[0] != key:
+                port = self.port_with(connection, load_amendments(connection, self.id))
+                joined = self._joined = key, port
+        return joined[1]
+
+    def latest(self, connection: Connection) -> StoredRun | None:
+        run_id = runs.latest_id(connection, self.id)
+        return self._stored(connection, run_id) if run_id else None
+
+    def run(self, run_id: int | None = None) -> StoredRun:
+        """By default the latest."""
+        if run_id and (stored := self._runs.get(run_id)):
+            return stored
+        with self.database.read() as connection:
+            stored = self._stored(connection, run_id) if run_id else self.latest(connection)
+        if stored:
+            return stored
+        if run_id:
+            raise not_found(f"run {run_id} for this port; it may have expired")
+        raise RefusedError(
+            "No run has finished yet. Try again shortly, or see the alerts.",
+            status=HTTPStatus.NOT_FOUND,
+        )
+
+    def _stored(self, connection: Connection, run_id: int) -> StoredRun | None:
+        """On the caller's connection: waiting for a second could use up the pool."""
+        if run_id in (known := self._runs):
+            return known[run_id]
+        with self._loading:  # so that twenty readers do not each unpack a new run
+            if run_id not in (known := self._runs):
+                if run_id > (runs.latest_id(connection, self.id) or 0):
+                    return None
+                known = self._keep(run_id, runs.load(connection, self.id, run_id))
+            return known[run_id]
+
+    def keep_run(self, stored: StoredRun) -> None:
+        """One that has just been stored, and need not be unpacked again."""
+        with self._loading:
+            self._keep(stored.id, stored)
+
+    def _keep(self, run_id: int, stored: StoredRun | None) -> dict[int, StoredRun | None]:
+        """The newest stays, and the dictionary is replaced whole, so reading it needs no lock."""
+        newest = max(self._runs, default=None)
+        recent = list(self._runs)[2 - _RUNS_IN_MEMORY :]
+        kept = {key: run for key, run in self._runs.items() if key == newest or key in recent}
+        self._runs = kept | {run_id: stored}
+        return self._runs
+
+    def last_cycle(self, connection: Connection) -> Row[Any] | None:
+        return connection.execute(self._last_cycle).first()
+
+    def standing(self, connection: Connection) -> Standing:
+        latest = self.latest(connection)
+        stale = self.why_stale(latest) if latest else ["There is no run yet."]
+        # Without its cause, which may name the database's address: /readyz asks for no token.
+        stale += ["No new run can be stored."] if self.unstored else []
+        is_behind = bool(latest and latest.revision < ports.revision(connection, self.id))
+        return Standing(latest, self.last_cycle(connection), stale, is_behind, self.unstored)
+
+    def why_stale(self, stored: StoredRun) -> list[str]:
+        return staleness(stored.run, self.settings, now()) or list(_run_out(stored.details, now()))
+
+
+def _run_out(details: Details, at: datetime) -> Iterator[str]:
+    """A short forecast ends long before it is old."""
+    first = bisect(details.hours, at - timedelta(hours=1))
+    for basin in details.basins:
+        for quantity, values in (("wind", basin.wind_kn), ("current", basin.current_kn)):
+            if all(value is None for value in values[first:]):
+                yield f"The {quantity} forecast holds nothing ahead for {basin.name}."
+
+
+def staleness(run: Run, settings: PortSettings, at: datetime) -> list[str]:
+    """A quantity is stale when none of its sources is up to date."""
+    reasons = []
+    if (at - run.issued_at).total_seconds() > settings.service.stale_after_s:
+        reasons.append(f"No run has finished since {run.issued_at:%a %d %b %H:%M}.")
+    wanted = {"wind"} | {name for entry in settings.forecast for name in entry.provides}
+    if all(basin.still_water for basin in settings.basin):
+        wanted.discard("current")
+    for quantity in sorted(wanted, reverse=True):
+        used = [each for each in run.forecasts if each.quantity == quantity]
+        if not used:
+            reasons.append(f"No {quantity} forecast could be read.")
+        elif all(each.overdue_at and each.overdue_at < at for each in used):
+            newest = max(each.issued_at for each in used if each.issued_at)
+            reasons.append(f"The newest {quantity} forecast dates from {newest:%a %d %b %H:%M}.")
+    return reasons

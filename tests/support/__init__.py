@@ -1,0 +1,1 @@
+"""Builders of real input files, and real servers on loopback."""

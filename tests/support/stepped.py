@@ -1,0 +1,102 @@
+"""The service in the test's own process, with each job run by hand and a clock that can be set."""
+
+import threading
+from datetime import UTC, datetime, timedelta
+from functools import cache
+
+from starlette.testclient import TestClient
+
+from tugcast import run
+from tugcast.service import cycles, schedule, worker
+from tugcast.service.access import Gate
+from tugcast.service.alerting.delivery import deliver
+from tugcast.service.app_state import AppState
+from tugcast.service.application import build_app
+from tugcast.service.metrics import Metrics
+from tugcast.service.served_port import ServedPort
+from tugcast.service.store import database, tokens
+
+API = "/api/v1/ports/test-port"
+
+
+@cache
+def _app():
+    """Its routes are slow to build, and find the hub anew for each request."""
+    return build_app(AppState([], None, None), ())
+
+
+class Stepped:
+    """The clock stands at ten past the port's hour until it is moved."""
+
+    def __init__(self, port, folder, url, monkeypatch):
+        self.port, self.folder, self.url, self.database = port, folder, url, None
+        self.now = port.hour + timedelta(minutes=10)
+
+        class Clock(datetime):
+            @staticmethod
+            def now(tz):
+                return self.now.astimezone(UTC)
+
+        for module in (database, run):
+            monkeypatch.setattr(module, "datetime", Clock)
+        monkeypatch.setattr(cycles, "work_apart", lambda task, *_: worker.work(task))
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        self.restart()
+
+    def restart(self):
+        self.close()
+        self.database = database.Database(database.store_url(self.folder, self.url))
+        self.served = ServedPort(self.port.file, self.folder, self.database)
+        self.cycler = cycles.Cycler(self.served, threading.Event())
+        gate = Gate(self.database, self.served.uid, is_exposed=False)
+        self.app = _app()
+        self.app.state.app_state = self.app_state = AppState([self.served], self.database, gate)
+        self.app.state.metrics = Metrics([self.served])
+        self.client = TestClient(self.app, "http://127.0.0.1")
+
+    def close(self):
+        if self.database:
+            self.database.close()
+
+    def wait(self, **span):
+        self.now += timedelta(**span)
+        return self
+
+    def step(self):
+        """What the scheduler does each second."""
+        self.cycler.tend()
+        self.watch()
+
+    def watch(self):
+        schedule.watch(self.served, self.cycler)
+        deliver(self.served)
+
+    def rows(self, table, **where):
+        query = table.select().filter_by(**where).order_by(*table.primary_key)
+        with self.database.read() as connection:
+            return connection.execute(query).all()
+
+    def token(self, name, role):
+        with self.database.write() as connection:
+            return tokens.add(connection, name, role)
+
+    def call(self, method, path, body=None, expect=200, **options):
+        """The JSON of an answer of the expected status, from a path under the port's."""
+        answer = self.client.request(method, API + path, json=body, **options)
+        assert answer.status_code == expect, answer.text
+        if expect >= 400:
+            assert answer.headers["content-type"] == "application/problem+json"
+            assert answer.json()["status"] == expect
+        return answer.json() if answer.content else None
+
+    def get(self, path, expect=200, **params):
+        return self.call("GET", path, expect=expect, params=params)
+
+    def alerts(self):
+        return self.get("/alerts")["items"]
+
+    def kinds(self):
+        return [alert["kind"] for alert in self.alerts()]
+
+    def movement(self, booking="B1"):
+        return self.get(f"/movements/{booking}")["movement"]
