@@ -29,7 +29,7 @@ def os_cause(error: Exception) -> str:
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
-    """A module that only an optional part of Tugcast needs."""
+    """Import a module that an extra brings, or raise `InputError` saying how to install it."""
     try:
         return import_module(module)
     except (ImportError, OSError, RuntimeError) as error:

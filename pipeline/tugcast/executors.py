@@ -34,14 +34,17 @@ _ONE_AT_A_TIME = threading.Lock()
 
 @dataclass(frozen=True)
 class Failure:
-    """What an item gave in place of a result."""
+    """The error that an item of work gave in place of a result."""
 
     message: str
 
 
 @cache
 def code_sha256() -> str:
-    """Of the source and its libraries' versions: a checkout changes while its version does not."""
+    """A checksum of Tugcast's source and its libraries' versions.
+
+    The version number would not do, since a checkout changes while its version does not.
+    """
     package = Path(__file__).parent
     digest = hashlib.sha256(" ".join(map(version, _LIBRARIES)).encode())
     for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
@@ -50,7 +53,7 @@ def code_sha256() -> str:
 
 
 class LocalWorkers:
-    """`count` processes, by default one for each core."""
+    """Workers on this machine: `count` processes, by default one for each core."""
 
     def __init__(self, count: int | None = None) -> None:
         affinity = getattr(os, "sched_getaffinity", None)
@@ -82,7 +85,7 @@ class LocalWorkers:
 
 
 class DaskWorkers:
-    """A running cluster, which gives a dead worker's items to another."""
+    """The workers of a running Dask cluster, which gives a dead worker's items to another."""
 
     def __init__(self, client: Any, address: str) -> None:
         self._client, self._address = client, address
@@ -132,6 +135,7 @@ Workers = LocalWorkers | DaskWorkers
 
 @contextmanager
 def open_workers(scheduler: str | None, count: int | None = None) -> Iterator[Workers]:
+    """The Dask cluster at `scheduler`, or else `count` local processes, as a context."""
     if scheduler is None:
         yield LocalWorkers(count)
         return
@@ -164,7 +168,10 @@ def _finished(
     waiting: Iterator[int],
     room: Callable[[], int],
 ) -> Iterator[tuple[int, Future[Result | Failure]]]:
-    """Only `room` items are out at once, so results never pile up. A broken pool gets no more."""
+    """Each item's position and future, as it finishes.
+
+    Only `room` items are out at once, so results never pile up. A broken pool gets no more.
+    """
     running: dict[Future[Result | Failure], int] = {}
     broken = False
     while True:
@@ -225,7 +232,7 @@ def _processes(count: int) -> ProcessPoolExecutor:
 
 
 def _end_with_parent() -> None:
-    """Quietly on Ctrl-C, and also if the parent is killed."""
+    """Make this worker end quietly on Ctrl-C, and also if its parent is killed."""
 
     def watch() -> None:
         if parent := multiprocessing.parent_process():

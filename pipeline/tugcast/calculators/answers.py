@@ -14,17 +14,19 @@ DISCLAIMER = "A planning estimate, not a class approval."
 
 
 def amount(title: str, unit: str = "") -> Any:
-    """A force, a power or anything else that cannot be negative."""
+    """A field for a force, a power or anything else that cannot be negative."""
     return described(title, unit, ge=0)
 
 
 class Figures(BaseModel):
-    """Fields with a title are shown to people, in this order."""
+    """The base of every result model. Its fields with a title are shown to people, in order."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
 class Series(Figures):
+    """One labelled line of a chart."""
+
     label: str
     x: tuple[float, ...]
     y: tuple[float, ...]
@@ -36,6 +38,8 @@ class Series(Figures):
 
 
 class Chart(Figures):
+    """A line chart, as data."""
+
     title: str
     x_label: str
     y_label: str
@@ -43,6 +47,8 @@ class Chart(Figures):
 
 
 class Answer(Figures):
+    """What every calculator returns beside its figures: its method, source and doubts."""
+
     method: str
     source: str
     assumptions: tuple[str, ...] = ()
@@ -51,6 +57,8 @@ class Answer(Figures):
 
 
 class ChartedAnswer(Answer):
+    """An answer that also has charts."""
+
     charts: tuple[Chart, ...]
 
 

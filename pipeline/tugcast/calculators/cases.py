@@ -20,6 +20,7 @@ from tugcast.inputs.text_file import one_line
 
 
 def described(title: str, unit: str = "", about: str = "", **limits: Any) -> Any:
+    """A field with the title, unit and help that a command or a form shows for it."""
     return Field(
         title=title,
         description=about or None,
@@ -29,7 +30,10 @@ def described(title: str, unit: str = "", about: str = "", **limits: Any) -> Any
 
 
 def number(title: str, unit: str, low: float, high: float, about: str = "") -> Any:
-    """`low` and `high` bound what is possible. A method's own range is narrower, and only warns."""
+    """A field for a number, with its title, unit and limits.
+
+    `low` and `high` bound what is possible. A method's own range is narrower, and only warns.
+    """
     return described(title, unit, about, ge=low, le=high)
 
 
@@ -39,6 +43,7 @@ def numbers(low: float, high: float) -> Any:
 
 
 def unit_of(field: FieldInfo) -> str:
+    """The unit that `described` gave a field, or an empty string."""
     extra = field.json_schema_extra
     return str(extra.get("unit", "")) if isinstance(extra, dict) else ""
 
@@ -57,6 +62,8 @@ TUG_SPEED = number(
 
 
 class Case(BaseModel):
+    """The base of every calculator's input. It refuses unknown keys, NaN and infinity."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     @model_validator(mode="before")
@@ -108,11 +115,13 @@ class Columns(Case):
 
 
 def check_count(what: str, count: int, fewest: int, most: int) -> None:
+    """Raise `ValueError` unless `count` lies from `fewest` to `most`."""
     if not fewest <= count <= most:
         raise ValueError(f"the number of {what} is {count:,}. Give from {fewest} to {most:,}.")
 
 
 def check_rising(name: str, values: Sequence[float]) -> None:
+    """Raise `ValueError` unless each value is greater than the one before."""
     for before, after in pairwise(values):
         if after <= before:
             raise ValueError(

@@ -55,7 +55,10 @@ def main_power_kw(bollard_pull_t: float, drive: Drive) -> float:
 
 
 def bollard_pull_t(main_power_kw: float, drive: Drive) -> float:
-    """The inverse of `main_power_kw`. No power gives no pull, whatever the line's intercept."""
+    """The bollard pull that a tug of this main power gives.
+
+    The inverse of `main_power_kw`. No power gives no pull, whatever the line's intercept.
+    """
     intercept, slope = _FROM_PULL[drive]
     return 0.0 if main_power_kw <= 0 else max((main_power_kw - intercept) / slope, 0.0)
 
@@ -67,6 +70,7 @@ def kw_per_cubed_knot(length_m: float, beam_m: float, draft_m: float, drive: Dri
 
 
 def generator_kw(main_power_kw: float) -> float:
+    """The generator power that goes with a tug's main power."""
     return 36.49 + 0.0458 * main_power_kw
 
 

@@ -18,6 +18,8 @@ def _spelt(given: Any) -> Any:
 
 
 class PowerCase(Case):
+    """The input of the `power` calculator."""
+
     model_config = example(drive="azimuth", bollard_pull_t=60)
 
     drive: Annotated[
@@ -56,12 +58,16 @@ class PowerCase(Case):
 
 
 class Burn(Figures):
+    """The fuel burnt and the CO2 given off at one engine load."""
+
     load: Annotated[float, amount("Engine load")]
     fuel_kg_h: Annotated[float, amount("Fuel", "kg/h")]
     co2_kg_h: Annotated[float, amount("CO2", "kg/h")]
 
 
 class PowerAnswer(ChartedAnswer):
+    """A tug's estimated power, fuel and CO2."""
+
     main_power_kw: Annotated[float, amount("Main power", "kW")]
     from_pull_kw: Annotated[float | None, amount("Power from pull", "kW")]
     from_hull_kw: Annotated[float | None, amount("Power from hull and speed", "kW")]

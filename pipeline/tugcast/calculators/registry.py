@@ -18,7 +18,7 @@ from tugcast.calculators.steering.pull import estimate_steering_pull
 
 @dataclass(frozen=True)
 class Calculator:
-    """A function of a `case` and, if it can take seconds, of `progress`.
+    """A named calculator: a function of a `case` and, if it can take seconds, of `progress`.
 
     Everything else is read from the function's signature and docstring.
     """

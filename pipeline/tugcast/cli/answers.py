@@ -14,6 +14,7 @@ from tugcast.cli.terminal import (
 
 
 def print_swing(answer: Answer) -> None:
+    """Print the answer of `tugcast swing`."""
     console.print(
         f"{answer['vessel']}: a swing of {answer['duration_s'] / 60:.1f} min "
         f"in a design wind of {answer['design_wind_kn']:.1f} kn\n",
@@ -60,6 +61,7 @@ def print_swing(answer: Answer) -> None:
 
 
 def print_sample(answer: Answer) -> None:
+    """Print the answer of `tugcast sample`."""
     if "level_m" in answer:
         console.print(f"{answer['level_m']:.2f} m above the file's datum")
     else:
@@ -78,6 +80,7 @@ def print_sample(answer: Answer) -> None:
 
 
 def print_check(answer: Answer) -> None:
+    """Print the answer of `tugcast check`."""
     console.print(f"{answer['port']} ({answer['timezone']}), as of {answer['at']}", style="bold")
     tugs = ", ".join(
         f"{tug['name']} {tug['bollard_pull_t']:g} t"
@@ -137,6 +140,7 @@ def _minute(time: str | None) -> str:
 
 
 def print_fetched(answer: Answer) -> None:
+    """Print the answer of `tugcast fetch`."""
     table = new_table("Forecast", "Run", "Age", "Reaches", "State", right=("Age",))
     for each in answer["forecasts"]:
         state = "fetched" if each["new"] else "last complete" if each["problems"] else "up to date"
@@ -153,6 +157,7 @@ def print_fetched(answer: Answer) -> None:
 
 
 def print_new_port(answer: Answer) -> None:
+    """Print the files that `tugcast init` wrote, and what to do next."""
     print_list("Written", answer["files"])
     advice, commands = "put wind and current files in the 'forecasts' folder beside them", ["check"]
     if answer["live"]:

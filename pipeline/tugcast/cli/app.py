@@ -38,12 +38,16 @@ app = typer.Typer(
 
 
 class Kind(StrEnum):
+    """The quantities that `tugcast sample` can read."""
+
     WIND = "wind"
     CURRENT = "current"
     LEVEL = "level"
 
 
 class Layer(StrEnum):
+    """The layers of water that `tugcast sample` can be asked for by name."""
+
     SURFACE = "surface"
 
 
@@ -255,6 +259,7 @@ app.add_typer(serving.token_app, name="token")
 
 
 def main() -> None:
+    """Run the command line. Input that cannot be used gives one message and exit status 2."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A ship's name may not fit the console's code page.
         sys.stdout.reconfigure(errors="replace")

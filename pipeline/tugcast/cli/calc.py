@@ -29,6 +29,7 @@ _Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 
 
 def run_calc(arguments: Sequence[str]) -> None:
+    """Run `tugcast calc` with the arguments that follow those words."""
     app = typer.Typer(
         help="Work out a tug's pull, escort forces, design, stability or power.",
         no_args_is_help=True,
@@ -85,7 +86,10 @@ def _command(calculator: Calculator) -> Callable[..., None]:
 
 
 def _option(name: str, field: FieldInfo) -> Any:
-    """Values stay text, so that the model alone judges them, as it does a file or a request."""
+    """The command's option for one field of a calculator's input.
+
+    Values stay text, so that the model alone judges them, as it does a file or a request.
+    """
     unit, origin = unit_of(field), get_origin(field.annotation)
     words = [f"{field.title}, {unit}." if unit else f"{field.title}.", field.description]
     if field.annotation is bool:

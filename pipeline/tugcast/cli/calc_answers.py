@@ -8,6 +8,7 @@ _STYLES = {"bad": "bold red", "doubtful": "bold yellow", None: None}
 
 
 def print_answer(answer: Answer) -> None:
+    """Print a calculator's figures, then its assumptions, warnings and source."""
     for block in blocks(answer):
         _print_block(block)
     print_list("Assumptions and estimates", answer.assumptions)

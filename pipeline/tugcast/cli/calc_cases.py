@@ -15,6 +15,7 @@ from tugcast.inputs.text_file import read_saved
 
 
 def flag(name: str) -> str:
+    """The option for a field: --beam-m for `beam_m`."""
     return "--" + name.replace("_", "-")
 
 

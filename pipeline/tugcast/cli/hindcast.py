@@ -63,12 +63,12 @@ def hindcast(
 
     period, out = read_period(first, last), out or port_file.parent / "hindcasts"
     choices = Choices(ships or (), basins or (), heading_deg, draft_m, extra_tug_t)
-    plan = set_up_hindcast(port_file, choices)
+    setup = set_up_hindcast(port_file, choices)
     try:
         with open_workers(scheduler, worker_count) as workers, progress_bar() as bar:
             progress = bar if as_json or sys.stderr.isatty() else _line_each_tenth()
             with _heeding_ctrl_c(progress) as heeding:
-                done = replay(plan, period, out, workers, heeding)
+                done = replay(setup, period, out, workers, heeding)
     except KeyboardInterrupt:
         print(f"Interrupted. {KEPT}", file=sys.stderr)
         raise typer.Exit(130) from None
@@ -84,7 +84,10 @@ def hindcast(
 def _heeding_ctrl_c(
     progress: Callable[[str, int, int], None],
 ) -> Iterator[Callable[[str, int, int], None]]:
-    """Library code can swallow an interrupt, so the next report of progress raises it again."""
+    """A `progress` that raises `KeyboardInterrupt` once Ctrl-C has been pressed.
+
+    Library code can swallow an interrupt, so the next report of progress raises it again.
+    """
     pressed = False
 
     def interrupt(*_: object) -> None:
@@ -109,7 +112,7 @@ def _heeding_ctrl_c(
 
 
 def _line_each_tenth() -> Callable[[str, int, int], None]:
-    """For a log, where a bar cannot be drawn."""
+    """A report of progress that prints a line for each tenth, where no bar can be drawn."""
     tenths: dict[str, int] = {}
 
     def say(stage: str, done: int, total: int) -> None:

@@ -6,6 +6,7 @@ from tugcast.hindcast.replay import Replayed
 
 
 def print_hindcast(done: Replayed) -> None:
+    """Print a hindcast's table of ships, its answers and where it was published."""
     summary = done.summary
     console.print(summary.notice)
     print_list("Assumptions (the report has each ship's)", summary.assumptions)

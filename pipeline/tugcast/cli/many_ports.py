@@ -16,7 +16,7 @@ from tugcast.run import Cycle, run_cycle
 
 @dataclass(frozen=True)
 class _Job:
-    """Its paths are absolute, since a worker has its own working folder."""
+    """One port's cycle. Its paths are absolute, since a worker has its own working folder."""
 
     port_file: Path
     at: datetime
@@ -33,7 +33,7 @@ def run_ports(
     fetch: bool,
     as_json: bool,
 ) -> None:
-    """Every port is run, and then any that failed make it exit 2."""
+    """Run every port on the workers and print each, then exit 2 if any failed."""
     outcomes: dict[int, Cycle | Failure] = {}
     jobs: dict[int, _Job] = {}
     for number, port_file in enumerate(port_files):
@@ -65,7 +65,10 @@ def run_ports(
 
 
 def _own_folder(port_file: Path, out: Path | None, others: list[_Job], *, alone: bool) -> Path:
-    """Ports that shared one would each take the other's run for their last."""
+    """The folder for one port's runs, which no other port may have.
+
+    Ports that shared one would each take the other's run for their last.
+    """
     name = port_id(read_settings(port_file))
     folder = runs_folder(port_file) if out is None else out if alone else out / name
     if twin := next((job for job in others if job.out.resolve() == folder.resolve()), None):

@@ -12,6 +12,7 @@ from tugcast.inputs.times import parse_time
 
 
 def typed_time(text: str) -> datetime:
+    """Parse a time given as an option. One without a zone is in UTC."""
     try:
         return parse_time(text, UTC)
     except InputError as error:
@@ -19,6 +20,7 @@ def typed_time(text: str) -> datetime:
 
 
 def not_nan(value: float | None) -> float | None:
+    """Refuse nan for a numeric option, since it passes any limits."""
     if value is not None and math.isnan(value):
         raise typer.BadParameter("nan is not a number.")
     return value

@@ -34,6 +34,7 @@ _MOST_CELLS = 60
 
 
 def print_run(run: Run, folder: Path) -> None:
+    """Print a run that was published in `folder`."""
     zone = ZoneInfo(run.timezone)
     tally = (
         f"{count} {word.replace('_', ' ')}"
@@ -130,7 +131,10 @@ def _orders(movements: list[Movement], run: Run, zone: ZoneInfo) -> Table:
 
 
 def _title(movement: Movement) -> str:
-    """An id that was made from the ship's name is shown by its ending alone."""
+    """A movement's id and ship.
+
+    An id that was made from the ship's name is shown by its ending alone.
+    """
     vessel = movement.vessel or "?"
     if fold(vessel) and fold(movement.id).startswith(fold(vessel)):
         return f"{vessel}\n{movement.id.rpartition('-')[2]}"
@@ -161,7 +165,7 @@ def _end(end: EndOrder | None) -> str:
 
 
 def _print_week(movements: list[Movement], zone: ZoneInfo) -> None:
-    """One character per few hours, each the worst of its windows."""
+    """Print each movement's windows as a strip, with the worst of a few hours per character."""
     movements = [movement for movement in movements if movement.windows]
     if not movements:
         return

@@ -44,11 +44,14 @@ Holder = Annotated[str, typer.Argument(metavar="NAME", help="Whose it is, for th
 
 
 class Role(StrEnum):
+    """What the holder of a token may do."""
+
     VIEWER = "viewer"
     PLANNER = "planner"
 
 
 def service_folder(port_file: Path) -> Path:
+    """The service's default data folder, beside the port file."""
     return port_file.parent / "service"
 
 
@@ -83,7 +86,10 @@ def serve(
 
 
 def serve_demo(port_file: Path, port: int | None) -> None:
-    """The last demo's store is emptied, since its edits were of another week."""
+    """Serve the demo port, and print its first run.
+
+    The last demo's store is emptied, since its edits were of another week.
+    """
     from tugcast.cli.run_table import print_run
     from tugcast.service import server
     from tugcast.service.logs import start_logging
@@ -102,6 +108,7 @@ def serve_demo(port_file: Path, port: int | None) -> None:
 
 
 def announce(address: str, _: Sequence[object]) -> None:
+    """Print the address at which the dashboard is served."""
     print(f"Dashboard: {address}  (Ctrl+C stops it)", flush=True)
 
 

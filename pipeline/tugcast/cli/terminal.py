@@ -26,6 +26,7 @@ console = Console(markup=False, highlight=False, emoji=False)
 
 
 def show(answer: Answer, print_for_people: Callable[[Answer], None], as_json: bool) -> None:
+    """Print a command's answer, as JSON or for people."""
     if as_json:
         print(json.dumps(answer, indent=1, allow_nan=False))
     else:
@@ -49,6 +50,7 @@ def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
 
 
 def new_table(*headers: str, right: Sequence[str] = ()) -> Table:
+    """An empty table in the commands' style. The columns named in `right` align right."""
     table = Table(
         box=box.SIMPLE_HEAD,
         show_edge=False,
@@ -62,10 +64,12 @@ def new_table(*headers: str, right: Sequence[str] = ()) -> Table:
 
 
 def print_heading(text: str, style: str = "") -> None:
+    """Print a bold heading after an empty line."""
     console.print(f"\n{text}", style=f"bold {style}")
 
 
 def print_list(heading: str, items: Iterable[str], style: str = "") -> None:
+    """Print a heading and a list under it, or nothing if the list is empty."""
     table = Table.grid(padding=(0, 1))
     table.add_column()
     table.add_column(overflow="fold")
@@ -77,6 +81,7 @@ def print_list(heading: str, items: Iterable[str], style: str = "") -> None:
 
 
 def print_skipped(skipped: Sequence[Mapping[str, Any]]) -> None:
+    """Print the bookings that were left out, by cause."""
     by_cause: dict[str, list[str]] = {}
     for each in skipped:
         by_cause.setdefault(_SKIPPED[each["cause"]], []).append(each["id"])
@@ -84,12 +89,13 @@ def print_skipped(skipped: Sequence[Mapping[str, Any]]) -> None:
 
 
 def some(ids: Sequence[str]) -> str:
+    """The first few ids, and a count of the rest."""
     more = f" and {len(ids) - _MOST_IDS} more" if len(ids) > _MOST_IDS else ""
     return ", ".join(ids[:_MOST_IDS]) + more
 
 
 def print_assumptions(bookings: Sequence[Mapping[str, Any]], said: Collection[str] = ()) -> None:
-    """Each assumption once, with the bookings that it applies to, unless it is `said` elsewhere."""
+    """Print each assumption once, with its bookings, unless it is `said` elsewhere."""
     ids: dict[str, list[str]] = {}
     for booking in bookings:
         for text in booking["assumptions"]:

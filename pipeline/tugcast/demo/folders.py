@@ -41,7 +41,10 @@ _DEMO_ZONE = ZoneInfo("Europe/London")
 
 
 def write_starter(folder: Path, now: datetime, position: tuple[float, float] | None) -> list[Path]:
-    """The files written, the port file first. With a latitude and longitude, it is on open data."""
+    """Write the starter port, and return its files, the port file first.
+
+    With a latitude and longitude, it runs on open data.
+    """
     paths = [folder / name for name in (*_PORT_FILES, _BOOKINGS)]
     tomorrow = now.replace(hour=9, minute=0) + timedelta(days=1)
     rows = [
@@ -67,7 +70,10 @@ def _starter_settings(position: tuple[float, float] | None) -> str:
 
 
 def write_demo(folder: Path, now: datetime) -> Path:
-    """The port file of a demo whose week starts now. An earlier demo there is replaced."""
+    """Write a demo port whose week starts now, and return its port file.
+
+    An earlier demo there is replaced.
+    """
     port_file = folder / _PORT_FILES[0]
     wind, sea = folder / "synthetic-wind.nc", folder / "synthetic-sea.nc"
     hour = now.replace(minute=0, second=0, microsecond=0)

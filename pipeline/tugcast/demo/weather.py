@@ -18,6 +18,7 @@ _FLOOD_TOWARDS_DEG = 47
 
 
 def write_wind(path: Path, start_s: float, members: int = 20) -> None:
+    """Write the demo's ensemble of wind and gusts, from `start_s`, as NetCDF."""
     lat, lon = np.linspace(_SOUTH_WEST, _NORTH_EAST, 4).T
     # The members differ more, the further ahead they look. The first is the control.
     doubt = (
@@ -48,6 +49,7 @@ def write_wind(path: Path, start_s: float, members: int = 20) -> None:
 
 
 def write_sea(path: Path, start_s: float) -> None:
+    """Write the demo's tidal current and water level, from `start_s`, as NetCDF."""
     lat, lon = np.linspace(_SOUTH_WEST, _NORTH_EAST, 31).T
     depths_m = np.array([0.0, 5.0, 10.0, 15.0])
     clock_h = start_s / HOUR_S + _HOURS
@@ -78,7 +80,7 @@ def write_sea(path: Path, start_s: float) -> None:
 
 
 def _inland(lat: Floats, lon: Floats) -> Floats:
-    """0 at the south-west corner, 1 at the north-east."""
+    """How far inland each node lies: 0 at the south-west corner, 1 at the north-east."""
     return ((lat[:, None] - lat[0]) / np.ptp(lat) + (lon - lon[0]) / np.ptp(lon)) / 2  # type: ignore[no-any-return]
 
 

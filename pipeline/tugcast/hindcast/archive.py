@@ -28,7 +28,7 @@ _REACH_S = 3 * DAY_S
 
 @dataclass(frozen=True)
 class Mark:
-    """What tells one version of a file from another, short of reading terabytes."""
+    """A file's size and dates, which tell its versions apart without reading terabytes."""
 
     size: int
     modified_ns: int
@@ -36,6 +36,7 @@ class Mark:
 
 
 def mark_of(path: Path) -> Mark | None:
+    """The file's `Mark`, or None if it cannot be seen."""
     try:
         status = path.stat()
     except OSError:
@@ -52,7 +53,10 @@ class Shelf:
 
     @property
     def sha256(self) -> str:
-        """A server cannot be asked whether it has changed, so what it gave is never reused."""
+        """A checksum of the sources and their files' marks.
+
+        A server cannot be asked whether it has changed, so what it gave is never reused.
+        """
         paths = [[source.paths for source in same] for same in self.sources.values()]
         marks = [mark or uuid.uuid4() for mark in self.marks.values()]
         return hashlib.sha256(repr((paths, marks)).encode()).hexdigest()
@@ -61,7 +65,10 @@ class Shelf:
         return [p for p, mark in self.marks.items() if isinstance(p, Path) and mark_of(p) != mark]
 
     def unseen(self) -> list[Path]:
-        """On a worker, whose copy of a file may have other dates."""
+        """The files that are missing here, or of another size.
+
+        Dates are not compared, since a worker's copy of a file may have others.
+        """
         return [
             path
             for path, mark in self.marks.items()
@@ -83,7 +90,10 @@ class _Look:
 
 
 class Archive:
-    """`spans` are those `known` from an earlier hindcast and those found now, to keep."""
+    """A port's files of past weather, and the times that each covers.
+
+    `spans` holds those times, both those `known` from an earlier hindcast and those found now.
+    """
 
     def __init__(self, port: Port, known: Mapping[str, Span]) -> None:
         self._sources = ForecastSources(port, 0.0).sources()
@@ -154,6 +164,7 @@ class Archive:
 
 
 def unseen_by_worker(path: Path) -> InputError:
+    """The error for a file that a worker cannot see as the caller does."""
     return InputError(
         f"{path}: a worker cannot see it, or sees another size. Give every worker the same files "
         "at the same paths, and leave them unchanged meanwhile."
@@ -176,4 +187,5 @@ def _look_at(looks: Sequence[_Look]) -> list[Span | str]:
 
 
 def spans_from_json(text: str) -> dict[str, Span]:
+    """Each file's first and last time in seconds, from the text that a hindcast kept."""
     return {key: (float(first), float(last)) for key, (first, last) in json.loads(text).items()}

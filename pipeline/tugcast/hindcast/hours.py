@@ -9,7 +9,7 @@ UNKNOWN = -1
 
 
 class State(IntEnum):
-    """From best to worst. The numbers are published."""
+    """Whether a ship could swing in one hour, from best to worst. The numbers are published."""
 
     ADEQUATE = 0
     MARGINAL = 1
@@ -22,7 +22,10 @@ class State(IntEnum):
 
 
 class Guideline(IntEnum):
-    """The table beside the physics. Of a ship's swings, the highest counts."""
+    """How the port's guideline compares with the physics in one hour.
+
+    Of a ship's swings, the highest counts.
+    """
 
     TOO_MANY = 0
     RIGHT = 1
@@ -51,7 +54,9 @@ Hours = np.ndarray[tuple[int, ...], np.dtype[np.void]]
 
 @dataclass(frozen=True, eq=False)
 class Month:
-    """`hours` is shaped (subject, hour). `assumptions` has a list for each subject.
+    """One month's results.
+
+    `hours` is shaped (ship swing, hour), and `assumptions` has a list for each ship swing.
 
     `doubts` say why an hour that lies within the files' times has no data.
     """

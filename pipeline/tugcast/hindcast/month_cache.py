@@ -17,19 +17,23 @@ from tugcast.hindcast.month_work import MonthTask
 
 
 def name_of(task: MonthTask) -> str:
+    """The file name for a month's results, with a checksum of all that sets them."""
     facts = f"{task.setup.sha256} {task.period} {task.shelf.sha256}"
     return f"{task.period.start:%Y-%m}-{hashlib.sha256(facts.encode()).hexdigest()[:32]}.npz"
 
 
 class MonthCache:
-    """Hindcasts may share it, even at once: different inputs never share a name."""
+    """The folder of finished months.
+
+    Hindcasts may share it, even at once: different inputs never share a name.
+    """
 
     def __init__(self, out: Path) -> None:
         self.folder = out / "months"
         self.folder.mkdir(parents=True, exist_ok=True)
 
     def read(self, name: str) -> Month | None:
-        """None if it is absent or damaged, which the archive's own checksums show."""
+        """The kept month, or None if it is absent or its checksums show damage."""
         try:
             with (self.folder / name).open("rb") as file, np.load(file) as arrays:
                 return Month(arrays["hours"], **json.loads(arrays["texts"].tobytes()))

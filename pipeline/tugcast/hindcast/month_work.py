@@ -1,4 +1,4 @@
-"""One month: every subject swung on every hour, and judged. This is what a worker does."""
+"""One month: every ship swung at every hour, and graded. This is what a worker does."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -42,12 +42,15 @@ _NOTICE_S = 3 * DAY_S
 
 @dataclass(frozen=True)
 class MonthTask:
+    """All that a worker needs to work out one month."""
+
     setup: HindcastSetup
     period: Period
     shelf: Shelf
 
 
 def work_month(task: MonthTask) -> Month:
+    """Swing every ship at every hour of the month, and grade each hour."""
     setup, period = task.setup, task.period
     if unseen := task.shelf.unseen():
         raise unseen_by_worker(unseen[0])
@@ -157,7 +160,10 @@ def _swing(
 
 
 def _compare(need: Need, needed: Ints, fleet_can: Flags, grader: Grader) -> Ints:
-    """As in an order: a row that names a pull is met by tugs of just that pull."""
+    """How the guideline compares with the need, for each hour.
+
+    As in an order, a row that names a pull is met by tugs of just that pull.
+    """
     guided = need.guided
     too_few = (guided.tugs < needed) | (~fleet_can & (guided.tugs <= grader.rated_t.size))
     too_many = fleet_can & (guided.tugs > needed)
@@ -180,7 +186,7 @@ def _compare(need: Need, needed: Ints, fleet_can: Flags, grader: Grader) -> Ints
 
 
 def _worst(swings: Sequence[Hours]) -> Hours:
-    """What serves all of a subject's swings."""
+    """For each hour, the worst of one ship's swings in one basin."""
     each, hours = np.stack(swings), swings[0].copy()
     for name in HOUR.names or ():
         hours[name] = each[name].all(axis=0) if name == "fleet_can" else each[name].max(axis=0)

@@ -51,7 +51,7 @@ class Period:
 
 
 def read_period(first: str, last: str) -> Period:
-    """A year, month or day counts whole at either end."""
+    """The period from --from to --to. A year, month or day counts whole at either end."""
     start_s, end_s = (
         math.ceil(time.timestamp() / HOUR_S) * HOUR_S
         for time in (_span("--from", first)[0], _span("--to", last)[1])

@@ -1,4 +1,4 @@
-"""One hindcast: plan it, find the files, work the months not yet kept, and publish."""
+"""One hindcast: set it up, find the files, work the months not yet kept, and publish."""
 
 import hashlib
 from collections.abc import Iterator
@@ -30,6 +30,8 @@ KEPT = "Finished months are kept: repeat the command to go on."
 
 @dataclass(frozen=True)
 class Replayed:
+    """A finished hindcast: where it was published, its summary, and how many months it took."""
+
     folder: Path
     summary: Summary
     months: int
@@ -37,16 +39,17 @@ class Replayed:
 
 
 def replay(
-    plan: HindcastSetup, period: Period, out: Path, workers: Workers, progress: Progress
+    setup: HindcastSetup, period: Period, out: Path, workers: Workers, progress: Progress
 ) -> Replayed:
+    """Work out each month of the period that is not yet kept in `out`, and publish there."""
     try:
         kept = MonthCache(out)
-        archive = Archive(plan.port, kept.read_spans())
+        archive = Archive(setup.port, kept.read_spans())
         try:
             archive.find_spans(workers, progress)
         finally:
             kept.write_spans(archive.spans)
-        tasks = [MonthTask(plan, month, archive.shelf(month)) for month in period.months()]
+        tasks = [MonthTask(setup, month, archive.shelf(month)) for month in period.months()]
         if not any(task.shelf.marks for task in tasks):
             raise _no_data(archive, [])
         named = {name_of(task): task for task in tasks}
@@ -58,11 +61,11 @@ def replay(
                     raise InputError(f"{kept.folder / name}: it was removed meanwhile. {KEPT}")
                 yield task.period, month
 
-        tally = Tally(len(plan.ship_swings))
+        tally = Tally(len(setup.ship_swings))
         for each in months():
             tally.add(*each)
         sha256 = hashlib.sha256("".join(named).encode()).hexdigest()
-        summary = summarise(plan, period, archive, tally, sha256)
+        summary = summarise(setup, period, archive, tally, sha256)
         if not summary.assessed:
             raise _no_data(archive, [*tally.problems, *tally.doubts])
         folder = _publish(summary, period, months(), out)
@@ -74,7 +77,7 @@ def replay(
 def _work(
     named: dict[str, MonthTask], kept: MonthCache, workers: Workers, progress: Progress
 ) -> int:
-    """Returns how many months were already kept."""
+    """Work out and keep the months that are missing, and return how many were already kept."""
     # A file that could not be read may have been out of reach only then.
     names = [name for name in named if not (old := kept.read(name)) or old.problems]
     done = reused = len(named) - len(names)
@@ -94,7 +97,7 @@ def _work(
 def _publish(
     summary: Summary, period: Period, months: Iterator[tuple[Period, Month]], out: Path
 ) -> Path:
-    """Whole or not at all, and over no earlier hindcast."""
+    """Write the hindcast's folder, whole or not at all, and over no earlier one."""
     try:
         with draft_folder(out) as draft:
             for name, text in {

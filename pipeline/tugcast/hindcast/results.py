@@ -17,7 +17,10 @@ class _Result(BaseModel):
 
 
 class Counts(_Result):
-    """Hours. The first four add up to all; `gained` and the guideline's are among them."""
+    """Hours counted by outcome.
+
+    The first four add up to all the hours; `gained` and the guideline's are among them.
+    """
 
     adequate: _Hours
     marginal: _Hours
@@ -51,18 +54,23 @@ class Counts(_Result):
 
 
 class Year(_Result):
+    """One ship's hours in one calendar year."""
+
     year: int
     covered_share: float
     hours: Counts
 
     @property
     def cannot_swing_share(self) -> float | None:
-        """None where too little of the year has data to set it beside the others."""
+        """The share of hours lost, or None if under half of the year has data."""
         return self.hours.cannot_swing / self.hours.with_data if self.covered_share >= 0.5 else None
 
 
 class Band(_Result):
-    """`tugs` is None where it should not swing, or where there are no `hours` to go by."""
+    """One ship's hours in one band of wind speed, and the tugs that served them all.
+
+    `tugs` is None where it should not swing, or where there are no `hours` to go by.
+    """
 
     max_wind_kn: int | None
     hours: int
@@ -73,7 +81,10 @@ class Band(_Result):
 
 
 class ShipAnswer(_Result):
-    """`per_year` is None unless every season has data."""
+    """The hindcast's figures for one ship in one basin.
+
+    `per_year` is None unless every season has data.
+    """
 
     vessel: str
     type: str | None
@@ -95,12 +106,16 @@ class ShipAnswer(_Result):
 
 
 class FleetTug(_Result):
+    """A tug that the hindcast counted on."""
+
     name: str
     bollard_pull_t: float
     working_hours: str | None
 
 
 class Summary(_Result):
+    """A hindcast's whole answer, which is published as summary.json."""
+
     format_version: int = 1
     tugcast_version: str
     port: str

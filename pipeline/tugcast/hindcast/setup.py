@@ -19,7 +19,10 @@ from tugcast.port.settings.service import ServiceSettings
 
 @dataclass(frozen=True)
 class HindcastSetup:
-    """`port` is cut down to what is tried. `sha256` is of all that sets a result but weather."""
+    """All that a hindcast's months have in common.
+
+    `port` is cut down to what is tried. `sha256` is of all that sets a result but weather.
+    """
 
     port: Port
     ship_swings: list[ShipSwing]
@@ -34,6 +37,7 @@ class HindcastSetup:
 
 
 def set_up_hindcast(port_file: Path, choices: Choices) -> HindcastSetup:
+    """Read the port's files, and choose the ships, swings and tugs to try."""
     files = read_port_files(port_file)
     listed = files.join(datetime.now(UTC))
     ship_swings, left_out = choose_ship_swings(files, listed.swings, choices)
@@ -81,7 +85,10 @@ def set_up_hindcast(port_file: Path, choices: Choices) -> HindcastSetup:
 
 
 def _for_archives(path: Path, settings: PortSettings, ship_swings: list[ShipSwing]) -> PortSettings:
-    """Only files, whatever their age, and nothing that a worker has no need to be sent."""
+    """The settings with only the sources that are files, whatever their age.
+
+    What a worker does not need is left out.
+    """
     entries = [e.model_copy(update={"max_age_h": None}) for e in settings.forecast if e.files]
     basins = [basin for basin in settings.basin if any(s.basin is basin for s in ship_swings)]
     for basin in basins:

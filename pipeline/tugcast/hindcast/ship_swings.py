@@ -75,7 +75,7 @@ class _Turn:
 def choose_ship_swings(
     files: PortFiles, booked: Sequence[BookedSwing], choices: Choices
 ) -> tuple[list[ShipSwing], list[str]]:
-    """The subjects in the register's order, and why any ship is left out."""
+    """Each ship in each of its basins, in the register's order, and why any is left out."""
     rows = {repr(row.record): row for row in files.vessels.rows if row.record}.values()
     if not rows:
         raise InputError(f"{files.path}: its register has no ship to try. Set port.vessels.")
@@ -164,7 +164,7 @@ def _of_ship(
 
 
 def _rules_for(vessel: RegisteredShip, rules: Sequence[SwingRule]) -> list[SwingRule]:
-    """Those that could apply to a ship of this length, at some berth."""
+    """The swing rules that could apply to a ship of this length, at some berth."""
     fitting: list[SwingRule] = []
     for rule in rules:
         hidden = any(
@@ -184,7 +184,7 @@ def _turns(
     basin_ids: list[str],
     choices: Choices,
 ) -> dict[_Turn, str]:
-    """Each with where it comes from."""
+    """The turns to try for a ship, each with where it comes from."""
     ids = {basin.id.casefold(): basin.id for basin in settings.basin}
     by_kind = any(row.kind for row in settings.guideline)
     roomy = _roomy(vessel, [basin for basin in settings.basin if basin.id in basin_ids])
@@ -234,7 +234,7 @@ def _roomy(vessel: RegisteredShip, basins: list[Basin]) -> list[str]:
 def _joined(
     files: PortFiles, place: str, bookings: list[tuple[str | None, Booking]]
 ) -> list[BookedSwing]:
-    """As a real booking is, so that it gets the same hull, pace and estimates."""
+    """Trial bookings joined as real ones are, to get the same hull, pace and estimates."""
     movements = {
         str(number): ListedMovement(
             Row(place, {"id": str(number)}, record=booking), kind, _ANY_TIME

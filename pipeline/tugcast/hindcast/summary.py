@@ -33,6 +33,7 @@ _ALONE = (
 def summarise(
     setup: HindcastSetup, period: Period, archive: Archive, tally: Tally, sha256: str
 ) -> Summary:
+    """The hindcast's answer, from the hours that were counted."""
     settings = setup.port.settings
     no_gusts = (
         f"Some or all of the wind has no gusts, so they are estimated as "
@@ -120,12 +121,15 @@ def _ship(setup: HindcastSetup, number: int, period: Period, tally: Tally) -> Sh
 
 
 def _share(part: float, whole: int) -> float:
-    """Rounded down, so that 1 means every hour."""
+    """`part` over `whole`, rounded down so that 1 means every hour."""
     return math.floor(10_000 * part / whole) / 10_000
 
 
 def _per_year(by_month: Ints) -> Counts | None:
-    """Each calendar month at its own rate, so that a missing winter is not filled with summers."""
+    """Hours a year, or None if a calendar month has too little data.
+
+    Each month counts at its own rate, so that a missing winter is not filled with summers.
+    """
     with_data_h = by_month[:, : State.NO_DATA].sum(axis=1)
     if with_data_h.min() < _LEAST_PER_MONTH_H:
         return None

@@ -15,7 +15,10 @@ THIN_BELOW_H = 100
 
 
 def supported(hours: Ints, beyond: Ints, tugs: Ints) -> tuple[float | None, list[Band]]:
-    """The current that it holds up to, and the bands, from counts by (wind, current) band."""
+    """The current up to which a ship's table holds, and its bands of wind.
+
+    The arguments are counts shaped (wind band, current band).
+    """
 
     def up_to(stop: int) -> list[Band]:
         part = np.s_[:, :stop]
@@ -30,7 +33,9 @@ def supported(hours: Ints, beyond: Ints, tugs: Ints) -> tuple[float | None, list
 
 
 def _bands(hours: Ints, beyond: Ints, tugs: Ints) -> list[Band]:
-    """It never gives too few: one hour beyond the fleet bans a band, and all above it.
+    """The tugs for each band of wind.
+
+    They are never too few: one hour beyond the fleet bans a band, and all above it.
 
     More wind never gets fewer tugs, whatever the sample happened to hold.
     """
@@ -50,6 +55,7 @@ def _bands(hours: Ints, beyond: Ints, tugs: Ints) -> list[Band]:
 
 
 def guideline_toml(summary: Summary) -> str:
+    """The supported tables as [[guideline]] rows, to paste into a port file."""
     pulls = ", ".join(f"{tug.bollard_pull_t:g}" for tug in summary.tugs)
     heading = (
         f"Rows that a hindcast supports for {summary.port}. {summary.notice} Counts are of the "
@@ -116,6 +122,6 @@ def _rows(ships: Sequence[ShipAnswer]) -> Iterator[str]:
 
 
 def _comment(text: str) -> list[str]:
-    """A line break in a name must not end the comment."""
+    """The text as lines of TOML comment, which a line break in a name cannot end."""
     plain = "".join(each if each.isprintable() else " " for each in text)
     return textwrap.wrap(plain, 100, initial_indent="# ", subsequent_indent="# ")

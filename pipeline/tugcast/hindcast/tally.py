@@ -24,15 +24,18 @@ _EXTREME = re.compile(r"(?<=reaches )[\d.]+")
 
 
 class Tally:
-    """`by_year` and `by_month` end in (subject, COUNTS); the `band_` arrays are shaped (subject,
-    wind band, current band), and hold only hours with forces."""
+    """Running counts of hours, by year, by calendar month and by band of wind and current.
 
-    def __init__(self, ship_swings: int) -> None:
+    `by_year` and `by_month` end in (ship swing, COUNTS). The `band_` arrays are shaped (ship swing,
+    wind band, current band), and hold only hours with forces.
+    """
+
+    def __init__(self, count: int) -> None:
         self.by_year: dict[int, Ints] = defaultdict(
-            lambda: np.zeros((ship_swings, len(COUNTS)), dtype=np.intp)
+            lambda: np.zeros((count, len(COUNTS)), dtype=np.intp)
         )
-        self.by_month: Ints = np.zeros((12, ship_swings, len(COUNTS)), dtype=np.intp)
-        shape = (ship_swings, len(WIND_BANDS_KN) + 1, len(CURRENT_BANDS_KN) + 1)
+        self.by_month: Ints = np.zeros((12, count, len(COUNTS)), dtype=np.intp)
+        shape = (count, len(WIND_BANDS_KN) + 1, len(CURRENT_BANDS_KN) + 1)
         self.band_hours: Ints = np.zeros(shape, dtype=np.intp)
         self.band_beyond_fleet: Ints = np.zeros(shape, dtype=np.intp)
         self.band_tugs: Ints = np.zeros(shape, dtype=np.intp)
@@ -40,7 +43,7 @@ class Tally:
         self.doubts: dict[str, None] = {}
         self.gaps: list[str] = []
         self.has_gusts = True
-        self._assumptions: list[dict[str, str]] = [{} for _ in range(ship_swings)]
+        self._assumptions: list[dict[str, str]] = [{} for _ in range(count)]
 
     def add(self, period: Period, month: Month) -> None:
         hours = month.hours
@@ -55,11 +58,11 @@ class Tally:
         self.by_year[period.start.year] += counts
         self.by_month[period.start.month - 1] += counts
 
-        ship_swing, hour = np.nonzero(state < State.DEPTH)
-        worked = hours[ship_swing, hour]
+        row, hour = np.nonzero(state < State.DEPTH)
+        worked = hours[row, hour]
         # Rounded as the guideline reads them.
         band = (
-            ship_swing,
+            row,
             np.searchsorted(WIND_BANDS_KN, np.round(worked["wind_ms"] / KNOT_MS, 1)),
             np.searchsorted(CURRENT_BANDS_KN, np.round(worked["current_ms"] / KNOT_MS, 2)),
         )
@@ -78,8 +81,8 @@ class Tally:
                 key = _EXTREME.sub("", text)
                 said[key] = max(said.get(key, text), text, key=_extreme)
 
-    def assumptions(self, ship_swing: int) -> list[str]:
-        return list(self._assumptions[ship_swing].values())
+    def assumptions(self, row: int) -> list[str]:
+        return list(self._assumptions[row].values())
 
 
 def _extreme(text: str) -> float:

@@ -19,35 +19,38 @@ _MOST_LISTED = 10
 
 
 def period_text(summary: Summary) -> str:
+    """The hindcast's first and last day, in words."""
     ends = (summary.start, summary.end - timedelta(hours=1))
     return " to ".join(dict.fromkeys(f"{end.day} {end:%B %Y}" for end in ends))
 
 
 def unit_text(summary: Summary) -> str:
+    """What the figures count: hours a year, or hours in the period."""
     return "hours a year" if summary.is_yearly else "hours in the period"
 
 
 def percent(share: float) -> str:
-    """Only none shows as 0%, and only all as 100%."""
+    """A share as a percentage. Only none shows as 0%, and only all as 100%."""
     if 0 < share < 0.001:
         return "<0.1%"
     return f"{(math.floor(1000 * share) / 10 if share > 0.99 else round(100 * share, 1)):g}%"
 
 
 def figure(hours: float) -> str:
-    """What happened at all does not show as never."""
+    """A number of hours, rounded, but never to zero unless it is zero."""
     if 0 < hours < 0.05:
         return "<0.1"
     return f"{hours:,.0f}" if hours >= 10 else f"{round(hours, 1):g}"
 
 
 def first_few(texts: Sequence[str]) -> list[str]:
+    """The first few texts, and a line that counts the rest."""
     more = len(texts) - _MOST_LISTED
     return [*texts[:_MOST_LISTED], *[f"{more:,} more are in summary.json."] * (more > 0)]
 
 
 def coverage(summary: Summary) -> list[str]:
-    """What the data leave out, if anything."""
+    """Sentences on what the data leave out, if anything."""
     texts = []
     least, most = (f(ship.hours.no_data for ship in summary.ships) for f in (min, max))
     if most:

@@ -24,11 +24,12 @@ CURRENT_SPEED = {
 
 
 def required_pull(end: str) -> dict[str, str]:
+    """The attributes of the variable for one end's required pull."""
     return {"long_name": f"bollard pull required {end}, safety margin included", "units": "kN"}
 
 
 def flags(long_name: str, meanings: Sequence[str]) -> dict[str, Any]:
-    """For a variable that holds the position of one of `meanings`."""
+    """The attributes of a variable that holds the position of one of `meanings`."""
     return {
         "long_name": long_name,
         "flag_values": np.arange(len(meanings), dtype=np.int8),
@@ -37,6 +38,7 @@ def flags(long_name: str, meanings: Sequence[str]) -> dict[str, Any]:
 
 
 def describe(dataset: netCDF4.Dataset, title: str, port: str, synthetic: bool, **more: Any) -> None:
+    """Set the file's global attributes."""
     dataset.setncatts(
         {
             "Conventions": "CF-1.11",
@@ -49,6 +51,7 @@ def describe(dataset: netCDF4.Dataset, title: str, port: str, synthetic: bool, *
 
 
 def add_time(dataset: netCDF4.Dataset) -> None:
+    """Add the coordinate variable of start times, still empty."""
     dataset.createVariable("time", "f8", ("time",)).setncatts(
         {
             "standard_name": "time",
@@ -64,6 +67,7 @@ def add_time(dataset: netCDF4.Dataset) -> None:
 def add_labels(
     dataset: netCDF4.Dataset, name: str, axis: str, long_name: str, texts: Sequence[str]
 ) -> None:
+    """Add a variable of texts that label the positions along `axis`."""
     label = dataset.createVariable(name, str, (axis,))
     label.long_name = long_name
     label[:] = np.array(texts, dtype=object)

@@ -30,6 +30,8 @@ _PLANNED = {
 
 
 def write_movements(run: Run, path: Path) -> None:
+    """Write one row for each movement."""
+
     def end_cells(end: EndOrder | None) -> list[object]:
         return [end and getattr(end, name) for name in _END]
 
@@ -60,6 +62,7 @@ def _follow(value: object, path: str) -> object:
 
 
 def write_tug_jobs(run: Run, path: Path) -> None:
+    """Write one row for each tug's job, in order of sailing."""
     vessels = {movement.id: movement.vessel for movement in run.movements}
     jobs = sorted(
         ((j, tug.name) for tug in run.plan.tugs for j in tug.jobs), key=lambda p: p[0].sails_at
@@ -69,6 +72,7 @@ def write_tug_jobs(run: Run, path: Path) -> None:
 
 
 def write_windows(run: Run, path: Path) -> None:
+    """Write one row for each window of each movement."""
     rows = (
         [movement.id, movement.vessel, *(value for _, value in window)]
         for movement in run.movements
@@ -78,6 +82,7 @@ def write_windows(run: Run, path: Path) -> None:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write a CSV file that a spreadsheet opens correctly."""
     # Without the byte-order mark, Excel garbles accents.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         writer = csv.writer(file)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 @contextmanager
 def draft_folder(out: Path) -> Iterator[Path]:
-    """Whatever is still in it afterwards is removed."""
+    """A new hidden folder in `out`, which is removed afterwards with whatever is still in it."""
     draft = out / f".unfinished-{uuid.uuid4().hex}"
     try:
         draft.mkdir(parents=True)

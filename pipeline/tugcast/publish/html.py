@@ -6,6 +6,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 
 def templates_in(folder: Path) -> Environment:
+    """A Jinja environment for the HTML templates in `folder`."""
     return Environment(
         loader=FileSystemLoader(folder),
         autoescape=True,

@@ -87,7 +87,10 @@ def _points(series: Series, x: _Axis, y: _Axis) -> list[tuple[float, float]]:
 
 
 def _line(index: int, points: Sequence[tuple[float, float]], phase: float | None) -> Iterator[str]:
-    """`phase` staggers the markers of lines that coincide. Without it there is one, midway."""
+    """The SVG elements of one series.
+
+    `phase` staggers the markers of lines that coincide. Without it there is one, midway.
+    """
     colour, marker = _COLOURS[index % len(_COLOURS)], _MARKERS[index % len(_MARKERS)]
     if len(points) > 1:
         path = " ".join(f"{x},{y}" for x, y in points)
@@ -119,5 +122,5 @@ def _text(x: float, y: float, words: str, attributes: str) -> str:
 
 
 def _safe(words: str) -> str:
-    """XML forbids most control characters even when escaped."""
+    """The words escaped for XML, less the control characters that it forbids even so."""
     return escape("".join(each if each.isprintable() else " " for each in words))

@@ -24,6 +24,7 @@ _STATUS_FLAGS = np.array([list(Status).index(grade.status) for grade in Grade])
 def write_start_times(
     run: Run, assessments: Sequence[AssessedMovement], starts_s: Floats, path: Path
 ) -> None:
+    """Write each movement's need to a NetCDF file, shaped (movement, direction, start time)."""
     shape = (len(assessments), len(Direction), starts_s.size)
 
     def gather(values_of: Callable[[GradedNeed], Any], *, needs_forces: bool = True) -> Floats:

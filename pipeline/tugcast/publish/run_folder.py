@@ -42,7 +42,7 @@ def publish(run: Run, assessments: Sequence[AssessedMovement], starts_s: Floats,
 
 
 def last_run(out: Path) -> Run | None:
-    """The last that was published in `out`, if it can be read."""
+    """The last run that was published in `out`, if it can be read."""
     try:
         name = (out / "LATEST").read_text(encoding="utf-8").strip()
         return Run.model_validate_json((out / name / "run.json").read_bytes())
@@ -51,16 +51,18 @@ def last_run(out: Path) -> Run | None:
 
 
 def last_booked_times(out: Path) -> dict[str, float]:
+    """The booked times, in seconds, that the last run in `out` had for its movements."""
     return run.booked_times_s() if (run := last_run(out)) else {}
 
 
 def flush(path: Path) -> None:
-    """Otherwise a power cut could keep the rename and lose the contents."""
+    """Force a file to disk, or a power cut could keep its rename and lose its contents."""
     with path.open("r+b") as file:
         os.fsync(file.fileno())
 
 
 def rename_to_free_name(files: Path, out: Path, stem: str) -> Path:
+    """Move the folder `files` to `out/stem`, numbered if that is taken, and return its path."""
     numbers = count(2)
     folder = out / stem
     while True:

@@ -18,6 +18,8 @@ _MOST_POWER_KW_M3 = 3.5
 
 
 class Concept(Figures):
+    """One candidate tug: its dimensions, weights, power, steering force and cost."""
+
     length_m: Annotated[float, amount("Length", "m")]
     beam_m: Annotated[float, amount("Beam", "m")]
     draft_m: Annotated[float, amount("Draft", "m")]
@@ -36,7 +38,10 @@ class Concept(Figures):
 
 
 def work_out(case: EscortDesignCase, variables: Sequence[float]) -> tuple[Concept, equilibrium.Tug]:
-    """`variables` are in the order of the fields of `Bounds`."""
+    """The candidate tug for one choice of the design variables, and its model for the balance.
+
+    `variables` are in the order of the fields of `Bounds`.
+    """
     length_m, pull_t, length_per_beam, beam_per_draft, depth_per_draft, block = variables
     beam_m = length_m / length_per_beam
     draft_m = beam_m / beam_per_draft

@@ -26,13 +26,18 @@ _ASSUMPTIONS = (
 
 
 class Constraint(Figures):
+    """One limit on the design, and how near the chosen tug comes to it."""
+
     name: Annotated[str, described("Constraint")]
     margin_percent: Annotated[float, described("Margin", "%")]
     state: Annotated[Literal["slack", "active", "broken"], described("State")]
 
 
 class EscortDesignAnswer(ChartedAnswer):
-    """Unless `feasible`, `tug` is the one that came nearest."""
+    """The cheapest tug that meets every constraint.
+
+    Unless `feasible`, `tug` is the one that came nearest.
+    """
 
     feasible: Annotated[bool, described("Meets every constraint")]
     required_steering_t: Annotated[float, amount("Steering force required", "t")]

@@ -20,6 +20,8 @@ _Pull = Annotated[float, numbers(5, 200)]
 
 
 class Ships(Columns):
+    """The tankers that call, by deadweight."""
+
     headers: ClassVar[dict[str, str]] = {
         "dwt_t": "deadweight summer-dwt sdwt",
         "calls": "visits count arrivals escorts",
@@ -41,6 +43,8 @@ class Ships(Columns):
 
 
 class Traffic(Case):
+    """The tankers to be escorted, and how much of their steering demand the tug must meet."""
+
     ships: Annotated[Ships | None, described("The port's tankers")] = None
     median_dwt_t: Annotated[
         float | None,
@@ -70,7 +74,7 @@ class Traffic(Case):
 
 
 class Prices(Case):
-    """In any one currency."""
+    """What a tug costs to build and run, in any one currency."""
 
     hull_per_t: Annotated[float, number("Hull", "per t", 1, 1e10, "Of lightweight.")]
     machinery_per_kw: Annotated[float, number("Machinery", "per kW", 0, 1e10)]
@@ -84,7 +88,10 @@ class Prices(Case):
 
 
 class Bounds(Case):
-    """Each is the least, then the most. The proportions default to those of stern-drive tugs."""
+    """The range searched for each dimension: the least, then the most.
+
+    The proportions default to those of stern-drive tugs.
+    """
 
     length_m: Annotated[tuple[_Length, _Length], described("Length", "m")]
     bollard_pull_t: Annotated[tuple[_Pull, _Pull], described("Bollard pull", "t")]
@@ -102,6 +109,8 @@ class Bounds(Case):
 
 
 class EscortDesignCase(Case):
+    """The input of the `escort-design` calculator."""
+
     model_config = example(
         traffic={
             "median_dwt_t": 60_000,

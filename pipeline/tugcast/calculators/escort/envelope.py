@@ -19,6 +19,8 @@ SUBSTITUTE = (
 
 
 class BestState(Figures):
+    """The forces and angles at which a tug steers hardest, at one speed."""
+
     speed_kn: Annotated[float, amount("Speed", "kn")]
     steering_t: Annotated[float, amount("Steering", "t")]
     braking_t: Annotated[float, amount("Braking", "t")]
@@ -54,7 +56,10 @@ def best_state(tug: Tug, speed_kn: float) -> BestState | None:
 
 
 def force_chart(tug: Tug, speeds_kn: Sequence[float]) -> Chart:
-    """Angles at which the tug can hold no pull are left out."""
+    """A chart of the forces that the tug can hold against towline angle, for each speed.
+
+    Angles at which the tug can hold no pull are left out.
+    """
     series = []
     for speed_kn in sorted(speeds_kn, reverse=True):
         balance = Balance(tug, speed_kn)

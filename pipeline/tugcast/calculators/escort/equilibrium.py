@@ -27,7 +27,7 @@ _DRIFT_DEG = np.arange(0, 89.6, 0.25)
 
 @dataclass(frozen=True)
 class Tug:
-    """The towing point's height is above the keel."""
+    """An escort tug, as the balance needs it. The towing point's height is above the keel."""
 
     length_m: float
     beam_m: float
@@ -47,7 +47,7 @@ def simple_lever_limit_m(gm_m: float, freeboard_m: float, beam_m: float) -> floa
 
 
 class Balance:
-    """The tug at one speed, over drift angles.
+    """The balance of forces on a tug at one speed, at each of many drift angles.
 
     The last two equations fix the side forces and the heel from the drift alone. The towline angle
     then sets Tx, so nothing has to be solved by iteration.
@@ -120,7 +120,7 @@ class Balance:
         return math.radians(towline_deg) + self._drift
 
     def _most_thrust_x_t(self) -> tuple[Floats, Floats]:
-        """Steering grows with Tx, so the best Tx is its highest. With it, the room that it has."""
+        """The highest Tx, which steers hardest, and the room that it has."""
         jet_room = 1 - (self._gross_y_t / self._jet_t) ** 2
         net_room = 1 - (self.thrust_y_t / self.tug.bollard_pull_t) ** 2
         jet_x_t = self._jet_t * np.sqrt(jet_room.clip(0))

@@ -40,6 +40,8 @@ _USUAL_DEPTH_PER_DRAFT = 1.45
 
 
 class EscortForcesCase(Case):
+    """The input of the `escort-forces` calculator."""
+
     model_config = example(
         length_m=32, beam_m=11, draft_m=4.2, bollard_pull_t=65, depth_m=5.6, gm_m=2.2
     )
@@ -81,6 +83,8 @@ class EscortForcesCase(Case):
 
 
 class EscortForcesAnswer(ChartedAnswer):
+    """An escort tug's most steering force at each speed."""
+
     most_lever_m: Annotated[float | None, amount("Heeling lever allowed", "m")]
     maxima: Annotated[tuple[BestState, ...], described("Most steering force")]
 

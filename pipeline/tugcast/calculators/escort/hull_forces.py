@@ -17,7 +17,10 @@ _Coefficients = tuple[Annotated[float, numbers(-5, 5)], ...]
 
 
 class MeasuredCoefficients(Columns):
-    """Forces over half rho V^2 L T, and the moment about midships over that times L."""
+    """The hull's measured force coefficients, by drift angle.
+
+    Forces over half rho V^2 L T, and the moment about midships over that times L.
+    """
 
     headers: ClassVar[dict[str, str]] = {
         "drift_deg": "drift-angle angle beta β",
@@ -47,7 +50,10 @@ class MeasuredCoefficients(Columns):
 
 
 class HullFactors(Case):
-    """Positions are forward of midships, as shares of the length. Every default is assumed."""
+    """The factors from which the hull's forces are modelled.
+
+    Positions are forward of midships, as shares of the length. Every default is assumed.
+    """
 
     lateral_area: Annotated[
         float, number("Lateral area", "", 0.5, 1.5, "Over length times draft.")

@@ -35,6 +35,10 @@ def cheapest(
     time_limit_s: float,
     progress: Progress | None,
 ) -> Found:
+    """Search from each of `starts`, shaped (start, variable), for the cheapest feasible point.
+
+    A point is feasible if none of its margins is negative.
+    """
     from scipy.optimize import minimize
 
     deadline, scale = monotonic() + time_limit_s, cost_and_margins(starts[0])[0]

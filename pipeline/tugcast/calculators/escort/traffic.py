@@ -9,7 +9,10 @@ from tugcast.calculators.escort.design_case import HEAVIEST_SHIP_T, LIGHTEST_SHI
 
 
 def draw_deadweights_t(traffic: Traffic, random: np.random.Generator) -> Floats:
-    """Rising, one from each of equally likely slices, so that the seed barely moves a quantile."""
+    """A sample of the traffic's deadweights, in rising order.
+
+    One is drawn from each of equally likely slices, so that the seed barely moves a quantile.
+    """
     shares = (np.arange(traffic.draws) + random.random(traffic.draws)) / traffic.draws
     shares = shares.clip(1e-12, 1 - 1e-12)
     if ships := traffic.ships:

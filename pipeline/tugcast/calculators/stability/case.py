@@ -30,6 +30,8 @@ Arrangement = Literal[
 
 
 class Loading(Case):
+    """One loading condition of the tug."""
+
     name: Annotated[Name, described("Name")]
     displacement_t: Annotated[float, DISPLACEMENT]
     draft_m: Annotated[float, DRAFT]
@@ -59,6 +61,8 @@ class Loading(Case):
 
 
 class StabilityCase(Case):
+    """The input of the `stability` calculator."""
+
     model_config = example(
         bollard_pull_t=65,
         arrangement="asd_over_bow",

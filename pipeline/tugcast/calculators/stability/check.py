@@ -16,6 +16,8 @@ _MOST_PULL_T = 2000.0
 
 
 class ConditionResult(Figures):
+    """The verdict on one loading condition, with each criterion."""
+
     name: str
     verdict: Annotated[Verdict, described("Verdict")]
     gz_source: Annotated[GzSource, described("GZ from")]
@@ -26,6 +28,8 @@ class ConditionResult(Figures):
 
 
 class StabilityAnswer(ChartedAnswer):
+    """The verdict on a tug's stability, over all its loading conditions."""
+
     verdict: Annotated[Verdict, described("Verdict over all conditions")]
     thrust_coefficient: Annotated[float, amount("Thrust coefficient")]
     conditions: Annotated[tuple[ConditionResult, ...], described("Condition")]

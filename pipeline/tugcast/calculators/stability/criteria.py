@@ -32,7 +32,10 @@ _CRITERIA = {
 
 
 class Criterion(Figures):
-    """`attained` is None where GZ never reaches the heeling lever, or its table ends too soon."""
+    """One of the IS Code's criteria: the value attained, the value required and the verdict.
+
+    `attained` is None where GZ never reaches the heeling lever, or its table ends too soon.
+    """
 
     key: str
     name: Annotated[str, described("Criterion")]
@@ -46,6 +49,7 @@ class Criterion(Figures):
 def judge(
     key: str, attained: float | None, relation: Relation, required: float | None, known: bool = True
 ) -> Criterion:
+    """The criterion named `key`, with its verdict. It is undecided unless `known`."""
     verdict: Verdict = "fail" if known else "insufficient_data"
     # Rounding keeps a value that is exactly on its limit from failing by the last bit.
     if known and attained is not None and required is not None:
@@ -63,12 +67,13 @@ def judge(
 
 
 def worst(verdicts: Iterable[Verdict]) -> Verdict:
+    """The gravest of the verdicts: a failure, then too little data, then a pass."""
     order: list[Verdict] = ["fail", "insufficient_data", "pass"]
     return min(verdicts, key=order.index)
 
 
 def general(curve: Curve, gm_m: float, flooding_deg: float) -> list[Criterion]:
-    """Part A 2.2."""
+    """The general intact stability criteria (Part A 2.2)."""
     end_deg, limit_deg = curve.end_deg, min(40, flooding_deg)
     peak_deg = float(curve.heel_deg[curve.gz_m.argmax()])
     beyond_30 = curve.gz_m[curve.heel_deg >= 30]
@@ -86,7 +91,10 @@ def general(curve: Curve, gm_m: float, flooding_deg: float) -> list[Criterion]:
 
 
 def self_tripping(curve: Curve, lever_m: Floats, flooding_deg: float) -> Criterion:
-    """Part B 2.8.4.2: the area in reserve beyond equilibrium exceeds the deficit before it."""
+    """The self-tripping criterion (Part B 2.8.4.2).
+
+    The area in reserve beyond equilibrium must exceed the deficit before it.
+    """
     first_deg, second_deg = curve.crossings_deg(lever_m)
     limit_deg = min(flooding_deg, math.inf if second_deg is None else second_deg)
     known = curve.end_deg >= limit_deg
@@ -97,14 +105,14 @@ def self_tripping(curve: Curve, lever_m: Floats, flooding_deg: float) -> Criteri
 
 
 def tow_tripping(curve: Curve, lever_m: Floats, flooding_deg: float) -> Criterion:
-    """Part B 2.8.4.3: the tug comes to rest before it floods."""
+    """The tow-tripping criterion (Part B 2.8.4.3): the tug comes to rest before it floods."""
     heel_deg, _ = curve.crossings_deg(lever_m)
     known = heel_deg is not None or curve.end_deg >= flooding_deg
     return judge("tow_tripping", heel_deg, "<", flooding_deg, known)
 
 
 def escort(curve: Curve, lever_m: float, flooding_deg: float) -> list[Criterion]:
-    """Part B 2.8.4.4, with the lever constant over heel."""
+    """The escort criteria (Part B 2.8.4.4), with the lever constant over heel."""
     first_deg, second_deg = curve.crossings_deg(lever_m)
     limit_deg = min(40, flooding_deg, math.inf if second_deg is None else second_deg)
 
@@ -131,5 +139,6 @@ def largest_passing(criteria_at: Callable[[float], list[Criterion]], most: float
 
 
 def largest_escort_lever_m(curve: Curve, flooding_deg: float) -> float | None:
+    """The largest heeling lever that passes the escort criteria. None if data run out first."""
     most_m = max(float(curve.gz_m.max()), 0.01)
     return largest_passing(lambda lever_m: escort(curve, lever_m, flooding_deg), most_m)

@@ -29,6 +29,8 @@ Heels = Annotated[tuple[Annotated[float, numbers(0, 180)], ...], described("Heel
 
 
 class GzTable(Columns):
+    """Righting levers by angle of heel, from the stability booklet."""
+
     headers: ClassVar[dict[str, str]] = {
         "heel_deg": "heel-angle angle angle-of-heel phi φ theta inclination",
         "gz_m": "righting-lever righting-arm lever",
@@ -54,6 +56,8 @@ class GzTable(Columns):
 
 
 class CrossCurves(Case):
+    """Cross curves of stability: KN by displacement and angle of heel."""
+
     heel_deg: Heels
     displacement_t: Annotated[
         tuple[Annotated[float, numbers(1, 50_000)], ...], described("Displacement", "t")

@@ -28,7 +28,10 @@ class _Immersed:
 
 @dataclass(frozen=True)
 class Flotation:
-    """`draft_m` is the upright waterline's height above z = 0, at the centre of gravity."""
+    """How a hull floats: its GZ at each of `HEELS_DEG`, its GM and its draft.
+
+    `draft_m` is the upright waterline's height above z = 0, at the centre of gravity.
+    """
 
     gz_m: Floats
     gm_m: float

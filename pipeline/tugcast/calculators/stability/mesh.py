@@ -14,6 +14,8 @@ _Index = Annotated[int, numbers(0, 3 * MOST_FACES)]
 
 
 class Mesh(Case):
+    """The hull, as a closed surface of triangles."""
+
     vertices: Annotated[
         tuple[tuple[_Coordinate, _Coordinate, _Coordinate], ...],
         described("Vertices", about="x along the hull, y from the centreline, z up from the keel."),

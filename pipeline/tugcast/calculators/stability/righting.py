@@ -20,6 +20,8 @@ _METRES = {"m": 1.0, "mm": 0.001, "ft": 0.3048}
 
 @dataclass(frozen=True)
 class Righting:
+    """A loading condition's GZ by heel and its GM, with where they came from."""
+
     source: GzSource
     heel_deg: Floats
     gz_m: Floats
@@ -28,6 +30,7 @@ class Righting:
 
 
 def righting(case: StabilityCase, loading: Loading) -> Righting:
+    """The righting levers from the condition's table, else the cross curves, else the hull."""
     source: GzSource
     if loading.gz:
         source, heel_deg, gz_m = "table", np.array(loading.gz.heel_deg), np.array(loading.gz.gz_m)
@@ -84,7 +87,10 @@ def _from_hull(case: StabilityCase, hull: Mesh, loading: Loading) -> Righting:
 
 
 def _check_axes(case: StabilityCase, triangles: Floats) -> None:
-    """STL files state neither unit nor axes, and a wrong one gives plausible levers."""
+    """Refuse a hull that is not the tug's size.
+
+    STL files state neither unit nor axes, and a wrong one gives plausible levers.
+    """
     low, high = triangles.min(axis=(0, 1)), triangles.max(axis=(0, 1))
     length_m, beam_m, height_m = high - low
     if not (0.8 < length_m / case.lpp_m < 1.4 and 0.85 < beam_m / case.beam_m < 1.15):

@@ -16,6 +16,8 @@ _MIDDLE_SPEED_KN = 13.0
 
 
 class BollardPullCase(Case):
+    """The input of the `bollard-pull` calculator."""
+
     model_config = example(
         tug_type="asd", length_m=32, beam_m=12, draft_m=5.5, year_built=2018, main_power_kw=4500
     )
@@ -48,6 +50,8 @@ class BollardPullCase(Case):
 
 
 class BollardPullAnswer(Answer):
+    """A tug's estimated bollard pull."""
+
     bollard_pull_t: Annotated[float | None, amount("Bollard pull", "t")]
     unreliable_steering_pull_t: Annotated[
         float | None, amount("Steering pull by Model 2 (as printed, unreliable)", "t")

@@ -25,6 +25,8 @@ _NEAR_CEILING = 0.95
 
 
 class SteeringDemandCase(Case):
+    """The input of the `steering-demand` calculator."""
+
     model_config = example(dwt_t=150_000, tug_speed_kn=13)
 
     dwt_t: Annotated[float | None, number("Tanker's deadweight", "t", 500, 600_000)] = None
@@ -43,7 +45,7 @@ class SteeringDemandCase(Case):
 
 
 class Forms(Figures):
-    """None where a form gives no positive force."""
+    """The demand by each form of Model 4, or None where a form gives no positive force."""
 
     power_law_t: Annotated[float | None, amount("Power law", "t")]
     restored_t: Annotated[float | None, amount("Model 4 restored", "t")]
@@ -51,6 +53,8 @@ class Forms(Figures):
 
 
 class SteeringDemandAnswer(ChartedAnswer):
+    """A tanker's steering demand, and the equal tugs in tandem that meet it."""
+
     demand_t: Annotated[float, amount("Steering demand", "t")]
     tug_count: Annotated[int, amount("Tugs in tandem")]
     bollard_pull_each_t: Annotated[float, amount("Bollard pull of each", "t")]

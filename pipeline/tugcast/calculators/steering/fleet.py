@@ -18,7 +18,10 @@ from tugcast.errors import InputError
 
 @dataclass(frozen=True)
 class EscortTug:
-    """`speed_kn` is the highest when running free; `certified_steering_t` is at 10 kn."""
+    """A tug that might escort.
+
+    `speed_kn` is the highest when running free; `certified_steering_t` is at 10 kn.
+    """
 
     name: str
     bollard_pull_t: float
@@ -29,7 +32,10 @@ class EscortTug:
 
 @dataclass(frozen=True)
 class Rating:
-    """`steering_t` is at the ship's speed, and None for a tug that is not counted."""
+    """The steering force that one tug is counted for, and the basis of that figure.
+
+    `steering_t` is at the ship's speed, and None for a tug that is not counted.
+    """
 
     name: str
     steering_t: float | None
@@ -38,7 +44,10 @@ class Rating:
 
 @dataclass(frozen=True)
 class EscortCover:
-    """`team` is the fewest tugs that meet the demand, with least to spare, or empty if none do."""
+    """A tanker's steering demand, and how a fleet meets it.
+
+    `team` is the fewest tugs that meet the demand, with least to spare, or empty if none do.
+    """
 
     demand_t: float
     ratings: tuple[Rating, ...]

@@ -15,6 +15,8 @@ _HIGHEST_PUBLISHED_RATIO = 2.18
 
 
 class SteeringPullCase(Case):
+    """The input of the `steering-pull` calculator."""
+
     model_config = example(bollard_pull_t=70, tug_speed_kn=13)
 
     bollard_pull_t: Annotated[float, BOLLARD_PULL]
@@ -22,6 +24,8 @@ class SteeringPullCase(Case):
 
 
 class SteeringPullAnswer(ChartedAnswer):
+    """An escort tug's estimated steering pull at 10 kn."""
+
     steering_pull_t: Annotated[float | None, amount("Steering pull at 10 kn", "t")]
     ceiling_t: Annotated[float, amount("Most that the model gives a tug of this speed", "t")]
 
@@ -64,7 +68,7 @@ def estimate_steering_pull(case: SteeringPullCase) -> SteeringPullAnswer:
 
 
 def tug_warnings(bollard_pull_t: float, tug_speed_kn: float) -> list[str]:
-    """Where Model 3 flatters a tug."""
+    """Warnings for a tug that lies outside Model 3's range, or that the model flatters."""
     warnings = outside("A tug's speed", tug_speed_kn, regressions.TUG_SPEED_RANGE_KN, "kn")
     steering_t = regressions.steering_t(bollard_pull_t, tug_speed_kn)
     weakest_kn = regressions.weakest_speed_kn(bollard_pull_t)

@@ -67,7 +67,10 @@ def ceiling(tug_speed_kn: float) -> tuple[float, float]:
 
 
 def weakest_speed_kn(bollard_pull_t: float) -> float:
-    """Where Model 3 is lowest. Below this speed it credits a slower tug with more force."""
+    """The tug speed at which Model 3 is lowest.
+
+    Below it, the model credits a slower tug with more force.
+    """
     return (113.3 + 0.081 * bollard_pull_t) / (2 * 4.93)
 
 
@@ -105,6 +108,7 @@ def demand_t(
 
 
 def demand_warnings(dwt_t: float | None, speed_kn: float, rudder_deg: float) -> list[str]:
+    """A warning for each input that lies outside Model 4's range."""
     return [
         *outside("A deadweight", dwt_t, DEADWEIGHT_RANGE_T, "t"),
         *outside("A ship's speed", speed_kn, (6, 12), "kn"),

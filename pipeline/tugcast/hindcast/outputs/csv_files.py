@@ -11,6 +11,8 @@ _YEARLY = tuple(name for name in _COUNTED if name != "no_data")
 
 
 def write_tables(summary: Summary, folder: Path) -> None:
+    """Write the hindcast's CSV files into `folder`."""
+
     def cells(counts: Counts | None, names: tuple[str, ...]) -> list[float | None]:
         """With no data, a zero would read as no hour lost."""
         known = counts and counts.with_data

@@ -1,4 +1,4 @@
-"""Every subject's every hour as CF-1.11 NetCDF, written a month at a time."""
+"""Every ship's every hour as CF-1.11 NetCDF, written a month at a time."""
 
 from collections.abc import Iterable
 from enum import IntEnum
@@ -37,6 +37,7 @@ _VARIABLES: dict[str, tuple[str, float, str, dict[str, Any]]] = {
 
 
 def write_hours(summary: Summary, months: Iterable[tuple[Period, Month]], path: Path) -> None:
+    """Write every hour of every month to one NetCDF file, shaped (ship, time)."""
     with netCDF4.Dataset(path, "w") as dataset:
         _describe(dataset, summary)
         for name, (_, _, kind, attributes) in _VARIABLES.items():

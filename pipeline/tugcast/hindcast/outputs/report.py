@@ -14,6 +14,7 @@ from tugcast.publish.html import templates_in
 
 
 def render_report(summary: Summary) -> str:
+    """The hindcast's report, as the text of an HTML page."""
     # With no data a ship comes first: it must not be taken for one that loses nothing.
     ships = sorted(
         summary.ships, key=lambda s: (s.hours.with_data > 0, -summary.shown(s).cannot_swing)

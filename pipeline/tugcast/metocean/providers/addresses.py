@@ -10,6 +10,7 @@ from tugcast.metocean.providers.download import Address
 
 
 def secret(name: str) -> str:
+    """The value of an environment variable. If it is not set, the fetch gives up."""
     try:
         return addresses.environment(name)
     except InputError as error:
@@ -17,6 +18,7 @@ def secret(name: str) -> str:
 
 
 def address(template: str, source: ProviderSource, run_s: float, step_h: int = 0) -> Address:
+    """The template filled in for one step of one model run, with its secrets and without."""
     run = datetime.fromtimestamp(run_s, UTC)
     values = {
         "run": run,

@@ -11,15 +11,15 @@ from tugcast.metocean.reader import DEGREE_M, Area, Location, Quantity
 
 
 class FetchError(InputError):
-    """This run cannot be had. An older one may be."""
+    """A failure to fetch one model run. An older run may still be fetched."""
 
 
 class NotPublishedError(FetchError):
-    pass
+    """A failure because the provider does not have this model run, or not yet."""
 
 
 class GiveUpError(FetchError):
-    """No other run could be had either."""
+    """A failure that every other model run would meet too, so that none is tried."""
 
 
 @dataclass(frozen=True)
@@ -54,14 +54,17 @@ class ProviderSource:
     time_limit_min: float = field(compare=False)
 
     def steps_h(self, published_h: list[int]) -> list[int]:
-        """Those that keep the horizon covered until the run is a day old."""
+        """The published steps that keep the horizon covered until the run is a day old."""
         wanted = [step for step in published_h if step % (self.step_h or 1) == 0]
         last = self.horizon_h + 24 if self.last_step_h is None else self.last_step_h
         return wanted[: sum(step < last for step in wanted) + 1]
 
     @property
     def box_deg(self) -> dict[str, float]:
-        """Around every basin, with room for a coarse model's next cells. East may exceed 180."""
+        """A box around every basin, with room for a coarse model's next cells.
+
+        East may exceed 180.
+        """
         first = self.areas[0]
         margins_m = [area.radius_m + 1000 * self.nearest_wet_km + 30_000 for area in self.areas]
         lats, lons = [], []
@@ -97,11 +100,11 @@ class Piece:
 
 @dataclass(frozen=True)
 class RunSchedule:
-    """Runs come `every_h` from `first_h` UTC, and are overdue after `late_after_h`.
+    """When a provider's runs come: `every_h` from `first_h` UTC, overdue after `late_after_h`.
 
-    A provider that is not `dated` serves only its latest, so it is asked again that often, or
-    every time with no `every_h`. It is overdue once its data are that old. `is_query` if the
-    times that come back are those asked for, and so say nothing of the data's age.
+    A provider that is not `dated` serves only its latest, so it is asked again that often, or every
+    time with no `every_h`. It is overdue once its data are that old. `is_query` if the times that
+    come back are those asked for, and so say nothing of the data's age.
     """
 
     every_h: int | None
@@ -112,7 +115,9 @@ class RunSchedule:
 
 
 class Provider(Protocol):
+    """A kind of server, which says when its model runs come and how to download one."""
+
     schedule: RunSchedule
 
     def pieces(self, run_s: float) -> list[Piece]:
-        """In order of time."""
+        """The pieces of the model run of `run_s`, in order of time."""

@@ -24,7 +24,10 @@ Cuts = dict[Quantity, list[Patch]]
 def cut_piece(
     source: ProviderSource, piece: Piece, locations: list[Location], run_s: float
 ) -> list[Cuts]:
-    """For each area. Raises `FetchError` unless all that the piece should hold is there."""
+    """Read a downloaded piece, and cut it to each basin's area.
+
+    Raises `FetchError` unless all that the piece should hold is there.
+    """
     with_gusts = Quantity.WIND in piece.quantities and source.gusts is not False
     gusts = (Quantity.GUST,) if with_gusts else ()
     quantities = tuple(dict.fromkeys(piece.quantities + gusts))
@@ -88,6 +91,7 @@ def _fault(quantity: Quantity, patches: list[Patch], piece: Piece, run_s: float)
 
 
 def write_cuts(folder: Path, areas: tuple[Area, ...], by_area: list[Cuts]) -> None:
+    """Write each area's cuts as NetCDF files, in a folder of its own under `folder`."""
     for number, (area, cuts) in enumerate(zip(areas, by_area, strict=True)):
         (basin := folder / f"basin-{number}").mkdir(parents=True)
         for quantity, patches in cuts.items():

@@ -25,7 +25,10 @@ def _times_s(by_area: list[Cuts], quantity: Quantity) -> Floats:
 
 @dataclass(frozen=True)
 class CompletenessCheck:
-    """A file caught half written is valid, so a run is also held against the `last` one."""
+    """The check that a downloaded run is whole.
+
+    A file caught half written is still valid, so a run is also compared with the `last` one.
+    """
 
     source: ProviderSource
     schedule: RunSchedule
@@ -79,7 +82,10 @@ class CompletenessCheck:
             raise FetchError(f"its {quantity} has a hole after {after}.")
 
     def _unstated_issue_s(self, by_area: list[Cuts], run_s: float, first_step_s: float) -> float:
-        """Downloading an old forecast again must not make it new."""
+        """The time of issue for data that state none.
+
+        Downloading an old forecast again must not make it new.
+        """
         if self.schedule.dated:
             return run_s
         if self.last is None:

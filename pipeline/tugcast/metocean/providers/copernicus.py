@@ -37,6 +37,8 @@ _WRONG_SETTINGS = {
 
 
 class Copernicus:
+    """The provider of Copernicus Marine's currents and water levels."""
+
     schedule = RunSchedule(every_h=6, late_after_h=36, dated=False, is_query=True)
 
     def __init__(self, source: ProviderSource, downloader: Downloader) -> None:

@@ -14,6 +14,7 @@ COPERNICUS_GLOBAL_DOI = "https://doi.org/10.48670/moi-00016"
 
 
 def credit(provider: str, *, own_datasets: bool) -> str | None:
+    """The credit that a provider asks for, if any."""
     if provider == "copernicus":
         return f"{CREDITS[provider]}{'.' if own_datasets else '; ' + COPERNICUS_GLOBAL_DOI}"
     return CREDITS.get(provider)

@@ -22,6 +22,7 @@ _VARIABLES = {
 
 
 def write_cut(path: Path, quantity: Quantity, patch: Patch, area: Area) -> None:
+    """Write one patch of one quantity as a NetCDF file."""
     with netCDF4.Dataset(path, "w") as dataset:
         _add(dataset, "member", np.array(patch.member_ids), standard_name="realization")
         _add(dataset, "time", patch.times_s, standard_name="time", units=_EPOCH)
@@ -68,7 +69,7 @@ def _add(
 
 
 def _write_grid(dataset: Any, grid: Grid, area: Area) -> tuple[str, ...]:
-    """The dimensions that the values lie along."""
+    """Write the grid's coordinates, and return the dimensions that the values lie along."""
 
     def positions(suffix: str, positions_m: Vectors, dimension: str) -> tuple[str, ...]:
         lon_deg, lat_deg = area.degrees(positions_m)

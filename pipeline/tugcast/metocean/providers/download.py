@@ -32,14 +32,14 @@ Span = tuple[int, int | None]
 
 @dataclass(frozen=True)
 class Address:
-    """`shown` is for messages, and holds no secret."""
+    """A URL, and the form of it that is `shown` in messages, which holds no secret."""
 
     url: str
     shown: str
 
 
 class PassingError(FetchError):
-    """Worth another try. `unreachable` if the server gave no answer at all."""
+    """A failure that is worth another try. `unreachable` if the server gave no answer at all."""
 
     def __init__(self, cause: str, wait_s: float = 0.0, *, unreachable: bool = False) -> None:
         super().__init__(cause)
@@ -47,8 +47,10 @@ class PassingError(FetchError):
 
 
 class Downloader:
+    """An HTTP client for one source, which keeps to its time-outs, retries and time limit."""
+
     def __init__(self, source: ProviderSource, headers: Mapping[str, str]) -> None:
-        self._settings, self._headers = source, dict(headers)
+        self._source, self._headers = source, dict(headers)
         self._deadline = time.monotonic() + 60 * source.time_limit_min
         self._client = httpx.Client(
             follow_redirects=True,
@@ -63,7 +65,7 @@ class Downloader:
     def check_time(self, more_s: float = 0.0) -> None:
         if time.monotonic() + more_s > self._deadline:
             raise GiveUpError(
-                f"it did not finish within the {self._settings.time_limit_min:g} min of "
+                f"it did not finish within the {self._source.time_limit_min:g} min of "
                 "time_limit_min. The next fetch resumes it."
             )
 
@@ -75,10 +77,10 @@ class Downloader:
                 return attempt()
             except PassingError as error:
                 tries += 1
-                if tries > self._settings.retries:
+                if tries > self._source.retries:
                     kind = GiveUpError if error.unreachable else FetchError
                     raise kind(f"{error}, in {tries} {'try' if tries == 1 else 'tries'}.") from None
-                wait_s = max(error.wait_s, self._settings.retry_wait_s * 2 ** (tries - 1))
+                wait_s = max(error.wait_s, self._source.retry_wait_s * 2 ** (tries - 1))
                 self.check_time(wait_s)
                 time.sleep(wait_s)
 

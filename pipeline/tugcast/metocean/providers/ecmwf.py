@@ -24,6 +24,8 @@ _STEPS_H = [*range(0, 144, 3), *range(144, 361, 6)]
 
 
 class Ecmwf:
+    """The provider of ECMWF's open wind and gusts."""
+
     # The runs of 06 and 18 UTC stop short of a week.
     schedule = RunSchedule(every_h=12, late_after_h=10)
 

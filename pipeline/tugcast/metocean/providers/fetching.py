@@ -44,7 +44,10 @@ OnPiece = Callable[[int, int], None]
 
 @dataclass
 class Fetched:
-    """`run` is the newest complete one, however old. `is_new` if this fetch brought it."""
+    """The outcome of fetching one source.
+
+    `run` is the newest complete one, however old. `is_new` if this fetch brought it.
+    """
 
     run: StoredModelRun | None
     is_new: bool = False
@@ -52,7 +55,10 @@ class Fetched:
 
 
 def fetch(source: ProviderSource, roots: Sequence[Path], at_s: float, on_piece: OnPiece) -> Fetched:
-    """Never raises: what goes wrong is a problem in the result."""
+    """Fetch the source's newest complete run as of `at_s`, unless it is already stored.
+
+    It never raises: what goes wrong is a problem in the result.
+    """
     store = Store(source, roots)
     fetched = Fetched(None)
     try:
@@ -80,7 +86,7 @@ def fetch(source: ProviderSource, roots: Sequence[Path], at_s: float, on_piece: 
 
 
 def _candidates_s(schedule: RunSchedule, at_s: float, max_age_h: float) -> list[float]:
-    """Newest first."""
+    """The times of the model runs that are worth asking for, newest first."""
     if schedule.every_h is None:
         return [at_s // 1]
     every_s = schedule.every_h * HOUR_S

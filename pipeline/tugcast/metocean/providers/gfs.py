@@ -21,6 +21,8 @@ _GUST = {("GUST", "surface")}
 
 
 class Gfs:
+    """The provider of NOAA's GFS wind and gusts."""
+
     schedule = RunSchedule(every_h=6, late_after_h=7)
 
     def __init__(self, source: ProviderSource, downloader: Downloader) -> None:
@@ -49,7 +51,10 @@ class Gfs:
 
 
 def _spans(index: str, wanted: set[tuple[str, str]]) -> list[Span]:
-    """From lines like `585:411277095:d=2026011500:UGRD:10 m above ground:anl:`."""
+    """The byte ranges of the wanted fields.
+
+    The index has lines like `585:411277095:d=2026011500:UGRD:10 m above ground:anl:`.
+    """
     rows = [line.split(":") for line in index.splitlines()]
     rows = [row for row in rows if len(row) > 5 and row[1].isdecimal()]
     starts = {(row[3], row[4]): int(row[1]) for row in rows}

@@ -21,7 +21,10 @@ _KEPT_RUNS = 2
 
 
 class StoredModelRun(BaseModel):
-    """`run_s` is the run that was asked for; `issued_s` dates its data, which end at `last_s`."""
+    """The record of one complete model run on disk.
+
+    `run_s` is the run that was asked for; `issued_s` dates its data, which end at `last_s`.
+    """
 
     folder: Path = Field(Path(), exclude=True)
     run_s: float
@@ -34,7 +37,7 @@ class StoredModelRun(BaseModel):
 
     @property
     def looked_ahead(self) -> bool:
-        """Fetched as of a time that had not come, so it is not that time's forecast."""
+        """Whether it was fetched as of a future time, and so is not that time's forecast."""
         return self.run_s > self.fetched_s + HOUR_S
 
     def paths(self, area: int) -> tuple[Path, ...]:
@@ -42,7 +45,7 @@ class StoredModelRun(BaseModel):
 
 
 class Store:
-    """Written under the first of `roots`, and read from all of them."""
+    """One source's fetched runs, written under the first of `roots` and read from all of them."""
 
     def __init__(self, source: ProviderSource, roots: Sequence[Path]) -> None:
         content = [getattr(source, f.name) for f in fields(source) if f.compare]
@@ -88,7 +91,7 @@ def _checksums(folder: Path) -> dict[str, str]:
 
 
 def _runs(folder: Path) -> list[StoredModelRun]:
-    """A run that has lost or changed a file counts as not fetched."""
+    """The folder's complete runs. One that has lost or changed a file counts as not fetched."""
     runs = []
     for record in folder.glob(f"[0-9]*/{_RECORD}"):
         with suppress(OSError, ValidationError):

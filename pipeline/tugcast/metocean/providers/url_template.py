@@ -16,6 +16,8 @@ from tugcast.metocean.reader import Location
 
 
 class UrlTemplate:
+    """The provider of files at the port's own addresses, by HTTP or OPeNDAP."""
+
     def __init__(self, source: ProviderSource, downloader: Downloader) -> None:
         self._source, self._downloader = source, downloader
         names = set().union(*map(placeholders, source.url))

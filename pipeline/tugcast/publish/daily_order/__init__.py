@@ -14,6 +14,8 @@ __all__ = ["FORMATS", "DailyOrder", "Format", "daily_order"]
 
 @dataclass(frozen=True)
 class Format:
+    """A file format of the daily order: its media type, and the function that renders it."""
+
     media_type: str
     render: Callable[[DailyOrder], bytes]
 

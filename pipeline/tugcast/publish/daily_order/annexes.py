@@ -12,6 +12,7 @@ from tugcast.wording import span_text
 
 
 def jobs(run: Run, period: Period) -> Section:
+    """The table of each tug's jobs and absences in the period."""
     listed = {each.id: each for each in (*run.skipped, *run.movements)}
     rows: list[list[Cell]] = []
     idle = []
@@ -49,6 +50,7 @@ def jobs(run: Run, period: Period) -> Section:
 
 
 def savings(run: Run, ordered: Sequence[Movement]) -> Section:
+    """The table that compares the tugs ordered with those that the guideline would give."""
     title = "Savings against the guideline"
     if run.guideline is None:
         return Section(title=title, lead=["The port has no guideline entered to compare with."])
@@ -92,6 +94,7 @@ def _saved(movements: Sequence[Movement]) -> list[Cell]:
 
 
 def sources(run: Run, period: Period, now: datetime) -> Section:
+    """The table of the forecasts used, with their ages."""
     quantities: dict[tuple[str, str, str, str], list[str]] = defaultdict(list)
     for used in run.forecasts:
         issued, age, state = "A prediction", "", "Does not age"
@@ -113,7 +116,7 @@ def sources(run: Run, period: Period, now: datetime) -> Section:
 
 
 def assumptions(run: Run, ordered: Sequence[Movement]) -> Section:
-    """Each once, with the movements that it applies to."""
+    """The list of assumptions, each once, with the movements that it applies to."""
     ids: dict[str, list[str]] = defaultdict(list)
     for movement in ordered:
         escort = movement.escort.assumptions if movement.escort else []

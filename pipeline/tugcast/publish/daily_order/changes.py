@@ -20,6 +20,8 @@ _SKIPPED = {
 
 
 class OrderChanges:
+    """A comparison of this order's movements with those of the run behind yesterday's."""
+
     def __init__(self, run: Run, earlier: Run, period: Period) -> None:
         self._run, self._period = run, period
         self._before = {movement.id: movement for movement in earlier.movements}
@@ -54,7 +56,7 @@ class OrderChanges:
             yield f"needs {tugs_text(new.tug_count)}, was {old.tug_count}"
 
     def withdrawn(self) -> Iterator[Note]:
-        """Those on yesterday's order that were still to come, and are not on this one."""
+        """A note for each movement still to come on yesterday's order that is not on this one."""
         run, period = self._run, self._period
         movements = {movement.id: movement for movement in run.movements}
         causes = {each.id: each.cause for each in run.skipped}

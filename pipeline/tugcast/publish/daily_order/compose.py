@@ -25,9 +25,10 @@ _MOST_IN_SUMMARY, _FIT_ON_A_PAGE = 5, 12
 def daily_order(
     run: Run, details: Details, day: date, earlier: Run | None, now: datetime
 ) -> DailyOrder:
-    """`earlier` is the run behind yesterday's order, and `now` the time of rendering.
+    """Compose one day's order from a run.
 
-    Raises `InputError` if the run holds nothing of `day`.
+    `earlier` is the run behind yesterday's order, and `now` the time of rendering. Raises
+    `InputError` if the run holds nothing of `day`.
     """
     check_day(day, run.issued_at, run_end(run), ZoneInfo(run.timezone))
     period = Period.of(run, day)
@@ -93,7 +94,10 @@ def daily_order(
 
 
 def stem_prefix(port: str) -> str:
-    """A name in another script leaves no letters, so a checksum keeps two such ports apart."""
+    """The start of the file names of a port's orders.
+
+    A name in another script leaves no letters, so a checksum keeps two such ports apart.
+    """
     bare = "".join(c for c in unicodedata.normalize("NFKD", port) if not unicodedata.combining(c))
     words = re.findall("[a-z0-9]+", bare.lower()[:40])
     if not words or not bare.isascii():
@@ -181,7 +185,7 @@ def _tally(lines: Sequence[Line]) -> str:
 
 
 def _attention(lines: Sequence[Line], day: date) -> list[Note]:
-    """An index, since in a long order the worst movement may be pages away."""
+    """An index of the movements that need attention, since the worst may be pages away."""
     by_badge: dict[str, list[str]] = defaultdict(list)
     for line in gravest_first(lines):
         when = line.when.removeprefix(f"{day:%a %d %b} ")

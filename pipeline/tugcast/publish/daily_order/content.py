@@ -14,6 +14,7 @@ _DIRECTION_OVERRIDES = re.compile("[\u202a-\u202e\u2066-\u2069]")
 
 
 def one_line(text: str) -> str:
+    """The text on one line, without the characters that change the direction of writing."""
     return _BREAKS.sub(" ", _DIRECTION_OVERRIDES.sub("", text)).strip()
 
 
@@ -22,11 +23,13 @@ Cell = Text | int | float
 
 
 class Content(BaseModel):
+    """The base of every part of a daily order."""
+
     model_config = ConfigDict(frozen=True, extra="forbid")
 
 
 class Note(Content):
-    """`detail` replaces the text among the exceptions."""
+    """A label with its text. Among the exceptions, `detail` replaces the text."""
 
     label: Text
     text: Text
@@ -35,13 +38,15 @@ class Note(Content):
 
 
 class Badge(Content):
-    """`look` is the status whose styling it takes."""
+    """The word that heads a movement. `look` is the status whose styling it takes."""
 
     text: Text
     look: Status
 
 
 class End(Content):
+    """The tugs ordered for one end of a ship, as numbers and in words."""
+
     count: int
     pull_t: float
     tugs: Text
@@ -49,6 +54,8 @@ class End(Content):
 
 
 class Wind(Content):
+    """A wind, or a wind limit, in whole knots and degrees."""
+
     mean_kn: int
     gust_kn: int | None
     from_deg: int | None
@@ -98,12 +105,16 @@ class Part(Content):
 
 
 class Figure(Content):
+    """One of the headline numbers on the first page."""
+
     value: Text
     label: Text
     grave: bool = False
 
 
 class Trouble(Content):
+    """A movement that needs a decision, with the reasons and its ways out."""
+
     when: Text
     ship: Text
     about: Text
@@ -113,12 +124,14 @@ class Trouble(Content):
 
 
 class Troubles(Content):
+    """A titled list of movements that need a decision."""
+
     title: Text
     items: list[Trouble]
 
 
 class Column(Content):
-    """`width` is a share, roughly in characters."""
+    """A column of a table. `width` is a share, roughly in characters."""
 
     title: Text
     width: int
@@ -136,7 +149,10 @@ class Section(Content):
 
 
 class Hour(Content):
-    """The highest over the basins that have a forecast. With a `gap`, at least one has none."""
+    """One hour of the outlook.
+
+    The highest over the basins that have a forecast. With a `gap`, at least one has none.
+    """
 
     at: datetime
     wind_kn: float | None
@@ -150,7 +166,10 @@ class Hour(Content):
 
 
 class Outlook(Content):
-    """`days` are the local midnights that bound the hours, and `marks` the movements."""
+    """The weather and the tugs needed over the days ahead.
+
+    `days` are the local midnights that bound the hours, and `marks` the movements.
+    """
 
     hours: list[Hour]
     days: list[datetime]
@@ -161,6 +180,8 @@ class Outlook(Content):
 
 
 class DailyOrder(Content):
+    """All that one day's order says, ready for any format to lay out."""
+
     subject: Text
     summary_lines: list[Text]
     file_stem: str

@@ -16,13 +16,14 @@ _REMEDIES = {
 
 
 def troubles(title: str, lines: Sequence[Line], run: Run, now: datetime) -> Troubles:
+    """The list of those `lines` that need a decision, gravest first."""
     movements = {movement.id: movement for movement in run.movements}
     items = [_trouble(line, movements[line.movement_id], now) for line in gravest_first(lines)]
     return Troubles(title=title, items=items)
 
 
 def gravest_first(lines: Sequence[Line]) -> list[Line]:
-    """Those that need attention."""
+    """The lines that need attention, gravest first."""
     troubled = (line for line in lines if line.needs_attention)
     return sorted(troubled, key=lambda line: _GRAVITY.index(line.badge.look))
 
@@ -63,7 +64,7 @@ def _ways_out(line: Line, movement: Movement, now: datetime) -> list[str]:
 
 
 def problems(run: Run) -> list[str]:
-    """With the data or the plan, rather than with one movement."""
+    """The run's problems with the data or the plan, rather than with one movement."""
     alerts = [alert.message for alert in run.alerts if alert.kind in ("input", "forecast")]
     warnings = [text for text in run.warnings if not text.startswith("Synthetic data")]
     return list(dict.fromkeys(alerts + warnings))

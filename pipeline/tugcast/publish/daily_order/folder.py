@@ -20,11 +20,13 @@ _NEARBY_DAYS = range(-4, 18)
 
 
 class OrderFolder:
+    """The folder in which one port's orders are written, with the run behind each."""
+
     def __init__(self, out: Path, port: str) -> None:
         self._out, self._port, self._prefix = out, port, stem_prefix(port)
 
     def run_behind(self, day: date) -> Run | None:
-        """That day's latest order, if there is one and it can be read."""
+        """The run behind that day's latest order, if there is one and it can be read."""
         try:
             run = Run.model_validate_json(self._kept(day).read_bytes())
         except (OSError, ValueError):
@@ -32,7 +34,7 @@ class OrderFolder:
         return run if run.port == self._port else None
 
     def latest_run(self, at: datetime) -> Run | None:
-        """The last that was worked out by `at`, so that a new plan can keep its tugs."""
+        """The last run that was worked out by `at`, so that a new plan can keep its tugs."""
         nearby = (self.run_behind(at.date() + timedelta(days=n)) for n in _NEARBY_DAYS)
         runs = (run for run in nearby if run and run.issued_at <= at)
         return max(runs, key=lambda run: (run.issued_at, run.created_at), default=None)
@@ -41,7 +43,7 @@ class OrderFolder:
         return self._out / _KEPT / f"{self._prefix}-{day}.json"
 
     def write(self, order: DailyOrder, run: Run) -> dict[str, Path]:
-        """Every format or none. An earlier order for the same day is replaced."""
+        """Write every format or none. An earlier order for the same day is replaced."""
         paths = {name: self._out / f"{order.file_stem}.{name}" for name in FORMATS}
         files = {paths[name]: each.render(order) for name, each in FORMATS.items()}
         files[self._kept(order.day)] = run.model_dump_json().encode()

@@ -35,6 +35,8 @@ _CAUSES = {
 
 
 class LineWriter:
+    """Words each of a run's movements as a `Line` of the order."""
+
     def __init__(self, run: Run, period: Period, now: datetime) -> None:
         self._run, self._period, self._now = run, period, now
         self._estimated = {tug.name for tug in run.plan.tugs if tug.pull_is_estimate}
@@ -184,6 +186,6 @@ def _forecast_wind(movement: Movement) -> Wind | None:
 
 
 def _limit(mean_kn: float, gust_kn: float, from_deg: float | None) -> Wind:
-    """Rounded down, since a limit that is too high costs a ship."""
+    """A wind limit in whole knots, rounded down, since one that is too high costs a ship."""
     bearing = None if from_deg is None else round(from_deg)
     return Wind(mean_kn=int(mean_kn), gust_kn=int(gust_kn), from_deg=bearing)

@@ -18,6 +18,7 @@ _MOST_UNDATED = 8
 
 
 def notices(run: Run, period: Period, outlook: Outlook, now: datetime) -> Iterator[Note]:
+    """The notices at the head of the order: doubts about it, and any change of the clocks."""
     for label, text in _doubts(run, period, outlook, now):
         yield Note(label=label, text=text, grave=True)
     if period.changes_clock:
@@ -63,7 +64,10 @@ def _doubts(run: Run, period: Period, outlook: Outlook, now: datetime) -> Iterat
 
 
 def hires(run: Run, period: Period, now: datetime) -> Iterator[Note]:
-    """Also for a later movement, if the next order would be too late to say so."""
+    """A note for each tug that must be hired.
+
+    A later movement's is included if the next order would be too late to say so.
+    """
     movements = {movement.id: movement for movement in run.movements}
     due = [
         (job.hire_by, tug.name, movement)
@@ -81,6 +85,7 @@ def hires(run: Run, period: Period, now: datetime) -> Iterator[Note]:
 
 
 def left_out(run: Run, period: Period) -> Iterator[Note]:
+    """Notes of the period's movements that are not on the order, by cause."""
     past = [m for m in run.movements if period.holds(m) and is_past(m, run)]
     if past:
         past.sort(key=lambda movement: moment(movement) or run.issued_at)
@@ -102,6 +107,7 @@ def left_out(run: Run, period: Period) -> Iterator[Note]:
 
 
 def key(run: Run, *, compared: bool) -> list[Note]:
+    """The notes that explain the order's columns and words."""
     order = run.settings["order"]
     worse = (
         f"{order['marginal_wind_kn']:g} kn more wind, or the wind turned "

@@ -29,6 +29,7 @@ _COLUMNS = [
 
 
 def outlook(run: Run, details: Details, period: Period) -> Outlook:
+    """The outlook of a run, by the hour for the chart and by the day for the table."""
     hours = [_hour(details, n) for n in range(len(details.hours))]
     first, last = hours[0].at.date(), hours[-1].at.date()
     dates = [first + n * DAY for n in range((last - first).days + 1)]

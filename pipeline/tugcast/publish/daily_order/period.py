@@ -16,14 +16,17 @@ _OVERLAP_H = 5
 
 
 def service_settings(run: Run) -> ServiceSettings:
+    """The [service] settings with which the run was made."""
     return ServiceSettings.model_validate(run.settings.get("service", {}))
 
 
 def horizon_end(issued_at: datetime, horizon_days: float) -> datetime:
+    """The end of a horizon that starts at `issued_at`, in UTC."""
     return issued_at.astimezone(UTC) + horizon_days * DAY
 
 
 def run_end(run: Run) -> datetime:
+    """The end of the run's horizon, in UTC."""
     return horizon_end(run.issued_at, run.settings["port"]["horizon_days"])
 
 
@@ -41,7 +44,7 @@ def check_day(day: date, issued_at: datetime, end: datetime, zone: ZoneInfo) -> 
 
 
 def on_clock(day: date, hours: int, zone: ZoneInfo) -> datetime:
-    """So many hours into a day by the wall clock, with a fixed offset."""
+    """The time so many hours into a day by the wall clock, with a fixed offset."""
     wall = datetime.combine(day, time(), zone) + timedelta(hours=hours)
     return local_time(wall.timestamp(), zone)
 
@@ -53,7 +56,10 @@ def moment(listed: Listed) -> datetime | None:
 
 
 def is_past(movement: Movement, run: Run) -> bool:
-    """A row at fault has its own cause, however long ago it was booked for."""
+    """Whether the movement's time had passed when the run was made.
+
+    A row at fault has its own cause, however long ago it was booked for.
+    """
     at = moment(movement)
     if movement.cause is not Cause.INPUT or at is None:
         return movement.cause is Cause.PAST
@@ -64,6 +70,8 @@ def is_past(movement: Movement, run: Run) -> bool:
 
 @dataclass(frozen=True)
 class Period:
+    """The time that one day's order covers, on the port's clock."""
+
     day: date
     zone: ZoneInfo
     start: datetime
@@ -79,7 +87,10 @@ class Period:
         return cls(day, zone, on_clock(day, 0, zone), end)
 
     def holds(self, listed: Listed) -> bool:
-        """A row with no readable time may be for any day, so every order holds it."""
+        """Whether the movement belongs on this order.
+
+        A row with no readable time may be for any day, so every order holds it.
+        """
         times = [each for each in (moment(listed), listed.booked_time) if each]
         return not times or any(self.start <= each < self.end for each in times)
 
@@ -100,7 +111,7 @@ class Period:
         return zone_name(at, self.zone)
 
     def clock(self, at: datetime) -> str:
-        """With its zone wherever the heading's would not do."""
+        """A time of day, with its zone wherever the heading's would not do."""
         plain = not self.changes_clock and self.local(at).utcoffset() == self.start.utcoffset()
         return f"{self.local(at):%H:%M}" + ("" if plain else f" {self.zone_at(at)}")
 

@@ -83,6 +83,7 @@ class _Panel:
 
 
 def outlook_svg(outlook: Outlook) -> str:
+    """The chart of wind, current and tugs over the days ahead, as SVG."""
     hours = outlook.hours
     winds = [kn or 0 for h in hours for kn in (h.wind_kn, h.wind_high_kn, h.gust_kn)]
     tugs = [count for h in hours for count in (h.tugs_needed, h.tugs_in_service)]

@@ -19,6 +19,7 @@ _TYPESETTING = Lock()
 
 
 def render_pdf(order: DailyOrder) -> bytes:
+    """The order as a PDF/A file."""
     with _TYPESETTING:
         try:
             return _render(order, _can_print)
@@ -41,7 +42,7 @@ def _render(order: DailyOrder, can_print: Callable[[str], bool]) -> bytes:
 
 
 def _letters(text: str) -> Iterator[str]:
-    """Each with its accents and other marks, since one font must have them all."""
+    """Each letter of the text with its accents and other marks, which one font must all have."""
     letter = ""
     for character in text:
         if letter and not unicodedata.category(character).startswith("M"):
@@ -71,7 +72,10 @@ def _fonts() -> typst.Fonts:
 
 @lru_cache(maxsize=8192)
 def _can_print(letter: str) -> bool:
-    """PDF/A forbids the empty box, so a trial page fails exactly where one would be drawn."""
+    """Whether any font has this letter.
+
+    PDF/A forbids the empty box, so a trial page fails exactly where one would be drawn.
+    """
     try:
         _typeset(b"#sys.inputs.letter", letter=letter)
     except typst.TypstError:

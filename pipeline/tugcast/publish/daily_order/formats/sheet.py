@@ -26,6 +26,8 @@ _A4, _TALLEST_PT = 9, 409
 
 
 class Sheet:
+    """One worksheet of the order, set up for printing and filled row by row."""
+
     def __init__(
         self, book: Workbook, name: str, title: str, columns: Sequence[Column], order: DailyOrder
     ) -> None:
@@ -64,7 +66,7 @@ class Sheet:
     def row(
         self, values: Sequence[Value], style: Style = _RULED, own: dict[int, Style] | None = None
     ) -> None:
-        """`own` adds to the style of single cells, by column."""
+        """Add a row. `own` adds to the style of single cells, by column."""
         lines = 1
         for number, (value, column) in enumerate(zip(values, self._columns, strict=True)):
             placed = _PLACED[column.align]
@@ -91,7 +93,10 @@ class Sheet:
             self.cells.write_blank(*at, None, self._format(style))
 
     def _finish_row(self, lines: float) -> None:
-        """Spreadsheets do not fit the height of merged cells, and previews fit none."""
+        """Set the row's height, and move on to the next.
+
+        Spreadsheets do not fit the height of merged cells, and previews fit none.
+        """
         self.cells.set_row(self.next_row, min(13 * lines + 4, _TALLEST_PT))
         self.next_row += 1
 

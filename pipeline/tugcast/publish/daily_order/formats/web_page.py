@@ -11,6 +11,7 @@ from tugcast.publish.html import templates_in
 
 
 def render_html(order: DailyOrder) -> bytes:
+    """The order as an HTML file."""
     return _template().render(order=order, chart=outlook_svg(order.outlook)).encode()
 
 

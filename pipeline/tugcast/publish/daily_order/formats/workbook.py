@@ -32,7 +32,7 @@ _LOOKS: dict[Status, Style] = {
 
 
 def _columns(widths: dict[str, int]) -> list[Column]:
-    """A negative width marks a column of figures."""
+    """Columns from their titles and widths. A negative width marks a column of figures."""
     return [
         Column(title=title, width=abs(width), align="right" if width < 0 else "left")
         for title, width in widths.items()
@@ -56,6 +56,7 @@ _HOURLY = _columns(
 
 
 def render_xlsx(order: DailyOrder) -> bytes:
+    """The order as an XLSX workbook."""
     file = BytesIO()
     with Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": order.subject, "author": order.maker})
@@ -111,7 +112,10 @@ def _order(book: Workbook, order: DailyOrder) -> None:
 
 
 def _movement(sheet: Sheet, line: Line) -> None:
-    """What is not known is said in words, since an empty cell is read as zero."""
+    """Add a movement's row.
+
+    What is not known is said in words, since an empty cell is read as zero.
+    """
     tugs: list[Value] = ["?", line.no_figures, "?", line.no_figures, "?"]
     if line.fore and line.aft:
         tugs = [line.tug_count, line.fore.tugs, line.fore.pull_t, line.aft.tugs, line.aft.pull_t]
