@@ -24,7 +24,10 @@ _BY_PROXY = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 
 @dataclass(frozen=True)
 class Caller:
-    """`csrf` is what a browser must send back with a change. A bearer of a token has none."""
+    """The person or program behind a request, and their role.
+
+    `csrf` is what a browser must send back with a change. A bearer of a token has none.
+    """
 
     name: str
     role: tokens.Role
@@ -41,7 +44,10 @@ class Caller:
 
 
 class Gate:
-    """On loopback, anyone is a planner until the first token is made."""
+    """Finds who is calling, from a token or a browser's session.
+
+    On loopback, anyone is a planner until the first token is made.
+    """
 
     def __init__(self, database: Database, secret: str, *, is_exposed: bool) -> None:
         self._database, self._secret, self._is_locked = database, secret, is_exposed
@@ -89,12 +95,13 @@ def _csrf(secret: str) -> str:
 
 
 def require_planner(caller: Caller) -> None:
+    """Refuse a caller who may only view."""
     if not caller.may_plan:
         raise RefusedError("Only a planner may change this.", status=HTTPStatus.FORBIDDEN)
 
 
 class Allowance:
-    """For one kind of costly call: so many a minute from each caller, and so many at once."""
+    """A limit on one kind of costly call: so many a minute from each caller, so many at once."""
 
     def __init__(self, per_minute: int, at_once: int) -> None:
         self._per_minute, self._places = per_minute, threading.Semaphore(at_once)

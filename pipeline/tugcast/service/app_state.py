@@ -13,6 +13,8 @@ from tugcast.service.store.database import Database
 
 @dataclass(frozen=True)
 class AppState:
+    """What all routes share: the ports, the store, the gate and the limits on costly calls."""
+
     served_ports: Sequence[ServedPort]
     database: Database
     gate: Gate
@@ -32,5 +34,6 @@ class AppState:
 
 
 def app_state_of(request: Request) -> AppState:
+    """The shared state of the application that took a request."""
     app_state: AppState = request.app.state.app_state
     return app_state

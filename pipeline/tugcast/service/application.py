@@ -46,6 +46,7 @@ class _Application(FastAPI):
 
 
 def build_app(app_state: AppState, hosts: Collection[str] | None) -> FastAPI:
+    """The API and dashboard as one application. With `hosts`, it answers only to those names."""
     app = _Application(
         title="Tugcast",
         version=__version__,

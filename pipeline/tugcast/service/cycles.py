@@ -32,7 +32,10 @@ _CLOCKS_DIFFER = timedelta(minutes=5)
 
 
 class Cycler:
-    """What is due is read from the store, so missed cycles and a second server add no cycles."""
+    """Runs one port's cycles when they are due.
+
+    What is due is read from the store, so missed cycles and a second server add no cycles.
+    """
 
     def __init__(self, served: ServedPort, stopping: threading.Event) -> None:
         self._served, self._stopping, self._watcher = served, stopping, Watcher(served.port_file)
@@ -52,7 +55,7 @@ class Cycler:
         return time.monotonic() > self._started_s + limit_s
 
     def tend(self, *, at_once: bool = False) -> None:
-        """With `at_once`, the files are known to be whole."""
+        """Run a cycle if one is due. With `at_once`, the files are known to be whole."""
         served = self._served
         if (inputs := self._settled_inputs(at_once)) is None:
             return
@@ -85,7 +88,7 @@ class Cycler:
         return inputs if inputs.lists_settled and has_waited else None
 
     def _is_scheduled(self, connection: Connection) -> bool:
-        """Only these cycles fetch, so that an edit never waits for a provider."""
+        """Whether the clock calls for a cycle. Only those fetch, so no edit waits on a provider."""
         every_s = 60 * self._served.settings.service.every_min
         fetching = select(cycles.c.started_at).filter_by(port=self._served.id, fetched=True)
         since_start = fetching.where(cycles.c.id > self._last_before_start)

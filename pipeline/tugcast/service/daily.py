@@ -19,20 +19,24 @@ if TYPE_CHECKING:
 
 
 def is_report_due(connection: Connection, served: ServedPort, at: datetime) -> bool:
-    """By the clock on the wall and the date, so neither a skipped nor a repeated hour matters."""
+    """Whether today's daily order should have gone out, and has not.
+
+    By the clock on the wall and the date, so neither a skipped nor a repeated hour matters.
+    """
     local = at.astimezone(served.zone)
     made = select(reports.c.id).where(reports.c.port == served.id, reports.c.day == local.date())
     return local.time() >= served.settings.service.report_at and not connection.scalar(made)
 
 
 def may_report(connection: Connection, served: ServedPort, latest: StoredRun, at: datetime) -> bool:
-    """With no run that holds the day, the order waits for one."""
+    """Whether the daily order is due, and the latest run holds its day."""
     return is_report_due(connection, served, at) and _holds(
         latest, at.astimezone(served.zone).date()
     )
 
 
 def issue_report(connection: Connection, served: ServedPort, run_id: int, at: datetime) -> None:
+    """Queue today's daily order for its destinations, if it is due."""
     if is_report_due(connection, served, at):
         row = reports.insert().values(
             port=served.id, day=at.astimezone(served.zone).date(), run_id=run_id, made_at=at
@@ -43,7 +47,7 @@ def issue_report(connection: Connection, served: ServedPort, run_id: int, at: da
 
 
 def order_for(served: ServedPort, day: date, run_id: int | None) -> "DailyOrder":
-    """By default from the latest run, or for a day gone by from the run that it went out on.
+    """A day's order: by default from the latest run, or for a day gone by, as it went out.
 
     Raises `InputError` if that run holds nothing of the day.
     """

@@ -14,6 +14,7 @@ Marks = dict[Path, tuple[int, int] | None]
 
 
 def marks_of(paths: Iterable[Path]) -> Marks:
+    """The size and time of change of each file."""
     marks: Marks = {}
     for path in paths:
         try:
@@ -25,6 +26,7 @@ def marks_of(paths: Iterable[Path]) -> Marks:
 
 
 def list_paths(port_file: Path, settings: PortSettings) -> list[Path]:
+    """The port file, and the lists that it names."""
     general = settings.port
     names = (general.bookings, general.tugs, general.vessels, general.coefficients)
     return [port_file, *(list_path(port_file, name)[0] for name in names if name)]
@@ -32,7 +34,10 @@ def list_paths(port_file: Path, settings: PortSettings) -> list[Path]:
 
 @dataclass(frozen=True)
 class Inputs:
-    """`settled` leaves out the files that changed a moment ago, or have just gone."""
+    """A port's input files as last seen, and whether they have stopped changing.
+
+    `settled` leaves out the files that changed a moment ago, or have just gone.
+    """
 
     settled: Marks
     lists_settled: bool
@@ -45,13 +50,15 @@ class Inputs:
 
 
 class Watcher:
+    """Remembers when each of a port's files last changed."""
+
     def __init__(self, port_file: Path) -> None:
         self._port_file = port_file
         self._marks: Marks | None = None
         self._changed_s: dict[Path, float] = {}
 
     def look(self, settings: PortSettings, *, at_once: bool = False) -> Inputs:
-        """With `at_once`, every file is taken as whole."""
+        """The port's files as they now stand. With `at_once`, every one is taken as whole."""
         lists = list_paths(self._port_file, settings)
         found = (p for entry in settings.forecast for p in forecast_paths(self._port_file, entry))
         marks = marks_of([*lists, *(p for p in found if isinstance(p, Path))])

@@ -16,7 +16,10 @@ _DOUBTS = {Status.INADEQUATE: "INADEQUATE", Status.NOT_ASSESSED: "NOT ASSESSED"}
 
 
 def follow_plan(connection: Connection, port: str, run: Run, now: datetime) -> None:
-    """A job that leaves the plan is kept as cancelled, so that calendars drop it."""
+    """Bring the stored calendar into line with a run's fleet plan.
+
+    A job that leaves the plan is kept as cancelled, so that calendars drop it.
+    """
     movements, planned = {movement.id: movement for movement in run.movements}, {}
     for tug in run.plan.tugs:
         for job in tug.jobs:
@@ -48,7 +51,10 @@ def _doubt(movement: Movement | None) -> str | None:
 
 
 def _unplanned(row: Row[Any], movement: Movement | None) -> dict[str, Any]:
-    """No tug is released because its ship has met a gale, or has lost its forecast."""
+    """What changes in the event of a job that has left the plan.
+
+    No tug is released because its ship has met a gale, or has lost its forecast.
+    """
     time = movement and (movement.time or movement.booked_time)
     is_then = time is None or row.starts_at <= time <= row.ends_at
     if is_then and not row.cancelled and (doubt := _doubt(movement)):
@@ -57,6 +63,7 @@ def _unplanned(row: Row[Any], movement: Movement | None) -> dict[str, Any]:
 
 
 def calendar_feed(connection: Connection, served: ServedPort, tug: str | None) -> bytes:
+    """The stored calendar as an iCalendar file, for all tugs or for one."""
     feed = Calendar()
     feed.add("prodid", f"-//Tugcast//{__version__}//EN")
     feed.add("version", "2.0")

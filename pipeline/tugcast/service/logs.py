@@ -10,6 +10,7 @@ _SILENCED = ("apprise", "httpx", "httpcore", "urllib3", "apscheduler.scheduler")
 
 
 def log(event: str, level: int = logging.INFO, *, trace: bool = False, **fields: object) -> None:
+    """Log an event with its fields. With `trace`, the exception being handled is added."""
     _LOGGER.log(level, event, exc_info=trace, extra={"fields": fields})
 
 
@@ -27,6 +28,7 @@ class _JsonLines(logging.Formatter):
 
 
 def start_logging(level: int) -> None:
+    """Send the log to standard error, and silence libraries that would leak addresses."""
     handler = logging.StreamHandler()
     handler.setFormatter(_JsonLines())
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)

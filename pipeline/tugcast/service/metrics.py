@@ -26,6 +26,8 @@ _GAUGES = {
 
 
 class Metrics(Collector):
+    """The service's Prometheus metrics: its requests, and the state of each port."""
+
     def __init__(self, served_ports: Sequence[ServedPort]) -> None:
         self._served_ports, self.registry = served_ports, CollectorRegistry(auto_describe=False)
         self._requests = Histogram(

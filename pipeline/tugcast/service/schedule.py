@@ -29,6 +29,8 @@ _RUN_FOLDERS = "[12]???????T??????Z*"
 
 
 class Schedule:
+    """The background jobs of every port: cycles, reminders, delivery and expiry."""
+
     def __init__(self, served_ports: Sequence[ServedPort]) -> None:
         self.stopping = threading.Event()
         self.cyclers = {served.id: Cycler(served, self.stopping) for served in served_ports}
@@ -76,7 +78,10 @@ class Schedule:
 
 
 def watch(served: ServedPort, cycler: Cycler) -> None:
-    """What time alone brings about. It writes only if there is something to write."""
+    """Do what time alone brings about: stale and delivery alerts, reminders, the daily order.
+
+    It writes to the store only if there is something to write.
+    """
     # A restart after a long stop is given one cycle, or its time limit, to catch up.
     is_settled = cycler.has_cycled or cycler.is_overdue
     with served.database.read() as connection:
@@ -102,6 +107,7 @@ def watch(served: ServedPort, cycler: Cycler) -> None:
 
 
 def expire(served: ServedPort) -> None:
+    """Delete a port's old runs and records, from the store and from its folder."""
     keep = timedelta(days=served.settings.service.keep_runs_days)
     with served.database.write() as connection:
         kept = runs.expire(connection, served.id, now() - keep, now())

@@ -48,7 +48,10 @@ class Standing:
 
 
 class ServedPort:
-    """`settings` are the last that could be read, so that a slip in them can still be reported."""
+    """One port that is being served: its files, its store and its latest runs.
+
+    `settings` are the last that could be read, so that a slip in them can still be reported.
+    """
 
     def __init__(self, port_file: Path, folder: Path, database: Database) -> None:
         self.port_file, self.database = port_file, database
@@ -74,7 +77,7 @@ class ServedPort:
         return ZoneInfo(self.settings.port.timezone)
 
     def reread_settings(self) -> None:
-        """Only once the file has stopped changing: half of one may be valid."""
+        """Read the port file again. Call it once that has settled: half of one may be valid."""
         if (marks := marks_of([self.port_file])) != self._settings_marks:
             self._settings_marks = marks
             with suppress(InputError):  # the cycle meets the same fault, and raises the alert
@@ -95,7 +98,7 @@ class ServedPort:
         return self.files().join(now(), latest.run.booked_times_s() if latest else None, amendments)
 
     def port(self, connection: Connection) -> Port:
-        """With every change so far, whether or not a cycle has taken it up."""
+        """The port with every change so far, whether or not a cycle has taken it up."""
         files = self.files()
         key = files.files, ports.revision(connection, self.id), runs.latest_id(connection, self.id)
         with self._joining:  # so that twenty readers do not each join it
@@ -109,7 +112,7 @@ class ServedPort:
         return self._stored(connection, run_id) if run_id else None
 
     def run(self, run_id: int | None = None) -> StoredRun:
-        """By default the latest."""
+        """A stored run, by default the latest."""
         if run_id and (stored := self._runs.get(run_id)):
             return stored
         with self.database.read() as connection:
@@ -124,7 +127,7 @@ class ServedPort:
         )
 
     def _stored(self, connection: Connection, run_id: int) -> StoredRun | None:
-        """On the caller's connection: waiting for a second could use up the pool."""
+        """A run, read on the caller's connection: waiting for another could use up the pool."""
         if run_id in (known := self._runs):
             return known[run_id]
         with self._loading:  # so that twenty readers do not each unpack a new run
@@ -135,12 +138,15 @@ class ServedPort:
             return known[run_id]
 
     def keep_run(self, stored: StoredRun) -> None:
-        """One that has just been stored, and need not be unpacked again."""
+        """Keep in memory a run that has just been stored, so that it is not unpacked again."""
         with self._loading:
             self._keep(stored.id, stored)
 
     def _keep(self, run_id: int, stored: StoredRun | None) -> dict[int, StoredRun | None]:
-        """The newest stays, and the dictionary is replaced whole, so reading it needs no lock."""
+        """Add a run to those in memory.
+
+        The newest stays, and the dictionary is replaced whole, so reading it needs no lock.
+        """
         newest = max(self._runs, default=None)
         recent = list(self._runs)[2 - _RUNS_IN_MEMORY :]
         kept = {key: run for key, run in self._runs.items() if key == newest or key in recent}
@@ -163,7 +169,7 @@ class ServedPort:
 
 
 def _run_out(details: Details, at: datetime) -> Iterator[str]:
-    """A short forecast ends long before it is old."""
+    """A reason for each forecast that holds nothing ahead: a short one ends before it is old."""
     first = bisect(details.hours, at - timedelta(hours=1))
     for basin in details.basins:
         for quantity, values in (("wind", basin.wind_kn), ("current", basin.current_kn)):
@@ -172,7 +178,7 @@ def _run_out(details: Details, at: datetime) -> Iterator[str]:
 
 
 def staleness(run: Run, settings: PortSettings, at: datetime) -> list[str]:
-    """A quantity is stale when none of its sources is up to date."""
+    """Why a run is out of date. A quantity is stale when none of its sources is up to date."""
     reasons = []
     if (at - run.issued_at).total_seconds() > settings.service.stale_after_s:
         reasons.append(f"No run has finished since {run.issued_at:%a %d %b %H:%M}.")

@@ -29,7 +29,7 @@ from tugcast.service.store.database import Database, store_url
 
 @dataclass(frozen=True)
 class Listening:
-    """`allowed_hosts` are names that it is reached by, as through a proxy."""
+    """Where the server listens. `allowed_hosts` are its other names, as through a proxy."""
 
     host: str
     port: int
@@ -49,7 +49,10 @@ def serve(
     *,
     cycle_first: bool = False,
 ) -> None:
-    """Until it is interrupted. `announce` is given its address once that can be reached."""
+    """Run the service until interrupted.
+
+    `announce` is given its address once that can be reached.
+    """
     for name in listening.allowed_hosts:
         if "/" in name or "*" in name or not host_name(name):
             raise InputError(f"--allow-host {name}: give only the name, like tugs.example.org.")
@@ -61,7 +64,7 @@ def serve(
                     "Others could reach this address, and there is no token. Make one first: "
                     f"tugcast token add NAME --role planner {store}"
                 )
-        served_ports = _open_sites(port_files, folder, database)
+        served_ports = _open_ports(port_files, folder, database)
         any_name = listening.is_exposed and not listening.allowed_hosts
         app_state = AppState(
             served_ports,
@@ -109,7 +112,7 @@ class _Server(uvicorn.Server):
         self._stopping = stopping
 
     def handle_exit(self, sig: int, frame: object) -> None:
-        """Uvicorn's own raises the signal again, which would end the process before the jobs."""
+        """Begin to stop. Uvicorn's own raises the signal again, which would cut the jobs short."""
         self.force_exit, self.should_exit = self.should_exit, True
         if not self._stopping.is_set():  # a second signal may come while the first holds its lock
             self._stopping.set()
@@ -126,8 +129,8 @@ def _cycle_now(served_ports: Sequence[ServedPort], schedule: Schedule) -> None:
                 raise InputError(error)
 
 
-def _open_sites(port_files: Sequence[Path], folder: Path, database: Database) -> list[ServedPort]:
-    """All are checked before any is entered in the store."""
+def _open_ports(port_files: Sequence[Path], folder: Path, database: Database) -> list[ServedPort]:
+    """Open the ports to serve. All are checked before any is entered in the store."""
     found: dict[str, tuple[Path, PortSettings]] = {}
     for port_file in port_files:
         settings = read_settings(port_file)
@@ -155,6 +158,7 @@ def _open_sites(port_files: Sequence[Path], folder: Path, database: Database) ->
 
 
 def is_free(port: int) -> bool:
+    """Whether a TCP port of this machine can be listened on."""
     try:
         _listen(Listening("127.0.0.1", port)).close()
     except InputError:

@@ -25,7 +25,10 @@ from tugcast.service.file_watcher import Marks, marks_of
 
 @dataclass(frozen=True)
 class Task:
-    """With `recheck`, the run is given up if one of the `settled` files changes under it."""
+    """All that a cycle's process needs.
+
+    With `recheck`, the run is given up if one of the `settled` files changes under it.
+    """
 
     port_file: Path
     out: Path
@@ -38,7 +41,10 @@ class Task:
 
 @dataclass(frozen=True)
 class Done:
-    """`document` and `details` are compressed JSON. `due` is when each movement is over."""
+    """What a cycle hands back when it has made a run.
+
+    `document` and `details` are compressed JSON. `due` is when each movement is over.
+    """
 
     folder: str
     document: bytes
@@ -51,12 +57,14 @@ class Done:
 
 @dataclass(frozen=True)
 class Failed:
+    """Why a cycle made no run. `trace` is set if the fault is Tugcast's own."""
+
     error: str
     trace: str | None = None
 
 
 def work_apart(task: Task, limit_s: float, may_go_on: Callable[[], bool]) -> Done | Failed | None:
-    """None if it was given up."""
+    """Run a cycle in a child process, within a time limit. None if it was given up."""
     context = multiprocessing.get_context("spawn")
     answers, sender = context.Pipe(duplex=False)
     child = context.Process(target=_answer, args=(task, sender), daemon=True)
@@ -91,7 +99,7 @@ def work_apart(task: Task, limit_s: float, may_go_on: Callable[[], bool]) -> Don
 
 @contextmanager
 def _deaf_to_ctrl_c() -> Iterator[None]:
-    """A child inherits this, which covers it while it is still starting."""
+    """Block Ctrl-C. A child inherits this, which covers it while it is still starting."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
@@ -112,6 +120,7 @@ def _answer(task: Task, sender: Connection) -> None:
 
 
 def work(task: Task) -> Done | Failed | None:
+    """Run a cycle in this process. None if its files changed under it."""
     try:
         return _work(task)
     except InputError as error:

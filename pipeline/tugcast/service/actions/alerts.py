@@ -15,13 +15,13 @@ _GRAVITY = case({kind: n for n, kind in enumerate(get_args(AlertKind))}, value=a
 
 
 def open_alerts(port: str) -> Select[Any]:
-    """Gravest first, then soonest."""
+    """A query for a port's open alerts: gravest first, then soonest."""
     query = alerts.select().filter_by(port=port, closed_at=None)
     return query.order_by(_GRAVITY, alerts.c.time.nulls_first(), alerts.c.id)
 
 
 def acknowledge(served: ServedPort, who: str, alert_id: int) -> Row[Any]:
-    """It stops the reminders, until the alert worsens."""
+    """Mark an alert as seen, which stops its reminders until it worsens."""
     with served.database.write() as connection:
         if _find(connection, served, alert_id).acknowledged_at is None:
             seen = {"acknowledged_by": who, "acknowledged_at": now()}

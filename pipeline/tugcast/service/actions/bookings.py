@@ -49,6 +49,7 @@ _LISTED = WeakKeyDictionary[ServedPort, tuple[Port, list[BookingState]]]()
 
 
 def states(port: Port) -> dict[str, BookingState]:
+    """Every booking of the port as it now stands, by id."""
     problems = {b.listed.id: b.reason for b in port.bookings if isinstance(b, UnusableMovement)}
     left_out = {each.listed.id: each.cause for each in port.skipped}
     found = {}
@@ -70,7 +71,7 @@ def states(port: Port) -> dict[str, BookingState]:
 
 
 def listed_states(served: ServedPort) -> list[BookingState]:
-    """Worked out once for each state of the port."""
+    """Every booking as it now stands, worked out once for each state of the port."""
     with served.database.read() as connection:
         port = served.port(connection)
     if (known := _LISTED.get(served)) is None or known[0] is not port:
@@ -79,21 +80,25 @@ def listed_states(served: ServedPort) -> list[BookingState]:
 
 
 def state_of(port: Port, booking_id: str) -> BookingState:
+    """One booking as it now stands."""
     return states(replace(port, amended=[find(port, booking_id)]))[booking_id]
 
 
 def find(port: Port, booking_id: str) -> Amended:
+    """The movement with this id, with its edits. An unknown id is refused."""
     if found := next((each for each in port.amended if each.id == booking_id), None):
         return found
     raise not_found(f"booking '{booking_id}'")
 
 
 def due_of(booking: Amended) -> datetime:
+    """When a movement is booked for: the end of its day if the time is to be confirmed."""
     stamp = booking.movement.stamp
     return (stamp.end or stamp.start) if stamp else now()
 
 
 def enter(served: ServedPort, who: str, booking: NewBooking) -> BookingState:
+    """Add a booking that is not in the port's list."""
     with served.database.write() as connection:
         port = served.port(connection)
         taken = {each.id for each in port.amended} | set(
@@ -111,6 +116,7 @@ def enter(served: ServedPort, who: str, booking: NewBooking) -> BookingState:
 
 
 def amend(served: ServedPort, who: str, booking_id: str, change: BookingChange) -> BookingState:
+    """Change some fields of a booking. Cancelling it is one such change."""
     with served.database.write() as connection:
         port = served.port(connection)
         if not (values := change.as_values(port.zone)):
@@ -126,7 +132,7 @@ def amend(served: ServedPort, who: str, booking_id: str, change: BookingChange) 
 
 
 def withdraw_edits(served: ServedPort, who: str, booking_id: str) -> None:
-    """A booking that a planner entered goes altogether."""
+    """Drop all edits of a booking. One that a planner entered goes altogether."""
     with served.database.write() as connection:
         mine = edits.delete().where(of_movement(edits, served.id, booking_id))
         rows = connection.execute(mine.returning(edits.c.field, edits.c.value))
@@ -143,6 +149,7 @@ def with_values(
     values: dict[str, Any],
     before: Amended | None,
 ) -> Amendments:
+    """The amendments as they would be with these values set on one booking."""
     listed = before.listed if before else None
     kept = {
         k: v
@@ -156,6 +163,7 @@ def with_values(
 
 
 def refuse_if_unusable(port: Port, booking_id: str) -> None:
+    """Refuse a booking that no swing can be made of, naming the field at fault."""
     reasons = (
         b.reason
         for b in port.bookings

@@ -21,7 +21,10 @@ Tugs = Annotated[list[Name], Field(max_length=12)] | Annotated[int, Field(ge=0, 
 
 
 class BookingChange(Handling):
-    """Only the fields that are sent change, and null blanks one. A date alone is a time to come."""
+    """A change to a booking.
+
+    Only the fields that are sent change, and null blanks one. A date alone is a time to come.
+    """
 
     model_config = example(time="2026-03-24 16:30", draft_m=12.4)
 
@@ -48,7 +51,7 @@ class BookingChange(Handling):
     cancelled: bool | None = None
 
     def as_values(self, zone: tzinfo) -> dict[str, Any]:
-        """As `values_of` gives a movement's."""
+        """The fields that were sent, in the form in which `values_of` gives them."""
         values = self.model_dump(mode="json", exclude_unset=True, exclude={"id"})
         if "time" in values:
             values["time"] = read_when(self.time or "", zone, "time").isoformat()
@@ -58,7 +61,10 @@ class BookingChange(Handling):
 
 
 class NewBooking(BookingChange):
-    """It needs a berth that the port's rules cover, or its own basin, heading and angle."""
+    """A booking that is not in the port's list.
+
+    It needs a berth that the port's rules cover, or its own basin, heading and angle.
+    """
 
     model_config = example(
         vessel="Kestrel Bay",
@@ -74,7 +80,10 @@ class NewBooking(BookingChange):
 
 
 class NewOrder(Schema):
-    """Each part is names, or a count. With none of them, the latest plan's tugs are ordered."""
+    """The tugs ordered for a movement.
+
+    Each part is names, or a count. With none of them, the latest plan's tugs are ordered.
+    """
 
     model_config = example(fore=["Ember"], aft=["Anvil", "Cobalt"])
 
@@ -84,7 +93,10 @@ class NewOrder(Schema):
 
 
 class NewOutage(Schema):
-    """With no start it starts now, and with no end it has none. A date alone is that whole day."""
+    """A time when a tug is out of service.
+
+    With no start it starts now, and with no end it has none. A date alone is that whole day.
+    """
 
     model_config = example(tug="Cobalt", end="2026-03-26 18:00", reason="winch")
 
@@ -95,6 +107,7 @@ class NewOutage(Schema):
 
 
 def read_when(text: str, zone: tzinfo, field: str) -> date | datetime:
+    """A time as a planner typed it, or a date if it has no time of day."""
     try:
         if len(text) == 10 and text[4] == text[7] == "-":
             parse_time(f"{text} 12:00", zone)

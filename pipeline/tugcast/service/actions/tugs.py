@@ -30,7 +30,10 @@ def _tug_named(port: Port, name: str, field: str) -> str:
 
 
 def place_order(served: ServedPort, who: str, booking_id: str, order: NewOrder) -> Row[Any]:
-    """It replaces any earlier one, and keeps the run that it was placed on from expiring."""
+    """Record the tugs ordered for a booking, in place of any earlier order.
+
+    The run on which it was placed is then kept from expiring.
+    """
     with served.database.write() as connection:
         port, latest = served.port(connection), served.latest(connection)
         booking, parts = find(port, booking_id), order.model_dump(exclude_none=True)
@@ -71,6 +74,7 @@ def place_order(served: ServedPort, who: str, booking_id: str, order: NewOrder) 
 
 
 def withdraw_order(served: ServedPort, who: str, booking_id: str) -> None:
+    """End the order that was recorded for a booking."""
     with served.database.write() as connection:
         if not _end_order(connection, served, booking_id):
             raise not_found(f"order placed here for '{booking_id}'")
@@ -78,6 +82,7 @@ def withdraw_order(served: ServedPort, who: str, booking_id: str) -> None:
 
 
 def standing_order(served: ServedPort, booking_id: str) -> ColumnElement[bool]:
+    """The SQL condition for a booking's order that has not ended."""
     return of_movement(orders, served.id, booking_id) & orders.c.ended_at.is_(None)
 
 
@@ -96,6 +101,7 @@ def _moment(text: str, zone: tzinfo, field: str, days_on: int) -> datetime:
 
 
 def add_outage(served: ServedPort, who: str, outage: NewOutage) -> Row[Any]:
+    """Take a tug out of service."""
     with served.database.write() as connection:
         port = served.port(connection)
         tug = _tug_named(port, outage.tug, "tug")
@@ -115,6 +121,7 @@ def add_outage(served: ServedPort, who: str, outage: NewOutage) -> Row[Any]:
 
 
 def withdraw_outage(served: ServedPort, who: str, outage_id: int) -> None:
+    """Withdraw an outage, which puts its tug back in service."""
     with served.database.write() as connection:
         this = outages.update().filter_by(port=served.id, id=outage_id, withdrawn_at=None)
         tug = connection.scalar(this.values(withdrawn_at=now()).returning(outages.c.tug))

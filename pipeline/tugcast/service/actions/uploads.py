@@ -35,6 +35,7 @@ class Preview(Result):
 
 
 def offer(served: ServedPort, who: str, name: str, content: bytes) -> Preview:
+    """Keep an uploaded list, and show what accepting it would change."""
     name = one_line(name).replace("\\", "/").rpartition("/")[2][:100] or "upload"
     try:
         table = read_bookings(SavedFile(Path(name), content), "", served.files().settings)
@@ -55,6 +56,7 @@ def _find(connection: Connection, served: ServedPort, upload_id: int) -> Row[Any
 
 
 def preview(served: ServedPort, upload_id: int) -> Preview:
+    """What accepting an uploaded list would change."""
     with served.database.read() as connection:
         row, before = _find(connection, served, upload_id), served.port(connection)
         amendments = replace(
@@ -91,6 +93,7 @@ def preview(served: ServedPort, upload_id: int) -> Preview:
 
 
 def accept(served: ServedPort, who: str, upload_id: int) -> None:
+    """Use an uploaded list in place of the port's file of bookings."""
     with served.database.write() as connection:
         row = _find(connection, served, upload_id)
         if row.accepted_at:

@@ -12,7 +12,10 @@ from tugcast.service.store.database import now
 
 
 def try_swing(served: ServedPort, booking: NewBooking) -> WhatIf:
-    """With the id of a booking, it takes that one's place and may use its tugs."""
+    """Work out one swing on the latest run's forecast and free tugs.
+
+    With the id of a booking, it takes that one's place and may use its tugs.
+    """
     latest, (read_for, forecasts) = served.run(), served.forecasts or (0, {})
     if read_for < latest.id:
         raise conflict(

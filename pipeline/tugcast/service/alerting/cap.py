@@ -15,7 +15,7 @@ _SOON, _LAPSES = timedelta(hours=1), timedelta(days=1)
 
 
 def _add(parent: Element, **texts: object) -> None:
-    """In the order given, which CAP's schema fixes. XML has no way to write some characters."""
+    """Add elements in the order given, which CAP fixes. What XML cannot hold becomes a space."""
     for tag, text in texts.items():
         if text is not None:
             kept = (each if each.isprintable() else " " for each in str(text))
@@ -23,12 +23,15 @@ def _add(parent: Element, **texts: object) -> None:
 
 
 def _stamp(time: datetime) -> str:
-    """CAP allows neither Z nor fractions of a second."""
+    """A time as CAP writes it, with neither Z nor fractions of a second."""
     return f"{time.astimezone(UTC):%Y-%m-%dT%H:%M:%S}-00:00"
 
 
 def cap_message(served: ServedPort, notice: Row[Any], earlier: Sequence[Row[Any]]) -> bytes:
-    """`earlier` are the notices of the same alert that this one supersedes."""
+    """One notice as a CAP 1.2 document.
+
+    `earlier` are the notices of the same alert that this one supersedes.
+    """
     sender, general, cleared = (
         f"{served.id}.{served.uid}.tugcast",
         served.settings.port,
@@ -75,6 +78,7 @@ def cap_message(served: ServedPort, notice: Row[Any], earlier: Sequence[Row[Any]
 def cap_feed(
     served: ServedPort, notices: Sequence[Row[Any]], address: Callable[[int], str], now: datetime
 ) -> bytes:
+    """An Atom feed of these notices. `address` gives the URL of each one's CAP message."""
     root = Element("feed", xmlns="http://www.w3.org/2005/Atom")
     updated = max((notice.made_at for notice in notices), default=now)
     _add(

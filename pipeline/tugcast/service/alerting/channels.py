@@ -26,7 +26,7 @@ _tls = cache(httpx.create_ssl_context)
 
 
 class UndeliveredError(Exception):
-    """`unreachable`: nothing else will get through just now either."""
+    """A message did not get through. With `unreachable`, no other would just now."""
 
     def __init__(self, message: str, *, unreachable: bool = True) -> None:
         super().__init__(message)
@@ -38,7 +38,7 @@ def _revealed(secret: SecretStr | None) -> str:
 
 
 class Webhook:
-    """Signed as Standard Webhooks specifies."""
+    """A destination that takes JSON posts, signed as Standard Webhooks specifies."""
 
     def __init__(self, destination: Destination) -> None:
         self._url = _revealed(destination.webhook)
@@ -80,7 +80,7 @@ class Webhook:
 
 
 class Messenger:
-    """E-mail, chat and whatever else Apprise reaches."""
+    """A destination that Apprise reaches, such as e-mail or chat."""
 
     def __init__(self, destination: Destination) -> None:
         self._apprise, url = apprise.Apprise(), _revealed(destination.notify)
@@ -109,6 +109,7 @@ class Messenger:
 
 
 def open_channel(destination: Destination) -> Webhook | Messenger:
+    """The sender for a destination of the port file. A faulty one raises `InputError`."""
     try:
         return Webhook(destination) if destination.webhook else Messenger(destination)
     except InputError as error:

@@ -25,6 +25,7 @@ _OVERTAKEN = "later news of its alert went first"
 
 
 def deliver(served: ServedPort, may_go_on: Callable[[], bool] = lambda: True) -> None:
+    """Send the messages that are due, to each destination in turn."""
     with served.database.read() as connection:
         due = (
             select(outbox.c.destination).filter_by(port=served.id).where(outbox.c.next_at <= now())
@@ -96,7 +97,7 @@ class _Round:
                 self._settle(batch, None)
 
     def _send(self, channel: Webhook | Messenger, batch: list[Row[Any]]) -> None:
-        """A fault in one message holds up neither the next, nor another destination."""
+        """Send one batch. A fault in it holds up neither the next, nor another destination."""
         try:
             if not batch[0].day:
                 send_notices(self._served, channel, batch)
@@ -136,7 +137,7 @@ class _Round:
         log(event, level, trace=False, **fields, error=error)
 
     def _drop_earlier(self, connection: Connection, sent: Row[Any]) -> None:
-        """Otherwise an alert that was refused could arrive after its clearance."""
+        """Drop an alert's unsent notices, so that none arrives after a later one."""
         earlier = select(notices.c.id).filter_by(alert_id=sent.alert_id)
         waiting = outbox.update().where(
             outbox.c.destination == self._name,

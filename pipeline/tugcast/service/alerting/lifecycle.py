@@ -31,7 +31,7 @@ _ANOTHER_TIME = timedelta(hours=2)
 
 @dataclass(frozen=True)
 class Alarm:
-    """For one port, in one transaction."""
+    """Opens, updates and closes one port's alerts, within one transaction."""
 
     connection: Connection
     port: str
@@ -47,7 +47,7 @@ class Alarm:
         self._follow(standing, raised_in(run), {m.id: m for m in run.movements})
 
     def set(self, kind: str, message: str | None) -> None:
-        """One of the service's own alerts. None clears it."""
+        """Raise one of the service's own alerts, or clear it if `message` is None."""
         standing = [row for row in self.open_alerts() if row.kind == kind]
         self._follow(standing, [RaisedAlert(kind, kind, message)] if message else [], {})
 
@@ -123,7 +123,7 @@ class Alarm:
     def _tell(
         self, row: Row[Any], event: Event, also: Collection[str] = (), text: str | None = None
     ) -> None:
-        """In the same transaction as the change, so that neither is kept without the other."""
+        """Queue a notice, in the same transaction as the change that it tells of."""
         self._update(row, told_at=self.now)
         notice = notices.insert().values(
             port=self.port,
@@ -144,6 +144,7 @@ class Alarm:
 def enqueue(
     connection: Connection, port: str, destinations: Sequence[str], now: datetime, **what: int
 ) -> None:
+    """Put a notice or a daily order in the outbox, once for each destination."""
     for name in destinations:
         row = {"port": port, "destination": name, "attempts": 0, "made_at": now, "next_at": now}
         connection.execute(outbox.insert().values(row | what))

@@ -12,7 +12,10 @@ from tugcast.service.served_port import ServedPort
 
 
 def send_notices(served: ServedPort, channel: Webhook | Messenger, told: Sequence[Any]) -> None:
-    """`told` have the fields of the table of notices, and are oldest first."""
+    """Send notices: one post each to a webhook, or all in one letter.
+
+    `told` have the fields of the table of notices, and are oldest first.
+    """
     if isinstance(channel, Webhook):
         for notice in told:
             channel.post(f"msg_{notice.uid}", _payload(served, notice))
@@ -21,6 +24,7 @@ def send_notices(served: ServedPort, channel: Webhook | Messenger, told: Sequenc
 
 
 def send_report(served: ServedPort, channel: Messenger, day: date, run_id: int | None) -> None:
+    """Send a day's order: whole by e-mail, and as a summary with a link elsewhere."""
     from tugcast.publish.daily_order import FORMATS
 
     order = order_for(served, day, run_id)
@@ -57,7 +61,7 @@ def _payload(served: ServedPort, notice: Any) -> dict[str, Any]:
 
 
 def _letter(served: ServedPort, told: Sequence[Any]) -> tuple[str, str]:
-    """Only the last word on each alert, the gravest first."""
+    """The title and body of a letter with the last notice of each alert, gravest first."""
     last = {notice.alert_id: notice for notice in told}.values()
     ranked = sorted(last, key=lambda n: (n.event == "cleared", n.kind not in GRAVE))
     general, zone = served.settings.port, served.zone

@@ -13,7 +13,10 @@ _WORSE_BY_T = 25
 
 @dataclass(frozen=True)
 class RaisedAlert:
-    """A higher `level` is worse. `basis` changes only when someone changes the booking."""
+    """One thing that a run finds wrong, under a key that is the same in the next run.
+
+    A higher `level` is worse. `basis` changes only when someone changes the booking.
+    """
 
     key: str
     kind: str
@@ -25,13 +28,17 @@ class RaisedAlert:
 
 
 def basis_of(movement: Movement) -> str:
+    """The booked facts behind a movement's alerts, as text to compare from run to run."""
     placed = movement.placed and (movement.placed.tugs, movement.placed.tug_count)
     booked_s = movement.booked_time and movement.booked_time.timestamp()
     return repr((booked_s, movement.basin, movement.draft_m, placed))
 
 
 def raised_in(run: Run) -> list[RaisedAlert]:
-    """A booking outside the run raises nothing: a list holds weeks of them."""
+    """The alerts that a run raises.
+
+    A booking outside the horizon raises none, since a list holds weeks of them.
+    """
     movements, found = {m.id: m for m in run.movements}, dict[str, RaisedAlert]()
     for alert in run.alerts:
         if alert.movement_id is None and alert.kind != "not_assessed":

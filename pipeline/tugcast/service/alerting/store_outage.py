@@ -19,7 +19,7 @@ _RETRY_S = 60.0
 
 
 class _Notice(NamedTuple):
-    """With the fields of a stored one."""
+    """A notice that is not stored, with the fields of one that is."""
 
     uid: str
     event: str
@@ -33,7 +33,10 @@ class _Notice(NamedTuple):
 
 
 class StoreOutage:
-    """What it has sent is kept only in memory, so a restart may send it again."""
+    """Tells the destinations directly when the store fails, and when it works again.
+
+    What it has sent is kept only in memory, so a restart may send it again.
+    """
 
     def __init__(self, served: ServedPort) -> None:
         self._served, self._told = served, set[str]()

@@ -31,6 +31,7 @@ _EVENTS = {
 
 
 def headline(notice: Row[Any], zone: tzinfo) -> str:
+    """A notice's one-line title: what happened, to which movement, and when that is booked."""
     when = notice.time and f"{notice.time.astimezone(zone):%a %d %b %H:%M %Z}"
     what = ", ".join(filter(None, (LABELS[notice.kind], notice.movement_id, when)))
     return ": ".join(filter(None, (_EVENTS.get(notice.event), what)))

@@ -34,6 +34,8 @@ def _gives(*media_types: str) -> dict[str, Any]:
 
 
 class StoredAlert(BaseModel):
+    """An alert, open or closed, and who acknowledged it."""
+
     id: int
     kind: AlertKind
     message: str
@@ -47,6 +49,8 @@ class StoredAlert(BaseModel):
 
 
 class Report(BaseModel):
+    """A daily order that has gone out."""
+
     day: date
     made_at: datetime
     run_id: int | None = Field(description="Null once the run has expired.")

@@ -17,6 +17,7 @@ router = APIRouter(prefix="/calculators", tags=["Calculators"])
 
 
 def calculate(app_state: AppState, caller: Caller, calculator: Calculator, case: Case) -> Answer:
+    """Run a calculator within the caller's allowance. Bad input is refused."""
     allowance = app_state.slow_calculations if calculator.is_slow else app_state.calculations
     with allowance.spent_by(caller.name):
         try:

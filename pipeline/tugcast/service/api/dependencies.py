@@ -25,6 +25,8 @@ BEARER = Security(HTTPBearer(auto_error=False, description="Made by `tugcast tok
 
 @dataclass(frozen=True)
 class PortRequest:
+    """A request about one port, and who made it."""
+
     app_state: AppState
     caller: Caller
     served: ServedPort
@@ -50,6 +52,8 @@ Planning = Annotated[PortRequest, Depends(_planning)]
 
 
 class Page(BaseModel, Generic[Item]):
+    """Part of a list, with the length of the whole."""
+
     items: list[Item]
     total: int
     limit: int
@@ -58,6 +62,8 @@ class Page(BaseModel, Generic[Item]):
 
 @dataclass(frozen=True)
 class Span:
+    """The part of a list that a request asks for."""
+
     limit: int
     offset: int
 

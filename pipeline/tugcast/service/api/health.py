@@ -12,18 +12,20 @@ router = APIRouter(tags=["Health"])
 
 
 class Health(BaseModel):
+    """The answer of a check that has passed."""
+
     ok: bool = True
 
 
 @router.get("/healthz")
 async def health() -> Health:
-    """The process answers."""
+    """Check that the process answers."""
     return Health()
 
 
 @router.get("/readyz", response_model=Health)
 def readiness(request: Request) -> Health | Response:
-    """The store answers, and every port has a fresh run on fresh forecasts. Otherwise 503."""
+    """Check that the store answers, and that every port's latest run can be trusted. Else 503."""
     app_state = app_state_of(request)
     with app_state.database.read() as connection:
         stale = {
@@ -41,7 +43,7 @@ def readiness(request: Request) -> Health | Response:
     responses={200: {"content": {"text/plain": {}}}},
 )
 def metrics(request: Request, _: Calling) -> Response:
-    """For Prometheus."""
+    """The service's metrics, in Prometheus's format."""
     return Response(
         generate_latest(request.app.state.metrics.registry), media_type=CONTENT_TYPE_LATEST
     )

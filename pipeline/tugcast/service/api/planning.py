@@ -22,12 +22,16 @@ _A_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "
 
 
 class Made(BaseModel):
+    """A record's number, who made it, and when."""
+
     id: int
     made_by: str
     made_at: datetime
 
 
 class Order(Made):
+    """The tugs that a planner has recorded as ordered for a movement."""
+
     movement_id: str
     tugs: dict[str, str] = Field(description="As a booking's `ordered_` columns would hold them.")
     run_id: int | None = Field(description="The run that it was placed on, which never expires.")
@@ -35,6 +39,8 @@ class Order(Made):
 
 
 class Outage(Made):
+    """A time when a tug is out of service, as a planner entered it."""
+
     tug: str
     starts_at: datetime
     ends_at: datetime | None
@@ -42,13 +48,15 @@ class Outage(Made):
 
 
 class Entry(Made):
+    """One entry in the record of who changed what."""
+
     action: str
     subject: str
     detail: dict[str, Any]
 
 
 class Tried(WhatIf, FromRun):
-    """The movement's windows and ways out reach six hours either way."""
+    """The answer to a what-if. Its windows and ways out reach six hours either way."""
 
 
 @router.get("/bookings")

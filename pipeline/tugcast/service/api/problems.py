@@ -11,11 +11,15 @@ MEDIA_TYPE = "application/problem+json"
 
 
 class FieldError(BaseModel):
+    """What is wrong with one field of a request."""
+
     field: str
     detail: str
 
 
 class Problem(BaseModel):
+    """Why a request was refused, as RFC 9457 lays it out."""
+
     model_config = ConfigDict(
         json_schema_extra={
             "examples": [
@@ -47,7 +51,7 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
 
 
 def problem(status: int, detail: str, fields: Sequence[tuple[str, str]] = ()) -> Response:
-    """Text that is sent back may hold half of a surrogate pair, which JSON cannot."""
+    """An error response. Half of a surrogate pair in its text is replaced, as JSON has none."""
 
     def whole(text: str) -> str:
         return text.encode(errors="replace").decode()[:1000]

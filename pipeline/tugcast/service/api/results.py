@@ -31,6 +31,8 @@ router = APIRouter(tags=["Results"])
 
 
 class PortState(BaseModel):
+    """A port, and how far its latest run can be trusted."""
+
     id: str
     name: str
     timezone: str
@@ -45,12 +47,16 @@ class PortState(BaseModel):
 
 
 class RunSummary(BaseModel):
+    """A run, and how many of its movements have each status."""
+
     id: int
     issued_at: datetime
     statuses: dict[Status, int]
 
 
 class FromRun(BaseModel):
+    """The run that an answer comes from, and its age."""
+
     run: int
     issued_at: datetime
     age_s: int
@@ -60,10 +66,12 @@ class FromRun(BaseModel):
 
 
 class Movements(Page[Movement], FromRun):
-    """Their `windows` are left empty: ask for one movement to get them."""
+    """A page of a run's movements. Their `windows` are empty: ask for one movement to get them."""
 
 
 class EarlierAnswer(BaseModel):
+    """What one run said of a movement."""
+
     run_id: int
     issued_at: datetime
     booked_time: datetime | None
@@ -74,6 +82,8 @@ class EarlierAnswer(BaseModel):
 
 
 class MovementInFull(FromRun):
+    """A movement with the steps of its swing, its pull by the hour, and its history."""
+
     movement: Movement
     steps: SwingSteps | None
     hours: list[datetime]
@@ -82,11 +92,15 @@ class MovementInFull(FromRun):
 
 
 class Conditions(FromRun):
+    """The weather at each basin, by the hour."""
+
     hours: list[datetime]
     basins: list[BasinConditions]
 
 
 class FleetPlanFromRun(FromRun):
+    """The fleet plan, with the tugs needed and in service by the hour."""
+
     plan: FleetPlan
     hours: list[datetime]
     tugs_needed: list[int]
@@ -116,6 +130,7 @@ def _age_s(stored: StoredRun) -> int:
 
 
 def from_run(served: ServedPort, run_id: int | None) -> tuple[StoredRun, dict[str, Any]]:
+    """A run, by default the latest, and the fields of `FromRun` for it."""
     stored = served.run(run_id)
     origin = {"run": stored.id, "issued_at": stored.run.issued_at, "age_s": _age_s(stored)}
     return stored, origin | {"stale": [] if run_id else served.why_stale(stored)}

@@ -30,6 +30,7 @@ _HEADERS = {
 
 
 def is_loopback(host: str) -> bool:
+    """Whether a host name or address means this machine."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
@@ -37,6 +38,7 @@ def is_loopback(host: str) -> bool:
 
 
 def host_name(netloc: str) -> str:
+    """The name in a `host:port`, or nothing if it cannot be read."""
     try:
         return urlsplit(f"//{netloc}").hostname or ""
     except ValueError:
@@ -44,7 +46,10 @@ def host_name(netloc: str) -> str:
 
 
 class RequestChecks:
-    """With `hosts`, only those and loopback are answered: any other name may be a stranger's."""
+    """Middleware that checks a request's host, origin and size, and logs it.
+
+    With `hosts`, only those and loopback are answered: any other name may be a stranger's.
+    """
 
     def __init__(
         self,

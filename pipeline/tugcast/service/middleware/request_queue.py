@@ -8,9 +8,10 @@ _TURN_S = 0.025
 
 
 class RequestQueue:
-    """Many threads at once only fight for the interpreter, and some lose again and again.
+    """Middleware that lets requests in one at a time, in the order that they came.
 
-    A slow request goes on after its turn, so it holds up no other for long.
+    Many threads at once only fight for the interpreter, and some lose again and again. A slow
+    request goes on after its turn, so it holds up no other for long.
     """
 
     def __init__(self, app: ASGIApp) -> None:

@@ -21,15 +21,18 @@ _KEPT_AFTER_DUE = timedelta(days=2)
 
 
 def of_movement(table: Table, port: str, movement_id: str) -> ColumnElement[bool]:
+    """The SQL condition for one movement's rows of a table."""
     return (table.c.port == port) & (table.c.movement_id == movement_id)
 
 
 def standing_upload(connection: Connection, port: str) -> Row[Any] | None:
+    """The uploaded list that is in use, if there is one."""
     standing = uploads.c.accepted_at.is_not(None) & uploads.c.ended_at.is_(None)
     return connection.execute(uploads.select().where(uploads.c.port == port, standing)).first()
 
 
 def load_amendments(connection: Connection, port: str) -> Amendments:
+    """All that planners have entered for a port and that still stands."""
     by_movement: dict[str, dict[str, Edit]] = {}
     entered = set()
     mine = edits.select().where(edits.c.port == port).order_by(edits.c.made_at, edits.c.field)
@@ -63,7 +66,7 @@ def load_amendments(connection: Connection, port: str) -> Amendments:
 
 
 def table_to_json(table: cells.Table[Booking]) -> dict[str, Any]:
-    """Only the cells that Tugcast uses, so the file itself is never kept."""
+    """An uploaded list as JSON. It has only the cells that Tugcast uses, never the file."""
     rows = [
         {
             "place": row.place,
@@ -78,6 +81,7 @@ def table_to_json(table: cells.Table[Booking]) -> dict[str, Any]:
 
 
 def table_from_json(content: Mapping[str, Any]) -> cells.Table[Booking]:
+    """An uploaded list, from what `table_to_json` gave."""
     rows = [
         cells.Row(
             row["place"],

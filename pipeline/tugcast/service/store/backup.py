@@ -19,7 +19,7 @@ _ROWS_AT_ONCE = 50
 
 
 def back_up(store: Database, path: Path) -> dict[str, int]:
-    """The rows of each table. The service may be running."""
+    """Copy the store to a new file, and count each table's rows. The service may be running."""
     if path.exists():
         raise InputError(f"{path}: already exists, and is left as it is. Choose another name.")
     try:
@@ -41,7 +41,7 @@ def back_up(store: Database, path: Path) -> dict[str, int]:
 
 
 def restore(path: Path, store: Database) -> dict[str, int]:
-    """Into an empty store. A backup by an earlier release is migrated, on a copy."""
+    """Copy a backup into an empty store. One by an earlier release is migrated, on a copy."""
     with store.read() as connection:
         if any(connection.scalar(select(func.count()).select_from(table)) for table in _TABLES):
             raise InputError(f"{store.name}: is not empty. Restore into a new folder or database.")

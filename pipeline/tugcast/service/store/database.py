@@ -20,14 +20,17 @@ _WAIT_S = 15
 
 
 def now() -> datetime:
+    """The present time in UTC, by which the whole service goes."""
     return datetime.now(UTC)
 
 
 def sqlite_url(path: Path) -> URL:
+    """The address of an SQLite file."""
     return URL.create("sqlite", database=str(path))
 
 
 def store_url(folder: Path, given: str | None) -> URL:
+    """The store's address: PostgreSQL if one is given, or else SQLite in the data folder."""
     if not given:
         return sqlite_url(folder / FILE_NAME)
     try:
@@ -46,12 +49,15 @@ def store_url(folder: Path, given: str | None) -> URL:
 
 
 def cause(error: SQLAlchemyError) -> str:
-    """The driver's own first line, without the statement."""
+    """Why the store failed: the driver's own first line, without the statement."""
     return str(getattr(error, "orig", None) or error).strip().partition("\n")[0]
 
 
 class Database:
-    """Writers take turns on both engines, so that a read and a write in one step are safe."""
+    """The store, which is migrated to this release's tables when it is opened.
+
+    Writers take turns on both engines, so that a read and a write in one step are safe.
+    """
 
     def __init__(self, url: URL) -> None:
         self.name = (
@@ -74,7 +80,7 @@ class Database:
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
-        """Everything read is as of one moment."""
+        """A transaction for reading, in which everything is as of one moment."""
         with self._engine.connect() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN")

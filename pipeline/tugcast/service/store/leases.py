@@ -19,6 +19,8 @@ _RENEW_S = 1.5
 
 
 class Lease:
+    """The right to do one named piece of work, which lapses unless it is renewed."""
+
     def __init__(self, database: Database, name: str) -> None:
         self._database, self._name, self._owner = database, name, uuid.uuid4().hex
         self._mine = (leases.c.name == name) & (leases.c.owner == self._owner)
@@ -29,7 +31,7 @@ class Lease:
         return time.monotonic() < self._safe_until_s
 
     def renew(self, connection: Connection) -> bool:
-        """In the transaction that stores the work, this shows that no one else has taken over."""
+        """Extend the lease. False if another server has taken it over."""
         until = self._clock(connection) + timedelta(seconds=_TERM_S)
         return (
             connection.execute(leases.update().where(self._mine).values(until=until)).rowcount > 0
@@ -50,7 +52,7 @@ class Lease:
             return self.renew(connection)
 
     def _clock(self, connection: Connection) -> datetime:
-        """The store's, since servers on two machines may disagree."""
+        """The time by the store's clock, since servers on two machines may disagree."""
         if self._database.is_sqlite:
             return now()
         time: datetime = connection.execute(select(func.clock_timestamp())).scalar_one()
@@ -68,7 +70,7 @@ class Lease:
 
 @contextmanager
 def leased(database: Database, name: str) -> Iterator[Lease | None]:
-    """None if another holds it."""
+    """Hold a lease for the length of a block. It gives None if another server holds it."""
     lease, done = Lease(database, name), threading.Event()
     if not lease.take():
         yield None

@@ -12,7 +12,7 @@ _REVISION = select(ports.c.revision).where(ports.c.id == bindparam("port"))
 
 
 def enrol(connection: Connection, port: str) -> str:
-    """A name for the port that no other store has, for feeds."""
+    """Enter a port in the store, and return a name for its feeds that no other store has."""
     if not (uid := connection.scalar(select(ports.c.uid).where(ports.c.id == port))):
         uid = uuid.uuid4().hex
         connection.execute(ports.insert().values(id=port, revision=0, uid=uid))
@@ -20,16 +20,19 @@ def enrol(connection: Connection, port: str) -> str:
 
 
 def enrolled(connection: Connection) -> list[str]:
+    """The ids of the ports that the store knows."""
     return list(connection.scalars(select(ports.c.id).order_by(ports.c.id)))
 
 
 def revision(connection: Connection, port: str) -> int:
+    """A number that goes up with each change that calls for a new cycle."""
     return int(connection.scalar(_REVISION, {"port": port}) or 0)
 
 
 def note(
     connection: Connection, port: str, who: str, action: str, subject: object, **detail: Any
 ) -> None:
+    """Add an entry to the record of who changed what."""
     connection.execute(
         audit.insert().values(
             port=port,
@@ -45,7 +48,7 @@ def note(
 def note_change(
     connection: Connection, port: str, who: str, action: str, subject: object, **detail: Any
 ) -> None:
-    """One that calls for a new cycle."""
+    """Record a change that calls for a new cycle, and raise the port's revision."""
     note(connection, port, who, action, subject, **detail)
     connection.execute(
         ports.update().where(ports.c.id == port).values(revision=ports.c.revision + 1)

@@ -44,7 +44,7 @@ _HISTORY = (
 
 @dataclass(frozen=True)
 class StoredRun:
-    """`document` is the run's JSON, compressed."""
+    """A run from the store, with its chart data. `document` is its JSON, compressed."""
 
     id: int
     revision: int
@@ -58,7 +58,7 @@ class StoredRun:
 
     @cached_property
     def in_brief(self) -> list[Movement]:
-        """Without their windows, in order of time."""
+        """The movements without their windows, in order of time."""
         brief = (movement.model_copy(update={"windows": []}) for movement in self.run.movements)
         return sorted(brief, key=lambda movement: movement.time or self.run.issued_at)
 
@@ -80,6 +80,7 @@ def save(
     details: bytes,
     run: Run,
 ) -> int:
+    """Store a run and each movement's answer in it, and return the run's id."""
     inside = [movement for movement in run.movements if not movement.is_outside_horizon]
     row = runs.insert().values(
         port=port,
@@ -111,12 +112,13 @@ def save(
 
 
 def latest_id(connection: Connection, port: str) -> int | None:
+    """The id of a port's newest run, if it has one."""
     newest: int | None = connection.scalar(_LATEST, {"port": port})
     return newest
 
 
 def load(connection: Connection, port: str, run_id: int) -> StoredRun | None:
-    """None if it is gone, or was stored by a release whose runs this one cannot read."""
+    """A stored run. None if it is gone, or is from a release whose runs this one cannot read."""
     row = connection.execute(runs.select().where(runs.c.port == port, runs.c.id == run_id)).first()
     if row is None:
         return None
@@ -128,6 +130,7 @@ def load(connection: Connection, port: str, run_id: int) -> StoredRun | None:
 
 
 def unpack(run_id: int, revision: int, document: bytes, details: bytes) -> StoredRun:
+    """A run from its compressed JSON and chart data."""
     return StoredRun(
         run_id,
         revision,
@@ -139,12 +142,12 @@ def unpack(run_id: int, revision: int, document: bytes, details: bytes) -> Store
 
 def history(connection: Connection, port: str, movement_id: str, up_to: int) -> list[Row[Any]]:
     """A movement's answers, oldest first."""
-    asked = {"port": port, "up_to": up_to, "movement": movement_id}
-    return list(connection.execute(_HISTORY, asked))[::-1]
+    given = {"port": port, "up_to": up_to, "movement": movement_id}
+    return list(connection.execute(_HISTORY, given))[::-1]
 
 
 def expire(connection: Connection, port: str, before: datetime, now: datetime) -> set[str]:
-    """Returns the folders of the runs that are kept."""
+    """Delete runs and records from before a time, and return the folders of the runs kept."""
     ordered = select(orders.c.run_id).where(orders.c.run_id.is_not(None))
     reported = select(reports.c.run_id).where(
         reports.c.run_id.is_not(None), reports.c.made_at > now - _REPORT_NEEDED

@@ -24,7 +24,7 @@ from sqlalchemy import (
 
 
 class Moment(TypeDecorator[datetime]):
-    """Stored as UTC with no zone, since SQLite would drop an offset without converting."""
+    """A time column, kept as UTC with no zone: SQLite would drop an offset without converting."""
 
     impl = DateTime
     cache_ok = True
@@ -47,7 +47,7 @@ METADATA = MetaData(
 
 
 def _numbered(name: str, *items: Any) -> Table:
-    """A number is never used again, even once its row has expired."""
+    """A table of numbered rows. A number is never used again, even once its row has expired."""
     number = Column("id", Integer, primary_key=True)
     return Table(name, METADATA, number, *items, sqlite_autoincrement=True)
 

@@ -27,17 +27,20 @@ _OF_SESSION = (
 
 @dataclass(frozen=True)
 class Holder:
+    """Whom a token was made for."""
+
     id: int
     name: str
     role: Role
 
 
 def _digest(secret: str) -> str:
-    """A secret of 256 random bits needs no slow hash."""
+    """What is stored of a secret. One of 256 random bits needs no slow hash."""
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
 def add(connection: Connection, name: str, role: Role) -> str:
+    """Make a token and return it. It cannot be read from the store afterwards."""
     if connection.scalar(select(tokens.c.id).where(tokens.c.name == name, _LIVE)):
         raise InputError(f"'{name}' already has a token. Revoke it, or choose another name.")
     token = f"tug_{secrets.token_urlsafe(32)}"
@@ -47,30 +50,36 @@ def add(connection: Connection, name: str, role: Role) -> str:
 
 
 def revoke(connection: Connection, name: str) -> None:
+    """End a person's token, and with it their sessions."""
     ending = tokens.update().where(tokens.c.name == name, _LIVE).values(revoked_at=now())
     if not connection.execute(ending).rowcount:
         raise InputError(f"'{name}' has no token. `tugcast token list` shows who has.")
 
 
 def live(connection: Connection) -> list[Row[Any]]:
+    """The tokens that have not been revoked, by name."""
     return list(connection.execute(tokens.select().where(_LIVE).order_by(tokens.c.name)))
 
 
 def ever_made(connection: Connection) -> bool:
+    """Whether the store has ever had a token."""
     return connection.scalar(_ANY) is not None
 
 
 def holder_of_token(connection: Connection, token: str) -> Holder | None:
+    """The holder of a token, unless it is unknown or revoked."""
     row = connection.execute(_OF_TOKEN, {"digest": _digest(token)}).first()
     return Holder(row.id, row.name, row.role) if row else None
 
 
 def holder_of_session(connection: Connection, session: str) -> Holder | None:
+    """The holder of a browser's session, unless it is unknown or over."""
     row = connection.execute(_OF_SESSION, {"digest": _digest(session), "now": now()}).first()
     return Holder(row.id, row.name, row.role) if row else None
 
 
 def open_session(connection: Connection, holder: Holder) -> str:
+    """Start a browser's session, and return the secret for its cookie."""
     session, until = secrets.token_urlsafe(32), now() + SESSION_LIFE[holder.role]
     connection.execute(
         sessions.insert().values(digest=_digest(session), token_id=holder.id, until=until)
@@ -79,4 +88,5 @@ def open_session(connection: Connection, holder: Holder) -> str:
 
 
 def close_session(connection: Connection, session: str) -> None:
+    """End a browser's session."""
     connection.execute(sessions.delete().where(sessions.c.digest == _digest(session)))

@@ -23,6 +23,7 @@ def _options(words: Iterable[object]) -> dict[str, str]:
 
 
 def sections(served: ServedPort) -> Sections:
+    """The form's inputs, under their headings."""
     ships = {row.record.name: "" for row in served.files().vessels.rows if row.record}
     basins = {basin.id: basin.name or basin.id for basin in served.settings.basin}
     by_rule = "by the port's rules" if served.settings.swing else ""
@@ -76,16 +77,18 @@ def sections(served: ServedPort) -> Sections:
 
 
 def inputs(served: ServedPort) -> dict[str, Input]:
+    """The form's inputs, by name."""
     return {each.name: each for section in sections(served).values() for each in section}
 
 
 def booked_inputs(at: datetime) -> dict[str, str]:
-    """An hour that the clocks repeat keeps its offset."""
+    """A time as the date and time inputs hold it. A repeated hour keeps its offset."""
     clock = at.isoformat(timespec="minutes").partition("T")[2]
     return {"day": at.date().isoformat(), "time": clock if is_repeated(at) else clock[:5]}
 
 
 def as_typed(served: ServedPort, booking: BookingState) -> dict[str, str]:
+    """A booking as the form's inputs hold it."""
     values = {name: typed(booking.values.get(name)) for name in inputs(served)}
     if "T" not in values["time"]:
         return values | {"day": values["time"], "time": ""}
@@ -93,12 +96,18 @@ def as_typed(served: ServedPort, booking: BookingState) -> dict[str, str]:
 
 
 def changed_inputs(form: Form, served: ServedPort) -> list[str]:
-    """Against what the page showed, so that another planner's change since is not undone."""
+    """The inputs that differ from what the page showed.
+
+    Only those are saved, so that another planner's change since then is not undone.
+    """
     return [name for name in inputs(served) if form.text(name) != form.text(f"was:{name}")]
 
 
 def query_last_ship(form: Form, booking: BookingState, changes: Mapping[str, Any]) -> None:
-    """Once asked about, an input counts as changed, so that sending it again keeps it."""
+    """Ask about each particular that a change of ship would leave on the booking.
+
+    Once asked about, an input counts as changed, so that sending it again keeps it.
+    """
     for name in of_the_last_ship(booking.values, dict(changes)):
         last = booking.values.get("vessel", "the last ship")
         form.refuse(name, f"This was given for {last}. Change or clear it, or send it again.")

@@ -20,11 +20,13 @@ router = APIRouter()
 
 
 def by_time(states: list[BookingState]) -> list[BookingState]:
+    """Bookings in order of their booked time."""
     return sorted(states, key=lambda each: each.values.get("time", ""))
 
 
 @router.get("/bookings")
 def bookings_page(view: Viewing, past: bool = False) -> Response:
+    """The list of bookings from today on, or with `past` all of them."""
     with view.served.database.read() as connection:
         listed = by_time(list(bookings.states(view.served.port(connection)).values()))
     today = view.now.astimezone(view.served.zone).date().isoformat()
@@ -49,7 +51,7 @@ def _form_page(view: View, template: str, form: Form, **values: Any) -> Response
 
 
 def _asked(view: View) -> dict[str, str]:
-    """A link may fill in some inputs, as a way out does."""
+    """The inputs that the page's address fills in, as the link of a way out does."""
     known = inputs(view.served)
     return {name: text for name, text in view.request.query_params.items() if name in known}
 
@@ -60,7 +62,7 @@ def _over(view: View, booking: BookingState, changes: dict[str, str]) -> Form:
 
 
 def _usual(view: View) -> dict[str, str]:
-    """Where no rule gives a swing, the first basin and a half turn."""
+    """A new booking's defaults: tomorrow and, with no rules, a half turn in the first basin."""
     settings, day = view.served.settings, view.now.astimezone(view.served.zone) + timedelta(days=1)
     swing = {} if settings.swing else {"basin": settings.basin[0].id, "angle_deg": "180"}
     return {"day": day.date().isoformat(), **swing}
@@ -74,6 +76,7 @@ def _new_booking(view: View, form: Form, **more: Any) -> NewBooking | None:
 
 @router.get("/bookings/new", dependencies=PLANNERS_ONLY)
 def new_booking_page(view: Viewing) -> Response:
+    """The form for a new booking."""
     return _form_page(
         view, "forms/booking_form.html", Form(_asked(view) or _usual(view)), booking=None
     )
@@ -81,6 +84,7 @@ def new_booking_page(view: Viewing) -> Response:
 
 @router.post("/bookings/new", dependencies=PLANNERS_ONLY)
 def enter_booking(view: Viewing, sent: Sent) -> Response:
+    """Save a new booking, or show its form again with the faults."""
     form = Form.of(sent)
     with form.catching(list(inputs(view.served))):
         if booking := _new_booking(view, form):
@@ -91,6 +95,7 @@ def enter_booking(view: Viewing, sent: Sent) -> Response:
 
 @router.get("/bookings/change", dependencies=PLANNERS_ONLY)
 def change_page(view: Viewing, id: str) -> Response:
+    """The form for changing a booking."""
     booking = booking_of(view, id)
     return _form_page(
         view, "forms/booking_form.html", _over(view, booking, _asked(view)), booking=booking
@@ -99,6 +104,7 @@ def change_page(view: Viewing, id: str) -> Response:
 
 @router.post("/bookings/change", dependencies=PLANNERS_ONLY)
 def change_booking(view: Viewing, id: str, sent: Sent) -> Response:
+    """Save what was changed in a booking, or show its form again with the faults."""
     form, booking = Form.of(sent), booking_of(view, id)
     fields = read_fields(form, view.served, changed_inputs(form, view.served))
     booking_form.query_last_ship(form, booking, fields)
@@ -116,23 +122,29 @@ def _amend(view: View, booking_id: str, fields: Mapping[str, Any], done: str) ->
 
 @router.post("/bookings/cancel", dependencies=PLANNERS_ONLY)
 def cancel_booking(view: Viewing, id: str, _: Sent) -> Response:
+    """Cancel a booking."""
     return _amend(view, id, {"cancelled": True}, "cancelled")
 
 
 @router.post("/bookings/reinstate", dependencies=PLANNERS_ONLY)
 def reinstate_booking(view: Viewing, id: str, _: Sent) -> Response:
+    """Take back a booking's cancellation."""
     return _amend(view, id, {"cancelled": False}, "reinstated")
 
 
 @router.post("/bookings/revert", dependencies=PLANNERS_ONLY)
 def revert_booking(view: Viewing, id: str, _: Sent) -> Response:
+    """Withdraw every edit of a booking."""
     bookings.withdraw_edits(view.served, view.caller.name, id)
     return go_to(view.link("/bookings", done="reverted"))
 
 
 @router.get("/what-if")
 def what_if_page(view: Viewing, id: str | None = None) -> Response:
-    """With an id, the swing is tried in that booking's place. Its address can be passed on."""
+    """The what-if form and its answer.
+
+    With an id, the swing is tried in that booking's place. Its address can be passed on.
+    """
     asked, booking = _asked(view), booking_of(view, id) if id else None
     sent = Form(dict(view.request.query_params))
     if booking and "was:vessel" in sent.values:

@@ -15,7 +15,7 @@ from tugcast.wording import and_list
 
 @dataclass(frozen=True)
 class Caution:
-    """It is shown like a movement of the status `look`."""
+    """One thing wrong with a movement. It is shown like a movement of the status `look`."""
 
     look: Status
     label: str
@@ -23,14 +23,14 @@ class Caution:
 
 
 class Cautions:
-    """Against one run. A movement that is only tried stands in for the one of its id."""
+    """Finds cautions against one run. A tried movement stands in for the one of its id."""
 
     def __init__(self, view: View, stored: StoredRun) -> None:
         self._view, self._ordered_for = view, _times_ordered_for(view)
         self._swings = [(m, span) for m in stored.run.movements if (span := m.in_basin)]
 
     def of(self, movement: Movement) -> list[Caution]:
-        """Gravest first."""
+        """A movement's cautions, gravest first."""
         return [*self.of_order(movement), *self.of_swing(movement)]
 
     def of_order(self, movement: Movement) -> Iterator[Caution]:

@@ -19,6 +19,7 @@ router = APIRouter()
 
 @router.get("/fleet")
 def fleet_page(view: Viewing, day: date | None = None) -> Response:
+    """The page of each tug's jobs and absences."""
     if not (stored := view.standing.latest):
         return view.page("pages/waiting.html", troubles=troubles(view))
     axis, movements = TimeAxis.of(stored, day), in_run(stored)
@@ -58,11 +59,13 @@ def _inputs(view: View) -> list[Input]:
 
 @router.get("/outage", dependencies=PLANNERS_ONLY)
 def outage_page(view: Viewing, tug: str = "") -> Response:
+    """The form for taking a tug out of service."""
     return view.page("forms/outage.html", form=Form({"tug": tug}), inputs=_inputs(view))
 
 
 @router.post("/outage", dependencies=PLANNERS_ONLY)
 def add_outage(view: Viewing, sent: Sent) -> Response:
+    """Save an outage, or show its form again with the faults."""
     form, inputs = Form.of(sent), _inputs(view)
     fields = {name: form.when(f"{name}_day", name) for name in ("start", "end")}
     fields |= {name: form.text(name) for name in ("tug", "reason")}
@@ -76,5 +79,6 @@ def add_outage(view: Viewing, sent: Sent) -> Response:
 
 @router.post("/outage/withdraw", dependencies=PLANNERS_ONLY)
 def withdraw_outage(view: Viewing, sent: Sent) -> Response:
+    """Put a tug back in service."""
     tugs.withdraw_outage(view.served, view.caller.name, record_number(sent.get("outage")))
     return go_to(view.link("/fleet", done="returned"))

@@ -26,7 +26,10 @@ _MOST_FIELDS = 1000
 
 @dataclass(frozen=True)
 class Input:
-    """`options` are values and their words. For text they are only suggestions."""
+    """One input of a form.
+
+    `options` are values and their words. For text they are only suggestions.
+    """
 
     name: str
     label: str
@@ -40,7 +43,10 @@ class Input:
 
 @dataclass
 class Form:
-    """`errors` are by input. One that belongs to no input is under the empty name."""
+    """What was typed in a form, and the faults found in it.
+
+    `errors` are by input. One that belongs to no input is under the empty name.
+    """
 
     values: dict[str, str] = field(default_factory=dict)
     errors: dict[str, str] = field(default_factory=dict)
@@ -61,7 +67,7 @@ class Form:
         self.status = status
 
     def number(self, name: str, text: str | None = None) -> float | None:
-        """With either decimal mark, and in any unit that a list may use."""
+        """An input's number, with either decimal mark and in any unit that a list may use."""
         if not (text := self.text(name) if text is None else text):
             return None
         try:
@@ -96,7 +102,7 @@ class Form:
 
 
 def as_sentence(fault: str) -> str:
-    """A fault's words follow the name of its key, which a form shows as a label instead."""
+    """A fault as a whole sentence. It was written to follow a key, which a form leaves out."""
     if re.match("is|has|should|needs|cannot", fault):
         return f"This {fault}"
     return fault[:1].upper() + fault[1:]
@@ -117,6 +123,7 @@ def record_number(text: object) -> int:
 
 
 def uploaded(sent: FormData, name: str) -> tuple[str, bytes] | None:
+    """The name and content of the file chosen in an input, if one was."""
     file = sent.get(name)
     return (
         (file.filename, file.file.read())

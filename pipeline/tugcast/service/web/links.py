@@ -4,12 +4,16 @@ from urllib.parse import urlencode
 
 
 def link(path: str, /, **query: object) -> str:
+    """An address with a query, which leaves out values that are None."""
     given = urlencode({name: value for name, value in query.items() if value is not None})
     return f"{path}?{given}" if given else path
 
 
 def port_link(port_id: str, page: str = "", /, **query: object) -> str:
-    """A booking's id goes in the query, since a list may give it slashes or only dots."""
+    """The address of one of a port's pages.
+
+    A booking's id goes in the query, since a list may give it slashes or only dots.
+    """
     return link(f"/ports/{port_id}{page}", **query)
 
 
@@ -20,5 +24,5 @@ def local(address: str) -> str:
 
 
 def with_done(address: str, done: str) -> str:
-    """The page then says that this has been done."""
+    """An address whose page will say that something has been done."""
     return f"{address}{'&' if '?' in address else '?'}done={done}"

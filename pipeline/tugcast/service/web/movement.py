@@ -37,6 +37,7 @@ _WAY_CHANGES = {
 
 
 def booking_of(view: View, booking_id: str) -> BookingState:
+    """One booking of the page's port, as it now stands."""
     with view.served.database.read() as connection:
         return bookings.state_of(view.served.port(connection), booking_id)
 
@@ -88,6 +89,7 @@ def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None)
 
 @router.get("/movement")
 def movement_page(view: Viewing, id: str, day: date | None = None) -> Response:
+    """One movement's page: its order, the reasons for it, and its charts."""
     stored, booking = view.standing.latest, None
     with suppress(RefusedError):  # the run still stands when the port's files cannot be read
         booking = booking_of(view, id)
@@ -135,12 +137,13 @@ def _order_page(view: View, booking_id: str, form: Form | None) -> Response:
 
 @router.get("/order", dependencies=PLANNERS_ONLY)
 def order_page(view: Viewing, id: str) -> Response:
+    """The form for recording the tugs ordered."""
     return _order_page(view, id, None)
 
 
 @router.post("/order", dependencies=PLANNERS_ONLY)
 def place_order(view: Viewing, id: str, sent: Sent) -> Response:
-    """The tugs are those that the page showed, which a newer plan may not have."""
+    """Record the tugs that were chosen on the page, which a newer plan may not have."""
     form = Form.of(sent)
     chosen = {key[4:]: end for key, end in form.values.items() if key.startswith("tug:")}
     parts: dict[str, Any] = {
@@ -171,5 +174,6 @@ def place_order(view: Viewing, id: str, sent: Sent) -> Response:
 
 @router.post("/order/withdraw", dependencies=PLANNERS_ONLY)
 def withdraw_order(view: Viewing, id: str, _: Sent) -> Response:
+    """Withdraw a movement's order."""
     tugs.withdraw_order(view.served, view.caller.name, id)
     return go_to(view.link("/movement", id=id, done="unordered"))

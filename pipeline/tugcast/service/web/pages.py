@@ -17,6 +17,7 @@ router = APIRouter()
 
 
 def add_to(app: FastAPI) -> None:
+    """Add the dashboard's pages and static files to the application."""
     for each in (router, sign_in.router, calculators.router):
         app.include_router(each, include_in_schema=False)
     for module in (week, movement, fleet, bookings, uploads, records):
@@ -26,7 +27,7 @@ def add_to(app: FastAPI) -> None:
 
 
 def error_page(request: Request, status: int, words: str) -> Response:
-    """It reads nothing from the store, which may be what has failed."""
+    """The page for a refusal. It reads nothing from the store, which may be what has failed."""
     if status == HTTPStatus.UNAUTHORIZED:
         asked = link(request.url.path, **request.query_params) if request.method == "GET" else None
         return go_to(link("/sign-in", next=asked))
@@ -43,6 +44,7 @@ def error_page(request: Request, status: int, words: str) -> Response:
 
 @router.get("/")
 def list_of_ports(request: Request, caller: Calling) -> Response:
+    """The page that lists the ports. With only one, it goes straight there."""
     app_state = app_state_of(request)
     views = [View(request, app_state, caller, served, now()) for served in app_state.served_ports]
     if len(views) == 1:
@@ -52,4 +54,5 @@ def list_of_ports(request: Request, caller: Calling) -> Response:
 
 @router.get("/docs")
 def api_docs(request: Request, caller: Calling) -> Response:
+    """The page that describes the API."""
     return render(request, "pages/api.html", caller)

@@ -21,6 +21,7 @@ def _newest(view: View, table: Table) -> list[Row[Any]]:
 
 @router.get("/daily-order")
 def daily_order_page(view: Viewing) -> Response:
+    """The page that offers each day's order, and lists those that have gone out."""
     stored, today = view.standing.latest, view.now.astimezone(view.served.zone).date()
     days = [day for day in TimeAxis.of(stored).days if day >= today] if stored else []
     return view.page("pages/daily_order.html", today=today, days=days, sent=_newest(view, reports))
@@ -28,6 +29,7 @@ def daily_order_page(view: Viewing) -> Response:
 
 @router.get("/log")
 def log_page(view: Viewing) -> Response:
+    """The page of the latest changes and alerts."""
     return view.page(
         "pages/log.html",
         changes=_newest(view, audit),

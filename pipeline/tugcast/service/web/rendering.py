@@ -60,7 +60,7 @@ TEMPLATES.globals |= {
 def render(
     request: Request, template: str, caller: Caller | None, status: int = 200, **values: Any
 ) -> HTMLResponse:
-    """A page that belongs to no port, unless `values` has a `view`."""
+    """Render a template in the common frame. It belongs to a port if `values` has a `view`."""
     frame = {
         "view": None,
         "user": caller,  # Jinja keeps the name `caller` for itself
@@ -77,6 +77,7 @@ def render(
 
 
 def go_to(address: str) -> RedirectResponse:
+    """A redirection to another page, as after a form is saved."""
     return RedirectResponse(address, HTTPStatus.SEE_OTHER)
 
 
@@ -119,7 +120,7 @@ class View:
         return self.standing.is_behind
 
     def answer_for(self, booking: BookingState) -> Movement | None:
-        """The latest run's, unless that was for another ship or time."""
+        """A booking's movement in the latest run, unless that was for another ship or time."""
         latest = self.standing.latest
         movement = latest.movements.get(booking.id) if latest else None
         if movement is None or booking.state in wording.LEFT_OUT:
@@ -137,7 +138,7 @@ class View:
 
     @property
     def version(self) -> str:
-        """It changes whenever a page would, which is at least once a minute."""
+        """A digest that changes whenever a page would, which is at least once a minute."""
         standing = self.standing
         run_id = standing.latest and standing.latest.id
         state = run_id, standing.stale, self.is_behind, self.alerts, f"{self.now:%d%H%M}"
@@ -150,13 +151,13 @@ class View:
         return stamp(at, self.served.zone)
 
     def clock(self, at: datetime, form: str = "%a %d %H:%M") -> str:
-        """With its zone only where that is not the zone of the page's own clock."""
+        """A local time, with its zone only where that differs from the page's own clock."""
         zone = partial(zone_name, zone=self.served.zone)
         other = f" {zone(at)}" if zone(at) != zone(self.now) and "%H" in form else ""
         return f"{at.astimezone(self.served.zone):{form}}{other}"
 
     def plain(self, message: str) -> str:
-        """With the port's files under their own names, and not the server's paths."""
+        """A message with the port's files under their own names, not the server's paths."""
         folder = self.served.port_file.parent
         return message.replace(f"{folder}{os.sep}", "") if folder.name else message
 

@@ -19,6 +19,7 @@ router = APIRouter()
 
 @router.get("/sign-in")
 def sign_in_page(request: Request, next: str = "/") -> Response:
+    """The form that asks for a token."""
     return render(request, "forms/sign_in.html", None, form=Form(), next=local(next))
 
 
@@ -26,6 +27,7 @@ def sign_in_page(request: Request, next: str = "/") -> Response:
 def sign_in(
     request: Request, token: Annotated[str, Posted()] = "", next: Annotated[str, Posted()] = "/"
 ) -> Response:
+    """Exchange a token for a session's cookie."""
     app_state, form = app_state_of(request), Form()
     with (
         form.catching(["token"]),
@@ -57,6 +59,7 @@ def sign_in(
 
 @router.post("/sign-out")
 def sign_out(request: Request, _: Sent) -> Response:
+    """End the browser's session."""
     with app_state_of(request).database.write() as connection:
         tokens.close_session(connection, request.cookies.get(SESSION_COOKIE, ""))
     response = go_to("/sign-in")

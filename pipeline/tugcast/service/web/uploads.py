@@ -17,11 +17,13 @@ _FILE = Input(
 
 @router.get("")
 def upload_page(view: Viewing) -> Response:
+    """The form for uploading a list of bookings."""
     return view.page("forms/upload.html", form=Form(), file=_FILE)
 
 
 @router.post("")
 def offer_list(view: Viewing, sent: Sent) -> Response:
+    """Take an uploaded list, and go on to its preview."""
     form = Form()
     with form.catching([_FILE.name]), view.app_state.uploads.spent_by(view.caller.name):
         if not (file := uploaded(sent, _FILE.name)):
@@ -33,11 +35,13 @@ def offer_list(view: Viewing, sent: Sent) -> Response:
 
 @router.get("/{upload}")
 def preview_page(view: Viewing, upload: Number) -> Response:
+    """The page that shows what accepting an uploaded list would change."""
     preview = uploads.preview(view.served, upload)
     return view.page("forms/preview.html", preview=preview, listed=by_time(preview.bookings))
 
 
 @router.post("/{upload}")
 def accept_list(view: Viewing, upload: Number, _: Sent) -> Response:
+    """Put an uploaded list into use."""
     uploads.accept(view.served, view.caller.name, upload)
     return go_to(view.link("/bookings", done="uploaded"))

@@ -49,7 +49,7 @@ class Trouble:
 
 
 def troubles(view: View) -> list[Trouble]:
-    """Gravest first, except that those which the latest run no longer shows come last."""
+    """The open alerts by movement: gravest first, but those that are easing last."""
     movements = view.standing.latest.movements if view.standing.latest else {}
     groups: dict[str | int, list[Row[Any]]] = {}
     for alert in sorted(view.alerts, key=lambda alert: alert.easing_since is not None):
@@ -58,19 +58,20 @@ def troubles(view: View) -> list[Trouble]:
 
 
 def in_run(stored: StoredRun) -> list[Movement]:
-    """In order of time, after any whose time cannot be read."""
+    """The movements within the horizon, in order of time, after any whose time cannot be read."""
     run = stored.run
     inside = [m for m in run.movements if not (m.is_outside_horizon or is_past(m, run))]
     return sorted(inside, key=lambda m: at.timestamp() if (at := moment(m)) else 0)
 
 
 def tally(view: View) -> dict[Status, list[Movement]]:
+    """The latest run's movements within the horizon, by status."""
     movements = in_run(view.standing.latest) if view.standing.latest else []
     return {status: [m for m in movements if m.status is status] for status in STATUSES}
 
 
 def forecast_ages(run: Run, now: datetime) -> dict[str, str]:
-    """A quantity may come from several sources, and then has a range of ages."""
+    """The age of the wind and current forecasts in words: a range, with several sources."""
     ages = {}
     for quantity in ("wind", "current"):
         used = [each for each in run.forecasts if each.quantity == quantity]
@@ -85,12 +86,13 @@ def forecast_ages(run: Run, now: datetime) -> dict[str, str]:
 
 @lru_cache(maxsize=8)
 def _strips(served: ServedPort, run_id: int, axis: TimeAxis) -> dict[str, Markup]:
-    """A hundred bookings have thousands of windows, and every screen asks once a minute."""
+    """Each movement's strip, cached: there are thousands of windows, and screens ask often."""
     return {movement.id: strip(movement, axis) for movement in in_run(served.run(run_id))}
 
 
 @router.get("")
 def week_page(view: Viewing, day: date | None = None, basin: str | None = None) -> Response:
+    """The port's first page: its alerts, weather and every movement's windows."""
     if not (stored := view.standing.latest):
         return view.page("pages/waiting.html", troubles=troubles(view))
     axis, details, counts = TimeAxis.of(stored, day), stored.details, tally(view)
@@ -133,6 +135,7 @@ def pulse(view: Viewing) -> dict[str, object]:
 
 @router.post("/acknowledge", dependencies=PLANNERS_ONLY)
 def acknowledge_alerts(view: Viewing, sent: Sent) -> Response:
+    """Acknowledge the alerts that a button names, and go back."""
     if not (numbers := [record_number(each) for each in sent.getlist("alert")]):
         raise RefusedError("No alert was named. Reload the page and try again.")
     for number in numbers:

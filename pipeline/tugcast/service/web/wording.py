@@ -49,11 +49,12 @@ LEFT_OUT = {
 
 
 def figure(value: float | None, unit: str, digits: int = 0) -> str:
+    """A number with its unit, or "not known"."""
     return "not known" if value is None else f"{value:z,.{digits}f} {unit}"
 
 
 def percent(share: float) -> str:
-    """Rounded down, so that nearly all is never shown as all."""
+    """A share as a percentage, rounded down so that nearly all is never shown as all."""
     return f"{int(round(100 * share, 6))}%"
 
 
@@ -68,11 +69,12 @@ def booked_words(time: str | None, zone: tzinfo) -> str:
 
 
 def is_repeated(at: datetime) -> bool:
+    """Whether a local time falls in the hour that is repeated when the clocks go back."""
     return at.replace(fold=0).utcoffset() != at.replace(fold=1).utcoffset()
 
 
 def detail_words(detail: Mapping[str, Any], zone: tzinfo) -> str:
-    """An entry in the record of changes."""
+    """The details of an entry in the record of changes, in words."""
 
     def words(value: object) -> str:
         if isinstance(value, str) and _TIME.fullmatch(value):
@@ -91,14 +93,17 @@ def detail_words(detail: Mapping[str, Any], zone: tzinfo) -> str:
 
 
 def spaced(word: object) -> str:
+    """A key with spaces for its underscores."""
     return str(word).replace("_", " ")
 
 
 def field_words(name: str) -> str:
+    """A field's name in words, without its unit."""
     return spaced(re.sub(r"_(m|deg|deg_min2?)$", "", name))
 
 
 def order_sentence(movement: Movement, verb: str) -> str:
+    """The sentence that says which tugs a movement needs. `verb` opens it."""
     fore, aft, count = movement.fore, movement.aft, movement.tug_count
     if movement.status is Status.NOT_ASSESSED:
         return "No order can be given: do not take this for calm."

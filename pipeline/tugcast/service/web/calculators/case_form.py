@@ -29,6 +29,8 @@ _PASTE = "Paste it with its header from a spreadsheet, or choose a CSV or XLSX f
 
 @dataclass(frozen=True)
 class Section:
+    """The inputs for one model of a calculator's case, under a heading."""
+
     title: str
     about: str
     inputs: list[Input]
@@ -51,12 +53,14 @@ def _repeats(form: Form, name: str) -> list[str]:
 
 
 def add_repeat(form: Form, name: str) -> None:
+    """Add a blank section for one more item of a repeated field."""
     form.values[f"{name}[{len(_repeats(form, name)) + 1}]."] = ""
 
 
 def sections(
     model: type[Case], form: Form, prefix: str = "", title: str = "", is_optional: bool = False
 ) -> Iterator[Section]:
+    """The form's sections for a model, followed by those of the models within it."""
     inputs, later = [], list[Section]()
     for name, field in model.model_fields.items():
         part = inner_model(field.annotation)
@@ -128,7 +132,10 @@ def _as_table(part: Columns | CrossCurves) -> str:
 
 
 class CaseReader:
-    """Faults are left on the form. A table from a file is copied into it, and so is kept."""
+    """Reads a calculator's case from a form and its files.
+
+    Faults are left on the form. A table from a file is copied into it, and so is kept.
+    """
 
     def __init__(self, form: Form, files: Mapping[str, SavedFile]) -> None:
         self._form, self._files = form, files
@@ -193,14 +200,14 @@ class CaseReader:
 
 
 def with_labels(model: type[Case], text: str) -> str:
-    """In place of the names of keys."""
+    """Text with the form's labels in place of the names of keys."""
     inputs = [each for section in sections(model, Form()) for each in section.inputs]
     labels = {each.name.rpartition(".")[2]: f"'{each.label}'" for each in reversed(inputs)}
     return re.sub(r"\w+_\w+", lambda key: labels.get(key[0], key[0]), text)
 
 
 def refuse(model: type[Case], form: Form, place: str, fault: str) -> None:
-    """Beside its input, if it has one."""
+    """Put a fault on the form, beside its input if it has one."""
     every, fault = list(sections(model, form)), with_labels(model, fault)
     for section in every:
         for each in section.inputs:

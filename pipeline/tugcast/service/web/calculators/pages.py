@@ -53,11 +53,13 @@ def _page(
 
 @router.get("")
 def calculators_page(request: Request, caller: Calling) -> Response:
+    """The list of calculators."""
     return render(request, "pages/calculators.html", caller, calculators=CALCULATORS)
 
 
 @router.get("/progress")
 def get_progress(caller: Calling, job: str) -> dict[str, object]:
+    """How far one of the caller's calculations has got."""
     return _progress.get((caller.name, job), {})
 
 
@@ -65,6 +67,7 @@ def get_progress(caller: Calling, job: str) -> dict[str, object]:
 def calculator_page(
     request: Request, caller: Calling, name: str, example: bool = False
 ) -> Response:
+    """A calculator's form, blank or filled with its example."""
     calculator = _named(name)
     form = Form(case_form.filled_with(calculator.example) if example else {})
     return _page(request, caller, calculator, form)
@@ -72,6 +75,7 @@ def calculator_page(
 
 @router.post("/{name}")
 def work_out(request: Request, caller: Calling, name: str, sent: Sent) -> Response:
+    """Run a calculator on what was sent, and show its answer or the faults."""
     calculator, form = _named(name), Form.of(sent)
     files = {
         key: SavedFile(Path(file[0]), file[1]) for key in sent if (file := uploaded(sent, key))

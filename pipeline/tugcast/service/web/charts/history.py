@@ -26,6 +26,7 @@ def turning_points(answers: Sequence[Row[Any]]) -> list[Row[Any]]:
 
 
 def history_panel(answers: Sequence[Row[Any]], zone: tzinfo) -> Panel | None:
+    """A chart of the required pull in each run. None with fewer than two runs."""
     if len(answers) < 2:
         return None
     pulls_t = [answer.required_pull_t for answer in answers]

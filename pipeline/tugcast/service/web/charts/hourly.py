@@ -21,7 +21,10 @@ _NO_FORECAST = ("unknown", "no forecast")
 
 @dataclass(frozen=True)
 class Panel:
-    """`keys` are the style and meaning of each line. `readings` are the words for each hour."""
+    """One titled chart.
+
+    `keys` are the style and meaning of each line. `readings` are the words for each hour.
+    """
 
     title: str
     svg: Markup
@@ -51,6 +54,7 @@ def _range(values: Known, unit: str) -> str:
 
 
 def weather_panels(details: Details, basin: BasinConditions, axis: TimeAxis) -> list[Panel]:
+    """The charts of a basin's wind, current and tide."""
     hours = _Hours(details.hours, axis)
     return [_wind(basin, hours), _current(basin, hours), _tide(basin, hours)]
 
@@ -120,6 +124,7 @@ def _uncounted(times: list[datetime], movements: Sequence[Movement]) -> list[boo
 
 
 def tugs_panel(details: Details, axis: TimeAxis, movements: Sequence[Movement]) -> Panel:
+    """A chart of the tugs needed and in service, by the hour."""
     hours, uncounted = _Hours(details.hours, axis), _uncounted(details.hours, movements)
     needed, present = hours(details.tugs_needed), hours(details.tugs_in_service)
     plot, short = Plot(72, [*needed, *present], least_top=3), False
@@ -148,6 +153,7 @@ def tugs_panel(details: Details, axis: TimeAxis, movements: Sequence[Movement]) 
 def pull_panel(
     times: list[datetime], pull: PullByHour, axis: TimeAxis, has_ensemble: bool
 ) -> Panel:
+    """A chart of one movement's required pull against that of the free tugs, by the hour."""
     hours = _Hours(times, axis)
     required, free, low, high = map(hours, (pull.required_t, pull.free_t, pull.low_t, pull.high_t))
     plot, xs = Plot(200, [*required, *free, *high]), stairs(hours.edges)
@@ -172,7 +178,7 @@ def pull_panel(
 
 
 def readout(times: list[datetime], panels: Sequence[Panel], axis: TimeAxis) -> list[list[object]]:
-    """For the pointer: each shown hour's place, then its lines of text."""
+    """What the pointer shows at each hour: its place, then its lines of text."""
     return [
         [
             axis.x(at),

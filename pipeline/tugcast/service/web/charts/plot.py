@@ -16,7 +16,10 @@ _PIXELS_PER_TICK = 24
 
 
 def tag(name: str, inner: str = "", **attributes: object) -> Markup:
-    """Its text and attributes are escaped. Write `class` as `class_`, and a hyphen as `_`."""
+    """An SVG or HTML element.
+
+    Its text and attributes are escaped. Write `class` as `class_`, and a hyphen as `_`.
+    """
     written = Markup("").join(
         Markup(' {}="{}"').format(key.rstrip("_").replace("_", "-"), _short(value))
         for key, value in attributes.items()
@@ -30,6 +33,7 @@ def _short(value: object) -> object:
 
 
 def share(x: float) -> str:
+    """A place across the chart, as a percentage."""
     return f"{x:.2f}%"
 
 
@@ -42,7 +46,10 @@ def runs(flags: Iterable[bool]) -> Iterator[range]:
 
 
 class Plot:
-    """Its scale holds zero and all of `values`. An unknown value breaks a line: it is no zero."""
+    """A chart that is being drawn.
+
+    Its scale holds zero and all of `values`. An unknown value breaks a line: it is no zero.
+    """
 
     def __init__(self, height: int, values: Iterable[float | None], least_top: float = 1) -> None:
         known = [0, least_top, *(value for value in values if value is not None)]
@@ -78,13 +85,13 @@ class Plot:
         self._under.append(tag("rect", "", **box, class_=style))
 
     def gaps(self, edges: Sequence[float], values: Known) -> None:
-        """`edges` are one more than the values, and enclose them."""
+        """Shade the unknown values. `edges` are one more than the values, and enclose them."""
         for piece in runs(value is None for value in values):
             low, high = self._ticks[0], self._ticks[-1]
             self.bar(edges[piece.start], edges[piece.stop], low, high, "unknown")
 
     def mark(self, x: float, y: float, inner: Markup, style: str | None = None) -> None:
-        """`inner` is drawn in pixels around that place."""
+        """Draw `inner`, which is in pixels, around a place on the chart."""
         self._over.append(tag("svg", inner, x=share(x), y=y, class_=style))
 
     def label(self, x: float, words: str, style: str | None = None) -> None:
@@ -111,7 +118,7 @@ class Plot:
 
 
 def doubled(values: Known) -> list[float | None]:
-    """For a line that keeps each value between two edges."""
+    """Each value twice, for a line that keeps it between two edges."""
     return [value for value in values for _ in range(2)]
 
 

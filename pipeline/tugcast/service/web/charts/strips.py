@@ -14,6 +14,7 @@ _ROOM = ((3.0, ""), (1.0, " narrow"), (0.0, " sliver"))
 
 
 def strip(movement: Movement, axis: TimeAxis) -> Markup:
+    """A movement's windows as a row of blocks, with its booked time marked."""
     blocks = [_block(window, axis) for window in movement.windows] or [
         _placed("b not_assessed", 0, 100, STATUSES[Status.NOT_ASSESSED], "? not assessed")
     ]

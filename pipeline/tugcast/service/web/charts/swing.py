@@ -26,7 +26,10 @@ _LEAST_T, _LEAST_KN = 0.5, 0.05
 
 @dataclass(frozen=True)
 class SwingView:
-    """`captions` has the figures of each step. It opens at `worst`, the step of most pull."""
+    """The pictures of one swing.
+
+    `captions` has the figures of each step. It opens at `worst`, the step of most pull.
+    """
 
     ends: list[Panel]
     plan: Markup
@@ -35,6 +38,7 @@ class SwingView:
 
 
 def swing_view(steps: SwingSteps, diameter_m: float) -> SwingView:
+    """Draw a swing: each end's pull at every step, and the ship in its basin."""
     totals = [fore + aft for fore, aft in zip(steps.fore.pull_t, steps.aft.pull_t, strict=True)]
     worst = totals.index(max(totals))
     reach = [
@@ -89,7 +93,7 @@ def _caption(steps: SwingSteps, n: int) -> dict[str, str]:
 
 
 def _toward(bearing_deg: float) -> complex:
-    """On the page, where north is up and y runs down."""
+    """A bearing as a direction on the page, where north is up and y runs down."""
     return complex(math.sin(math.radians(bearing_deg)), -math.cos(math.radians(bearing_deg)))
 
 

@@ -23,6 +23,8 @@ class Division:
 
 @dataclass(frozen=True)
 class TimeAxis:
+    """The span of time across a page's charts: the whole run, or one day of it."""
+
     start_s: float
     end_s: float
     zone: ZoneInfo
@@ -47,7 +49,7 @@ class TimeAxis:
         return [first + n * DAY for n in range((last - first).days + 1)]
 
     def x(self, at: datetime) -> float:
-        """A percentage of the width, which is outside 0 to 100 for a time that is not shown."""
+        """A time's place as a percentage of the width: outside 0 to 100 if it is not shown."""
         return round(100 * (at.timestamp() - self.start_s) / (self.end_s - self.start_s), 3)
 
     def holds(self, at: datetime | None) -> bool:
