@@ -22,6 +22,8 @@ _FILL_FROM = 999.0
 
 
 class Fault(IntEnum):
+    """What is wrong with a value, from nothing to the worst."""
+
     NONE = 0
     MISSING = 1
     ALL_ZERO = 2
@@ -42,7 +44,7 @@ class Placement:
 
 
 class Field:
-    """Values shaped (member, time, layer, node).
+    """One quantity's values on one grid, shaped (member, time, layer, node).
 
     A node that never has a value is land. One that only sometimes lacks it is damaged, and spoils
     every point that leans on it.
@@ -83,13 +85,13 @@ class Field:
         self._values = np.where(self._faults, np.nan, np.take_along_axis(values, source, axis=2))
 
     def nearest_wet_m(self) -> float:
-        """How far from the area's centre the value for it comes: 0 if its own cell is wet."""
+        """The distance from the area's centre to the cell that serves it: 0 if its own is wet."""
         if not self.wet.any():
             return np.inf
         return self.place(np.zeros(1, dtype=np.complex128)).moved_m
 
     def place(self, points_m: Vectors) -> Placement:
-        """Weights that leave land out. There must be a wet node."""
+        """The nodes and weights for some points, leaving land out. There must be a wet node."""
         points_m = np.append(points_m, 0)
         nodes, weights = self._grid.stencil(points_m)
         wet_weights = weights * self.wet[nodes]
@@ -138,7 +140,7 @@ class Field:
 
 
 def with_speed(vectors: Vectors, speed: Floats, fallback: Callable[[], Vectors]) -> Vectors:
-    """Stretch vectors to a speed, since a mean of winds that differ in direction is too short.
+    """The vectors stretched to a speed, since a mean of winds from two directions is too short.
 
     Where they cancel altogether, the direction is that which `fallback` gives.
     """

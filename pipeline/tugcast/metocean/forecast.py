@@ -17,10 +17,11 @@ _NO_SOURCE = -1
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """`values` is shaped (member, start, step, station), NaN where no source has one.
+    """One quantity at the places and times of a probe, from whichever source has it.
 
-    `supplier`, shaped (start, step), indexes the forecast's sources. A wind sample has `gust_ms`
-    from the source that gave the wind, 0 where it has none.
+    `values` is shaped (member, start, step, station), NaN where no source has one. `supplier`,
+    shaped (start, step), indexes the forecast's sources. A wind sample has `gust_ms` from the
+    source that gave the wind, 0 where it has none.
     """
 
     values: Vectors
@@ -31,7 +32,11 @@ class Sample:
 
 @dataclass(frozen=True)
 class Forecast:
-    """`mean_sea_level_m` is above chart datum, to which every level is brought."""
+    """All the sources around one basin, in order of preference.
+
+    `mean_sea_level_m` is the height of mean sea level above chart datum, to which every level is
+    brought. `at_s` is the time from which a model run's age is counted.
+    """
 
     sources: Sequence[Loaded]
     mean_sea_level_m: float = 0.0
@@ -107,7 +112,7 @@ class Forecast:
 
 
 def _is_known(values: Floats | Vectors) -> Flags:
-    """By start and step, in every member and at every station. NaN carries through a sum."""
+    """Whether every member and station has a value, shaped (start, step)."""
     return np.asarray(np.isfinite(values.sum(axis=(0, 3))))
 
 

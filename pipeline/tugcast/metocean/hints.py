@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Hints:
-    """Each is the key of the same name in a [[forecast]] entry; see docs/forecasts.md."""
+    """The settings that say how to read a source's files.
+
+    Each is the key of the same name in a [[forecast]] entry; see docs/forecasts.md.
+    """
 
     variables: Mapping[str, str] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)

@@ -18,7 +18,7 @@ OTHER_HALF = {
 
 
 def combine(quantity: Quantity, halves: dict[Part, Vectors]) -> tuple[Part, Vectors]:
-    """The whole if both halves are there, else the one that is."""
+    """A vector made of its two halves, or the one half that is there, with which part it is."""
     if Part.U in halves and Part.V in halves:
         values = halves[Part.U] + halves[Part.V]
         return Part.WHOLE, np.abs(values) + 0j if quantity is Quantity.GUST else values
@@ -29,7 +29,7 @@ def combine(quantity: Quantity, halves: dict[Part, Vectors]) -> tuple[Part, Vect
 
 
 def join(quantity: Quantity, patches: Sequence[Patch]) -> tuple[list[Patch], list[Patch]]:
-    """The whole patches, and the halves that found no other half."""
+    """The patches with halves and members joined: the whole ones, and the halves left alone."""
     whole, lone = [], []
     for run in grouped(patches, lambda patch: (patch.place, patch.issued_s, patch.rank)):
         complete = [patch for patch in run if patch.part is Part.WHOLE]
@@ -45,6 +45,7 @@ def join(quantity: Quantity, patches: Sequence[Patch]) -> tuple[list[Patch], lis
 
 
 def grouped(patches: Iterable[Patch], key: Callable[[Patch], Hashable]) -> list[list[Patch]]:
+    """The patches in groups of equal key, in order of first appearance."""
     groups: dict[Hashable, list[Patch]] = {}
     for patch in patches:
         groups.setdefault(key(patch), []).append(patch)

@@ -20,9 +20,10 @@ from tugcast.units import HOUR_S
 
 @dataclass
 class Loaded:
-    """What a source gave. `checksums` are of the values read, so that cost follows the basin.
+    """What one source gave around one area: a series for each quantity, and its problems.
 
-    `lacks` says why there is no series of a quantity.
+    `lacks` says why there is no series of a quantity. `checksums` are of the values read, not of
+    whole files, so that their cost follows the basin's size.
     """
 
     source: Source
@@ -111,7 +112,10 @@ def _drop_stale(gathered: Gathered, source: Source, at_s: float) -> None:
 
 
 def gather(name: str, files: dict[str, Contents], request: Request) -> Gathered:
-    """Every quantity but the gust ends with patches, or a problem, or both."""
+    """The whole patches of each quantity in a source's files, and the problems met.
+
+    Every quantity but the gust ends with patches, or a problem, or both.
+    """
     gathered = Gathered({}, {})
     needed = [quantity for quantity in request.quantities if quantity is not Quantity.GUST]
     for quantity in request.quantities:

@@ -19,6 +19,8 @@ Location = Path | str
 
 
 class Quantity(StrEnum):
+    """What a forecast can give: wind, gust, current or water level."""
+
     WIND = "wind"
     GUST = "gust"
     CURRENT = "current"
@@ -26,6 +28,8 @@ class Quantity(StrEnum):
 
 
 class Part(StrEnum):
+    """Which part of a quantity a variable holds: all of it, or one half of a vector."""
+
     WHOLE = "whole"
     U = "u"
     V = "v"
@@ -51,7 +55,7 @@ class Area:
         return np.asarray(self.east_m(lon_deg) + 1j * self.north_m(lat_deg))
 
     def degrees(self, positions_m: Vectors) -> tuple[Floats, Floats]:
-        """Longitudes and latitudes."""
+        """The longitudes and latitudes of positions in the area."""
         return (
             self.lon_deg + positions_m.real / self.east_m_per_deg,
             self.lat_deg + positions_m.imag / DEGREE_M,
@@ -78,6 +82,8 @@ class Request:
 
 
 class Grid(Protocol):
+    """The nodes of a file's grid around an area, and how to interpolate between them."""
+
     @property
     def nodes_m(self) -> Vectors:
         """The position of each node in the area."""
@@ -127,23 +133,30 @@ class Patch:
 
     @property
     def place(self) -> tuple[bytes, bytes]:
-        """Equal for patches on the same nodes and layers."""
+        """A key that is equal for patches on the same nodes and layers."""
         return self.grid.nodes_m.tobytes(), self.depths_m.tobytes()
 
 
 class ModelFile(Protocol):
+    """One open forecast file, from which each quantity can be read around the request's area."""
+
     def read(self, quantity: Quantity) -> list[Patch]:
-        """Nothing if the file lacks the quantity; `InputError` if it cannot be read for certain."""
+        """The file's patches of a quantity: none if it lacks it.
+
+        Raises `InputError` if the quantity is there but cannot be read for certain.
+        """
 
     def names(self) -> list[str]:
         """The variables in the file, for a message."""
 
 
 class Reader(Protocol):
+    """The reader of one file format. `name` is the format's, for messages."""
+
     name: str
 
     def recognises(self, path: Path, first_bytes: bytes) -> bool:
         """Whether the file is in this reader's format."""
 
     def open(self, path: Path, request: Request) -> AbstractContextManager[ModelFile]:
-        """Raises `InputError`, without the file's name, if the file is damaged."""
+        """Open the file. Raises `InputError`, without the file's name, if it is damaged."""

@@ -44,7 +44,10 @@ def with_members(values: Values, count: int) -> Values:
 
 
 class Series:
-    """Built from at least one patch. Files on the same grid share a `Field`."""
+    """One quantity from one source around one basin, with its files joined in time.
+
+    It is built from at least one patch. Patches on the same grid share a `Field`.
+    """
 
     def __init__(self, quantity: Quantity, source: Source, patches: Sequence[Patch]) -> None:
         self.quantity, self.source = quantity, source
@@ -95,7 +98,7 @@ class Series:
         return Field(self.quantity, first.grid, first.depths_m, values, zeros_are_real=real)
 
     def tide_warnings(self) -> list[str]:
-        """Where the source is too sparse or too coarse to hold the tide in a basin."""
+        """Warnings that the source is too sparse or too coarse to hold the tide in a basin."""
         if self.quantity not in _COARSE_FROM_M:
             return []
         texts = []
@@ -124,7 +127,7 @@ class Series:
         return values, self._assumptions(placements, probe.draft_m)
 
     def sample_scalars(self, probe: Probe) -> Floats:
-        """As `sample`, in half the memory, for a quantity that has no direction."""
+        """The values of a quantity that has no direction, shaped as those of `sample`."""
         if not self.fields:
             return self.sample(probe)[0].real
         return self._scalars(*self._at_points(probe)[:2])

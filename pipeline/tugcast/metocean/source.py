@@ -12,7 +12,10 @@ _LONGEST_STEP_H = {Quantity.WIND: 12, Quantity.GUST: 12, Quantity.CURRENT: 24, Q
 
 @dataclass(frozen=True)
 class Source:
-    """The settings are those of a port file's [[forecast]] entry, in docs/forecasts.md."""
+    """A set of forecast files, with the settings for reading them.
+
+    The settings are those of a port file's [[forecast]] entry, in docs/forecasts.md.
+    """
 
     name: str
     paths: tuple[Location, ...]

@@ -11,10 +11,11 @@ from tugcast.metocean.timeline import Timeline
 
 
 class TimeWeights:
-    """Times shaped (start, step). Each step has its own place, unless there is only one.
+    """The weights that interpolate from a forecast's steps to times shaped (start, step).
 
-    Values come shaped (member, time, place, station) and leave as (member, start, step, station).
-    In memory the start is innermost, which keeps NumPy's loops long in all that follows.
+    Each step has its own place, unless there is only one. Values come shaped (member, time, place,
+    station) and leave as (member, start, step, station). In memory the start is innermost, which
+    keeps NumPy's loops long in all that follows.
     """
 
     def __init__(self, timeline: Timeline, times_s: Floats, places: int) -> None:
@@ -33,7 +34,7 @@ class TimeWeights:
         return self._in_blocks(known, of_rows)
 
     def period_maximum(self, known: Floats) -> Floats:
-        """The highest gust since the last step may have come at any time since."""
+        """Interpolate gusts that are each the highest since the step before, so hold throughout."""
 
         def of_rows(rows: Floats) -> Floats:
             highest = np.fmax(self._between(rows), rows.take(self._after, axis=1))
@@ -43,7 +44,7 @@ class TimeWeights:
 
     @cached_property
     def _share_of_parts(self) -> Floats:
-        """Scaling a vector's two parts as reals is quicker than a complex product."""
+        """The share twice over: scaling a vector's two parts is quicker than a complex product."""
         return self._share.repeat(2, axis=1)
 
     def _between(self, rows: Values) -> Values:

@@ -38,7 +38,7 @@ def newest_steps(patches: Sequence[Patch]) -> list[Flags]:
 
 
 def newest_issue_s(patches: Sequence[Patch]) -> float:
-    """Where a file does not say when its model was run, its first step stands for that."""
+    """The time of the newest model run. Where a file gives none, its first step stands for it."""
     return max(patch.issued_s or patch.span_s[0] for patch in patches)
 
 
@@ -72,7 +72,7 @@ def find_holes(times_s: Floats, longest_step_s: float) -> Flags:
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """Rising times, at least one, and whether each interval between them is a hole."""
+    """A forecast's rising times, at least one, and whether each interval between is a hole."""
 
     times_s: Floats
     holes: Flags
@@ -91,6 +91,6 @@ class Timeline:
 
     @cached_property
     def _lengths_s(self) -> Floats:
-        """Of the interval up to each step, and of that after the last: NaN with no cover."""
+        """The length of the interval up to each step, and after the last: NaN with no cover."""
         lengths_s = np.where(self.holes, np.nan, np.diff(self.times_s))
         return np.concatenate([[np.nan], lengths_s, [np.nan]])

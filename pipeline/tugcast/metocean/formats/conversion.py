@@ -33,7 +33,10 @@ def make_patch(
     hints: Hints,
     usual_datum: str = datums.MEAN_SEA_LEVEL,
 ) -> Patch:
-    """`numbers` are as the file has them, shaped (member, time, layer, node)."""
+    """A patch in SI, by true north, from the variables that were found for a quantity.
+
+    `numbers` are as the file has them, shaped (member, time, layer, node).
+    """
     reading = _Reading(quantity, cut, hints)
     halves = {part: reading.convert(part, found[part], numbers[part]) for part in found}
     part, values = combine(quantity, halves)
@@ -62,6 +65,7 @@ def _rank(quantity: Quantity, item: Item) -> float:
 
 
 def noting(patch: Patch, *, recognised: str = "", assumed: str = "") -> Patch:
+    """The patch with one more note of what was recognised, or of what was assumed."""
     return replace(
         patch,
         recognised=(*patch.recognised, *filter(None, [recognised])),

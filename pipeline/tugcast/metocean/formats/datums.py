@@ -14,6 +14,7 @@ _WORDS = {
 
 
 def datum_in(description: str) -> str | None:
+    """The datum that some words name: `CHART`, `MEAN_SEA_LEVEL`, `OTHER`, or None."""
     words = " ".join(re.findall(r"[a-z0-9]+", description.lower()))
     found = (datum for datum, pattern in _WORDS.items() if re.search(rf"\b({pattern})\b", words))
     return next(found, OTHER if "reference datum" in words else None)

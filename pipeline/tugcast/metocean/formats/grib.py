@@ -26,6 +26,8 @@ _HIGHEST_M = 200
 
 
 class GribReader:
+    """The reader of GRIB editions 1 and 2."""
+
     name = "GRIB"
 
     def recognises(self, path: Path, first_bytes: bytes) -> bool:
@@ -65,7 +67,7 @@ def _messages(eccodes: ModuleType, path: Path) -> Generator[Message, None, None]
 
 @dataclass(frozen=True, eq=False)
 class _Field:
-    """`numbers` is None at a time that is not wanted."""
+    """One message's values in the cut. `numbers` is None at a time that is not wanted."""
 
     item: Item
     cut: Cut

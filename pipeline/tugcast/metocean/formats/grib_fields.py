@@ -44,6 +44,8 @@ _PROJECTIONS = ("lambert", "lambert_lam", "polar_stereographic", "mercator")
 
 
 class Message:
+    """One GRIB message: a parameter on one grid, at one level and time."""
+
     def __init__(self, eccodes: ModuleType, handle: int) -> None:
         self._eccodes, self._handle = eccodes, handle
 
@@ -79,7 +81,7 @@ class Message:
         )
 
     def _is_plain_value(self, standard_name: str) -> bool:
-        """An ensemble's spread or a probability has the same parameter number as the wind."""
+        """Whether it is no spread or probability, which have the wind's own parameter number."""
         statistic = self.get("derivedForecast", 0) > 1 or self.get("dataType") == "es"
         share = any(self.get(key) is not None for key in ("probabilityType", "percentileValue"))
         steps = ("instant", "avg", *("max", "accum") * ("gust" in standard_name))
@@ -94,14 +96,14 @@ class Message:
         return math.nan
 
     def depth_m(self) -> float | None:
-        """Of a current; None on a level that is no depth."""
+        """The depth of a current; None on a level that is no depth."""
         level_type = self.get("typeOfLevel")
         if level_type == "depthBelowSea":
             return float(self.get("level"))
         return None if level_type.startswith(("hybrid", "sigma", "oceanModel", "iso")) else 0.0
 
     def time_s(self, kind: str) -> float:
-        """`kind` is 'data' for the time of the run, or 'validity'."""
+        """The time of the model run if `kind` is 'data', or of the values if 'validity'."""
         text = f"{self.get(f'{kind}Date'):08}{self.get(f'{kind}Time'):04}"
         try:
             return datetime.strptime(text, "%Y%m%d%H%M").replace(tzinfo=UTC).timestamp()
@@ -148,7 +150,7 @@ class Message:
         return cut, (line * length + along).ravel()
 
     def _axes(self) -> tuple[Floats, Floats]:
-        """From the end points, since writers round the increments or get their sign wrong."""
+        """Latitudes and longitudes from the end points, since writers get the steps wrong."""
         (lat_0, lat_1), (lon_0, lon_1) = (
             [self.get(f"{axis}Of{end}GridPointInDegrees") for end in ("First", "Last")]
             for axis in ("latitude", "longitude")

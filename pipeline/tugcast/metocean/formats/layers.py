@@ -11,7 +11,10 @@ from tugcast.metocean.reader import Patch
 
 
 def to_fixed_depths(patch: Patch, below_surface_m: Floats, down_to_m: float) -> Patch:
-    """`below_surface_m` broadcasts against the values, and is NaN where there is no such layer.
+    """The patch with its layers interpolated to every metre from the surface to `down_to_m`.
+
+    `below_surface_m` broadcasts against the values, shaped (member, time, layer, node), and is NaN
+    where there is no such layer.
 
     Under a column's deepest layer its mean holds: the slow water on the model's bed says nothing
     of a basin that is dredged deeper than the model knows.
@@ -50,7 +53,10 @@ def to_fixed_depths(patch: Patch, below_surface_m: Floats, down_to_m: float) -> 
 def by_elevation(
     patch: Patch, elevation_m: Floats, surface_m: Floats | float, down_to_m: float
 ) -> Patch:
-    """For layers at heights above a datum, of which those out of the water have no value."""
+    """As `to_fixed_depths`, for layers at heights above a datum.
+
+    Layers that are out of the water have no value.
+    """
     wet_m = np.where(np.isnan(patch.values), np.nan, elevation_m)
     top_m = np.fmax(surface_m, np.fmax.reduce(wet_m, axis=2, keepdims=True))
     return to_fixed_depths(patch, top_m - wet_m, down_to_m)

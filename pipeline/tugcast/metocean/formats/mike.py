@@ -38,6 +38,8 @@ _CURRENT_WORDS |= {"depth", "averaged", "water", "east", "north", "eastward", "n
 
 
 class MikeReader:
+    """The reader of DHI's MIKE files."""
+
     name = "MIKE dfsu or dfs2"
 
     def recognises(self, path: Path, first_bytes: bytes) -> bool:
@@ -62,7 +64,7 @@ class MikeReader:
 
 
 def _describe(info: Any) -> Item:
-    """By type, and by name too: wave and wind vectors carry the same type as the current."""
+    """What an item is, by type and by name: waves and wind have the same type as the current."""
     kind, name = info.Quantity.Item.name, plain(info.Name)
     words = set(name.split("_"))
     # MIKE 21 gives its water depth the type of a water level.

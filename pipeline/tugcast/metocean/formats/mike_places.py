@@ -19,9 +19,10 @@ _SPECTRA = (2002, 2003)
 
 @dataclass(frozen=True, eq=False)
 class MikePlace:
-    """`elements`, shaped (layer, node), indexes an item's values; -1 is under the bed.
+    """The cut of a MIKE file, and where its values are in each item.
 
-    `corners`, shaped (layer, node, corner), indexes the heights of a layered mesh's nodes.
+    `elements`, shaped (layer, node), indexes an item's values; -1 is under the bed. `corners`,
+    shaped (layer, node, corner), indexes the heights of a layered mesh's nodes.
     """
 
     cut: Cut
@@ -41,6 +42,7 @@ def _frame(dfs: Any, request: Request) -> Frame:
 
 
 def grid_place(dfs: Any, request: Request) -> MikePlace:
+    """The cut of a dfs2 grid around the request's area."""
     axis, projection = dfs.ItemInfo[0].SpatialAxis, dfs.FileInfo.Projection
     if axis.Dimension != 2:
         raise InputError("it is neither a dfsu mesh nor a dfs2 grid. Export one of those, or CSV.")
@@ -72,7 +74,10 @@ def grid_place(dfs: Any, request: Request) -> MikePlace:
 
 
 def mesh_place(dfs: Any, request: Request) -> MikePlace:
-    """From the static items, since mikecore's own mesh takes an object for every element."""
+    """The cut of a dfsu mesh around the request's area.
+
+    It is read from the static items, since mikecore's own mesh takes an object for every element.
+    """
     header = dfs.FileInfo.CustomBlocks[0]
     dimensions, layered = header[2], header[3] > 0
     if (dimensions, layered) not in ((2, False), (3, True)) or dfs.FileInfo.DataType in _SPECTRA:

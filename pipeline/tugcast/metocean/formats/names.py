@@ -8,7 +8,7 @@ Spelling = dict[Part, str]
 
 
 def plain(name: str) -> str:
-    """'U-component of wind' and 'u_component_of_wind' are the same name."""
+    """A name in lower case with underscores: 'U-component of wind' is 'u_component_of_wind'."""
     return re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
 
 
@@ -138,4 +138,5 @@ _QUANTITY_OF = {
 
 
 def quantity_of(standard_name: str) -> Quantity | None:
+    """The quantity that a CF standard name belongs to, if any."""
     return _QUANTITY_OF.get(standard_name)

@@ -27,7 +27,10 @@ _FIRST_BYTES = 16_384
 
 @dataclass
 class Contents:
-    """`names` are all the file's variables. A problem does not name the file."""
+    """What one file gave: each quantity's patches, or its problem.
+
+    A problem does not name the file. `names` are all the file's variables.
+    """
 
     patches: dict[Quantity, list[Patch]] = field(default_factory=dict)
     problems: dict[Quantity, str] = field(default_factory=dict)
@@ -35,11 +38,12 @@ class Contents:
 
 
 def shown(location: Location) -> str:
-    """For messages and records: an address without anything in it that may be secret."""
+    """A location as messages and records give it: an address loses whatever may be secret."""
     return normpath(location) if isinstance(location, Path) else without_secrets(location)
 
 
 def read_file(location: Location, request: Request) -> Contents:
+    """Read the requested quantities from one file or address. Problems are returned."""
     contents = Contents()
     try:
         if isinstance(location, Path):

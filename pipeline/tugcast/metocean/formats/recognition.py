@@ -44,14 +44,14 @@ def role(quantity: Quantity, part: Part) -> str:
 
 
 def distance_from_10_m(height_m: float | None) -> float:
-    """For ranking wind levels. One that is stated to be 10 m beats one that is silent."""
+    """How far a wind's level is from 10 m, for ranking. A stated 10 m beats an unstated height."""
     if height_m is None:
         return 1e-6
     return abs(math.log(height_m / 10)) if height_m > 0 else math.inf
 
 
 def recognise(items: Sequence[Item], quantity: Quantity, hints: Hints) -> Found:
-    """Both halves of a vector where the file has them, else one, else nothing."""
+    """The variables that hold a quantity: both halves of a vector, else one, else none."""
     named = {part: hints.variables.get(role(quantity, part)) for part in Part}
     if any(named.values()):
         return _named(items, {part: name for part, name in named.items() if name})
@@ -86,7 +86,7 @@ def recognise(items: Sequence[Item], quantity: Quantity, hints: Hints) -> Found:
 
 
 def _sounds_like_gust(item: Item) -> bool:
-    """Gusts go by many names, and one left unread would give too few tugs."""
+    """Whether a variable seems to be a gust. One left unread would give too few tugs."""
     words = f"{_alias(item)}_{names.plain(item.description)}"
     is_speed = not item.units or si_factor(item.units, SPEED) is not None
     return is_speed and bool(_GUST.search(words)) and not _NOT_GUST.search(words)
@@ -127,7 +127,7 @@ def _lowest(items: list[Item]) -> list[Item]:
 
 
 def _named(items: Sequence[Item], wanted: dict[Part, str]) -> Found:
-    """A file may hold one of the names, or none: a source can spread them over its files."""
+    """The variables that the settings name. Some may be in another file of the source."""
     found = {}
     for part, name in wanted.items():
         exact = [item for item in items if item.name == name]

@@ -29,6 +29,8 @@ _GRID, _POINTS = 2, 3
 
 
 class S111Reader:
+    """The reader of IHO S-111 surface currents."""
+
     name = "S-111"
 
     def recognises(self, path: Path, first_bytes: bytes) -> bool:
@@ -100,7 +102,7 @@ class _S111File:
         return [replace(noting(patch, assumed=doubt), ages=forecast)]
 
     def _cut(self, instance: Any) -> Cut:
-        """From the origin and spacing: the bounding box is often wrong."""
+        """The cut of an instance, from its origin and spacing: its bounding box is often wrong."""
         root, given, area = self._file.attrs, instance.attrs, self._request.area
         code = int(root.get("horizontalCRS", root.get("horizontalDatumValue", 4326)))
         frame = Frame(self._request.hints.crs or (None if code == 4326 else f"EPSG:{code}"))

@@ -29,5 +29,6 @@ DURATION = {
 
 
 def si_factor(units: str, known: dict[str, float]) -> float | None:
+    """The factor from `units` to SI, by a table such as `SPEED`; None if they are not in it."""
     compact = re.sub(r"[\s_]", "", units.lower())
     return next((f for pattern, f in known.items() if re.fullmatch(pattern, compact)), None)

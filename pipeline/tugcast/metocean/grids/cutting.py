@@ -21,10 +21,11 @@ _SLACK = 1.05
 
 @dataclass(frozen=True, eq=False)
 class Cut:
-    """`picks` holds the file's indices along each horizontal axis; the nodes are their product.
+    """The part of a file's grid around an area, and where its nodes are in the file.
 
-    `x_axis` is the way the grid's x points at each node. `corners` gives the file's nodes around
-    each cell, padded with -1, where the values belong to cells.
+    `picks` holds the file's indices along each horizontal axis; the nodes are their product.
+    `x_axis`, shaped (node,), is the way the grid's x points at each node. Where values belong to
+    cells, `corners`, shaped (cell, corner), gives the file's nodes around each, padded with -1.
     """
 
     grid: Grid
@@ -37,7 +38,10 @@ class Cut:
 
 @dataclass(frozen=True)
 class Coordinates:
-    """`take` gives x and y at the product of one array of indices per axis."""
+    """The positions of a grid's nodes, read only when asked for.
+
+    `take` gives x and y at the product of one array of indices per axis.
+    """
 
     frame: Frame
     shape: tuple[int, ...]
@@ -80,25 +84,27 @@ def _kind(shape: str, frame: Frame) -> str:
 
 
 def _placed(positions_m: Vectors) -> Vectors:
-    """A node with no coordinates is put out of everyone's reach."""
+    """The positions as a flat array, with any node that has none put out of everyone's reach."""
     if not np.isfinite(positions_m).any():
         raise InputError("its coordinates are not degrees. If they are x and y, set crs.")
     return np.asarray(np.where(np.isfinite(positions_m), positions_m, 1e9).ravel())
 
 
 def cut_point() -> Cut:
+    """The cut of a series that has no position, and so holds everywhere."""
     assumed = ("one series stands for the whole basin",)
     return Cut(PointGrid(), (), np.ones(1, dtype=np.complex128), "a series at a point", assumed)
 
 
 def cut_regular(lat_deg: Floats, lon_deg: Floats, area: Area) -> Cut:
+    """The cut of a grid of parallels and meridians, whose axes are shaped (y,) and (x,)."""
     grid = cut_grid(lat_deg, lon_deg, area)
     x_axis = np.ones(grid.nodes_m.size, dtype=np.complex128)
     return Cut(grid, (grid.rows, grid.columns), x_axis, "a regular grid")
 
 
 def cut_projected(frame: Frame, x: Floats, y: Floats, area: Area) -> Cut:
-    """A grid with straight axes in a projection, or about a rotated pole."""
+    """The cut of a grid with straight axes in a projection, or about a rotated pole."""
     if not (np.isfinite(x).all() and np.isfinite(y).all()):
         raise InputError("its coordinates are missing. Export the file again.")
     along_x_m, along_y_m = frame.offsets_m(area, x, y)
@@ -109,7 +115,7 @@ def cut_projected(frame: Frame, x: Floats, y: Floats, area: Area) -> Cut:
 
 
 def cut_curvilinear(coordinates: Coordinates, area: Area) -> Cut:
-    """A grid with coordinates shaped (y, x)."""
+    """The cut of a grid whose coordinates are shaped (y, x)."""
     near = np.unravel_index(coordinates.near(area), coordinates.shape)
     picks = tuple(
         np.arange(max(indices.min() - 1, 0), min(indices.max() + 2, size))
@@ -145,7 +151,7 @@ def _sides_m(nodes_m: Vectors, triangles: Ints) -> Vectors:
 
 
 def cut_nodes(coordinates: Coordinates, area: Area, *, stations: bool = False) -> Cut:
-    """Nodes with no connectivity. `stations` are too far apart to interpolate between."""
+    """The cut of nodes with no connectivity. `stations` are too far apart to interpolate."""
     indices = coordinates.near(area)
     nodes_m = _placed(area.positions_m(*coordinates.degrees(indices)))
     x_axis = coordinates.frame.x_axis(*coordinates.take(indices))
@@ -182,9 +188,10 @@ def cut_mesh(
     on_cells: bool,
     centres: Coordinates | None = None,
 ) -> Cut | None:
-    """`polygons` gives the nodes of some cells, counted from 0 and padded with -1.
+    """The cut of an unstructured mesh, with values on its nodes or on its cells.
 
-    None if the connectivity does not belong to these nodes, as after careless subsetting.
+    `polygons` gives the nodes of some cells, shaped (cell, corner), counted from 0 and padded with
+    -1. The result is None if they do not belong to these nodes, as after careless subsetting.
     """
     is_near = np.zeros(nodes.shape[0] + 1, dtype=bool)
     is_near[nodes.near(area)] = True

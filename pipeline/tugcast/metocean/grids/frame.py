@@ -13,7 +13,7 @@ NO_CRS = 'its coordinates are x and y in an unknown system. Set crs, like crs = 
 
 
 class Frame:
-    """Longitude and latitude, or x and y in a CRS that pyproj knows."""
+    """A coordinate system: longitude and latitude, or x and y in a CRS that pyproj knows."""
 
     def __init__(self, crs: Any = None) -> None:
         self._transformer = None
@@ -28,7 +28,7 @@ class Frame:
             self.name = method if name in ("undefined", "unknown") else name
 
     def to_degrees(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
-        """Longitudes and latitudes; NaN for fill values."""
+        """The longitudes and latitudes of x and y; NaN for fill values."""
         if self._transformer is not None:
             x, y = (np.asarray(v) for v in self._transformer.transform(*np.broadcast_arrays(x, y)))
         real = (np.abs(y) <= 90.01) & (np.abs(x) <= 720)
@@ -63,13 +63,13 @@ class Frame:
 
 
 def displacement_m(start: tuple[Floats, Floats], end: tuple[Floats, Floats]) -> Vectors:
-    """From one (longitude, latitude) to another nearby."""
+    """The vector from one (longitude, latitude) to another nearby, as east + i north."""
     east_deg = ((end[0] - start[0] + 180) % 360 - 180) * np.cos(np.radians((start[1] + end[1]) / 2))
     return np.asarray(DEGREE_M * (east_deg + 1j * (end[1] - start[1])))
 
 
 def unit(vectors: Vectors) -> Vectors:
-    """NaN where there is no direction."""
+    """The vectors scaled to a length of 1; NaN where there is no direction."""
     return np.asarray(vectors * (1 / np.where(vectors == 0, np.nan, np.abs(vectors))))
 
 

@@ -13,12 +13,14 @@ _CANDIDATES = 12
 
 
 def kd_tree(points_m: Vectors) -> Any:
+    """A SciPy tree for finding the nearest of some points, shaped (point,)."""
     from scipy.spatial import KDTree
 
     return KDTree(as_pairs(points_m))
 
 
 def as_pairs(points_m: Vectors) -> Floats:
+    """Complex positions as real ones, with a last axis of (east, north)."""
     return np.stack([points_m.real, points_m.imag], axis=-1)
 
 
@@ -76,7 +78,7 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class MeshGrid:
-    """Linear within each triangle of nodes.
+    """A grid of triangles, shaped (triangle, 3), within each of which values are linear.
 
     Where values belong to `cells`, the nodes are their centres, and a point between the outermost
     centres and the shore takes the value of its own cell.
@@ -125,7 +127,7 @@ class MeshGrid:
 
 @dataclass(frozen=True, eq=False)
 class PointGrid:
-    """A series with no position, which holds wherever it is asked for."""
+    """The grid of a series with no position, which holds wherever it is asked for."""
 
     nodes_m: Vectors = field(default_factory=lambda: np.zeros(1, dtype=np.complex128))
     spacing_m: float = 0.0

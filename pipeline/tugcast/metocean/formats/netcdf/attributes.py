@@ -24,10 +24,12 @@ def text(owner: Variable | Dataset, name: str) -> str:
 
 
 def attribute(owner: Variable | Dataset, name: str) -> str:
+    """An attribute as text in lower case, empty if absent."""
     return text(owner, name).lower()
 
 
 def labels(variable: Variable) -> set[str]:
+    """A variable's name and standard name, in lower case."""
     return {variable.name.lower(), attribute(variable, "standard_name")}
 
 
@@ -37,6 +39,7 @@ def floats(values: Any) -> Floats:
 
 
 def is_numeric(variable: Variable) -> bool:
+    """Whether a variable holds plain numbers."""
     return isinstance(variable.dtype, np.dtype) and variable.dtype.kind in "iuf"
 
 
@@ -52,6 +55,7 @@ def listed(variable: Variable) -> list[str]:
 
 
 def named(dataset: Dataset, key: str, name: str) -> Variable:
+    """The variable that the setting `variables.key` names; `InputError` if there is none."""
     if name not in dataset.variables:
         remedy = did_you_mean(name, dataset.variables) or " Correct the name."
         raise InputError(f"it has no '{name}', which variables.{key} names.{remedy}")
@@ -59,6 +63,7 @@ def named(dataset: Dataset, key: str, name: str) -> Variable:
 
 
 def is_member_axis(dataset: Dataset, dimension: str) -> bool:
+    """Whether a dimension counts the members of an ensemble."""
     axis = dataset.variables.get(dimension)
     return bool(({dimension.lower()} if axis is None else labels(axis)) & _MEMBER_NAMES)
 

@@ -20,6 +20,8 @@ OPENDAP_TIMEOUT_S = 120
 
 
 class NetcdfReader:
+    """The reader of NetCDF files and OPeNDAP addresses."""
+
     name = "NetCDF"
 
     def recognises(self, path: Path, first_bytes: bytes) -> bool:

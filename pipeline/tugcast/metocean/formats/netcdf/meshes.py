@@ -17,7 +17,10 @@ _BLOCK = 100_000
 def cut_connected(
     dataset: Dataset, variable: Variable, own: Position | None, request: Request
 ) -> tuple[Cut, str, str] | None:
-    """The cut, the variable's dimension along it, and the dimension of the mesh's nodes."""
+    """The cut of the mesh that a variable lies on, or None if the file has no such mesh.
+
+    With it come the variable's dimension along the cut, and the dimension of the mesh's nodes.
+    """
     for table, node_names in _tables(dataset):
         cell_dimension = next(
             (d for d in table.dimensions if d in variable.dimensions),

@@ -24,7 +24,10 @@ _X_NAMES = re.compile(r"n?x|n?i|mc?|xi(_\w+)?|west_east\w*|r?lon|projection_x_co
 
 @dataclass(frozen=True, eq=False)
 class Place:
-    """`dimensions` go with the cut's picks. `corner_dimension` is that of a mesh's nodes."""
+    """The cut of a variable's grid, and the dimensions that it is read along.
+
+    `dimensions` go with the cut's picks. `corner_dimension` is that of a mesh's nodes.
+    """
 
     cut: Cut
     dimensions: tuple[str, ...]
@@ -37,7 +40,7 @@ class Place:
         return on_nodes or self.corner_dimension in variable.dimensions
 
     def read(self, variable: Variable, leading: Picks) -> Floats:
-        """Shaped as `leading`, then by node."""
+        """A variable's values in the cut, with an axis for each of `leading` and then the node."""
         corners = self.cut.corners
         if (
             corners is not None
@@ -54,6 +57,7 @@ class Place:
 
 
 def own_position(dataset: Dataset, variable: Variable, request: Request) -> Position | None:
+    """The coordinates that lie along the variable's own dimensions, if there are any."""
     nearby = [c for c in attributes.within(dataset, variable.dimensions) if c.name != variable.name]
     return find_position(dataset, variable, nearby, request.hints)
 
@@ -71,6 +75,7 @@ def steady_parts(position: Position | None, run: ModelRun) -> Iterator[ModelRun]
 def find_place(
     dataset: Dataset, variable: Variable, position: Position | None, run: ModelRun, request: Request
 ) -> Place:
+    """The cut of a variable around the request's area, on whatever kind of grid it has."""
     area = request.area
     dimensions = [d for d in position.dimensions if d not in run.picks] if position else []
     if len(dimensions) < 2 and (mesh := cut_connected(dataset, variable, position, request)):
@@ -112,7 +117,10 @@ def find_place(
 def oriented(
     dataset: Dataset, variable: Variable, place: Place, position: Position | None, request: Request
 ) -> Place:
-    """Points cut out of a grid keep its components, but no longer show which way it ran."""
+    """The place with the way that its grid runs, where its own nodes cannot show that.
+
+    Points cut out of a grid keep its components, so the angle comes from elsewhere in the file.
+    """
     cut = place.cut
     loose = position is None or (position.is_lat_lon and len(place.dimensions) < 2)
     if not (loose or np.isnan(cut.x_axis).all()) or "mesh" in cut.kind:
@@ -133,6 +141,7 @@ def oriented(
 def curvilinear_place(
     dataset: Dataset, position: Position, dimensions: Sequence[str], fixed: Picks, request: Request
 ) -> Place:
+    """The cut of a grid whose coordinates vary along both of `dimensions`."""
     ordered = y_then_x(dataset, dimensions)
     coordinates = position.coordinates(ordered, fixed)
     cut = cutting.cut_curvilinear(coordinates, request.area)
@@ -148,7 +157,7 @@ def curvilinear_place(
 
 
 def y_then_x(dataset: Dataset, dimensions: Sequence[str]) -> tuple[str, ...]:
-    """As stored, unless the first is marked as x."""
+    """A plane's two dimensions, y first: as stored, unless the first is marked as x."""
 
     def is_x(dimension: str) -> bool:
         axis = dataset.variables.get(dimension)

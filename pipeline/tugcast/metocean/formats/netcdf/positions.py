@@ -56,7 +56,7 @@ class Position:
 def find_position(
     dataset: Dataset, variable: Variable, candidates: Sequence[Variable], hints: Hints
 ) -> Position | None:
-    """The best pair among the candidates.
+    """The best pair of coordinate variables among the candidates, if there is one.
 
     Stated latitudes and longitudes come before a projection, whose parameters are often wrong.
     """
@@ -123,7 +123,7 @@ def _corners(variable: Variable) -> Floats:
 
 
 def _is_blank(x: Variable, y: Variable) -> bool:
-    """Models that work in metres write their unused longitudes as zeros."""
+    """Whether coordinates are all zero, as the longitudes of a model in metres can be."""
     return bool(x.size > 1 and not _corners(x).any() and not _corners(y).any())
 
 

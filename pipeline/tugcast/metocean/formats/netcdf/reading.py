@@ -29,6 +29,8 @@ _PERIOD_MAXIMUM = re.compile(r"^(fg10|10fg)|max")
 
 
 class NetcdfFile:
+    """An open NetCDF dataset, from which each quantity is read around the request's area."""
+
     def __init__(self, dataset: Dataset, request: Request) -> None:
         self._dataset, self._request = dataset, request
         self._places: dict[object, places.Place] = {}
@@ -69,7 +71,7 @@ class NetcdfFile:
     def _place(
         self, variable: Variable, position: Position | None, run: ModelRun, *, staggered: bool
     ) -> places.Place:
-        """Kept, since finding it scans the whole grid."""
+        """The cut of a variable's grid. It is kept, since finding it scans the whole grid."""
         dataset, request = self._dataset, self._request
         fixed = {d: indices[:1] for d, indices in run.picks.items()}
         key: object = variable.dimensions

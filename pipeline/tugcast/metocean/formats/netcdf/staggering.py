@@ -22,6 +22,7 @@ _ON_FACES = re.compile(r"_(u|v|psi|c)$", re.IGNORECASE)
 
 
 def is_staggered(dataset: Dataset, variables: Mapping[Part, Variable], request: Request) -> bool:
+    """Whether u and v lie on different faces of each cell."""
     if not (Part.U in variables and Part.V in variables):
         return False
     u, v = variables[Part.U], variables[Part.V]
@@ -68,7 +69,7 @@ class Faces:
     ashore: Flags
 
     def read(self, leading: Picks) -> Floats:
-        """Each cell's mean over its open faces, shaped as `leading` and then by node."""
+        """Each cell's mean over its open faces, with an axis for each of `leading`, then node."""
         values = read_flow(
             self.variable, {**leading, **dict(zip(self.dimensions, self.picks, strict=True))}
         )
@@ -92,6 +93,7 @@ class Faces:
 def find_faces(
     dataset: Dataset, variable: Variable, part: Part, place: Place, fixed: Picks, request: Request
 ) -> Faces:
+    """The faces that hold one component, u or v, either side of each cell in the cut."""
     assert place.coordinates is not None
     axis = 1 if part is Part.U else 0
     position = own_position(dataset, variable, request)

@@ -27,7 +27,10 @@ _ROUND_S = (3600, 1800, 900, 600, 300, 60)
 
 @dataclass(frozen=True, eq=False)
 class ModelRun:
-    """`steps` index `dimension`, in order of time; `fixed` picks the run out of several."""
+    """The time steps of one model run in a file. `steps` and `times_s` are shaped (time,).
+
+    `steps` index `dimension`, in order of time; `fixed` picks the run out of several.
+    """
 
     dimension: str
     steps: Ints
@@ -49,13 +52,14 @@ class _Times:
     seconds: Floats
 
     def over(self, dimensions: tuple[str, ...]) -> Floats:
-        """Shaped to broadcast over those dimensions."""
+        """The seconds, shaped to broadcast over those dimensions."""
         order = [self.dimensions.index(d) for d in dimensions if d in self.dimensions]
         absent = [axis for axis, d in enumerate(dimensions) if d not in self.dimensions]
         return np.expand_dims(self.seconds.transpose(order), absent)
 
 
 def find_runs(dataset: Dataset, variable: Variable, hints: Hints) -> list[ModelRun]:
+    """The model runs that a variable holds, each with its steps in order of time."""
     nearby = [c for c in attributes.within(dataset, variable.dimensions) if c.ndim <= 2]
     clocks = [c for c in nearby if " since " in attribute(c, "units")]
     reference = next((c for c in clocks if labels(c) & _ISSUE_NAMES), None)
@@ -87,7 +91,7 @@ def find_runs(dataset: Dataset, variable: Variable, hints: Hints) -> list[ModelR
 
 
 def _rising_pieces(times_s: Floats) -> list[Ints]:
-    """Where times repeat, runs have been joined end to end."""
+    """The steps of each run. Where times repeat, runs have been joined end to end."""
     steps = np.flatnonzero(np.isfinite(times_s))
     if np.unique(times_s[steps]).size == steps.size:
         return [steps[np.argsort(times_s[steps])]] if steps.size else []
@@ -137,7 +141,7 @@ def _valid_times(
 
 
 def _written_times(dataset: Dataset, variable: Variable) -> _Times | None:
-    """WRF and FVCOM spell their times out, more exactly than their 32-bit numbers."""
+    """The times as WRF and FVCOM spell them out, more exactly than their 32-bit numbers."""
     written = dataset.variables.get("Times")
     if written is None or not written.ndim or written.dimensions[0] not in variable.dimensions:
         return None
@@ -152,7 +156,7 @@ def _written_times(dataset: Dataset, variable: Variable) -> _Times | None:
 
 
 def _tidy_units(clock: Variable) -> str:
-    """cftime drops whatever it cannot read of an origin, such as a bare hour or a zone's name."""
+    """A clock's units in full, since cftime drops a bare hour or a zone's name unread."""
     match = _UNITS.fullmatch(attribute(clock, "units"))
     if not match:
         raise InputError(
@@ -165,7 +169,7 @@ def _tidy_units(clock: Variable) -> str:
 
 
 def _since_1970_s(numbers: Floats, units: str, calendar: str) -> Floats:
-    """A model calendar's dates are taken as the real dates of the same name."""
+    """Seconds since 1970. A model calendar's dates are taken as the real ones of that name."""
     if calendar in ("standard", "gregorian", "proleptic_gregorian"):
         # Real time runs evenly, and cftime takes a second for ten years of hours.
         ends = np.array([numbers.min(), numbers.max()])

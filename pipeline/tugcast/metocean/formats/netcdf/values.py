@@ -16,9 +16,10 @@ Picks = Mapping[str, Ints]
 
 
 def read(variable: Variable, picks: Picks) -> Floats:
-    """An axis for each of `picks`, in that order: of length 1 if the variable lacks it.
+    """A variable's values at some indices, with NaN for the missing ones.
 
-    Of a dimension that is not picked, the first index is read.
+    There is an axis for each of `picks`, in that order: of length 1 if the variable lacks it. Of a
+    dimension that is not picked, the first index is read.
     """
     chosen = [picks.get(dimension, np.zeros(1, dtype=np.intp)) for dimension in variable.dimensions]
     shape = [picks[d].size if d in variable.dimensions else 1 for d in picks]
@@ -34,6 +35,7 @@ def read(variable: Variable, picks: Picks) -> Floats:
 
 
 def read_flow(variable: Variable, picks: Picks) -> Floats:
+    """As `read`, with zeros that were packed as integers brought back to exactly zero."""
     values = read(variable, picks)
     if variable.dtype.kind in "iu":
         # Packing turns a zero, which may mean land, into a number within half a unit of it.

@@ -40,6 +40,7 @@ _NO_HEIGHT = re.compile(r"^(p?lev(el)?s?|isobaric.*|pressure.*|hybrid.*|bottom_t
 
 
 def describe(dataset: Dataset) -> list[Item]:
+    """What the file says of each numeric variable, with what its model's habits imply."""
     known = {name.lower() for name in (*dataset.variables, *dataset.dimensions)}
     is_schism = any("schism" in name for name in known)
     is_ocean, is_wrf = bool(known & _OCEAN_SIGNS), "MAP_PROJ" in dataset.ncattrs()
@@ -92,7 +93,7 @@ def _as_stated(dataset: Dataset, variable: Variable) -> Item:
 
 
 def _flow(standard_name: str, words: set[str], described: set[str]) -> str | None:
-    """In a description, 'to' and 'from' prove nothing: 'clockwise from north'."""
+    """Whether a direction is 'from' or 'to'. A description's 'from north' proves nothing."""
     if "from" in words:
         return "from"
     stated = "to" in words or standard_name == "direction_of_sea_water_velocity"
@@ -100,7 +101,7 @@ def _flow(standard_name: str, words: set[str], described: set[str]) -> str | Non
 
 
 def _follows_grid(variable: Variable, standard_name: str, words: set[str]) -> bool | None:
-    """'Zonal' settles nothing: models use it for both."""
+    """Whether a component follows the grid, if stated. Models use 'zonal' for both kinds."""
     if flag := attribute(variable, "GRIB_uvRelativeToGrid"):
         return flag == "1"
     if {"x", "y", "grid"} & set(standard_name.split("_")):

@@ -36,6 +36,7 @@ class Layers:
 def find_layers(
     dataset: Dataset, dimension: str, place: Place, run: ModelRun, down_to_m: float
 ) -> Layers:
+    """The layers of a current to read along `dimension`, and how deep each lies."""
     every = np.arange(len(dataset.dimensions[dimension]))
 
     def by_layer(variable: Variable) -> Floats:
@@ -80,7 +81,7 @@ def find_layers(
 
 
 def check_lone_layer(dataset: Dataset, variable: Variable) -> None:
-    """A file cut to one layer may have been cut far below any keel."""
+    """Refuse a current whose only layer lies far below any keel."""
     for axis in attributes.within(dataset, variable.dimensions):
         layers = (
             _fixed(axis, 0.0) if axis.size == 1 and axis.name.lower().startswith("depth") else None
@@ -94,7 +95,7 @@ def _is_sigma(label: str) -> bool:
 
 
 def _fraction_of_depth(sigma: Floats, positive: str) -> Floats | None:
-    """0 at the surface and 1 at the bed."""
+    """A sigma coordinate as a fraction of the depth: 0 at the surface and 1 at the bed."""
     if (np.abs(sigma) > 1.001).any():
         return None
     if not (sigma > 0).any() or positive == "down":

@@ -37,7 +37,7 @@ def land(dataset: Dataset, plane: Picks) -> Flags:
 
 
 def over_time(variable: Variable, place: Place, run: ModelRun) -> Floats:
-    """Shaped (time, node); the first axis has length 1 if the variable does not vary."""
+    """A variable in the cut, shaped (time, node), or (1, node) if it does not vary."""
     return np.asarray(place.read(variable, run.picks)[(0,) * len(run.fixed)])
 
 

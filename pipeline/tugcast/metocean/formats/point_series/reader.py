@@ -31,6 +31,8 @@ _BARE_NAMES = {
 
 
 class CsvReader:
+    """The reader of a time series at one point, as delimited text."""
+
     name = "a CSV time series"
 
     def recognises(self, path: Path, first_bytes: bytes) -> bool:

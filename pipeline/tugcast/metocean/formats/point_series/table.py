@@ -27,7 +27,7 @@ _UNITS = SPEED | LENGTH | ANGLE
 
 @dataclass(frozen=True)
 class Column:
-    """`name` is the header less its units, in plain words."""
+    """One column of a series. `name` is the header less its units, in plain words."""
 
     header: str
     name: str
@@ -37,12 +37,14 @@ class Column:
 
 @dataclass(frozen=True)
 class CsvTable:
+    """The columns of a series, with each row's number and time, shaped (row,)."""
+
     columns: list[Column]
     row_numbers: list[int]
     times_s: Floats
 
     def numbers(self, column: Column, *, compass: bool = False) -> Floats:
-        """NaN for a blank. With `compass`, points like NNE are read as degrees."""
+        """A column's numbers, NaN for a blank. With `compass`, points like NNE are degrees."""
         numbers = []
         for row, cell in zip(self.row_numbers, column.cells, strict=True):
             text = cell.lower().replace("\u2212", "-").removesuffix("°")
@@ -61,6 +63,7 @@ class CsvTable:
 
 
 def read_series(text: str, hints: Hints) -> CsvTable:
+    """The table in some delimited text, under whatever title lines it has."""
     lines = text.split("\n")
     first, separator = _find_header(lines, hints)
     rows: dict[int, list[str]] = {}

@@ -19,7 +19,7 @@ SLACK = 1e-9
 
 
 def fill_turning_points(quantity: Quantity, patch: Patch) -> Patch:
-    """The patch unchanged, unless it is such a table."""
+    """The patch with a curve between its rows if they are turning points, else unchanged."""
     times_s, values = patch.times_s, patch.values.ravel()
     gaps_s, tidal = np.diff(times_s), quantity in (Quantity.LEVEL, Quantity.CURRENT)
     if not tidal or gaps_s.size < 2 or np.median(gaps_s) < 2 * HOUR_S:
@@ -58,7 +58,7 @@ def _eased(quantity: Quantity, share: Floats, earlier: Vectors, later: Vectors) 
 
 
 def keep_slack_water(patch: Patch) -> Patch:
-    """Zeros for up to an hour are slack water. Longer runs of them are filler."""
+    """The patch with zeros of up to an hour marked as slack water. Longer runs are filler."""
     values = patch.values.ravel()
     zero = values == 0
     run = np.cumsum(~zero)
