@@ -61,7 +61,7 @@ def publish_cycle(
     fetch: bool,
     progress: Progress,
 ) -> tuple[Path, Run]:
-    """As `run_cycle`, without making a second copy of a large run."""
+    """Do what `run_cycle` does, without making a second copy of a large run."""
     out = Path(out or runs_folder(port_file))
     worked = work_cycle(port_file, at, out, last_run(out), fetch=fetch, progress=progress)
     return publish(worked.run, worked.order.assessments, worked.horizon.starts_s, out), worked.run
@@ -69,6 +69,8 @@ def publish_cycle(
 
 @dataclass(frozen=True)
 class Worked:
+    """A cycle's run before it is published, with all that it was worked from."""
+
     run: Run
     port: Port
     horizon: Horizon
@@ -90,7 +92,7 @@ def work_cycle(
     amendments: Amendments | None = None,
     only: Collection[Path] | None = None,
 ) -> Worked:
-    """All but publishing. With `only`, no other forecast file is read."""
+    """Do all of a cycle but publishing. With `only`, no other forecast file is read."""
     at = at or datetime.now(UTC).replace(microsecond=0)
     files = read_port_files(port_file)
     previous = previous if previous and previous.port == files.settings.port.name else None

@@ -46,7 +46,10 @@ class Wind(NamedTuple):
 
 
 class Extremes(NamedTuple):
-    """Shaped (member, start, end). The peak is NaN where anything in the swing is unknown."""
+    """Each end's peak pull, and whether it reverses.
+
+    Shaped (member, start, end). The peak is NaN where anything in the swing is unknown.
+    """
 
     peak_n: Floats
     reversal: Flags
@@ -96,6 +99,7 @@ _wind_forces = lru_cache(maxsize=16)(WindForces)
 
 
 def extremes(ship: Ship, steps: Steps, water: Water, wind: Wind, method: Method) -> Extremes:
+    """Each end's peak pull and reversal, for every member of `wind` and every start time."""
     table = _wind_forces(ship, method)
     bow_rad = np.angle(steps.bow)[:, None] - 2 * np.pi * _TURNS
     given = [np.array(a, copy=None, ndmin=3) for a in (*wind, *water.inertia[1:], *water.unplanned)]

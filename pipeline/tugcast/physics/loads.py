@@ -40,12 +40,16 @@ def mean_along_hull(at_stations: Vectors) -> Vectors:
 
 
 def wind_load(hull: Hull, table: AngleTable, wind: Vectors, air_density_kg_m3: float) -> Load:
-    """Fx = q Cx A_frontal, Fy = q Cy A_lateral, M = q Cxy A_lateral Lpp; q = rho V^2 / 2."""
+    """The wind's load on the ship.
+
+    Fx = q Cx A_frontal, Fy = q Cy A_lateral, M = q Cxy A_lateral Lpp; q = rho V^2 / 2.
+    """
     pressure_pa = 0.5 * air_density_kg_m3 * (wind.real**2 + wind.imag**2)
     return wind_load_of(hull, table.at(np.angle(wind)), pressure_pa)
 
 
 def wind_load_of(hull: Hull, coefficients: Coefficients, pressure_pa: Floats) -> Load:
+    """The wind's load from its coefficients and its dynamic pressure."""
     cx, cy, cxy = coefficients
     lateral_n = pressure_pa * hull.lateral_windage_m2
     return Load(
@@ -60,7 +64,10 @@ def current_load(
     depth_ratio: Floats,
     water_density_kg_m3: float,
 ) -> Load:
-    """Fx = q Cx, Fy = q Cy, M = q Cxy Lpp; q = rho V^2 Lpp T / 2."""
+    """A uniform current's load on a hull at rest.
+
+    Fx = q Cx, Fy = q Cy, M = q Cxy Lpp; q = rho V^2 Lpp T / 2.
+    """
     scale_n = 0.5 * water_density_kg_m3 * np.abs(current) ** 2 * hull.lpp_m * hull.draft_m
     cx, cy, cxy = table.at(np.angle(current), depth_ratio)
     return Load(scale_n * cx, scale_n * cy, scale_n * hull.lpp_m * cxy)

@@ -12,13 +12,18 @@ STEP_DEG = 10.0
 
 
 class Direction(StrEnum):
+    """The side to which the bow turns."""
+
     PORT = "port"
     STARBOARD = "starboard"
 
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """One value per step. Rate and acceleration are positive anticlockwise (bow to port)."""
+    """The instants of one swing. Each array is shaped (step,).
+
+    Rate and acceleration are positive anticlockwise (bow to port).
+    """
 
     turned_deg: Floats
     seconds: Floats
@@ -33,6 +38,7 @@ class Steps:
 
 
 def swing_duration_s(angle_deg: float, rate_deg_min: float, acceleration_deg_min2: float) -> float:
+    """The time that a swing takes, from rest to rest."""
     top_deg_min = min(rate_deg_min, math.sqrt(angle_deg * acceleration_deg_min2))
     return 60 * (angle_deg / top_deg_min + top_deg_min / acceleration_deg_min2)
 
@@ -44,7 +50,7 @@ def plan_steps(
     rate_deg_min: float,
     acceleration_deg_min2: float,
 ) -> Steps:
-    """Accelerate to the rate, hold it, and brake to stop on the final heading.
+    """The steps of a swing that accelerates to the rate, holds it, and brakes to the final heading.
 
     There is a step every 10 degrees, on the final heading, as acceleration ends (still
     accelerating) and as braking starts (already braking): there, inertia meets the most drag.

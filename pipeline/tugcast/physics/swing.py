@@ -17,6 +17,8 @@ from tugcast.physics.steps import Steps
 
 @dataclass(frozen=True)
 class Ship:
+    """A hull with its tug points, thrusters and load coefficients."""
+
     hull: Hull
     fore: End
     aft: End
@@ -66,7 +68,10 @@ class EndForces:
 
 @dataclass(frozen=True, eq=False)
 class Swing:
-    """`by_cause` sums to the forces at the ends, which are NaN where the water is too shallow."""
+    """The tug forces of one swing, shaped (member, start, step).
+
+    `by_cause` sums to the forces at the ends, which are NaN where the water is too shallow.
+    """
 
     fore: EndForces
     aft: EndForces
@@ -96,6 +101,7 @@ def design_speed_ms(mean_ms: Floats, gust_ms: Floats, method: Method) -> Floats:
 
 
 def design_wind(conditions: Conditions, method: Method) -> Vectors:
+    """The wind that the loads are for, as east + i north in m/s, shaped (member, start, step)."""
     mean_ms = np.abs(conditions.wind_ms)
     speed_ms = design_speed_ms(mean_ms, conditions.gust_ms, method)
     # A gust out of a dead calm has no direction; north gives it one rather than dropping it.
@@ -105,6 +111,7 @@ def design_wind(conditions: Conditions, method: Method) -> Vectors:
 
 
 def water_forces(ship: Ship, steps: Steps, conditions: Conditions, method: Method) -> Water:
+    """The tug forces that hold the hull against the water and its own inertia, by cause."""
     hull, density = ship.hull, method.water_density_kg_m3
     depth_ratio = conditions.depth_m / hull.draft_m
     too_shallow = depth_ratio < 1 + method.min_under_keel_fraction - 1e-9

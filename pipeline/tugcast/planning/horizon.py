@@ -12,6 +12,8 @@ from tugcast.units import DAY_S
 
 @dataclass(frozen=True)
 class Horizon:
+    """The time from a run's 'as of' to its last start time, in seconds since 1970."""
+
     at_s: float
     end_s: float
     step_s: float
@@ -22,7 +24,7 @@ class Horizon:
 
     @cached_property
     def starts_s(self) -> Floats:
-        """On the clock's round marks, so that runs can be compared, and with both ends."""
+        """The start times, shaped (start,): on the clock's round marks, so that runs compare."""
         marks = np.arange(np.ceil(self.at_s / self.step_s), self.end_s // self.step_s + 1)
         return np.asarray(marks * self.step_s, dtype=np.float64)
 

@@ -14,12 +14,17 @@ DISCLAIMER = "Decision support only: the pilot and the harbour master decide."
 
 
 def local_time(time_s: float, zone: tzinfo) -> datetime:
-    """With a fixed offset, since times in one zone compare by wall clock across a clock change."""
+    """A time on the port's clock.
+
+    Its offset is fixed, since times in one zone compare by wall clock across a clock change.
+    """
     time = datetime.fromtimestamp(time_s, zone)
     return time.astimezone(timezone(time.utcoffset()))  # type: ignore[arg-type]
 
 
 class Status(StrEnum):
+    """Whether the free tugs can do a swing."""
+
     ADEQUATE = "adequate"
     MARGINAL = "marginal"
     INADEQUATE = "inadequate"
@@ -27,6 +32,8 @@ class Status(StrEnum):
 
 
 class Cause(StrEnum):
+    """Why a status is not adequate."""
+
     WEATHER = "weather"
     FLEET = "fleet"
     OTHER_JOB = "other_job"
@@ -41,6 +48,8 @@ class Cause(StrEnum):
 
 
 class Result(BaseModel):
+    """The base of everything that a run publishes."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
@@ -55,6 +64,8 @@ class Peak(Result):
 
 
 class EndOrder(Result):
+    """The pull and the tugs at one end of a ship."""
+
     required_pull_t: float
     tug_count: int
     tugs: list[str]
@@ -74,6 +85,8 @@ class Option(Result):
 
 
 class Window(Result):
+    """Consecutive start times with one answer, which is the worst of theirs."""
+
     start: datetime
     end: datetime
     status: Status
@@ -89,12 +102,14 @@ class Window(Result):
 
 
 class Shortfall(Result):
+    """The pull and the number of tugs that the free tugs lack."""
+
     pull_t: float
     tugs: int
 
 
 class WindLimit(Result):
-    """The tugs are enough until either the mean wind or the 3 s gust passes its figure."""
+    """The wind at which a set of tugs stops being enough: either the mean or the 3 s gust."""
 
     from_deg: float
     mean_kn: float
@@ -105,13 +120,18 @@ class WindLimit(Result):
 
 
 class Ensemble(Result):
+    """The size of an ensemble, and the share of its members in which the tugs are enough."""
+
     members: int
     quantile: float
     enough_share: float | None
 
 
 class WayOut(Result):
-    """Besides `kind`, `status`, `tug_count` and `text`, only the fields of its kind are set."""
+    """A change that would make a movement adequate, or save it a tug.
+
+    Besides `kind`, `status`, `tug_count` and `text`, only the fields of its kind are set.
+    """
 
     kind: Literal["earlier", "later", "direction", "slower", "basin", "hire", "saves_tug"]
     status: Status
@@ -129,7 +149,10 @@ class WayOut(Result):
 
 
 class Saving(Result):
-    """An estimate, and negative where more is spent. `cost` is null unless every tug has one."""
+    """What an order saves against the guideline: an estimate, and negative where more is spent.
+
+    `cost` is null unless every tug has one.
+    """
 
     tugs: int
     cost: float | None
@@ -138,7 +161,10 @@ class Saving(Result):
 
 
 class GuidelineAnswer(Result):
-    """`tug_count` is null where the guideline allows no swing."""
+    """What the port's guideline gives a movement.
+
+    `tug_count` is null where the guideline allows no swing.
+    """
 
     row: int
     tug_count: int | None
@@ -150,7 +176,7 @@ class GuidelineAnswer(Result):
 
 
 class PlacedCheck(Result):
-    """`enough` is null where it cannot be told."""
+    """Whether the tugs already ordered are enough. `enough` is null where it cannot be told."""
 
     tugs: list[str]
     tug_count: int
@@ -163,7 +189,10 @@ class PlacedCheck(Result):
 
 
 class Escort(Result):
-    """`alone` are the tugs that meet the demand singly, and `team` the fewest that do together."""
+    """The steering pull that a tanker's escort must give.
+
+    `alone` are the tugs that meet the demand singly, and `team` the fewest that do together.
+    """
 
     steering_demand_t: float | None = None
     alone: list[str] = []
@@ -185,10 +214,14 @@ class Listed(Result):
 
 
 class SkippedMovement(Listed):
+    """A movement with no swing to work out, and why."""
+
     cause: str
 
 
 class Movement(Listed):
+    """One arrival, departure or shift, with its swing, its tugs and its status."""
+
     basin: str | None
     time: datetime | None
     direction: Direction | None = None
@@ -248,7 +281,10 @@ class Movement(Listed):
 
 
 class TugJob(Result):
-    """`end` is null for a tug that is held but not in the order: it is spare, or under way."""
+    """One tug's time with one movement.
+
+    `end` is null for a tug that is held but not in the order: it is spare, or under way.
+    """
 
     movement_id: str
     end: Literal["fore", "aft"] | None
@@ -261,12 +297,16 @@ class TugJob(Result):
 
 
 class TugAbsence(Result):
+    """A time when a tug is out of service or off duty."""
+
     start: datetime
     end: datetime
     reason: str
 
 
 class TugPlan(Result):
+    """One tug's jobs and absences."""
+
     name: str
     bollard_pull_t: float
     pull_is_estimate: bool
@@ -276,13 +316,15 @@ class TugPlan(Result):
 
 
 class FleetPlan(Result):
+    """Named tugs for every job, listed by tug."""
+
     optimal: bool = True
     currency: str = ""
     tugs: list[TugPlan] = []
 
 
 class GuidelineTotals(Result):
-    """Over the movements that have both an order and the guideline's count."""
+    """Orders beside the guideline, summed over the movements that have both."""
 
     movements: int
     ordered_tugs: int
@@ -293,6 +335,8 @@ class GuidelineTotals(Result):
 
 
 class Change(Result):
+    """One difference from the previous run."""
+
     movement_id: str
     kind: Literal["new", "dropped", "time", "status", "tug_count", "tugs", "pull", "placed"]
     worse: bool
@@ -300,6 +344,8 @@ class Change(Result):
 
 
 class Alert(Result):
+    """Something in a run that needs attention."""
+
     kind: AlertKind
     message: str
     movement_id: str | None = None
@@ -307,13 +353,18 @@ class Alert(Result):
 
 
 class InputFile(Result):
+    """A file that a run was made from, with its checksum."""
+
     path: str
     sha256: str
     of: Literal["file", "values_read", "amendments"]
 
 
 class ForecastUsed(Result):
-    """`issued_at` is null for a prediction that does not age, such as a tide table."""
+    """One source of one quantity, and its age.
+
+    `issued_at` is null for a prediction that does not age, such as a tide table.
+    """
 
     name: str
     quantity: str
@@ -324,6 +375,8 @@ class ForecastUsed(Result):
 
 
 class Run(Result):
+    """The published result of one cycle: the whole of run.json."""
+
     format_version: int = FORMAT_VERSION
     tugcast_version: str
     port: str

@@ -21,6 +21,7 @@ from tugcast.units import KNOT_MS, vector_towards
 
 
 def swing_file(path: Path) -> dict[str, Any]:
+    """The answer of `tugcast swing` for a case file, as JSON."""
     case, warnings = read_toml(read_saved(path), SwingCase)
     try:
         return swing_case(case) | {"warnings": warnings}

@@ -19,7 +19,10 @@ _AROUND_S = 6 * HOUR_S
 
 
 class WhatIf(Result):
-    """The movement's windows and ways out reach six hours either way."""
+    """A swing that is tried and not booked.
+
+    The movement's windows and ways out reach six hours either way.
+    """
 
     movement: Movement
     steps: SwingSteps | None
@@ -28,7 +31,10 @@ class WhatIf(Result):
 def what_if(
     port: Port, booked: BookedSwing, forecasts: dict[str, Forecast], run: Run, now_s: float
 ) -> WhatIf:
-    """If it has the id of one of the run's movements, it is tried in that one's place."""
+    """Assess one more swing against a run.
+
+    If it has the id of one of the run's movements, it is tried in that one's place.
+    """
     whole = replace(Horizon.of(port.settings.port, run.issued_at.timestamp()), at_s=now_s)
     first_s, last_s = booked.time.timestamp(), (booked.latest or booked.time).timestamp()
     near = replace(

@@ -40,9 +40,10 @@ _NOT_CHECKED = "not checked, as no pull could be worked out."
 
 @dataclass(frozen=True, eq=False)
 class AssessedMovement:
-    """`on_grid` picks the horizon's regular start times out of each outcome.
+    """A published movement, with the arrays behind it.
 
-    `chosen` and `free_pull_t` are by start time too. `way` is the swing that the movement shows.
+    `on_grid` picks the horizon's regular start times out of each graded need. `chosen` and
+    `free_pull_t` are shaped (start,). `way` is the swing that the movement shows.
     """
 
     movement: Movement
@@ -78,6 +79,7 @@ def listed_fields(listed: ListedFacts, zone: tzinfo) -> dict[str, Any]:
 
 
 def assess(swung: SwungMovement | UnusableMovement, context: PlanContext) -> AssessedMovement:
+    """One movement's answer, given the fleet plan."""
     booking = swung.booked if isinstance(swung, SwungMovement) else swung
     facts = listed_fields(booking.listed, context.port.zone)
     facts["placed"] = booking.listed.placed and unchecked(booking.listed.placed, _NOT_CHECKED)

@@ -27,7 +27,7 @@ _LONG_JOB_S = 6 * HOUR_S
 
 @dataclass(frozen=True, eq=False)
 class Candidate:
-    """A booking as a job. `ways` go with the job's wants."""
+    """A movement as a job for the fleet plan. `ways` go with the job's needs."""
 
     job: Job
     ways: list[AtBookedTime]
@@ -35,7 +35,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Assignment:
-    """By movement id. A booking with no `teams` entry has no tugs named."""
+    """The jobs and their teams, by movement id. One with no team has no tugs named."""
 
     candidates: dict[str, Candidate]
     teams: dict[str, Team]
@@ -46,6 +46,7 @@ class Assignment:
 def assign(
     port: Port, all_swung: Sequence[SwungMovement], roster: Roster, previous: Run | None
 ) -> Assignment:
+    """Plan the fleet for these movements, and hold their tugs in the roster."""
     ahead = sorted(
         (swung for swung in all_swung if swung.at_booked_time),
         key=lambda swung: (swung.booked.priority, swung.booked.time, swung.slot.id),

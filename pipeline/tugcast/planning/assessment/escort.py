@@ -13,6 +13,7 @@ _DEADWEIGHT_T_M3 = 0.009
 
 
 def escort(booked: BookedSwing, roster: Roster, settings: EscortSettings) -> Escort:
+    """The steering pull that a ship's escort must give, and the tugs that can."""
     # The calculators' models take a while to import, and few ports escort.
     from tugcast.calculators.steering.fleet import EscortTug, escort_cover
 

@@ -23,6 +23,7 @@ Ends = tuple[list[int], list[int]]
 
 
 def unchecked(placed: PlacedOrder, why: str) -> PlacedCheck:
+    """The check of a placed order that cannot be checked, and `why`."""
     return PlacedCheck(
         tugs=placed.names, tug_count=placed.count, enough=None, text=f"{_words(placed)}: {why}"
     )
@@ -36,7 +37,7 @@ def _words(placed: PlacedOrder) -> str:
 
 @dataclass(frozen=True)
 class PlacedChecker:
-    """`way` is the direction that the movement is shown for."""
+    """Checks one placed order. `way` is the direction that the movement is shown for."""
 
     placed: PlacedOrder
     swung: SwungMovement

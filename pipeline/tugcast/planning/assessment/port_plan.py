@@ -18,6 +18,8 @@ from tugcast.units import DAY_S, HOUR_S
 
 @dataclass(frozen=True)
 class PortPlan:
+    """Every movement's answer, and the fleet plan that they share."""
+
     assessments: list[AssessedMovement]
     plan: FleetPlan
     roster: Roster
@@ -31,6 +33,7 @@ def plan_port(
     previous: Run | None,
     progress: Callable[[str, int, int], None],
 ) -> PortPlan:
+    """Swing every movement, share out the fleet, and assess each with what it gets."""
     roster, total = Roster(port, horizon), len(port.bookings)
     worked = []
     for booked in port.bookings:

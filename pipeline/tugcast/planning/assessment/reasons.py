@@ -16,6 +16,7 @@ NOT_IN_GUIDELINE = "No row of the guideline covers it."
 
 
 def obstacles_text(obstacles: dict[str, list[str]]) -> str:
+    """Sentences such as 'A and B are held for B2.'"""
     return " ".join(
         f"{and_list(names)} {'is' if len(names) == 1 else 'are'} {why}."
         for why, names in obstacles.items()
@@ -24,7 +25,7 @@ def obstacles_text(obstacles: dict[str, list[str]]) -> str:
 
 @dataclass(frozen=True)
 class Explainer:
-    """For one booking. The judge's tugs run over the study's start times."""
+    """Puts one movement's grades in words. The grader's tugs run over its start times."""
 
     swung: SwungMovement
     grader: Grader

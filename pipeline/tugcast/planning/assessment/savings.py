@@ -19,7 +19,7 @@ from tugcast.wording import tugs_text
 def compare(
     swung: SwungMovement, need: Need, start: int, team: Team | None, grader: Grader, roster: Roster
 ) -> GuidelineAnswer | None:
-    """None if no row covers the movement."""
+    """An order beside the guideline. None if no row covers the movement."""
     guided = need.guided
     if guided.row[0] == NOT_COVERED:
         return None
@@ -74,6 +74,7 @@ def _saving(
 
 
 def totals_text(totals: GuidelineTotals, currency: str) -> str:
+    """The run's saving against the guideline, in two sentences."""
     saved = totals.saved
     cost = "" if saved.cost is None else f"{abs(saved.cost):,.0f} {currency}".strip() + ", "
     return (
@@ -85,6 +86,7 @@ def totals_text(totals: GuidelineTotals, currency: str) -> str:
 
 
 def add_up(movements: Sequence[Movement], settings: FleetSettings) -> GuidelineTotals:
+    """The run's totals against the guideline."""
     answers = [(movement, movement.guideline) for movement in movements if movement.guideline]
     both = [(m.tug_count or 0, g.tug_count or 0, g.saved) for m, g in answers if g.saved]
     savings = [saved for _, _, saved in both]

@@ -46,7 +46,10 @@ class Basins:
 
 
 def shortfall(grader: Grader, need: Need, start: int, needed: int) -> Shortfall:
-    """The tugs are the fewest more that would do: the fleet's own, then others of its mean pull."""
+    """What the free tugs lack at one start time.
+
+    The tugs are the fewest more that would do: the fleet's own, then others of its mean pull.
+    """
     rated_t, free = grader.rated_t, grader.access.free[start]
     most = 2 * grader.settings.method.max_tugs_per_end
     more_t = np.append(rated_t[~free], np.full(most, rated_t.mean()))[:most]
@@ -59,7 +62,10 @@ def shortfall(grader: Grader, need: Need, start: int, needed: int) -> Shortfall:
 
 @dataclass(frozen=True)
 class WaysOut:
-    """`options` and `chosen` run over the study's start times, and `start` is the booked one."""
+    """Finds one movement's ways out.
+
+    `options` and `chosen` run over its start times, and `start` is the booked one.
+    """
 
     swung: SwungMovement
     grader: Grader

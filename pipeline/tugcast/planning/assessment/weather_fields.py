@@ -15,6 +15,7 @@ from tugcast.units import KNOT_MS, compass_deg
 
 
 def weather_fields(swung: SwungMovement, way: AtBookedTime) -> dict[str, Any]:
+    """A movement's fields of wind, current and depth at its booked time."""
     need, conditions, kept = way.need, way.possible[0].setup.deepest, way.possible[0].kept[:, 0]
     return {
         "wind_kn": _known(need.wind_ms[0] / KNOT_MS, 1),
@@ -55,7 +56,10 @@ def end_peaks(way: AtBookedTime) -> list[tuple[Peak, int]]:
 def assumptions(
     swung: SwungMovement, way: AtBookedTime | None, cases: list[int] | None
 ) -> list[str]:
-    """With `cases`, only those of the ships that it could be are described."""
+    """Every estimate behind a movement's figures.
+
+    With `cases`, only those of the ships that it could be are described.
+    """
     booked = swung.booked
     described = (
         [booked.cases[min(n, len(booked.cases) - 1)] for n in cases] if cases else booked.cases

@@ -28,7 +28,10 @@ def wind_limit(
     from_deg: float,
     port: PortSettings,
 ) -> WindLimit:
-    """`ends_t` holds the pulls of the tugs fore and aft. A binding guideline limits it too."""
+    """The steady wind at which some tugs stop being enough.
+
+    `ends_t` holds the pulls of the tugs fore and aft. A binding guideline limits it too.
+    """
     settings, setups = port.method, [_in_each_water(moments) for moments in way.possible]
 
     def holds(bearings_deg: Floats, means_kn: Floats) -> Flags:

@@ -22,7 +22,9 @@ def merge_windows(
     zone: tzinfo,
     reason: Callable[[int], str],
 ) -> list[Window]:
-    """The last window ends at `end_s`. A time to be confirmed gets only its own day's.
+    """A movement's windows.
+
+    The last window ends at `end_s`. A time to be confirmed gets only its own day's.
 
     A window that is served has one tug count and a direction that works with it throughout. Each
     has one cause, and the reason of its worst start time.

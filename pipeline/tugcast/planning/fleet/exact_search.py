@@ -23,7 +23,9 @@ _MOST_CARRIED = 100_000
 
 
 class ExactSearch:
-    """Only for jobs that it `suits`. A score is one number that ranks plans, the lowest first.
+    """A search through every plan for a group of jobs.
+
+    Only for jobs that it `suits`. A score is one number that ranks plans, the lowest first.
 
     Of plans with the same merit, the one that brings the fewest new tugs to its jobs scores best.
     """

@@ -15,10 +15,11 @@ TOLERANCE_T = 1e-6
 
 @dataclass(frozen=True)
 class JobNeed:
-    """One way to do a job. Pairs are fore and aft, and a reversal's tug adds nothing to the pull.
+    """One way to do a job.
 
-    `strong` of its tugs must be rated at `each_t`. `reserve_t` is what a worse wind would take,
-    and `marginal` says that the whole fleet could not give it.
+    Pairs are fore and aft, and a reversal's tug adds nothing to the pull. `strong` of its tugs must
+    be rated at `each_t`. `reserve_t` is what a worse wind would take, and `marginal` says that the
+    whole fleet could not give it.
     """
 
     pull_t: tuple[float, float]
@@ -40,7 +41,7 @@ class JobNeed:
 
 @dataclass(frozen=True)
 class Team:
-    """Tugs by their place in the fleet, for the job's want of that number."""
+    """The tugs at each end, by their place in the fleet, and the number of the need they meet."""
 
     need: int
     fore: tuple[int, ...]
@@ -53,7 +54,9 @@ class Team:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """Arrays run over the fleet, strongest first. Priority 1 is served first.
+    """One movement's call on the fleet. Its arrays are shaped (tug,).
+
+    Arrays run over the fleet, strongest first. Priority 1 is served first.
 
     A tug is busy from `from_s` to `until_s`, turnaround included. `pulls_t` is limited by the
     ship's bollards. `placed` tugs are already ordered for it, so they add no tug and no cost.

@@ -26,7 +26,10 @@ def _easiest(needs: list[JobNeed]) -> list[int]:
 
 
 class Milp:
-    """With `easiest_only`, a way that can save nothing over another is left out, for speed."""
+    """A group of jobs, set out for the solver.
+
+    With `easiest_only`, a way that can save nothing over another is left out, for speed.
+    """
 
     def __init__(self, jobs: Sequence[Job], *, easiest_only: bool) -> None:
         self._jobs, self._size = jobs, 0

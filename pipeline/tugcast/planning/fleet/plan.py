@@ -25,14 +25,20 @@ _WIDTHS = (2000, 30_000, 1_000_000)
 
 @dataclass(frozen=True)
 class ChosenTeams:
-    """A team or None for each job. `optimal` is false if the time limit cut the search short."""
+    """The fleet plan's answer.
+
+    A team or None for each job. `optimal` is false if the time limit cut the search short.
+    """
 
     teams: Teams
     optimal: bool
 
 
 def plan_fleet(jobs: Sequence[Job], time_limit_s: float) -> ChosenTeams:
-    """Among equals, the job that comes first in `jobs` is served."""
+    """Choose a team for as many of the jobs as can have one.
+
+    Among equals, the job that comes first in `jobs` is served.
+    """
     alone = [best_team(job, job.able) for job in jobs]
     teams: Teams = [None] * len(jobs)
     groups = sorted(_overlapping(jobs, [n for n, team in enumerate(alone) if team]), key=len)

@@ -34,6 +34,8 @@ class Slot:
 
 @dataclass(frozen=True)
 class Absence:
+    """A time when a tug is out of service or off duty."""
+
     tug: int
     start_s: float
     end_s: float
@@ -42,7 +44,10 @@ class Absence:
 
 @dataclass(frozen=True)
 class Hold:
-    """From leaving its berth to being back, for a swing that starts at `swing_s`."""
+    """A tug kept for a movement.
+
+    From leaving its berth to being back, for a swing that starts at `swing_s`.
+    """
 
     tug: int
     start_s: float
@@ -53,7 +58,10 @@ class Hold:
 
 @dataclass(frozen=True, eq=False)
 class Access:
-    """Shaped (start, tug). A tug is `free` if it is in service and no other movement holds it."""
+    """Which tugs a movement could have at each start time.
+
+    Shaped (start, tug). A tug is `free` if it is in service and no other movement holds it.
+    """
 
     in_service: Flags
     free: Flags
@@ -83,6 +91,8 @@ class _Spans:
 
 
 class Roster:
+    """Every tug's absences and holds. Tugs are numbered strongest first."""
+
     def __init__(self, port: Port, horizon: Horizon) -> None:
         self.tugs = fleet_tugs(port.tugs, port.settings.fleet)
         self.at_s, self.turnaround_s = horizon.at_s, 60.0 * port.settings.fleet.turnaround_min

@@ -30,6 +30,7 @@ def _subsets(count: int, size: int) -> tuple[Ints, Ints]:
 
 
 def best_team(job: Job, free: Flags) -> Team | None:
+    """The team that `Job.rank` puts first among the `free` tugs, or None if none will do."""
     pool = _pool(job, free & job.able)
     running_t = np.append(0.0, np.cumsum(job.pulls_t[pool]))
     most, found = job.most_per_end, list[Team]()

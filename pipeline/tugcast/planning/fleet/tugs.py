@@ -14,7 +14,10 @@ _PULL_DOUBT = 0.12
 
 @dataclass(frozen=True)
 class FleetTug:
-    """`cost_per_hour` and `cost_per_job` are both None if its cost is not known."""
+    """A tug with its pull, power and cost filled in.
+
+    `cost_per_hour` and `cost_per_job` are both None if its cost is not known.
+    """
 
     listed: Tug
     pull_t: float
@@ -46,7 +49,7 @@ class FleetTug:
 
 
 def fleet_tugs(tugs: Sequence[Tug], settings: FleetSettings) -> list[FleetTug]:
-    """Strongest first, so that the order of the list changes no plan."""
+    """The fleet. Strongest first, so that the order of the list changes no plan."""
     return sorted((_complete(t, settings) for t in tugs), key=lambda t: (-t.pull_t, t.name))
 
 

@@ -8,6 +8,7 @@ from tugcast.units import KNOT_MS
 
 
 def basis(method: MethodSettings) -> str:
+    """The method, gust factor and margin behind every figure, in words."""
     drag = (
         "The published method leaves out the drag of the turning hull."
         if method.name == "published"
@@ -22,7 +23,7 @@ def basis(method: MethodSettings) -> str:
 
 
 def model_limits(ship: Ship, current_ms: float, depth_m: float, when: str) -> list[str]:
-    """Where the strongest current or the least depth takes the coefficients out of their range."""
+    """Sentences for where the current or the depth takes the coefficients out of their range."""
     table = ship.current_table
     if isinstance(table, UfcCurrent) and current_ms > UFC_VALID_TO_MS:
         return [

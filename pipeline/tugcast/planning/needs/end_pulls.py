@@ -11,7 +11,10 @@ from tugcast.arrays import Flags, Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class EndPulls:
-    """The last axis is fore and aft. Pull has its margin, and is NaN where it is not known."""
+    """The pull in tonnes and the reversal at each end, shaped (..., end) for fore and aft.
+
+    Pull has its margin, and is NaN where it is not known.
+    """
 
     pull_t: Floats
     reversal: Flags
@@ -44,7 +47,7 @@ class EndPulls:
 
 
 class Members:
-    """An ensemble's demands, shaped (member, start, end), ranked from easiest to hardest.
+    """An ensemble's pulls, shaped (member, start, end), ranked from easiest to hardest.
 
     Taking each end's own quantile would leave more members unserved at one end or the other.
     """

@@ -19,7 +19,7 @@ _KINDS = ("arrival", "departure", "shift")
 
 @dataclass(frozen=True, eq=False)
 class Guided:
-    """One value per start time. Where no `row` covers it, it asks for nothing."""
+    """What the guideline asks for, shaped (start,). Where no `row` covers it, that is nothing."""
 
     row: Ints
     tugs: Ints
@@ -48,7 +48,10 @@ def consult(
     current_ms: Floats,
     rise_m: Floats,
 ) -> Guided:
-    """The first row that fits. With the ship, kind or tide unknown, the strictest that could."""
+    """The guideline's first row that fits at each start time.
+
+    With the ship, kind or tide unknown, it is the strictest that could fit.
+    """
     asks = [(not row.swings, row.tugs or 0, row.bollard_pull_t or 0.0) for row in rows]
     forbids, tugs, each_t = (
         np.array(column) for column in zip(*asks, (False, 0, 0.0), strict=True)

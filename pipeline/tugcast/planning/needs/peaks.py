@@ -10,6 +10,7 @@ from tugcast.units import TONNE_FORCE_N
 
 
 def tonnes(force_n: float) -> float:
+    """A force in tonnes, to the kilogram."""
     return round(float(force_n) / TONNE_FORCE_N, 3) + 0.0  # adding zero clears a minus zero
 
 

@@ -19,7 +19,10 @@ from tugcast.port.settings.port_file import PortSettings
 
 @dataclass(frozen=True, eq=False)
 class SwingByStart:
-    """One swing in one direction. It holds every member's weather, so it is not kept for long."""
+    """One swing in one direction, worked at every start time.
+
+    It holds every member's weather, so it is not kept for long.
+    """
 
     booked: BookedSwing
     need: Need
@@ -31,10 +34,11 @@ class SwingByStart:
 
 @dataclass(frozen=True, eq=False)
 class KeyWeather:
-    """A sweep's weather at the hardest start and, on a day to be confirmed, at three more: those
-    with the most pull fore, the most aft and the most current.
+    """A swing's weather at the starts that matter to its order.
 
-    `kept` and `governing` are their members within the quantile, and the hardest of those.
+    Those are the hardest and, on a day to be confirmed, three more: the starts with the most pull
+    fore, the most aft and the most current. `kept`, shaped (member, start), marks the members
+    within the quantile, and `governing` is the hardest of those.
     """
 
     setup: SwingSetup
@@ -61,7 +65,7 @@ class AtBookedTime:
 def swing_each_way(
     booked: BookedSwing, starts_s: Floats, forecast: Forecast, settings: PortSettings, tug_t: float
 ) -> list[SwingByStart]:
-    """Its own direction, or else both. The second borrows the first one's wind."""
+    """Work a swing in its booked direction, or else in both."""
     swings: list[SwingByStart] = []
     for direction in [booked.direction] if booked.direction else Direction:
         swings.append(
@@ -79,7 +83,10 @@ def swing_by_start(
     tug_t: float,
     other_way: SwingByStart | None = None,
 ) -> SwingByStart:
-    """The same swing the `other_way`, from the same starts, saves sampling the wind again."""
+    """Work one direction of a swing at every start time.
+
+    The same swing the `other_way`, from the same starts, saves sampling the wind again.
+    """
     lent = (other_way.setup, other_way.weather) if other_way else None
     setup, weather = set_up(booked, direction, starts_s, forecast, settings.method, lent)
     members = Members(setup.pulls(), tug_t)
@@ -90,13 +97,17 @@ def swing_by_start(
 
 
 def covering(swings: Sequence[SwingByStart]) -> Need:
-    """Each end's most: the swing that is harder in all may be the easier at one end."""
+    """The need that serves all of these swings.
+
+    It has each end's most: the swing that is harder in all may be the easier at one end.
+    """
     return reduce(Need.covering, (each.need for each in swings))
 
 
 def at_booked_time(
     swings: Sequence[SwingByStart], need: Need, day: slice, quantile: float, tug_t: float
 ) -> AtBookedTime:
+    """What is kept of one way to swing for the starts in `day`."""
     starts = np.arange(day.start, day.stop)
     too_shallow = need.obstacle[starts] == Grade.TOO_SHALLOW
     afloat = starts if too_shallow.all() else starts[~too_shallow]

@@ -30,7 +30,7 @@ from tugcast.port.ships.cases import ShipCase
 
 
 class Strongest(NamedTuple):
-    """The highest in each swing, shaped (member, start)."""
+    """The highest wind speeds in each swing, shaped (member, start)."""
 
     mean_ms: Floats
     gust_ms: Floats
@@ -39,9 +39,11 @@ class Strongest(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SwingSetup:
-    """`conditions` go with `cases`, since the current is averaged over each one's draft.
+    """One direction of a swing, with every ship that it could be and the weather at each start
+    time.
 
-    `wind` is the design wind in them, which is the same for all.
+    `conditions` go with `cases`, since the current is averaged over each one's draft. `wind` is the
+    design wind in them, which is the same for all.
     """
 
     steps: Steps
@@ -141,7 +143,9 @@ def set_up(
     settings: MethodSettings,
     other_way: tuple[SwingSetup, Weather] | None = None,
 ) -> tuple[SwingSetup, Weather]:
-    """The weather is that of the deepest ship.
+    """Sample the weather for one direction of a booked swing.
+
+    The weather is that of the deepest ship.
 
     The same swing the `other_way` has its steps at the same times, so it lends its wind and level.
     """

@@ -30,7 +30,11 @@ _NEAR_S = DAY_S
 
 @dataclass(frozen=True, eq=False)
 class SwungMovement:
-    """`needs` and `at_booked_time` have an item for each way to choose. `day` is its own starts."""
+    """A movement swung at every start time, before any tug is named.
+
+    `needs` and `at_booked_time` have an item for each way that the pilot may choose. `day` picks
+    its own starts out of `starts_s`. `outside` says why its booked time is not in the run.
+    """
 
     booked: BookedSwing
     forecasts: dict[str, Forecast]
@@ -69,7 +73,10 @@ def swing_movement(
     horizon: Horizon,
     rated_t: Floats,
 ) -> SwungMovement:
-    """All the swings that it could be are covered, and the hardest at the booked time is shown."""
+    """Swing a movement at every start time of the horizon.
+
+    All the swings that it could be are covered, and the hardest at the booked time is shown.
+    """
     if booked.others:
         alone = [replace(each, others=[]) for each in (booked, *booked.others)]
         grader = Grader(rated_t, booked.vessel.bollard_swl_t, settings)
@@ -96,7 +103,7 @@ def _hardness(swung: SwungMovement, grader: Grader) -> tuple[float, ...]:
 
 
 def work_through(swung: SwungMovement, settings: PortSettings, rated_t: Floats) -> SwungMovement:
-    """The study with its answers, given its booking, start times and day."""
+    """Fill in a movement's needs, given its booked swing, start times and day."""
     tug_t, quantile = float(rated_t.mean()), settings.order.quantile
     grader = Grader(rated_t, swung.booked.vessel.bollard_swl_t, settings)
     around = np.arange(swung.starts_s.size)[slice(None) if swung.outside else swung.day]

@@ -52,6 +52,7 @@ def read_forecasts(
 
 
 def needed_quantities(basin: Basin, forecast: Forecast) -> list[Quantity]:
+    """The quantities without which a swing in this basin cannot be worked."""
     return [
         Quantity.WIND,
         *([] if basin.still_water else [Quantity.CURRENT]),
@@ -60,6 +61,7 @@ def needed_quantities(basin: Basin, forecast: Forecast) -> list[Quantity]:
 
 
 def basin_assumptions(basin: Basin, forecast: Forecast) -> list[str]:
+    """What is assumed of a basin's current and level, in words."""
     texts = ["The basin is set to still water: no current is counted."] if basin.still_water else []
     levels = [s.series[Quantity.LEVEL] for s in forecast.sources if Quantity.LEVEL in s.series]
     if not forecast.provides(Quantity.LEVEL):
@@ -71,6 +73,8 @@ def basin_assumptions(basin: Basin, forecast: Forecast) -> list[str]:
 
 @dataclass(frozen=True, eq=False)
 class Weather:
+    """The conditions of one swing at every start time, and the samples behind them."""
+
     conditions: Conditions
     assumptions: list[str]
     forecast: Forecast
@@ -121,7 +125,9 @@ def sample_weather(
     starts_s: Floats,
     alike: Weather | None = None,
 ) -> Weather:
-    """The ship pivots on the basin's centre: wind and level there, current along the hull.
+    """The weather at each step of a swing, from each start time.
+
+    The ship pivots on the basin's centre: wind and level there, current along the hull.
 
     So wind and level are taken from weather that is `alike`: sampled at the same times.
     """

@@ -31,6 +31,7 @@ def raise_alerts(
     plan: FleetPlan,
     order_clashes: Sequence[str],
 ) -> list[Alert]:
+    """Everything in a run that needs attention, gravest first."""
     outside = {
         cause: ids
         for cause in _OUTSIDE
@@ -120,11 +121,13 @@ def _basin_clashes(movements: Sequence[Movement]) -> dict[str, list[str]]:
 
 
 def forecast_problems(forecasts: Iterable[Forecast]) -> list[str]:
+    """What could not be read of the forecasts, each once."""
     problems = (p for forecast in forecasts for loaded in forecast.sources for p in loaded.problems)
     return list(dict.fromkeys(problems))
 
 
 def forecast_warnings(forecasts: Iterable[Forecast], at_s: float) -> list[str]:
+    """Sentences for forecasts that are overdue, or too coarse to hold a tide."""
     warnings = []
     for series in (s for forecast in forecasts for s in forecast.series):
         if series.ages and at_s - series.issued_s > series.source.overdue_h * HOUR_S:
@@ -138,6 +141,7 @@ def forecast_warnings(forecasts: Iterable[Forecast], at_s: float) -> list[str]:
 
 
 def plan_warnings(movements: Sequence[Movement], plan: FleetPlan) -> list[str]:
+    """Sentences for what the fleet plan may have got wrong."""
     warnings = [
         "The fleet plan ran out of time. It is valid, but another might serve more or cost less: "
         "raise fleet.time_limit_s."

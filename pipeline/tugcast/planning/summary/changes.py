@@ -11,13 +11,14 @@ _GRAVITY = list(Status)
 
 
 def is_worth_telling(was_t: float, now_t: float) -> bool:
-    """A change of pull is, from so many tonnes, if it is also such a share."""
+    """Whether a change of pull is large enough to report, both in tonnes and as a share."""
     return abs(now_t - was_t) >= max(_PULL_T, _PULL_SHARE * was_t)
 
 
 def compare_runs(
     previous: Run, movements: Sequence[Movement], skipped: Sequence[SkippedMovement], now: datetime
 ) -> list[Change]:
+    """What differs from the previous run, with what is worse first."""
     before = {movement.id: movement for movement in previous.movements}
     changes = []
     for movement in movements:

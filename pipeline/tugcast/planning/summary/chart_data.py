@@ -31,7 +31,10 @@ _TYPICAL_DRAFT_M = 10.0
 
 
 class BasinConditions(Result):
-    """At the basin's centre, on the hour. With an ensemble: the median, and the range of wind."""
+    """The weather at a basin's centre, on the hour.
+
+    With an ensemble it is the median, and the range of the wind.
+    """
 
     id: str
     name: str
@@ -47,7 +50,10 @@ class BasinConditions(Result):
 
 
 class PullByHour(Result):
-    """Both ends together, at the worst start time in each hour. Low and high are an ensemble's."""
+    """A movement's pull at both ends together, at the worst start time in each hour.
+
+    Low and high are an ensemble's.
+    """
 
     required_t: Hourly
     low_t: Hourly
@@ -82,12 +88,17 @@ class SwingSteps(Result):
 
 
 class MovementDetails(Result):
+    """The figures behind one movement's charts."""
+
     pull: PullByHour | None = None
     steps: SwingSteps | None = None
 
 
 class Details(Result):
-    """`tugs_needed` is the most at once in each hour, counting movements that are not served."""
+    """The figures behind a run's charts.
+
+    `tugs_needed` is the most at once in each hour, counting movements that are not served.
+    """
 
     hours: list[datetime]
     basins: list[BasinConditions]
@@ -99,6 +110,7 @@ class Details(Result):
 def describe(
     port: Port, forecasts: dict[str, Forecast], horizon: Horizon, order: PortPlan
 ) -> Details:
+    """Gather the figures behind a run's charts."""
     hours_s = HOUR_S * np.arange(horizon.at_s // HOUR_S, horizon.starts_s[-1] // HOUR_S + 1)
     now_s = np.maximum(hours_s, horizon.at_s)
     return Details(
@@ -167,6 +179,7 @@ def _pull(assessment: AssessedMovement, starts_s: Floats, hours_s: Floats) -> Pu
 
 
 def swing_steps(way: AtBookedTime) -> SwingSteps:
+    """The booked swing step by step, for its chart."""
     shown = way.possible[0]
     setup = shown.setup.at(np.zeros(1, dtype=np.intp), shown.governing[:1])
     case = int(np.argmax([s.fore.pull_n.max() + s.aft.pull_n.max() for s in setup.swings]))

@@ -35,6 +35,7 @@ def record_run(
     order: PortPlan,
     previous: Run | None,
 ) -> Run:
+    """Put together the run that is published."""
     general, now = port.settings.port, local_time(horizon.at_s, port.zone)
     movements, skipped = [a.movement for a in order.assessments], skipped_movements(port)
     return Run(
@@ -65,6 +66,7 @@ def record_run(
 
 
 def skipped_movements(port: Port) -> list[SkippedMovement]:
+    """The port's movements that have no swing to work out."""
     return [
         SkippedMovement(**listed_fields(s.listed, port.zone), cause=s.cause) for s in port.skipped
     ]
