@@ -64,6 +64,11 @@ class ScalarSwing:
         in_deep_water = ship.current_table.at(angles_rad, np.array(np.inf))
         self._current = Table(angles_rad.tolist(), in_deep_water)
         self._deep_drag = self._current.at(1j)[1]
+        hull = ship.hull
+        length, beam, draft, volume = hull.lpp_m, hull.beam_m, hull.draft_m, hull.volume_m3
+        fullness = 1 + 0.16 * volume / (length * draft**2) - 5.1 * (beam / length) ** 2
+        extra_m3 = math.pi / 2 * length * draft**2 * fullness - 2.7 * volume ** (5 / 3) / length**2
+        self._extra_mass_kg = method.water_density_kg_m3 * extra_m3
 
     def extremes(self, moments: Sequence[Moment]) -> tuple[list[float], list[bool]]:
         """The peak pull in newtons, and whether it reverses, fore and aft."""
@@ -102,14 +107,19 @@ class ScalarSwing:
             across = (flows[n // 2].imag + flows[(n + 1) // 2].imag) / 2 - rate * x_m
             part_n = half_kg_m * drag * weight * (across * abs(across) - mean.imag * abs(mean.imag))
             y_n, moment_nm = y_n + part_n, moment_nm + x_m * part_n
-        return x_n, y_n, moment_nm
+        turning_kg_s = self._extra_mass_kg * self._shallow_factor(now.depth_m) * rate
+        return x_n - turning_kg_s * mean.imag, y_n - turning_kg_s * mean.real, moment_nm
+
+    def _shallow_factor(self, depth_m: float) -> float:
+        beam, draft = self._ship.hull.beam_m, self._ship.hull.draft_m
+        shape = 0.413 + 0.0192 * beam / draft + 0.00554 * (beam / draft) ** 2
+        return 1 + shape / math.pow(depth_m / draft - 1, 0.82)
 
     def _inertia_kg_m2(self, depth_m: float) -> float:
         hull = self._ship.hull
         length, beam, draft = hull.lpp_m, hull.beam_m, hull.draft_m
         added = math.pi / 120 * length * beam * draft * (length**2 + beam**2)
-        shape = 0.413 + 0.0192 * beam / draft + 0.00554 * (beam / draft) ** 2
-        added *= 1 + shape / math.pow(depth_m / draft - 1, 0.82)
+        added *= self._shallow_factor(depth_m)
         return self._method.water_density_kg_m3 * (hull.volume_m3 * (length / 4) ** 2 + added)
 
     def _side_forces(self, y_n: float, moment_nm: float) -> tuple[float, float]:

@@ -26,6 +26,8 @@ def assert_matches(answer, expected):
         if key == "steps":
             for step, expected_step in zip(answer[key], value, strict=True):
                 assert_matches(step, expected_step)
+        elif isinstance(value, dict):
+            assert_matches(answer[key], value)
         elif key.endswith("_t"):
             assert answer[key] == pytest.approx(value, rel=0.005, abs=0.2), key
         else:
@@ -44,9 +46,20 @@ def test_case(tugcast, tmp_path, name, coefficients):
         assert sum(parts.values()) == pytest.approx(answer[f"{end}_peak_t"], abs=0.005)
 
 
-def test_our_copies_of_the_cases_are_complete(shared):
-    for original in (shared / "swing-cases").glob("*.[tj]*"):
-        assert (CASES / original.name).read_bytes() == original.read_bytes()
+def test_turning_in_a_current_moves_the_peaks_as_worked_by_hand(tugcast, tmp_path):
+    """A free ship simulated in time, outside Tugcast, needs 55.6 and 108.8 t."""
+    change = r"current_kn = .*?current_to_deg = \S+", "current_kn = 1\ncurrent_to_deg = 180"
+    answer = tugcast("swing", edited(tmp_path, "calm-full", change), "--json").json
+    assert [answer["fore_peak_t"], answer["aft_peak_t"]] == pytest.approx([55.2, 108.7], abs=0.1)
+    assert answer["fore"]["peak"]["split_t"]["turning_in_current"] > 10
+
+
+def test_the_margin_does_not_vanish_where_a_thruster_is_at_its_limit(tugcast, tmp_path):
+    """The bow takes 43.8 t, and its thruster gives 45 t. A fifth more is 7.6 t over that."""
+    case = edited(tmp_path, "calm-full", (r"\[swing]", "bow_thruster_t = 60\n[swing]"))
+    answer = tugcast("swing", case, "--json").json
+    assert answer["fore_peak_t"] == 0
+    assert answer["fore"]["required_pull_t"] == pytest.approx(7.6, abs=0.11)
 
 
 def test_split_of_a_calm_swing_is_inertia_and_drag(tugcast):

@@ -45,7 +45,16 @@ def hull_loads(hull, tables, heading, rate, acceleration, wind, current_at, dept
 
     added = math.pi / 120 * 1025 * length * beam * draft * (length**2 + beam**2)
     shape = 0.413 + 0.0192 * beam / draft + 0.00554 * (beam / draft) ** 2
-    added *= 1 + shape / (depth / draft - 1) ** 0.82
+    shallow = 1 + shape / (depth / draft - 1) ** 0.82
+    added *= shallow
+
+    block = hull.volume_m3 / (length * beam * draft)
+    mx = 2.7 * 1025 * hull.volume_m3 ** (5 / 3) / length**2
+    my = math.pi / 2 * 1025 * length * draft**2
+    my *= 1 + 0.16 * block * beam / draft - 5.1 * (beam / length) ** 2
+    ahead = east * math.sin(math.radians(heading)) + north * math.cos(math.radians(heading))
+    fx -= shallow * (my - mx) * mean * rate
+    fy -= shallow * (my - mx) * ahead * rate
     return fx, fy, moment - (hull.volume_m3 * 1025 * (length / 4) ** 2 + added) * acceleration
 
 

@@ -13,12 +13,16 @@ from tugcast.arrays import Floats
 
 
 class Coefficients(NamedTuple):
+    """The coefficients of force forward, force to port and moment, shaped like their angles."""
+
     cx: Floats
     cy: Floats
     cxy: Floats
 
 
 class CurrentCoefficients(Protocol):
+    """Anything that gives a hull's coefficients in a current."""
+
     def at(self, angle_rad: Floats, depth_ratio: Floats) -> Coefficients:
         """Coefficients at an angle of attack and a ratio of water depth to draft."""
 

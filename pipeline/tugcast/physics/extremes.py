@@ -6,6 +6,7 @@ start the innermost: NumPy is several times faster at reducing an outer axis tha
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -98,9 +99,17 @@ class WindForces:
 _wind_forces = lru_cache(maxsize=16)(WindForces)
 
 
-def extremes(ship: Ship, steps: Steps, water: Water, wind: Wind, method: Method) -> Extremes:
-    """Each end's peak pull and reversal, for every member of `wind` and every start time."""
+def extremes(
+    ship: Ship, steps: Steps, water: Water, wind: Wind, method: Method, margin: float = 0.0
+) -> Extremes:
+    """Each end's peak pull and reversal, for every member of `wind` and every start time.
+
+    For the peak, every load is raised by `margin` before the thrusters take their share. Taken
+    after them, it would vanish just where a thruster is at its limit.
+    """
     table = _wind_forces(ship, method)
+    # Weakening the thrusters and raising the answer comes to the same, with fewer sums.
+    weakened = [replace(e, thruster_n=e.thruster_n / (1 + margin)) for e in (ship.fore, ship.aft)]
     bow_rad = np.angle(steps.bow)[:, None] - 2 * np.pi * _TURNS
     given = [np.array(a, copy=None, ndmin=3) for a in (*wind, *water.inertia[1:], *water.unplanned)]
     members, starts, _ = np.broadcast_shapes(*(values.shape for values in given))
@@ -122,9 +131,10 @@ def extremes(ship: Ship, steps: Steps, water: Water, wind: Wind, method: Method)
         fore_n += fore_inertia_n
         aft_n += aft_inertia_n
         surge_n *= surge_n
-        for end, squared in enumerate(after_thrusters(fore_n, aft_n, ship.fore, ship.aft)):
+        for end, squared in enumerate(after_thrusters(fore_n, aft_n, *weakened)):
             squared *= squared
             squared += surge_n
             peak_n[end, block] = squared.max(axis=1)
     back = (1, 2, 0) if starts >= members else (2, 1, 0)
-    return Extremes(np.sqrt(peak_n).transpose(back), reversal.transpose(back))
+    peak_n = (1 + margin) * np.sqrt(peak_n)
+    return Extremes(peak_n.transpose(back), reversal.transpose(back))

@@ -21,6 +21,18 @@ def deep_added_inertia_kg_m2(hull: Hull, water_density_kg_m3: float) -> float:
     return math.pi / 120 * water_density_kg_m3 * box_m3 * (hull.lpp_m**2 + hull.beam_m**2)
 
 
+def deep_added_masses_kg(hull: Hull, water_density_kg_m3: float) -> tuple[float, float]:
+    """The water that moves with a hull lengthways (Söding 1982) and sideways (Clarke 1983)."""
+    lengthways_m3 = 2.7 * hull.volume_m3 ** (5 / 3) / hull.lpp_m**2
+    shape = (
+        1
+        + 0.16 * hull.block_coefficient * hull.beam_m / hull.draft_m
+        - 5.1 * (hull.beam_m / hull.lpp_m) ** 2
+    )
+    sideways_m3 = 0.5 * math.pi * hull.lpp_m * hull.draft_m**2 * shape
+    return water_density_kg_m3 * lengthways_m3, water_density_kg_m3 * sideways_m3
+
+
 def shallow_water_factor(hull: Hull, depth_ratio: Floats, *, full_hull_branch: bool) -> Floats:
     """Eq. 3: added inertia over its deep-water value, for depth / draft above 1.
 

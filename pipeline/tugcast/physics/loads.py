@@ -73,6 +73,15 @@ def current_load(
     return Load(scale_n * cx, scale_n * cy, scale_n * hull.lpp_m * cxy)
 
 
+def turning_in_current_load(extra_mass_kg: Floats, current: Vectors, steps: Steps) -> Load:
+    """The load on a ship that is held in place while it turns in a stream.
+
+    `extra_mass_kg` is how much more water moves with the hull sideways than lengthways.
+    """
+    scale = -extra_mass_kg * steps.rate_rad_s
+    return Load(scale * current.imag, scale * current.real, np.zeros(1))
+
+
 def cross_flow_load(
     hull: Hull,
     beam_drag: Floats,

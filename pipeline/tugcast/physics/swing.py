@@ -14,6 +14,8 @@ from tugcast.physics.reversal import reverses
 from tugcast.physics.ship import End, Hull
 from tugcast.physics.steps import Steps
 
+_NO_FORCES = TugForces(*np.zeros((3, 1)))
+
 
 @dataclass(frozen=True)
 class Ship:
@@ -89,10 +91,12 @@ class Water:
     rotation_drag: TugForces
     too_shallow: Flags
     shallow_water_factor: Floats
+    turning_in_current: TugForces = _NO_FORCES
 
     @cached_property
     def unplanned(self) -> TugForces:
-        return self.current.plus(self.rotation_drag)
+        """All but the inertia, which the pilot sees coming."""
+        return self.current.plus(self.rotation_drag).plus(self.turning_in_current)
 
 
 def design_speed_ms(mean_ms: Floats, gust_ms: Floats, method: Method) -> Floats:
@@ -124,13 +128,15 @@ def water_forces(ship: Ship, steps: Steps, conditions: Conditions, method: Metho
     )
 
     nothing = np.zeros(1)
-    rotation_drag = Load(nothing, nothing, nothing)
+    mean = loads.mean_along_hull(conditions.current_ms) * to_ship_axes
+    rotation_drag = turning = Load(nothing, nothing, nothing)
     if not method.published:
         beam_drag = ship.current_table.at(np.array([np.pi / 2]), depth_ratio).cy
         rotation_drag = loads.cross_flow_load(
             hull, beam_drag, conditions.current_ms, steps, density
         )
-    mean = loads.mean_along_hull(conditions.current_ms) * to_ship_axes
+        lengthways_kg, sideways_kg = inertia.deep_added_masses_kg(hull, density)
+        turning = loads.turning_in_current_load(factor * (sideways_kg - lengthways_kg), mean, steps)
     flow = loads.current_load(hull, ship.current_table, mean, depth_ratio, density)
     return Water(
         current=_held(flow, ship, method),
@@ -140,6 +146,7 @@ def water_forces(ship: Ship, steps: Steps, conditions: Conditions, method: Metho
         rotation_drag=_held(rotation_drag, ship, method),
         too_shallow=np.asarray(too_shallow.any(axis=-1)),
         shallow_water_factor=factor,
+        turning_in_current=_held(turning, ship, method),
     )
 
 
@@ -157,6 +164,7 @@ def simulate(ship: Ship, steps: Steps, conditions: Conditions, method: Method) -
         "current": water.current,
         "inertia": water.inertia,
         "rotation_drag": water.rotation_drag,
+        "turning_in_current": water.turning_in_current,
     }
     unplanned = water.unplanned.plus(by_cause["wind"])
     needed = unplanned.plus(water.inertia)

@@ -9,11 +9,12 @@ from tugcast.errors import InputError
 from tugcast.inputs.schema import read_toml
 from tugcast.inputs.text_file import read_saved
 from tugcast.physics import inertia
+from tugcast.physics.extremes import Wind, extremes
 from tugcast.physics.loads import STATIONS
 from tugcast.physics.steps import plan_steps
-from tugcast.physics.swing import Conditions, design_wind, simulate
+from tugcast.physics.swing import Conditions, design_wind, simulate, water_forces
 from tugcast.planning.needs.caveats import basis, model_limits
-from tugcast.planning.needs.peaks import find_peaks, tonnes, with_margin_t
+from tugcast.planning.needs.peaks import find_peaks, rounded_up_t, tonnes
 from tugcast.planning.results import DISCLAIMER
 from tugcast.port.ships.model import model_ship
 from tugcast.port.swing_case import SwingCase
@@ -68,10 +69,13 @@ def swing_case(case: SwingCase) -> dict[str, Any]:
 
     answer["shallow_water_factor"] = round(swing.shallow_water_factor.item(), 4)
     ends = {"fore": swing.fore, "aft": swing.aft}
-    for (name, end), peak in zip(ends.items(), find_peaks(swing, steps, 0), strict=True):
+    water, wind = water_forces(ship, steps, conditions, method), Wind.of(conditions, method)
+    required_n = extremes(ship, steps, water, wind, method, case.method.safety_margin).peak_n[0, 0]
+    peaks = find_peaks(swing, steps, 0)
+    for (name, end), peak, end_n in zip(ends.items(), peaks, required_n, strict=True):
         answer[f"{name}_peak_t"] = peak.pull_t
         answer[name] = {
-            "required_pull_t": float(with_margin_t(end.pull_n.max(), case.method.safety_margin)),
+            "required_pull_t": float(rounded_up_t(end_n)),
             "reversal": bool(end.reversal.any()),
             "peak": peak.model_dump(),
         }

@@ -14,9 +14,9 @@ def tonnes(force_n: float) -> float:
     return round(float(force_n) / TONNE_FORCE_N, 3) + 0.0  # adding zero clears a minus zero
 
 
-def with_margin_t(peak_n: Floats, safety_margin: float) -> Floats:
-    """Rounded up to 0.1 t, so that tugs are chosen for the very figure that is shown."""
-    return np.ceil(np.round(peak_n * (1 + safety_margin) / TONNE_FORCE_N * 10, 6)) / 10
+def rounded_up_t(force_n: Floats) -> Floats:
+    """A force in tonnes, rounded up to 0.1 t so that tugs are chosen for the figure shown."""
+    return np.ceil(np.round(force_n / TONNE_FORCE_N * 10, 6)) / 10
 
 
 def split_n(swing: Swing, end: int) -> dict[str, Floats]:

@@ -22,7 +22,7 @@ from tugcast.physics.swing import (
     water_forces,
 )
 from tugcast.planning.needs.end_pulls import EndPulls
-from tugcast.planning.needs.peaks import with_margin_t
+from tugcast.planning.needs.peaks import rounded_up_t
 from tugcast.planning.needs.weather import Weather, sample_weather
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.settings.port_file import MethodSettings
@@ -87,14 +87,14 @@ class SwingSetup:
 
     def pulls(self, wind: Wind | None = None) -> EndPulls:
         """Shaped (member, start, end), from the worst ship, in its own wind or in another."""
-        method = self.settings.for_physics()
+        method, margin = self.settings.for_physics(), self.settings.safety_margin
         found = [
-            extremes(case.ship, self.steps, water, wind or self.wind, method)
+            extremes(case.ship, self.steps, water, wind or self.wind, method, margin)
             for case, water in zip(self.cases, self._waters, strict=True)
         ]
         peak_n = reduce(np.maximum, (each.peak_n for each in found))
         reversal = reduce(np.logical_or, (each.reversal for each in found))
-        return EndPulls(with_margin_t(peak_n, self.settings.safety_margin), reversal)
+        return EndPulls(rounded_up_t(peak_n), reversal)
 
     def strongest(self) -> Strongest:
         mean_ms, gust_ms = (

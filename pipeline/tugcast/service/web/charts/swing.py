@@ -15,6 +15,7 @@ CAUSES = {
     "current": "current",
     "inertia": "inertia",
     "rotation_drag": "turning drag",
+    "turning_in_current": "turning in the current",
     "thrusters": "thrusters",
 }
 _MOST_LABELS = 7
