@@ -126,9 +126,9 @@ def test_hours_lost_to_the_tide_are_not_gained_by_a_tug(hindcast, port):
     assert (hours["depth"], hours["cannot_swing"], hours["gained"]) == (4, 4, 0)
 
 
-@pytest.mark.parametrize(("pull_t", "gained"), [(100, 20), (30, 0)])
+@pytest.mark.parametrize(("pull_t", "gained"), [(105, 20), (30, 0)])
 def test_one_more_tug_gains_the_hours_that_it_is_strong_enough_for(hindcast, port, pull_t, gained):
-    # A breeze takes 98 t fore and 158 t aft: two tugs of 80 t hold only the stern.
+    # A breeze takes 102 t fore and 151 t aft: two tugs of 80 t hold only the stern.
     port.write("tugs.csv", "name,bollard_pull_t\nA,80\nB,80\n")
     blow(port, [BREEZE_KN] * 20 + [STORM_KN] * 4)
     hours = only_ship(hindcast(*DAY, f"--extra-tug-t={pull_t}"))["hours"]

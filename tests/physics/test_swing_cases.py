@@ -2,10 +2,13 @@
 
 import json
 import re
+import tomllib
 
 import pytest
 
-from support.paths import DATA
+from support.paths import DATA, ROOT
+from tugcast.planning.single_swing import swing_case
+from tugcast.port.swing_case import SwingCase
 
 CASES = DATA / "swing_cases"
 NAMES = sorted(path.stem for path in CASES.glob("*.toml"))
@@ -46,10 +49,13 @@ def test_case(tugcast, tmp_path, name, coefficients):
         assert sum(parts.values()) == pytest.approx(answer[f"{end}_peak_t"], abs=0.005)
 
 
-def test_turning_in_a_current_moves_the_peaks_as_worked_by_hand(tugcast, tmp_path):
+def test_turning_in_a_current_moves_the_peaks_as_worked_by_hand():
     """A free ship simulated in time, outside Tugcast, needs 55.6 and 108.8 t."""
-    change = r"current_kn = .*?current_to_deg = \S+", "current_kn = 1\ncurrent_to_deg = 180"
-    answer = tugcast("swing", edited(tmp_path, "calm-full", change), "--json").json
+    case = tomllib.loads((ROOT / "config" / "swing.toml").read_text())
+    del case["vessel"]["bow_thruster_kw"]
+    case["swing"]["start_heading_deg"] = 0
+    case["conditions"] |= {"wind_kn": 0, "current_kn": 1, "current_to_deg": 180}
+    answer = swing_case(SwingCase.model_validate(case))
     assert [answer["fore_peak_t"], answer["aft_peak_t"]] == pytest.approx([55.2, 108.7], abs=0.1)
     assert answer["fore"]["peak"]["split_t"]["turning_in_current"] > 10
 
