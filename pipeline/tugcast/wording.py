@@ -5,28 +5,33 @@ from datetime import datetime, timedelta, tzinfo
 
 
 def tugs_text(count: int) -> str:
+    """A number of tugs in words, like 'no tug' or '2 tugs'."""
     return {0: "no tug", 1: "1 tug"}.get(count, f"{count} tugs")
 
 
 def and_list(words: Sequence[str]) -> str:
+    """Words joined as in a sentence, like 'A, B and C'."""
     return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
 
 
 def counted(count: int, noun: str) -> str:
+    """A count with its noun, which is plural unless the count is one."""
     return f"{count} {noun}{'s' * (count != 1)}"
 
 
 def zone_name(at: datetime, zone: tzinfo) -> str:
-    """Many zones have no letters, only an offset such as -03."""
+    """The zone's short name at a time, like CET, or like UTC-03 where it has no letters."""
     name = f"{at.astimezone(zone):%Z}"
     return name if name[0].isalpha() else f"UTC{name}"
 
 
 def stamp(at: datetime, zone: tzinfo) -> str:
+    """A time on the zone's clocks, like 'Mon 02 Mar 14:00 CET'."""
     return f"{at.astimezone(zone):%a %d %b %H:%M} {zone_name(at, zone)}"
 
 
 def span_text(span: timedelta) -> str:
+    """A length of time, rounded down to minutes, hours or days."""
     minutes = max(int(span.total_seconds() // 60), 0)
     if minutes < 120:
         return f"{minutes} min"

@@ -15,6 +15,8 @@ _TONES: dict[object, Tone] = {"fail": "bad", "broken": "bad", "insufficient_data
 
 @dataclass(frozen=True)
 class Column:
+    """The heading of one column of a `Block`."""
+
     title: str
     unit: str
     is_numeric: bool
@@ -22,7 +24,7 @@ class Column:
 
 @dataclass(frozen=True)
 class Block:
-    """Without `columns`, each row is a name, a value and a unit."""
+    """One table of an answer. Without `columns`, each row is a name, a value and a unit."""
 
     heading: str
     columns: list[Column]
@@ -30,6 +32,7 @@ class Block:
 
 
 def blocks(figures: Figures, heading: str = "") -> Iterator[Block]:
+    """An answer as tables: its single figures first, and then each group or list within it."""
     facts, later = [], []
     # Without its first figure, the next would be taken for the answer.
     headline = _titled(figures)[0][0] if isinstance(figures, Answer) else None

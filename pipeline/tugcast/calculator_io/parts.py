@@ -25,6 +25,7 @@ def inner_model(annotation: Any) -> type[Case] | None:
 
 
 def read_part(model: type[Case], file: SavedFile, sheet: str, warnings: list[str]) -> Case:
+    """One part of a case, read from a table or an STL file. It adds to `warnings`."""
     if issubclass(model, Columns):
         content = read_columns(file, sheet, model, warnings)
     elif model is CrossCurves:
@@ -38,7 +39,7 @@ def read_part(model: type[Case], file: SavedFile, sheet: str, warnings: list[str
 
 
 def faults(error: ValidationError) -> list[tuple[str, str]]:
-    """Where each is, like `condition[2].draft_m`, and what to do about it."""
+    """Each fault of a case: where it is, like `condition[2].draft_m`, and what to do about it."""
     found = []
     for detail in error.errors():
         place, fault = describe_fault(detail)

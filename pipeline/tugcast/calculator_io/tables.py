@@ -36,6 +36,7 @@ class _Found:
 def read_columns(
     file: SavedFile, sheet: str, model: type[Columns], warnings: list[str]
 ) -> dict[str, Any]:
+    """The numbers in each of a model's columns, by field. It adds to `warnings`."""
     fields = model.model_fields
     needed = [name for name, field in fields.items() if field.is_required()]
     headers = Headers(list(fields), model.headers, {})
@@ -56,7 +57,7 @@ def read_columns(
 
 
 def read_cross_curves(file: SavedFile, sheet: str, warnings: list[str]) -> dict[str, Any]:
-    """As in a booklet: a row for each displacement, and a column for each angle of heel."""
+    """The fields of `CrossCurves`, from a row for each displacement and a column for each heel."""
 
     def match(cells: list[str]) -> list[Column]:
         displacement = _DISPLACEMENT.match(cells)[:1]

@@ -11,21 +11,27 @@ _FIELD = re.compile(r"\$\{(?P<secret>\w+)\}|\{(?P<name>[^{}:]*)(?::(?P<form>[^{}
 
 
 def placeholders(template: str) -> set[str]:
+    """The names of an address's {placeholders}, without its environment variables."""
     return {field["name"] for field in _FIELD.finditer(template) if not field["secret"]}
 
 
 def environment(name: str) -> str:
+    """The value of an environment variable, which must be set."""
     if not (value := os.environ.get(name)):
         raise InputError(f"the environment variable {name} is not set. Set it.")
     return value
 
 
 def with_environment(text: str) -> str:
+    """The text with each ${NAME} replaced by that environment variable."""
     return re.sub(r"\$\{(\w+)\}", lambda field: environment(field[1]), text)
 
 
 def fill(template: str, values: Mapping[str, object], secret: Callable[[str], str]) -> str:
-    """`secret` gives the text for an environment variable's name."""
+    """An address with its placeholders filled in.
+
+    `secret` gives the text for an environment variable's name.
+    """
     return _FIELD.sub(
         lambda field: (
             secret(field["secret"])
@@ -37,10 +43,11 @@ def fill(template: str, values: Mapping[str, object], secret: Callable[[str], st
 
 
 def is_address(text: str) -> bool:
+    """Whether the text is a web address, and not a path."""
     return text.lower().startswith(("http://", "https://"))
 
 
 def without_secrets(address: str) -> str:
-    """Without its user, password and query."""
+    """An address without its user, password and query."""
     parts = urlsplit(address)
     return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"

@@ -23,7 +23,7 @@ from tugcast.inputs.text_file import SavedFile, one_line
 
 
 def keyword(text: Any) -> Any:
-    """'Car carrier' and 'car-carrier' are both car_carrier."""
+    """A typed word in its plain form: 'Car carrier' and 'car-carrier' are both car_carrier."""
     return re.sub(r"[\s_-]+", "_", text.strip().casefold()) if isinstance(text, str) else text
 
 
@@ -31,12 +31,15 @@ Keyword = BeforeValidator(keyword)
 
 
 def example(**fields: Any) -> ConfigDict:
-    """For the API's description, and to fill in a form."""
+    """A model's example, which the API's description shows and a form starts from."""
     return ConfigDict(json_schema_extra={"examples": [fields]})
 
 
 def unknown_key(key: str, known: Collection[str], likely: Collection[str] = ()) -> ValueError:
-    """With `likely`, only those are suggested."""
+    """The error for a key that a model lacks, with a suggestion.
+
+    With `likely`, only those are suggested.
+    """
     remedy = did_you_mean(key, likely or known) or f" The keys are {', '.join(known)}."
     return ValueError(f"unknown key '{key}'.{remedy}")
 
@@ -55,6 +58,8 @@ Name = Annotated[str, AfterValidator(one_line), Field(min_length=1, max_length=2
 
 
 class Schema(BaseModel):
+    """The base of every model of user input. It is frozen, and refuses keys that it lacks."""
+
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
     @model_validator(mode="before")
@@ -78,7 +83,7 @@ Model = TypeVar("Model", bound=Schema)
 
 
 def parse_toml(file: SavedFile) -> tuple[dict[str, Any], list[str]]:
-    """Its keys, and any warning about the file's encoding."""
+    """A TOML file's keys, and any warning about its encoding."""
     text, warnings = file.decode()
     try:
         return tomllib.loads(text), warnings
@@ -90,6 +95,7 @@ def parse_toml(file: SavedFile) -> tuple[dict[str, Any], list[str]]:
 
 
 def read_toml(file: SavedFile, model: type[Model]) -> tuple[Model, list[str]]:
+    """A TOML file as a model, and any warning about its encoding."""
     given, warnings = parse_toml(file)
     try:
         return model.model_validate(given), warnings
@@ -119,6 +125,7 @@ def first_fault(error: ValidationError) -> tuple[str, str]:
 
 
 def describe_fault(detail: Mapping[str, Any]) -> tuple[str, str]:
+    """One of pydantic's errors as its place and a sentence that says what to do."""
     parts = (f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in detail["loc"])
     return "".join(parts).lstrip("."), one_line(_describe(detail))
 

@@ -26,7 +26,7 @@ _WORD_OF_HIGH_BYTES = re.compile(rb"[\x80-\xff]{4}")
 
 @dataclass(frozen=True)
 class SavedFile:
-    """Read once, so that the checksum is of what was used."""
+    """A file's path and bytes. It is read once, so that its checksum is of what was used."""
 
     path: Path
     raw: bytes
@@ -55,6 +55,7 @@ class SavedFile:
 
 
 def read_saved(path: Path) -> SavedFile:
+    """The file at a path, unless it is missing or over `MAX_BYTES`."""
     try:
         with path.open("rb") as file:
             raw = file.read(MAX_BYTES + 1)

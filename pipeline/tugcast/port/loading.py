@@ -41,7 +41,10 @@ _TUGS = Layout(Tug, headers.TUGS, [["name"], ["bollard_pull_t", "power_kw"]], ma
 
 @dataclass(frozen=True)
 class Port:
-    """`problems` are rows that were dropped or renamed; `warnings` changed nothing."""
+    """A port with its bookings joined to ships, basins and swings.
+
+    `problems` are rows that were dropped or renamed; `warnings` changed nothing.
+    """
 
     path: Path
     settings: PortSettings
@@ -89,21 +92,24 @@ def forecast_paths(port_file: Path, entry: ForecastEntry) -> tuple[Path | str, .
 
 
 def list_path(port_file: Path, name: str) -> tuple[Path, str]:
-    """The file, and the sheet named after a '#'."""
+    """The path of a list that the port file names, and the sheet named after any '#'."""
     match = re.fullmatch(r"(.+\.xls[xm])#(.+)", name, re.IGNORECASE)
     return (port_file.parent / match[1], match[2]) if match else (port_file.parent / name, "")
 
 
 def read_settings(port_file: Path) -> PortSettings:
+    """A port file's settings, without reading its lists."""
     return read_toml(read_saved(port_file), PortSettings)[0]
 
 
 def port_id(settings: PortSettings) -> str:
+    """The port's id in addresses and the store: `port.id`, or else one made from its name."""
     plain = unicodedata.normalize("NFKD", settings.port.name).encode("ascii", "ignore").decode()
     return settings.port.id or "-".join(re.findall("[a-z0-9]+", plain.lower()))[:40] or "port"
 
 
 def runs_folder(port_file: Path) -> Path:
+    """The folder in which a port's runs are published."""
     return port_file.parent / "runs"
 
 
@@ -171,10 +177,12 @@ class PortFiles:
 def read_port(
     path: Path, now: datetime | None = None, earlier_s: Mapping[str, float] | None = None
 ) -> Port:
+    """A port as its files give it, with no planner's edits."""
     return read_port_files(path).join(now or datetime.now(UTC), earlier_s)
 
 
 def read_port_files(path: Path) -> PortFiles:
+    """Read a port file and its lists, without yet joining the bookings to anything."""
     files = [read_saved(path)]
     settings, warnings = read_toml(files[0], PortSettings)
 

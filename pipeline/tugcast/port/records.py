@@ -57,6 +57,8 @@ class Handling(Pace):
 
 
 class RegisteredShip(Schema):
+    """One ship of the register. Positions along her are from midships, and positive forward."""
+
     name: Name
     imo: Imo = None
     type: Annotated[ShipType, Keyword] | None = None
@@ -98,6 +100,8 @@ class RegisteredShip(Schema):
 
 
 class Tug(Schema):
+    """One tug of the fleet, as its list gives it."""
+
     name: Name
     bollard_pull_t: float | None = Field(None, ge=1, le=250)
     drive: Name | None = None
@@ -125,7 +129,10 @@ class Tug(Schema):
 
 
 class Booking(Handling):
-    """Times, the kind and the status are as typed: reading them needs the whole list."""
+    """One row of the list of bookings.
+
+    Its times, kind and status stay as typed, because reading them needs the whole list.
+    """
 
     id: Name | None = None
     call_id: Name | None = None
@@ -188,6 +195,8 @@ class Booking(Handling):
 
 
 class CoefficientRow(Schema):
+    """One row of a port's own table of wind or current coefficients."""
+
     load: Annotated[Literal["wind", "current"], Keyword]
     type: Annotated[ShipType, Keyword] | None = None
     loading: Annotated[Loading, Keyword] | None = None

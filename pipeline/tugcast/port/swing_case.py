@@ -15,13 +15,15 @@ from tugcast.port.ships.own_coefficients import OwnCoefficients
 
 
 class CaseSwing(Pace):
+    """The [swing] section: where the ship starts, and how far and which way she turns."""
+
     start_heading_deg: Heading
     angle_deg: Angle
     direction: Annotated[Direction, Keyword]
 
 
 class CaseConditions(Schema):
-    """Wind and current have no defaults: a forgotten one must not read as calm."""
+    """The [conditions] section. Wind and current have no defaults, so neither is taken as calm."""
 
     wind_kn: float = Field(ge=0, le=175)
     wind_from_deg: Heading
@@ -32,6 +34,8 @@ class CaseConditions(Schema):
 
 
 class CaseTable(Schema):
+    """A table of coefficients by angle of attack, from 0 to 180 degrees."""
+
     angle_deg: tuple[float, ...] = Field(min_length=1)
     cx: tuple[float, ...]
     cy: tuple[float, ...]
@@ -51,6 +55,8 @@ class CaseTable(Schema):
 
 
 class CaseCoefficients(Schema):
+    """The [coefficients] section: tables that replace the default ones."""
+
     wind: CaseTable | None = None
     current: CaseTable | None = None
 
@@ -62,6 +68,8 @@ class CaseCoefficients(Schema):
 
 
 class SwingCase(Schema):
+    """The whole of a file for `tugcast swing`."""
+
     vessel: RegisteredShip
     swing: CaseSwing
     conditions: CaseConditions

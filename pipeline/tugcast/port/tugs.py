@@ -24,6 +24,8 @@ _STATES = vocabulary(
 
 @dataclass(frozen=True)
 class Outage:
+    """A time when a tug is out of service, in seconds since 1970. By default it has no end."""
+
     tug: str
     start_s: float = -math.inf
     end_s: float = math.inf
@@ -62,7 +64,7 @@ def read_fleet(table: Table[Tug]) -> tuple[list[Tug], list[Outage], list[str]]:
 
 
 def _is_total(tug: Tug, above: list[Tug]) -> bool:
-    """A spreadsheet's last row would otherwise be the strongest tug in the port."""
+    """Whether a row is a spreadsheet's total, which would otherwise be the strongest tug."""
     if above and _TOTAL_NAME.match(tug.name):
         return True
     sum_t = sum(other.bollard_pull_t or 0 for other in above)
@@ -72,7 +74,7 @@ def _is_total(tug: Tug, above: list[Tug]) -> bool:
 def read_outages(
     entries: Sequence[OutageEntry], tugs: Sequence[Tug], zone: tzinfo, place: str
 ) -> tuple[list[Outage], list[str]]:
-    """A misspelt name takes out the tug that it is most like, rather than none."""
+    """The port file's outages, and problems. A misspelt name takes out the tug most like it."""
     outages, problems, names = [], [], [tug.name for tug in tugs]
     for number, entry in enumerate(entries, start=1):
         where = f"{place}: outage[{number}]"
@@ -94,7 +96,7 @@ def read_outages(
 
 
 def _moment_s(text: str, zone: tzinfo, *, days_on: int) -> float:
-    """A date alone is that whole day."""
+    """A typed time in seconds since 1970. A date alone is the midnight `days_on` later."""
     try:
         return datetime.combine(
             date.fromisoformat(text) + timedelta(days_on), time(), zone

@@ -19,7 +19,10 @@ _SHIFT = re.compile(
 
 @dataclass(frozen=True)
 class Shift:
-    """Minutes from the midnight that starts one of `weekdays`. It may end on the next day."""
+    """One stretch of working hours.
+
+    Minutes from the midnight that starts one of `weekdays`. It may end on the next day.
+    """
 
     weekdays: frozenset[int]
     start_min: int
@@ -27,7 +30,7 @@ class Shift:
 
 
 def read_hours(text: str) -> list[Shift]:
-    """None at all for a tug that always works. Raises `ValueError`."""
+    """The shifts in a text, or none for a tug that always works. Raises `ValueError`."""
     if fold(text) in _ALWAYS:
         return []
     plain = re.sub(r"[\u2010-\u2015]| to ", "-", " ".join(text.casefold().split()))

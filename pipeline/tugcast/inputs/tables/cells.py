@@ -22,7 +22,7 @@ _ZERO_IS_UNKNOWN = (
 
 @dataclass(frozen=True)
 class RawRow:
-    """`cells` holds only the wanted fields, so nothing else in a list is ever kept."""
+    """One row's text by field. It holds only the wanted fields, so nothing else is ever kept."""
 
     place: str
     cells: dict[str, str]
@@ -37,14 +37,14 @@ class RawRow:
 
 @dataclass(frozen=True)
 class Row(RawRow, Generic[Model]):
-    """Either `record` or `fault` is set."""
+    """A row with its cells checked. Either `record` or `fault` is set."""
 
     record: Model | None = None
 
 
 @dataclass(frozen=True)
 class Table(Generic[Model]):
-    """`problems` may have changed a result; `warnings` have not."""
+    """A list's rows. `problems` may have changed a result; `warnings` have not."""
 
     rows: list[Row[Model]]
     warnings: list[str]
@@ -52,12 +52,14 @@ class Table(Generic[Model]):
 
 
 def numeric_fields(model: type[Schema]) -> set[str]:
+    """The names of a model's fields that hold numbers."""
     return {name for name, info in model.model_fields.items() if "float" in str(info.annotation)}
 
 
 def make_rows(
     raw_rows: Sequence[RawRow], model: type[Model], habits: TableHabits
 ) -> list[Row[Model]]:
+    """Each row's text as a record of the model, or as the fault that prevents one."""
     numeric, has_kind = numeric_fields(model), "kind" in model.model_fields
     maps = {name: {fold(k): v for k, v in words.items()} for name, words in habits.values.items()}
     decimal = habits.decimal or decimal_mark(

@@ -40,9 +40,10 @@ _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = "day_first", "month_first", "year_first"
 
 @dataclass(frozen=True)
 class Stamp:
-    """`start` is in UTC. With the time to be confirmed, it and `end` bound the local day.
+    """A time from a list.
 
-    `kind` is what a tag like ETB says of the movement.
+    `start` is in UTC. With the time to be confirmed, it and `end` bound the local day. `kind` is
+    what a tag like ETB says of the movement.
     """
 
     start: datetime
@@ -60,7 +61,7 @@ def _find_date(text: str) -> re.Match[str] | None:
 
 
 def looks_like_date(text: str) -> bool:
-    """Not '12.5', which is more often a number."""
+    """Whether the text starts with a date. '12.5' does not: it is more often a number."""
     plain = _plain(text)
     return bool(_find_date(plain)) and not re.fullmatch(r"\d+\.\d+\D*|\d+", plain)
 

@@ -98,7 +98,10 @@ _ZONE = re.compile(
 
 @dataclass(frozen=True)
 class Column:
-    """`unit` is a key of `UNITS`' tables, or a zone like 'utc+1'. The lowest `rank` wins."""
+    """A column that is matched to a field.
+
+    `unit` is a key of `UNITS`' tables, or a zone like 'utc+1'. The lowest `rank` wins.
+    """
 
     field: str
     index: int
@@ -108,7 +111,10 @@ class Column:
 
 
 class Headers:
-    """`stated` maps a field to headers from the port file, which outrank the usual ones."""
+    """Matches headers to fields.
+
+    `stated` maps a field to headers from the port file, which outrank the usual ones.
+    """
 
     def __init__(
         self, fields: Sequence[str], aliases: Mapping[str, str], stated: Mapping[str, Sequence[str]]

@@ -39,6 +39,7 @@ _DRAFT_WORDS = re.compile(r"\b(ek|even keel|max|fwd|aft|sw|f|a)\b[.:]?")
 
 
 def unit_ending(field: str) -> str | None:
+    """The unit that ends a field's name, like 'm' of loa_m, if it is a key of `UNITS`."""
     ending = field.rpartition("_")[2]
     return ending if ending in UNITS and not field.endswith("_deg_min") else None
 
@@ -54,7 +55,7 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
 
 
 def read_number(text: str, field: str, column_unit: str | None, decimal: str | None) -> float:
-    """In the field's unit. Of a draft given fore and aft, the deeper."""
+    """A cell's number, in the field's unit. Of a draft given fore and aft, it is the deeper."""
     plain = unicodedata.normalize("NFKC", text).casefold().translate(_TYPED)
     if field.startswith("cost_"):
         plain = _CURRENCY.sub("", plain).strip()

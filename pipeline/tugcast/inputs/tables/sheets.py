@@ -37,6 +37,7 @@ class Sheet:
 
 
 def text_sheets(text: str) -> list[Sheet]:
+    """A text as sheets, one for each separator that it might use."""
     lines = text.split("\n")
     return [Sheet(partial(_text_rows, lines, s), separator=s) for s in _SEPARATORS]
 
@@ -61,6 +62,7 @@ def _text_rows(lines: list[str], separator: str, first: int) -> Rows:
 
 
 def is_workbook(file: SavedFile) -> bool:
+    """Whether the file is a workbook, by its first bytes."""
     if file.raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
             f"{file.path}: is an old or password-protected workbook. Save it as XLSX, unprotected."

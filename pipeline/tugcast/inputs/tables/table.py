@@ -22,7 +22,10 @@ _MOST_NAMED = 8
 
 @dataclass(frozen=True)
 class Layout(Generic[Model]):
-    """Of each group in `needs`, a list must have one field. The first names the group."""
+    """What one kind of list holds.
+
+    Of each group in `needs`, a list must have one field. The first names the group.
+    """
 
     model: type[Model]
     aliases: Mapping[str, str]
@@ -33,6 +36,7 @@ class Layout(Generic[Model]):
 def read_table(
     file: SavedFile, sheet: str, layout: Layout[Model], habits: TableHabits
 ) -> Table[Model]:
+    """The rows of a list, from the named sheet or else the one that fits it best."""
     warnings: list[str] = []
     if is_workbook(file):
         sheets = workbook_sheets(file, sheet)

@@ -9,17 +9,17 @@ _SHIP_PREFIX = re.compile(r"^(m\W?[vts]|s\W?s|lng\W?c)\W+(?=\w)", re.IGNORECASE)
 
 
 def fold(text: str) -> str:
-    """Only the letters and digits, without case or accents."""
+    """The text's letters and digits, without case or accents, for comparing names."""
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
 
 
 def is_unknown(text: str) -> bool:
-    """Blank, a dash, 'TBC' and the like. A spreadsheet's error value is not."""
+    """Whether a cell is blank, a dash, 'TBC' or the like. A spreadsheet's error value is not."""
     return (fold(text) in _UNKNOWN and not text.startswith("#")) or bool(_TO_COME.fullmatch(text))
 
 
 def bare_ship_name(name: str) -> str:
-    """'M/V HMM Hope (HOPE)' is HMM Hope."""
+    """A ship's name without a prefix or a code: 'M/V HMM Hope (HOPE)' is HMM Hope."""
     return _SHIP_PREFIX.sub("", re.sub(r"(?<=\S)\s*\([^()]*\)$", "", name))
 
 
@@ -73,12 +73,13 @@ CANCELLED = set(
 
 
 def read_priority(text: str) -> int | None:
+    """A priority from 1 (served first) to 9, or None if the text is not one."""
     number = re.fullmatch(r"p?([1-9])([.,]0+)?", text.casefold())
     return int(number[1]) if number else _PRIORITIES.get(fold(text))
 
 
 def meaning(field: str, text: str) -> str:
-    """The text itself if it has none."""
+    """Tugcast's word for a cell of this field, or the text itself if there is none."""
     word = fold(text)
     if field == "type":
         stem = re.sub(r"(carrier|ship|vessel|tanker)s?$", "", word)

@@ -44,7 +44,10 @@ _SAME_MOVEMENT = timedelta(hours=6)
 
 @dataclass(frozen=True)
 class Edit:
-    """`was` is what the list said, and `ship` whom it named. `due` is when it was last booked."""
+    """A planner's change to one field of a movement.
+
+    `was` is what the list said, and `ship` whom it named. `due` is when it was last booked.
+    """
 
     value: Any
     was: Any
@@ -55,9 +58,10 @@ class Edit:
 
 @dataclass(frozen=True)
 class Amendments:
-    """`edits` are by movement id and field. Those in `entered` stand without a row in the list.
+    """Everything that planners have laid over a port's files.
 
-    An `upload` stands in for the port's file of bookings while that has the checksum `over_sha256`.
+    `edits` are by movement id and field. Those in `entered` stand without a row in the list. An
+    `upload` stands in for the port's file of bookings while that has the checksum `over_sha256`.
     """
 
     edits: Mapping[str, Mapping[str, Edit]] = field(default_factory=dict)
@@ -69,9 +73,10 @@ class Amendments:
 
 @dataclass(frozen=True)
 class Amended:
-    """`listed` is None for a movement that only a planner has entered.
+    """A movement with its edits laid over it.
 
-    `spent` edits are no longer needed: the list has caught up, or moved on to the ship's next call.
+    `listed` is None for a movement that only a planner has entered. `spent` edits are no longer
+    needed: the list has caught up, or moved on to the ship's next call.
     """
 
     id: str
@@ -121,6 +126,7 @@ def amend(
     zone: tzinfo,
     now: datetime,
 ) -> list[Amended]:
+    """The listed movements with planners' edits laid over them, and those that planners entered."""
     amended = []
     for movement_id, movement in zip(ids, movements, strict=True):
         listed, edits = values_of(movement, zone), amendments.edits.get(movement_id, {})

@@ -53,10 +53,11 @@ class Attendance:
 
 @dataclass(frozen=True)
 class BookedSwing:
-    """It starts at `time`, or at any time from then to `latest` if that is to be confirmed.
+    """A movement with its ship, basin and swing.
 
-    `others` are the other swings that the movement may turn out to be, and `elsewhere` this one in
-    the other basins that are allowed.
+    It starts at `time`, or at any time from then to `latest` if that is to be confirmed. `others`
+    are the other swings that the movement may turn out to be, and `elsewhere` this one in the other
+    basins that are allowed.
     """
 
     listed: ListedFacts
@@ -98,6 +99,8 @@ class BookedSwing:
 
 @dataclass(frozen=True)
 class UnusableMovement:
+    """A movement that cannot be assessed from what the list says, and the reason."""
+
     listed: ListedFacts
     basin: str | None
     reason: str
@@ -105,7 +108,7 @@ class UnusableMovement:
 
 @dataclass(frozen=True)
 class Skipped:
-    """`cause` is one of those in docs/outputs.md."""
+    """A movement that is left out on purpose. `cause` is one of those in docs/outputs.md."""
 
     listed: ListedFacts
     cause: str

@@ -20,10 +20,12 @@ _TRUST = {"ACT": 2, "REQ": 0}
 
 
 def is_feed(text: str) -> bool:
+    """Whether a text starts as JSON does."""
     return text.lstrip().startswith(("{", "[{", "[]", "[\n", "[ "))
 
 
 def read_feed(name: str, text: str, max_rows: int) -> list[RawRow]:
+    """The bookings in a DCSA or Digitraffic feed, as rows of text."""
     try:
         feed = json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -17,7 +17,7 @@ def _slug(text: str) -> str:
 
 
 def stem(movement: ListedMovement) -> tuple[str, bool]:
-    """The id before any number is added, and whether the list gave it."""
+    """A movement's id before any number is added, and whether the list gave it."""
     cells = {name: text for name, text in movement.row.cells.items() if not is_unknown(text)}
     ending = _ENDINGS.get(movement.kind or "", "MOVE")
     if "id" in cells:

@@ -31,6 +31,8 @@ _HIGHEST_TIDE_M = 6.0
 
 @dataclass
 class Bookings:
+    """The movements to assess, those that are skipped, and the problems met in joining them."""
+
     wanted: list[BookedSwing | UnusableMovement] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
@@ -43,7 +45,7 @@ def join_bookings(
     own: OwnCoefficients,
     tug_names: Sequence[str],
 ) -> Bookings:
-    """`movements` are by id."""
+    """Join each movement to its ship, basin and swing. `movements` are by id."""
     bookings, seen = Bookings(), set()
     joiner = _Joiner(register, settings, own, bookings.problems)
     for movement_id, movement in movements.items():

@@ -33,9 +33,10 @@ _DAY = timedelta(days=1)
 
 @dataclass(frozen=True)
 class ListedMovement:
-    """`stamp` is None if the time is blank or there is a `fault`. `kind` is None if unknown.
+    """One arrival, departure or shift of a list's row.
 
-    `implied` marks the other half of a call, on a row that is about one movement.
+    `stamp` is None if the time is blank or there is a `fault`. `kind` is None if unknown. `implied`
+    marks the other half of a call, on a row that is about one movement.
     """
 
     row: Row[Booking]
@@ -90,6 +91,7 @@ class ListedMovement:
 
 
 def read_bookings(file: SavedFile, sheet: str, habits: Habits) -> Table[Booking]:
+    """The rows of a list of bookings, which may be a table or a feed."""
     if not is_workbook(file) and is_feed(text := file.decode(habits.lists.encoding)[0]):
         lists = habits.lists.model_copy(update={"units": {}, "decimal": "."})
         raw_rows = read_feed(str(file.path), text, _LAYOUT.max_rows)
@@ -104,6 +106,7 @@ def read_bookings(file: SavedFile, sheet: str, habits: Habits) -> Table[Booking]
 def list_movements(
     table: Table[Booking], habits: Habits, zone: tzinfo, now: datetime
 ) -> list[ListedMovement]:
+    """The movements in a list's rows. Times that name no zone are on the clocks of `zone`."""
     texts = (row.cells.get(name, "") for row in table.rows if row.record for name in _TIME_FIELDS)
     calendar = Calendar(texts, habits.lists.date_order, now)
     movements = [each for row in table.rows for each in _RowReader(row, calendar, zone).movements()]

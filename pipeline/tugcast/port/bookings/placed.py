@@ -15,7 +15,7 @@ FIELDS = ("ordered_fore", "ordered_aft", "ordered_tugs")
 
 @dataclass(frozen=True)
 class Ordered:
-    """One cell: tugs by name, or only how many. `unknown` words name no tug of the fleet."""
+    """The tugs in one cell: by name, or only how many. `unknown` words name no tug of the fleet."""
 
     names: tuple[str, ...] = ()
     unnamed: int = 0
@@ -28,6 +28,8 @@ class Ordered:
 
 @dataclass(frozen=True)
 class PlacedOrder:
+    """The tugs already ordered for a movement: at each end, and with no end given."""
+
     fore: Ordered
     aft: Ordered
     either: Ordered
@@ -46,7 +48,7 @@ class PlacedOrder:
 
 
 def read_placed(cells: dict[str, str], fleet: Sequence[str]) -> PlacedOrder | None:
-    """A tug counts once, whether it is named, counted at an end or counted in a total."""
+    """A row's placed order, if any. A tug counts once, whether it is named or only counted."""
     texts = [cells.get(name, "") for name in FIELDS]
     if all(map(is_unknown, texts)):
         return None

@@ -15,7 +15,7 @@ from tugcast.port.ships.types import ShipType
 
 @dataclass(frozen=True)
 class PossibleSwing:
-    """`one_way`: the port's rule allows only one direction."""
+    """One swing that a movement may make. With `one_way`, the rule allows only its direction."""
 
     basin: str
     start_heading_deg: float

@@ -34,6 +34,8 @@ _PLACEHOLDERS = {
 
 
 class Variables(Schema):
+    """The names of a forecast file's variables, where they are not recognised."""
+
     wind_u: Text | None = None
     wind_v: Text | None = None
     wind_speed: Text | None = None
@@ -67,6 +69,8 @@ class Variables(Schema):
 
 
 class Units(Schema):
+    """The units of a forecast file's variables, where it omits or misstates them."""
+
     wind: Text | None = None
     gust: Text | None = None
     current: Text | None = None
@@ -75,6 +79,8 @@ class Units(Schema):
 
 
 class Datasets(Schema):
+    """The Copernicus Marine datasets to fetch."""
+
     current: Text | None = None
     level: Text | None = None
 
@@ -106,6 +112,8 @@ class FileSettings(Schema):
 
 
 class ForecastEntry(FileSettings):
+    """A [[forecast]] entry: one source, what it provides, and where it comes from."""
+
     provides: Annotated[
         tuple[Annotated[Literal["wind", "current", "level"], Keyword], ...], OneOrMany
     ] = Field(min_length=1)

@@ -48,6 +48,8 @@ ShipTypes = Annotated[tuple[Annotated[ShipType, _spelt("type")], ...], OneOrMany
 
 
 class Lists(Schema):
+    """The [lists] section: what the port's lists leave unsaid about how they are written."""
+
     date_order: Annotated[Literal["day_first", "month_first", "year_first"], Keyword] | None = None
     timezone: Zone | None = None
     decimal: Literal[".", ","] | None = None
@@ -96,6 +98,8 @@ class Habits(Schema):
 
 
 class SwingRule(Schema):
+    """A [[swing]] entry: which movements it covers, and how they swing, if they do."""
+
     berth: Annotated[tuple[str, ...], OneOrMany] | None = None
     terminal: Annotated[tuple[str, ...], OneOrMany] | None = None
     kind: Kinds | None = None

@@ -17,6 +17,8 @@ _RANGES = ("loa_m", "draft_m", "wind_kn", "current_kn")
 
 
 class FleetSettings(Schema):
+    """The [fleet] section: how long a job takes its tugs, and what it costs."""
+
     before_min: Minutes = 15.0
     after_min: Minutes = 15.0
     transit_min: Minutes = 10.0
@@ -29,6 +31,8 @@ class FleetSettings(Schema):
 
 
 class OrderSettings(Schema):
+    """The [order] section: which forecast the order covers, and when it is marginal."""
+
     quantile: float = Field(0.9, ge=0.5, le=1)
     marginal_members: float = Field(0.95, ge=0, le=1)
     marginal_wind_kn: float = Field(3.0, ge=0, le=30)
@@ -38,11 +42,15 @@ class OrderSettings(Schema):
 
 
 class EscortSettings(Schema):
+    """The [escort] section: the speed and the rudder failure that an escort must cope with."""
+
     speed_kn: float = Field(10.0, ge=1, le=16)
     rudder_deg: float = Field(25.0, ge=5, le=45)
 
 
 class OutageEntry(Schema):
+    """An [[outage]] entry: a tug, and when it is out of service."""
+
     tug: Name
     start: Moment | None = None
     end: Moment | None = None
@@ -50,6 +58,8 @@ class OutageEntry(Schema):
 
 
 class GuidelineRow(Schema):
+    """A [[guideline]] entry: one row of the harbour master's table of tugs."""
+
     type: ShipTypes | None = None
     basin: Annotated[tuple[Name, ...], OneOrMany] | None = None
     kind: Kinds | None = None

@@ -23,6 +23,8 @@ from tugcast.units import TONNE_FORCE_N
 
 
 class MethodSettings(Schema):
+    """The [method] section: the constants and choices of the swing calculation."""
+
     name: Annotated[Literal["full", "published"], Keyword] = "full"
     rate_deg_min: Rate = 10.0
     acceleration_deg_min2: Acceleration = 4.0
@@ -74,6 +76,8 @@ class MethodSettings(Schema):
 
 
 class General(Schema):
+    """The [port] section: the port's name, clock, lists and horizon."""
+
     name: Name
     id: str | None = Field(None, pattern=r"^[a-z0-9][a-z0-9-]{0,39}$")
     timezone: Zone
@@ -87,6 +91,8 @@ class General(Schema):
 
 
 class Basin(Handling):
+    """A [[basin]] entry: the water in which ships are swung."""
+
     id: Name
     name: Name | None = None
     lat: float = Field(ge=-85, le=85)
@@ -100,6 +106,8 @@ class Basin(Handling):
 
 
 class VesselClass(Handling):
+    """A [[vessel_class]] entry: how ships of one type and size are handled."""
+
     priority: int | None = Field(None, ge=1, le=9)
     type: Annotated[ShipType, Keyword] | None = None
     min_loa_m: float = Field(0.0, ge=0)
@@ -110,6 +118,8 @@ class VesselClass(Handling):
 
 
 class PortSettings(Habits):
+    """The whole of a port file."""
+
     port: General
     basin: tuple[Basin, ...] = Field(min_length=1)
     forecast: tuple[ForecastEntry, ...] = Field(min_length=1)

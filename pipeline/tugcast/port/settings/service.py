@@ -26,6 +26,8 @@ AlertKind = Literal[
 
 
 class ServiceSettings(Schema):
+    """The [service] section: when cycles run, and how alerts and runs are kept."""
+
     every_min: float = Field(60.0, ge=0.05, le=1440)
     time_limit_min: float = Field(30.0, ge=0.01, le=1440)
     settle_s: float = Field(10.0, ge=0, le=600)
@@ -49,7 +51,7 @@ class ServiceSettings(Schema):
 
 
 class Destination(Schema):
-    """Secrets are left out of every dump, since a run publishes its settings."""
+    """A [[destination]] for alerts. Its secrets are never dumped: a run publishes its settings."""
 
     name: Name
     notify: SecretStr | None = Field(None, exclude=True)

@@ -21,7 +21,10 @@ _TYPES_UP_TO_M = {
 
 @dataclass(frozen=True)
 class ShipCase:
-    """`may_not_float`: its draft is a guess, so it is swung with the least clearance allowed."""
+    """One ship that a booking could mean.
+
+    With `may_not_float` her draft is a guess, so she is swung with the least clearance allowed.
+    """
 
     ship: Ship
     type: ShipType
@@ -37,7 +40,7 @@ def ship_cases(
     method: MethodSettings,
     own: OwnCoefficients,
 ) -> list[ShipCase]:
-    """At least one, or `InputError` if no ship has such figures."""
+    """The ships that a booking could mean: at least one, or `InputError` if none is possible."""
     types = (
         [vessel.type]
         if vessel.type

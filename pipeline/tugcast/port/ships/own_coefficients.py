@@ -37,6 +37,7 @@ class OwnCoefficients:
 def best_match(
     tables: dict[_Ships, _Table], ship_type: ShipType, loading: Loading
 ) -> _Table | None:
+    """The table that fits a ship's type and loading most closely, if any does."""
     keys = ((ship_type, loading), (ship_type, None), (None, loading), (None, None))
     return next((tables[key] for key in keys if key in tables), None)
 

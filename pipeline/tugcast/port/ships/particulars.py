@@ -80,7 +80,10 @@ def _complete(
 
 
 def _redraft(hull: Hull, draft_m: float, *, keeps_windage: bool) -> Hull:
-    """`keeps_windage`: a deeper container ship has more boxes on deck, so it shows no less side."""
+    """The hull at another draft.
+
+    `keeps_windage`: a deeper container ship has more boxes on deck, so it shows no less side.
+    """
     waterplane = (1 + 2 * hull.block_coefficient) / 3
     growth = (draft_m / hull.draft_m) ** (waterplane / hull.block_coefficient)
     rise_m = hull.draft_m - draft_m

@@ -12,6 +12,8 @@ _MOST_NAMES_TO_COMPARE = 5000
 
 
 class Register:
+    """The port's list of ships, in which a booked ship is looked up."""
+
     def __init__(self, rows: Sequence[Row[RegisteredShip]]) -> None:
         self._by_key: dict[tuple[str, str], list[Row[RegisteredShip]]] = {}
         self._names = [row.cells.get("name", "") for row in rows]
@@ -72,7 +74,7 @@ def _keys(name: str, imo: str | None) -> list[tuple[str, str]]:
 
 
 def _could_be(row: Row[RegisteredShip], booking: Booking) -> bool:
-    """Names are reused, so a ship of another number or size is another ship."""
+    """Whether a row could be the booked ship. Names are reused, so its number and size count."""
     if row.record is None:
         return True
     other_number = booking.imo and row.record.imo and booking.imo != row.record.imo

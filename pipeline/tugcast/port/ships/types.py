@@ -11,6 +11,8 @@ from tugcast.physics.default_coefficients import WindProfile
 
 
 class ShipType(StrEnum):
+    """The types of ship that have their own proportions and wind coefficients."""
+
     CONTAINER = "container"
     CAR_CARRIER = "car_carrier"
     CRUISE = "cruise"
@@ -23,16 +25,21 @@ class ShipType(StrEnum):
 
 
 class Loading(StrEnum):
+    """Whether a ship carries cargo or is in ballast."""
+
     LOADED = "loaded"
     BALLAST = "ballast"
 
 
 @dataclass(frozen=True)
 class Proportions:
-    """`side_height_m` maps length overall to lateral windage / length, and the frontal windage is
-    the beam times that height plus `front_extra_m`. Types with `ballast_wind` ride much higher
-    when empty; their heights are for the loaded ship. `drafts` are the least and the most over
-    the beam, and the deepest in metres."""
+    """The usual shape of one type of ship.
+
+    `side_height_m` maps length overall to lateral windage / length, and the frontal windage is the
+    beam times that height plus `front_extra_m`. Types with `ballast_wind` ride much higher when
+    empty; their heights are for the loaded ship. `drafts` are the least and the most over the beam,
+    and the deepest in metres.
+    """
 
     wind: WindProfile
     block_coefficient: float
