@@ -98,14 +98,16 @@ edits = Table(
     METADATA,
     *_keys("port", "movement_id", "field"),
     *_needed(entered=Boolean, due=Moment, made_by=Text, made_at=Moment),
-    *_optional(value=JSON, was=JSON, ship=Text),
+    *_optional(value=JSON, was=JSON, ship=Text, made_for=Text, taken_up=Boolean),
 )
 orders = _numbered(
     "orders",
     *_needed(port=Text, movement_id=Text, tugs=JSON, due=Moment, made_by=Text, made_at=Moment),
-    *_optional(was=JSON, ended_at=Moment),
+    *_optional(was=JSON, ended_at=Moment, made_for=Text, taken_up=Boolean),
     _refers("run_id", "runs"),
 )
+# A port's movements as the last cycle saw them, and how many it kept though the list lost them.
+lists = Table("lists", METADATA, *_keys("port"), *_needed(movements=JSON, missing=Integer))
 uploads = _numbered(
     "uploads",
     *_needed(port=Text, name=Text, content=JSON, made_by=Text, made_at=Moment),
@@ -121,7 +123,7 @@ alerts = _numbered(
     *_needed(port=Text, key=Text, kind=Text, message=Text, basis=Text, level=Integer),
     *_needed(opened_at=Moment, told_at=Moment),
     *_optional(movement_id=Text, time=Moment, easing_since=Moment, closed_at=Moment),
-    *_optional(acknowledged_by=Text, acknowledged_at=Moment),
+    *_optional(acknowledged_by=Text, acknowledged_at=Moment, facts=JSON),
     Index(None, "port", "closed_at"),
 )
 notices = _numbered(
