@@ -23,6 +23,9 @@ from tugcast.publish.run_folder import last_run, publish
 
 __all__ = ["Cycle", "run_cycle"]
 
+# How long a cycle waits for a provider whose last run is still in date.
+_FETCH_WAIT_MIN = 1.0
+
 
 @dataclass(frozen=True)
 class Cycle:
@@ -101,7 +104,7 @@ def work_cycle(
 
     forecast_sources = ForecastSources(port, horizon.at_s, out, only)
     if fetch:
-        forecast_sources.fetch(progress)
+        forecast_sources.fetch(progress, _FETCH_WAIT_MIN)
     sources = forecast_sources.sources()
     total, read = sum(len(s.paths) for same in sources.values() for s in same), count(1)
     forecasts = read_forecasts(

@@ -5,9 +5,11 @@ import time
 
 import pytest
 
-from support.served import BREEZE, GALE
+from support.builders import towards
+from support.served import BREEZE, GALE, wait_for
 from support.stepped import API
-from tugcast.service import cycles, file_watcher, worker
+from tugcast.publish.drafts import draft_folder
+from tugcast.service import cycles, fetches, file_watcher, worker
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import tables
 
@@ -181,9 +183,79 @@ def test_a_cycle_that_hangs_is_stopped_at_its_time_limit(service, provider, monk
     monkeypatch.setattr(cycles, "work_apart", worker.work_apart)
     provider.fail(".", "silent")
     service.port.set(time_limit_min=0.01)
-    service.port.add(
-        f'[[forecast]]\nprovides = ["wind"]\nprovider = "url"\nurl = "{provider.url}/w.nc"'
-    )
+    service.port.add(f'[[forecast]]\nprovides = ["wind"]\nfiles = "{provider.url}/w.nc"')
     service.step()
     assert "stopped after 0.01 min" in service.alerts()[0]["message"]
     assert worker.multiprocessing.active_children() == []
+
+
+def wind_from(service, provider, knots):
+    """Takes the port's wind off its disk, and puts it on the provider's server."""
+    path = service.port.wind(towards(knots, 210), hours=range(30))
+    provider.files["/wind"] = path.read_bytes()
+    path.unlink()
+    if "provider" not in service.port.file.read_text():
+        entry = f'provider = "url"\nurl = "{provider.url}/wind"\nretries = 0'
+        service.port.edit('files = "wind*.nc"', entry)
+
+
+def test_the_first_cycle_waits_for_the_first_fetch_and_no_other_does(service, provider):
+    wind_from(service, provider, 14)
+    service.step()
+    assert count(service) == 0
+    service.step()
+    assert (service.movement()["wind_kn"], service.alerts()) == (14, [])
+
+    wind_from(service, provider, 17)
+    service.wait(hours=1).cycler.tend()
+    assert (count(service), service.movement()["wind_kn"]) == (2, 14)
+    for _ in range(3):
+        service.step()
+    assert (count(service), service.movement()["wind_kn"]) == (3, 17)
+    service.wait(hours=1)
+    for _ in range(3):
+        service.step()
+    assert (count(service), len(provider.requests)) == (4, 3)  # the same data bring no more cycles
+
+
+def test_cycles_and_edits_go_on_while_a_provider_hangs(service, provider):
+    wind_from(service, provider, 14)
+    service.step()
+    provider.fail("wind", "silent")
+    service.wait(hours=1).cycler.tend()
+    fetching = threading.Thread(target=service.cycler.fetcher.tend)
+    fetching.start()
+    wait_for(lambda: len(provider.requests) == 2)
+    service.call("POST", "/bookings", service.port.new_booking(9), 201)
+    service.cycler.tend()
+    assert (service.movement("T1")["wind_kn"], fetching.is_alive()) == (14, True)
+    provider.stopping.set()
+    fetching.join()
+    service.step()
+    assert (service.kinds()[-1], service.movement()["wind_kn"]) == ("forecast", 14)
+    assert "its latest was not fetched" in service.alerts()[-1]["message"]
+
+
+def test_a_fetch_that_must_be_killed_is_an_alert_and_the_fallback_is_asked(
+    service, provider, monkeypatch
+):
+    wind_from(service, provider, 14)
+    service.port.edit("retries = 0", 'name = "First"')
+    service.port.add(
+        f'[[forecast]]\nprovides = "wind"\nprovider = "url"\nurl = "{provider.url}/wind"'
+    )
+    calls = [lambda call, _, *rest: worker.call_apart(call, 0, *rest), lambda call, *_: call()]
+    monkeypatch.setattr(fetches, "call_apart", lambda *given: calls.pop(0)(*given))
+    service.step()
+    service.step()
+    assert "First was not fetched. It was stopped after" in service.alerts()[0]["message"]
+    assert service.movement()["wind_kn"] == 14
+
+
+def test_what_a_killed_cycle_left_is_cleared_and_a_live_draft_is_not(service):
+    left = service.served.folder / ".unfinished-0123" / "run"
+    with draft_folder(service.served.folder) as live:
+        left.mkdir(parents=True)
+        service.step()
+        assert (left.parent.exists(), live.exists()) == (False, True)
+    assert not list(service.served.folder.glob(".*"))

@@ -107,6 +107,8 @@ class Served:
         self._out, self._err = (Path(self._logs.name) / name for name in ("out", "err"))
         env = {name: text for name, text in os.environ.items() if not name.startswith("TUGCAST_")}
         env |= {"PYTHONPATH": str(Path(tugcast.__file__).parents[1]), "no_proxy": "127.0.0.1"}
+        # Without bytecode, the server and every one of its cycles would compile the package anew.
+        env.pop("PYTHONDONTWRITEBYTECODE", None)
         with self._out.open("w") as out, self._err.open("w") as err:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "tugcast", *map(str, self.arguments), "--port", "0"],

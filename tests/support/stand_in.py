@@ -3,11 +3,14 @@
 import json
 import re
 import threading
+from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from support import grib_builder as grib
 
 TEMPERATURE = (0, 0)
+# Most tests publish the same few runs.
+_message = cache(grib.message)
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -26,6 +29,8 @@ class _Handler(BaseHTTPRequestHandler):
             self.answer(fault or 404)
         else:
             self.serve(server.files[path], fault)
+
+    do_POST = do_GET  # noqa: N815
 
     def answer(self, code, headers=None, length=0):
         self.send_response(code)
@@ -83,7 +88,7 @@ class StandIn(ThreadingHTTPServer):
     def paths(self):
         return [path for path, _ in self.requests]
 
-    def publish_ecmwf(self, run, wind, steps, *, members=1, without=()):
+    def publish_ecmwf(self, run, wind, steps, *, members=1, without=(), gust_name=None):
         """Member n blows n m/s harder to the east. The gusts are 12 m/s."""
         for step in steps:
             for stream, kind, numbers in (
@@ -92,7 +97,7 @@ class StandIn(ThreadingHTTPServer):
             ):
                 body, lines = b"", []
                 for number in numbers:
-                    gust = "10fg3" if number and step > 3 else "10fg"
+                    gust = gust_name or ("10fg3" if number and step > 3 else "10fg")
                     fields = {"10v": (grib.V, wind.imag), "2t": (TEMPERATURE, 280)}
                     fields |= {"10u": (grib.U, wind.real + (number or 0))}
                     fields |= {gust: (grib.GUST, 12)} if step else {}
@@ -100,7 +105,7 @@ class StandIn(ThreadingHTTPServer):
                         if (step, name, number) in without:
                             continue
                         keys = {"member": number, "maximum": name == gust}
-                        message = grib.message(*field, run=run, step=step, **keys)
+                        message = _message(*field, run=run, step=step, **keys)
                         line = {"type": "pf" if number else "fc", "step": str(step), "param": name}
                         line |= {"levtype": "sfc", "_offset": len(body), "_length": len(message)}
                         lines.append(json.dumps(line | ({"number": str(number)} if number else {})))
@@ -109,7 +114,7 @@ class StandIn(ThreadingHTTPServer):
                 stem += f"{run:%Y%m%d%H}0000-{step}h-{stream}-{kind}"
                 self.files |= {f"{stem}.grib2": body, f"{stem}.index": "\n".join(lines).encode()}
 
-    def publish_gfs(self, run, wind, steps):
+    def publish_gfs(self, run, wind, steps, version=16):
         for step in steps:
             fields = {
                 "GUST:surface": (grib.GUST, 12, {"typeOfLevel": "surface", "level": 0}),
@@ -120,6 +125,9 @@ class StandIn(ThreadingHTTPServer):
             body, index = b"", ""
             for number, (name, (parameter, value, keys)) in enumerate(fields.items(), start=1):
                 index += f"{number}:{len(body)}:d={run:%Y%m%d%H}:{name}:{step} hour fcst:\n"
-                body += grib.message(parameter, value, run=run, step=step, **keys)
+                body += _message(parameter, value, run=run, step=step, **keys)
             path = f"/gfs.{run:%Y%m%d/%H}/atmos/gfs.t{run:%H}z.pgrb2.0p25.f{step:03}"
+            if version == 17:
+                path = f"/gfs.{run:%Y%m%d/%H}/products/atmos/grib2/0p25/"
+                path += f"gfs.t{run:%H}z.pres_a.0p25.f{step:03}.grib2"
             self.files |= {path: body, f"{path}.idx": index.encode()}

@@ -7,7 +7,7 @@ from functools import cache
 from starlette.testclient import TestClient
 
 from tugcast import run
-from tugcast.service import cycles, schedule, worker
+from tugcast.service import cycles, fetches, schedule, worker
 from tugcast.service.access import Gate
 from tugcast.service.alerting.delivery import deliver
 from tugcast.service.app_state import AppState
@@ -40,6 +40,7 @@ class Stepped:
         for module in (database, run):
             monkeypatch.setattr(module, "datetime", Clock)
         monkeypatch.setattr(cycles, "work_apart", lambda task, *_: worker.work(task))
+        monkeypatch.setattr(fetches, "call_apart", lambda call, *_: call())
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         self.restart()
 
@@ -65,6 +66,7 @@ class Stepped:
     def step(self):
         """What the scheduler does each second."""
         self.cycler.tend()
+        self.cycler.fetcher.tend()
         self.watch()
 
     def watch(self):

@@ -144,12 +144,14 @@ def print_fetched(answer: Answer) -> None:
     table = new_table("Forecast", "Run", "Age", "Reaches", "State", right=("Age",))
     for each in answer["forecasts"]:
         state = "fetched" if each["new"] else "last complete" if each["problems"] else "up to date"
+        if not each["usable"]:
+            state = "TOO OLD" if each["issued_at"] else "NONE"
         table.add_row(
             each["name"],
             _minute(each["issued_at"]),
             "" if each["age_h"] is None else f"{each['age_h']:.0f} h",
             _minute(each["until"]),
-            state if each["usable"] else "TOO OLD" if each["issued_at"] else "NONE",
+            state if each["needed"] else "not needed",
         )
     console.print(table if table.row_count else "No [[forecast]] in this port has a provider.")
     print_list("Problems", (p for each in answer["forecasts"] for p in each["problems"]), "red")

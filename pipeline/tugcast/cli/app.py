@@ -127,7 +127,7 @@ def fetch(port_file: PortFile, at: At = None, out: Out = None, as_json: Json = F
             progress
         )
     show({"forecasts": reports}, print_fetched, as_json)
-    if failed := next((report for report in reports if not report["usable"]), None):
+    if failed := next((r for r in reports if r["needed"] and not r["usable"]), None):
         raise InputError((*failed["problems"], f"{failed['name']}: no run is within max_age_h.")[0])
 
 

@@ -11,6 +11,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from tugcast.errors import os_cause
 from tugcast.service.alerting.lifecycle import Alarm
+from tugcast.service.fetches import Fetcher
 from tugcast.service.file_watcher import Inputs, Watcher
 from tugcast.service.job_calendar import follow_plan
 from tugcast.service.logs import log
@@ -41,6 +42,7 @@ class Cycler:
         self._served, self._stopping, self._watcher = served, stopping, Watcher(served.port_file)
         self._started_s, self._waiting_since_s = time.monotonic(), 0.0
         self._overtaken = self._failures = 0
+        self.fetcher = Fetcher(served, stopping)
         # The files as they last stood for a cycle. Another machine's copies have other times.
         self._digest = ""
         with served.database.read() as connection:
@@ -59,6 +61,10 @@ class Cycler:
         served = self._served
         if (inputs := self._settled_inputs(at_once)) is None:
             return
+        self.fetcher.follow(inputs)
+        if self.fetcher.is_awaited:
+            return
+        inputs = replace(inputs, fetched=self.fetcher.state)
         try:
             with served.database.read() as connection:
                 is_due = self._is_due(connection, inputs)
@@ -88,7 +94,7 @@ class Cycler:
         return inputs if inputs.lists_settled and has_waited else None
 
     def _is_scheduled(self, connection: Connection) -> bool:
-        """Whether the clock calls for a cycle. Only those fetch, so no edit waits on a provider."""
+        """Whether the clock calls for a cycle. The store marks those as `fetched`."""
         every_s = 60 * self._served.settings.service.every_min
         fetching = select(cycles.c.started_at).filter_by(port=self._served.id, fetched=True)
         since_start = fetching.where(cycles.c.id > self._last_before_start)
@@ -118,13 +124,13 @@ class Cycler:
                 served.unstored = None
                 return
             revision, latest = ports.revision(connection, served.id), served.latest(connection)
+            is_scheduled = self._is_scheduled(connection)
             task = Task(
                 served.port_file,
                 served.folder,
                 latest.document if latest else None,
                 load_amendments(connection, served.id),
                 inputs.settled,
-                fetch=self._is_scheduled(connection) or self._failures > 0,
                 recheck=self._overtaken < _MOST_OVERTAKEN,
             )
         log("cycle started", port=served.id)
@@ -142,7 +148,7 @@ class Cycler:
             if not lease.renew(connection):
                 return
             row = {"port": served.id, "inputs": inputs.digest, "revision": revision, "error": error}
-            times = {"started_at": started, "finished_at": now(), "fetched": task.fetch}
+            times = {"started_at": started, "finished_at": now(), "fetched": is_scheduled}
             connection.execute(cycles.insert().values(row | times))
             alarm = Alarm(connection, served.id, served.settings, now())
             if isinstance(outcome, Done) and stored:

@@ -36,17 +36,19 @@ def list_paths(port_file: Path, settings: PortSettings) -> list[Path]:
 class Inputs:
     """A port's input files as last seen, and whether they have stopped changing.
 
-    `settled` leaves out the files that changed a moment ago, or have just gone.
+    `settled` leaves out the files that changed a moment ago, or have just gone. `fetched`
+    stands for what the providers have given.
     """
 
     settled: Marks
     lists_settled: bool
     all_settled: bool
+    fetched: str = ""
 
     @property
     def digest(self) -> str:
         marks = sorted((str(path.resolve()), mark) for path, mark in self.settled.items())
-        return hashlib.sha256(repr(marks).encode(errors="replace")).hexdigest()
+        return hashlib.sha256(f"{marks}{self.fetched}".encode(errors="replace")).hexdigest()
 
 
 class Watcher:

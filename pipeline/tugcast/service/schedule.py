@@ -29,7 +29,7 @@ _RUN_FOLDERS = "[12]???????T??????Z*"
 
 
 class Schedule:
-    """The background jobs of every port: cycles, reminders, delivery and expiry."""
+    """The background jobs of every port: fetches, cycles, reminders, delivery and expiry."""
 
     def __init__(self, served_ports: Sequence[ServedPort]) -> None:
         self.stopping = threading.Event()
@@ -37,12 +37,13 @@ class Schedule:
         self._rests_s: dict[tuple[str, str], float] = {}
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
-            executors={"default": ThreadPoolExecutor(5 * len(served_ports))},
+            executors={"default": ThreadPoolExecutor(6 * len(served_ports))},
             job_defaults={"coalesce": True, "max_instances": 1, "misfire_grace_time": None},
         )
         for served in served_ports:
             jobs: dict[str, tuple[Callable[[], None], int]] = {
                 "cycle": (self.cyclers[served.id].tend, _TICK_S),
+                "fetch": (self.cyclers[served.id].fetcher.tend, _TICK_S),
                 "watch": (partial(watch, served, self.cyclers[served.id]), _TICK_S),
                 "delivery": (partial(deliver, served, lambda: not self.stopping.is_set()), _TICK_S),
                 "blackout": (StoreOutage(served).tend, _TICK_S),
@@ -113,6 +114,6 @@ def expire(served: ServedPort) -> None:
         kept = runs.expire(connection, served.id, now() - keep, now())
     # A folder that is younger may belong to a cycle that is still to be stored.
     before_s = time.time() - max(keep.total_seconds(), 60 * served.settings.service.time_limit_min)
-    for folder in (*served.folder.glob(_RUN_FOLDERS), *served.folder.glob(".unfinished-*")):
+    for folder in served.folder.glob(_RUN_FOLDERS):
         if folder.name not in kept and folder.stat().st_mtime < before_s:
             shutil.rmtree(folder, ignore_errors=True)

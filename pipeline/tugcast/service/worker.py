@@ -1,4 +1,4 @@
-"""A cycle in a process of its own, which can crash or be stopped without harming the server."""
+"""A cycle or a fetch in a process of its own, whose crash cannot harm the server."""
 
 import gzip
 import hashlib
@@ -12,15 +12,19 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from pathlib import Path
+from typing import TypeVar
 
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.results import Alert, InputFile, Run
 from tugcast.port.bookings.amendments import Amendments, lapsed
 from tugcast.service.file_watcher import Marks, marks_of
+
+_Answer = TypeVar("_Answer")
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,6 @@ class Task:
     previous: bytes | None
     amendments: Amendments
     settled: Marks
-    fetch: bool
     recheck: bool
 
 
@@ -65,9 +68,19 @@ class Failed:
 
 def work_apart(task: Task, limit_s: float, may_go_on: Callable[[], bool]) -> Done | Failed | None:
     """Run a cycle in a child process, within a time limit. None if it was given up."""
+    return call_apart(partial(work, task), limit_s, may_go_on, "service.time_limit_min")
+
+
+def call_apart(
+    call: Callable[[], _Answer], limit_s: float, may_go_on: Callable[[], bool], limit_key: str
+) -> _Answer | Failed | None:
+    """Call a function in a child process. None if it was given up.
+
+    `limit_key` is the setting that `limit_s` comes from, for the message.
+    """
     context = multiprocessing.get_context("spawn")
     answers, sender = context.Pipe(duplex=False)
-    child = context.Process(target=_answer, args=(task, sender), daemon=True)
+    child = context.Process(target=_answer, args=(call, sender), daemon=True)
     deadline_s = time.monotonic() + limit_s
     with closing(sender), _deaf_to_ctrl_c():
         child.start()
@@ -77,10 +90,10 @@ def work_apart(task: Task, limit_s: float, may_go_on: Callable[[], bool]) -> Don
                 return None
             if time.monotonic() > deadline_s:
                 return Failed(
-                    f"It was stopped after {limit_s / 60:g} min. Look for a file or provider that "
-                    "hangs, or raise service.time_limit_min."
+                    f"It was stopped after {limit_s / 60:g} min. Look for a file or server that "
+                    f"hangs, or raise {limit_key}."
                 )
-        answer: Done | Failed | None = answers.recv()
+        answer: _Answer = answers.recv()
     except (EOFError, OSError):
         child.join(5)
         time.sleep(0.5)  # a signal to stop may have reached it before the server
@@ -111,12 +124,12 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _answer(task: Task, sender: Connection) -> None:
+def _answer(call: Callable[[], object], sender: Connection) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server decides when to stop
     threading.Thread(target=_end_with_server, daemon=True).start()
     if hasattr(os, "nice"):
         os.nice(3)  # requests come first, but a busy machine must not starve it
-    sender.send(work(task))
+    sender.send(call())
 
 
 def work(task: Task) -> Done | Failed | None:
@@ -126,8 +139,13 @@ def work(task: Task) -> Done | Failed | None:
     except InputError as error:
         return None if _is_overtaken(task) else Failed(str(error))
     except Exception as error:  # noqa: BLE001
-        words = f"A fault in Tugcast stopped it ({type(error).__name__}). The log has the details."
-        return Failed(words, traceback.format_exc())
+        return own_fault(error)
+
+
+def own_fault(error: Exception) -> Failed:
+    """The failure for an error that is being handled, and that no input should have caused."""
+    words = f"A fault in Tugcast stopped it ({type(error).__name__}). The log has the details."
+    return Failed(words, traceback.format_exc())
 
 
 def _end_with_server() -> None:
@@ -151,7 +169,7 @@ def _work(task: Task) -> Done | None:
         None,
         task.out,
         previous,
-        fetch=task.fetch,
+        fetch=False,
         amendments=task.amendments,
         only=task.settled,
     )

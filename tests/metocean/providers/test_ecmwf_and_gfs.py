@@ -11,7 +11,9 @@ from support.builders import KNOT, START, said
 from tugcast.metocean.providers import gfs
 from tugcast.run import run_cycle
 
-STEPS = range(0, 37, 3)
+# A test costs in proportion to its steps. The ship swings 6 h after START, so the run of START
+# needs only the FEW, and the EARLIER one all STEPS. By default a fetch goes to 36 h for this port.
+FEW, STEPS, ALL_STEPS = range(0, 10, 3), range(0, 22, 3), range(0, 37, 3)
 EARLIER = START - timedelta(hours=12)
 OLD_WIND, NEW_WIND = 10 * KNOT + 0j, 12 * KNOT + 0j
 
@@ -38,7 +40,7 @@ def alerts(run):
 def ecmwf(port, provider):
     """A port whose last run has been published, and whose next is about to be."""
     provider.publish_ecmwf(EARLIER, OLD_WIND, STEPS)
-    subscribe(port, "ecmwf", provider.url, "retries = 2\ntimeout_s = 30")
+    subscribe(port, "ecmwf", provider.url, "retries = 2\ntimeout_s = 30\nlast_step_h = 21")
     return provider
 
 
@@ -66,7 +68,15 @@ def test_a_cycle_fetches_only_the_wind_and_keeps_only_the_port(tugcast, port, ec
     )
 
 
+def only_few(port, ecmwf):
+    """For a test that needs just one run."""
+    ecmwf.publish_ecmwf(START, OLD_WIND, FEW)
+    port.edit("last_step_h = 21", "last_step_h = 9")
+
+
 def test_a_run_is_fetched_once(tugcast, port, ecmwf):
+    ecmwf.publish_ecmwf(EARLIER, OLD_WIND, ALL_STEPS)
+    port.edit("last_step_h = 21", "")
     assert "no run has been fetched" in tugcast("check", port.file, "--json").json["problems"][0]
     assert fetch(tugcast, port)["new"]
     ecmwf.requests.clear()
@@ -78,6 +88,7 @@ def test_a_run_is_fetched_once(tugcast, port, ecmwf):
 
 
 def test_a_run_with_its_own_folder_can_use_what_fetch_stored(tugcast, port, ecmwf, tmp_path):
+    only_few(port, ecmwf)
     fetch(tugcast, port)
     ecmwf.requests.clear()
     run = run_cycle(port.file, at=START, out=tmp_path / "o", fetch=False).result
@@ -85,8 +96,8 @@ def test_a_run_with_its_own_folder_can_use_what_fetch_stored(tugcast, port, ecmw
 
 
 def test_the_ensemble_takes_its_control_from_the_operational_stream(port, provider):
-    provider.publish_ecmwf(START, OLD_WIND, STEPS, members=4)
-    subscribe(port, "ecmwf", provider.url, "members = 3")
+    provider.publish_ecmwf(START, OLD_WIND, FEW, members=4)
+    subscribe(port, "ecmwf", provider.url, "members = 3\nlast_step_h = 9")
     movement = port.movement()
     assert movement["wind_kn"] == pytest.approx(10 + 2 / KNOT, abs=0.1)
     assert "worst of 3 ensemble members" in said(movement)
@@ -104,12 +115,12 @@ def test_the_ensemble_takes_its_control_from_the_operational_stream(port, provid
     ],
 )
 def test_a_run_that_lacks_a_field_is_not_used(port, provider, without, message):
-    provider.publish_ecmwf(EARLIER, OLD_WIND, STEPS, members=3)
-    provider.publish_ecmwf(START, NEW_WIND, STEPS, members=3, without=without)
-    subscribe(port, "ecmwf", provider.url, "members = 3")
+    provider.publish_ecmwf(EARLIER, OLD_WIND, range(0, 13, 3), members=3)
+    provider.publish_ecmwf(START, NEW_WIND, range(0, 13, 3), members=3, without=without)
+    subscribe(port, "ecmwf", provider.url, "members = 3\nlast_step_h = 12")
     run = port.run()
     assert f"the run of 2030-06-01 00:00 UTC was not fetched: {message}" in alerts(run)
-    assert "12 h old" in said(run["movements"][0])
+    assert {used["age_h"] for used in run["forecasts"] if used["name"] == "ECMWF IFS"} == {12}
 
 
 def test_a_late_run_is_an_alert_only_once_it_is_overdue(tugcast, port, ecmwf):
@@ -134,6 +145,7 @@ def test_past_its_maximum_age_the_answer_is_not_assessed(tugcast, port, ecmwf):
 @pytest.mark.parametrize("faults", [[429, 500], [503, "truncated"], ["truncated", "truncated"]])
 @pytest.mark.parametrize("honours_range", [True, False])
 def test_passing_faults_are_retried(tugcast, port, ecmwf, faults, honours_range):
+    only_few(port, ecmwf)
     ecmwf.honours_range = honours_range
     ecmwf.fail(r"-9h.*grib2", *faults)
     ecmwf.fail(r"-6h.*index", *faults)
@@ -142,6 +154,7 @@ def test_passing_faults_are_retried(tugcast, port, ecmwf, faults, honours_range)
 
 
 def test_waits_double_and_obey_the_server(tugcast, port, ecmwf, monkeypatch):
+    only_few(port, ecmwf)
     waits = []
     monkeypatch.setattr("tugcast.metocean.providers.download.time.sleep", waits.append)
     port.edit("retry_wait_s = 0\nretries = 2", "retry_wait_s = 3\nretries = 4")
@@ -153,13 +166,13 @@ def test_waits_double_and_obey_the_server(tugcast, port, ecmwf, monkeypatch):
 def test_a_failed_fetch_falls_back_and_the_next_resumes_it(tugcast, port, ecmwf):
     fetch(tugcast, port)
     ecmwf.publish_ecmwf(START, NEW_WIND, STEPS)
-    ecmwf.fail(r"-30h.*index", 500, 500, 500)
+    ecmwf.fail(r"-15h.*index", 500, 500, 500)
     run = port.run()
     assert run["movements"][0]["wind_kn"] == 10
     assert "answered 500 Internal Server Error, in 3 tries" in alerts(run)
     ecmwf.requests.clear()
     assert port.movement()["wind_kn"] == 12
-    assert {path.split("-")[1] for path in ecmwf.paths()} == {"30h", "33h"}
+    assert {path.split("-")[1] for path in ecmwf.paths()} == {"15h", "18h"}
     assert not list(port.folder.rglob("unfinished*"))
 
 
@@ -209,6 +222,7 @@ def test_no_server_and_nothing_stored(tugcast, port):
 
 @pytest.mark.parametrize("damage", ["gust-0.nc", "wind-0.nc", "run.json"])
 def test_a_damaged_store_is_fetched_again(tugcast, port, ecmwf, damage):
+    only_few(port, ecmwf)
     fetch(tugcast, port)
     (path,) = port.folder.rglob(damage)
     path.unlink() if damage == "gust-0.nc" else path.write_text('{"run_s": null}')
@@ -231,8 +245,9 @@ def test_a_secret_in_a_mirrors_address_is_not_published(port, provider, monkeypa
 
 
 def test_old_runs_are_cleared_away(tugcast, port, ecmwf):
+    port.edit("last_step_h = 21", "last_step_h = 3")
     for half_days in range(4):
-        ecmwf.publish_ecmwf(START + timedelta(hours=12 * half_days), NEW_WIND, STEPS)
+        ecmwf.publish_ecmwf(START + timedelta(hours=12 * half_days), NEW_WIND, [0, 3])
         fetch(tugcast, port, hour=12 * half_days)
     stamps = sorted(record.parent.name for record in port.folder.rglob("run.json"))
     assert stamps == ["20300602T000000Z", "20300602T120000Z"]
@@ -243,13 +258,48 @@ def gfs_template(provider):
 
 
 def test_gfs_takes_the_10_m_wind_and_the_gust(port, provider):
-    provider.publish_gfs(START - timedelta(hours=6), NEW_WIND, range(37))
-    subscribe(port, "gfs", gfs_template(provider))
+    provider.publish_gfs(START - timedelta(hours=6), NEW_WIND, range(14))
+    subscribe(port, "gfs", gfs_template(provider), "last_step_h = 13")
     run = port.run()
     (movement,) = run["movements"]
     assert (movement["wind_kn"], movement["wind_from_deg"], run["alerts"]) == (12, 270, [])
     assert movement["design_wind_kn"] == pytest.approx(0.88 * 12 / KNOT, abs=0.1)
-    assert sum("Range" in headers for _, headers in provider.requests) == 3 * 37
+    assert sum("Range" in headers for _, headers in provider.requests) == 3 * 14
+
+
+@pytest.mark.parametrize("url", ["{base}/", "{template}"])
+def test_gfs_is_followed_to_its_new_layout(port, provider, url):
+    provider.publish_gfs(START, NEW_WIND, range(0, 13, 3), version=17)
+    url = url.format(base=provider.url, template=gfs_template(provider))
+    subscribe(port, "gfs", url, "step_h = 3\nlast_step_h = 12")
+    run = port.run()
+    assert (run["movements"][0]["wind_kn"], run["alerts"]) == (12, [])
+    assert sum("pgrb2" in path for path in provider.paths()) == 1
+
+
+@pytest.mark.parametrize("name", ["max_i10fg", "10fg6"])
+def test_ecmwfs_other_names_for_the_gust(port, provider, name):
+    provider.publish_ecmwf(START, OLD_WIND, FEW, gust_name=name)
+    subscribe(port, "ecmwf", provider.url, "last_step_h = 9")
+    movement = port.movement()
+    assert movement["design_wind_kn"] == pytest.approx(0.88 * 12 / KNOT, abs=0.1)
+    assert "the gusts are those of one hour in every three" in said(movement)
+
+
+def test_a_refused_login_is_not_tried_for_older_runs(tugcast, port, ecmwf):
+    ecmwf.fail(".", *[401] * 9)
+    assert "401 Unauthorized. It wants a login" in fetch(tugcast, port)["problems"][0]
+    assert len(ecmwf.requests) == 1
+
+
+def test_a_run_waits_only_briefly_while_the_stored_one_is_in_date(tugcast, port, ecmwf):
+    fetch(tugcast, port)
+    ecmwf.publish_ecmwf(START, NEW_WIND, STEPS)
+    ecmwf.fail("20300601", (503, {"Retry-After": 600}))
+    run = port.run()
+    assert run["movements"][0]["wind_kn"] == 10
+    assert "within the 1 min that it is given while its last run is in date" in alerts(run)
+    assert alerts(run_cycle(port.file, at=START, fetch=False).result) == alerts(run)
 
 
 def test_gfs_from_real_bytes_where_u_and_v_share_a_message(tugcast, port, provider, shared):

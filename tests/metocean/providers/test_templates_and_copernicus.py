@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import json
+import threading
 import tomllib
 from datetime import timedelta
 from pathlib import Path
@@ -281,11 +282,13 @@ def subset(monkeypatch, port):
     def write(variables, output_directory, output_filename, **_):
         path = Path(output_directory) / output_filename
         level = variables == ["total_sea_level"]
-        write_grid(path, variables, 0.5, hours=range(-24, 60), units="m" if level else "m s-1")
+        value = call.values["level" if level else "current"]
+        write_grid(path, variables, value, hours=range(-24, 60), units="m" if level else "m s-1")
         if not level:
             write_grid(path, CURRENT, 0.01, hours=range(-24, 60), mode="a")
 
     call = create_autospec(copernicusmarine.subset, side_effect=write)
+    call.values = {"current": 0.5, "level": 0.5}
     monkeypatch.setattr(copernicusmarine, "subset", call)
     monkeypatch.setenv("COPERNICUSMARINE_SERVICE_USERNAME", "port")
     monkeypatch.setenv("COPERNICUSMARINE_SERVICE_PASSWORD", "s3cret")
@@ -321,6 +324,52 @@ def test_a_copernicus_dataset_that_has_stopped_changing_grows_old(port, subset):
     port.run()
     assert later(port, 12)["forecasts"][-1]["age_h"] == 12
     assert subset.call_count == 4
+
+
+def ages_h(run):
+    return {used["quantity"]: used["age_h"] for used in run["forecasts"]}
+
+
+def test_each_copernicus_dataset_is_as_old_as_its_own_last_change(port, subset):
+    port.run()
+    subset.values["current"] = 0.6
+    assert ages_h(later(port, 6)) == {"wind": 6, "current": 0, "level": 6}
+    subset.values["level"] = 0.7
+    assert ages_h(later(port, 12)) == {"wind": 12, "current": 6, "level": 0}
+
+
+def test_copernicus_level_is_said_to_be_above_the_geoid_until_that_is_placed(port, subset):
+    assert "measured from the geoid" in said(port.movement())
+    port.edit('"copernicus"', '"copernicus"\nlevel_offset_m = 2.4')
+    movement = port.movement()
+    assert (movement["depth_m"], "geoid" in said(movement)) == (19.1, False)
+
+
+def test_a_box_that_is_all_land_is_called_that(port, subset):
+    subset.values["level"] = float("nan")
+    assert "the model has no water within 2 km of the basins" in port.movement()["reason"]
+
+
+def test_a_401_from_the_login_server_is_a_refused_login(port, subset, provider, monkeypatch):
+    """The client's own check of the login, against a server that answers 401."""
+    from copernicusmarine.core_functions import credentials_utils
+
+    provider.fail("token", *[401] * 9)
+    monkeypatch.setattr(
+        credentials_utils, "COPERNICUS_MARINE_AUTH_SYSTEM_TOKEN_ENDPOINT", f"{provider.url}/token"
+    )
+    subset.side_effect = lambda **_: credentials_utils._validate_and_get_user("port", "s3cret")
+    assert "the login was refused (401 Unauthorized). Check" in port.movement()["reason"]
+    assert len(provider.requests) == 1
+
+
+def test_a_copernicus_client_that_hangs_is_held_to_the_time_limit(port, subset):
+    port.run()
+    port.edit('"copernicus"', '"copernicus"\ntime_limit_min = 0.003')
+    subset.side_effect = lambda **_: threading.Event().wait(20)
+    run = later(port, 6)
+    assert "6 h old" in said(run["movements"][0])
+    assert "within the 0.003 min of time_limit_min" in run["alerts"][0]["message"]
 
 
 def test_looking_ahead_does_not_stand_in_for_that_times_fetch(port, subset, monkeypatch):

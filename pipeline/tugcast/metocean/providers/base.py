@@ -1,13 +1,13 @@
 """What a provider says must be downloaded for a model run."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
 from tugcast.errors import InputError
 from tugcast.metocean.hints import Hints
-from tugcast.metocean.reader import DEGREE_M, Area, Location, Quantity
+from tugcast.metocean.reader import DEGREE_M, Area, Location, Patch, Quantity
 
 
 class FetchError(InputError):
@@ -47,11 +47,17 @@ class ProviderSource:
     last_step_h: int | None
     name: str = field(compare=False)
     max_age_h: float = field(compare=False)
+    overdue_h: float = field(compare=False)
     headers: Mapping[str, str] = field(compare=False)
     timeout_s: float = field(compare=False)
     retries: int = field(compare=False)
     retry_wait_s: float = field(compare=False)
     time_limit_min: float = field(compare=False)
+
+    @property
+    def in_date_h(self) -> float:
+        """The age up to which a run is neither overdue nor too old."""
+        return min(self.overdue_h, self.max_age_h)
 
     def steps_h(self, published_h: list[int]) -> list[int]:
         """The published steps that keep the horizon covered until the run is a day old."""
@@ -87,8 +93,9 @@ class ProviderSource:
 class Piece:
     """A part of a run that is downloaded, checked and kept on its own.
 
-    `obtain` is given an empty folder. The other fields say what must then be found: `step_h` is the
-    lead time of a piece that holds one step.
+    `obtain` is given an empty folder. `quantities` and `members` say what must then be found, and
+    `step_h` is the lead time of a piece that holds one step. `amend` is given each patch that was
+    read, to add what the provider knows and its files do not say.
     """
 
     name: str
@@ -96,6 +103,12 @@ class Piece:
     quantities: tuple[Quantity, ...]
     step_h: int | None = None
     members: int = 1
+    amend: Callable[[Quantity, Patch], Patch] = lambda quantity, patch: patch
+
+
+def assuming(patch: Patch, text: str) -> Patch:
+    """The patch with one more assumption, which results give after the source's name."""
+    return replace(patch, assumptions=(*patch.assumptions, text))
 
 
 @dataclass(frozen=True)

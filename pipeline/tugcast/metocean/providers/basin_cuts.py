@@ -45,9 +45,9 @@ def cut_piece(
         if any(map(_may_be_ashore, (patch for q in piece.quantities for patch in cuts[q]))):
             wider = replace(area, radius_m=area.radius_m + 1000 * source.nearest_wet_km)
             cuts = _read(locations, replace(request, area=wider))
-        by_area.append(cuts)
+        by_area.append({q: [piece.amend(q, patch) for patch in same] for q, same in cuts.items()})
     for quantity in piece.quantities:
-        faults = [_fault(quantity, cuts[quantity], piece, run_s) for cuts in by_area]
+        faults = [_fault(source, quantity, cuts[quantity], piece, run_s) for cuts in by_area]
         if all(faults):
             raise FetchError(faults[0])
     return by_area
@@ -74,10 +74,19 @@ def _may_be_ashore(patch: Patch) -> bool:
     return bool(dries or not (np.abs(patch.values[:, :, 0, nearest]) > 0).any(axis=(0, 1)).all())
 
 
-def _fault(quantity: Quantity, patches: list[Patch], piece: Piece, run_s: float) -> str:
+def _fault(
+    source: ProviderSource, quantity: Quantity, patches: list[Patch], piece: Piece, run_s: float
+) -> str:
     if not patches:
         remedy = " If the provider has dropped it, set gusts = false." * (quantity is Quantity.GUST)
         return f"it holds no {quantity} for the times wanted.{remedy}"
+    if quantity in (Quantity.CURRENT, Quantity.LEVEL) and all(
+        np.isnan(patch.values).all() for patch in patches
+    ):
+        return (
+            f"the model has no water within {source.nearest_wet_km:g} km of the basins. Check "
+            "their positions, raise nearest_wet_km, or for a dock set still_water."
+        )
     for patch in patches:
         if len(patch.values) < piece.members:
             return f"it has the {quantity} of {len(patch.values)} members, not {piece.members}."
@@ -115,6 +124,17 @@ def read_cuts(folders: list[Path], areas: tuple[Area, ...]) -> list[Cuts]:
                     f"the stored {path.name} cannot be read: {contents.problems[quantity]}"
                 )
             cuts.setdefault(quantity, []).extend(contents.patches[quantity])
+        by_area.append(cuts)
+    return join_cuts([by_area])
+
+
+def join_cuts(pieces: list[list[Cuts]]) -> list[Cuts]:
+    """The cuts of several pieces as one for each area, with a patch for each place and run."""
+    by_area = []
+    for same_area in zip(*pieces, strict=True):
+        cuts: Cuts = {}
+        for quantity, patches in (each for piece in same_area for each in piece.items()):
+            cuts.setdefault(quantity, []).extend(patches)
         by_area.append(
             {
                 q: [stack(q, same) for same in grouped(found, lambda p: (p.place, p.issued_s))]

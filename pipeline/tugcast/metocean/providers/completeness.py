@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from tugcast.arrays import Floats
+from tugcast.arrays import Floats, Vectors
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.providers.base import FetchError, ProviderSource, RunSchedule
 from tugcast.metocean.providers.basin_cuts import Cuts, read_cuts
@@ -52,14 +52,15 @@ class CompletenessCheck:
                 "set gusts = false."
             )
 
-        unstated_s = self._unstated_issue_s(by_area, run_s, first_step_s)
+        unstated_s = self._unstated_issues_s(by_area, run_s, first_step_s)
         always_ages = self.source.always_ages
 
-        def dated(patch: Patch) -> Patch:
-            issued_s = unstated_s if patch.issued_s is None else min(patch.issued_s, self.at_s)
+        def dated(quantity: Quantity, patch: Patch) -> Patch:
+            unstated = unstated_s[Quantity.WIND if quantity is Quantity.GUST else quantity]
+            issued_s = unstated if patch.issued_s is None else min(patch.issued_s, self.at_s)
             return replace(patch, issued_s=issued_s, ages=patch.ages or always_ages)
 
-        by_area = [{q: list(map(dated, same)) for q, same in cuts.items()} for cuts in by_area]
+        by_area = [{q: [dated(q, p) for p in same] for q, same in cuts.items()} for cuts in by_area]
         return by_area, StoredModelRun(
             run_s=run_s,
             issued_s=min(newest_issue_s(_patches(by_area, quantity)) for quantity in provides),
@@ -81,18 +82,24 @@ class CompletenessCheck:
             after = utc_text(times_s[holes.argmax()])
             raise FetchError(f"its {quantity} has a hole after {after}.")
 
-    def _unstated_issue_s(self, by_area: list[Cuts], run_s: float, first_step_s: float) -> float:
-        """The time of issue for data that state none.
+    def _unstated_issues_s(
+        self, by_area: list[Cuts], run_s: float, first_step_s: float
+    ) -> dict[Quantity, float]:
+        """The time of issue of each quantity, for data that state none.
 
-        Downloading an old forecast again must not make it new.
+        Downloading an old forecast again must not make it new. Each quantity is dated by its own
+        last change, since a provider may update one hours before another.
         """
-        if self.schedule.dated:
-            return run_s
+        schedule, provides = self.schedule, self.source.provides
+        if schedule.dated:
+            return dict.fromkeys(provides, run_s)
         if self.last is None:
-            return run_s if self.schedule.is_query else min(first_step_s, run_s)
+            return dict.fromkeys(provides, run_s if schedule.is_query else min(first_step_s, run_s))
         before = read_cuts([self.last.folder], self.source.areas)
-        unchanged = any(_same(by_area, before, q) for q in self.source.provides)
-        return self.last.issued_s if unchanged else run_s
+        return {
+            q: newest_issue_s(_patches(before, q)) if _same(by_area, before, q) else run_s
+            for q in provides
+        }
 
 
 def _same(now: list[Cuts], before: list[Cuts], quantity: Quantity) -> bool:
@@ -102,6 +109,10 @@ def _same(now: list[Cuts], before: list[Cuts], quantity: Quantity) -> bool:
         for new, old in product(cuts.get(quantity, []), earlier.get(quantity, [])):
             shared, here, there = np.intersect1d(new.times_s, old.times_s, return_indices=True)
             if shared.size:
-                pair = new.values[:, here], old.values[:, there]
-                agreements.append(np.array_equal(*pair, equal_nan=True))
+                agreements.append(_agree(new.values[:, here], old.values[:, there]))
     return bool(agreements) and all(agreements)
+
+
+def _agree(new: Vectors, old: Vectors) -> bool:
+    """Whether they are equal, to the single precision in which a cut is stored."""
+    return new.shape == old.shape and np.allclose(new, old, rtol=0, atol=1e-5, equal_nan=True)

@@ -1,10 +1,14 @@
 """HTTP downloads that time out, back off and resume."""
 
 import io
+import signal
+import threading
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
@@ -23,6 +27,8 @@ MAX_BYTES = 8 * 10**9
 _MAX_INDEX_BYTES = 50 * 10**6
 _WORTH_RETRYING = {408, 425, 429, 500, 502, 503, 504}
 _AT_ONCE = 4
+# Loading the certificates takes longer than most downloads.
+_tls = cache(httpx.create_ssl_context)
 
 _Result = TypeVar("_Result")
 
@@ -46,15 +52,24 @@ class PassingError(FetchError):
         self.wait_s, self.unreachable = wait_s, unreachable
 
 
-class Downloader:
-    """An HTTP client for one source, which keeps to its time-outs, retries and time limit."""
+class _OutOfTime(BaseException):
+    """Raised in a library's own code, where `except Exception` must not catch it."""
 
-    def __init__(self, source: ProviderSource, headers: Mapping[str, str]) -> None:
-        self._source, self._headers = source, dict(headers)
-        self._deadline = time.monotonic() + 60 * source.time_limit_min
+
+class Downloader:
+    """An HTTP client for one source, which keeps to its time-outs, retries and time limit.
+
+    `wait_min` is a shorter limit, for a caller that has a stored run to go on with.
+    """
+
+    def __init__(
+        self, source: ProviderSource, headers: Mapping[str, str], wait_min: float | None = None
+    ) -> None:
+        self._source, self._headers, self._started_s = source, dict(headers), time.monotonic()
+        self.limit_s = 60 * min(source.time_limit_min, wait_min or source.time_limit_min)
         self._client = httpx.Client(
             follow_redirects=True,
-            timeout=min(source.timeout_s, 60 * source.time_limit_min),
+            verify=_tls(),
             headers={"User-Agent": f"tugcast/{__version__}", "Accept-Encoding": "identity"},
             event_hooks={"request": [self._keep_headers_at_home]},
         )
@@ -63,11 +78,46 @@ class Downloader:
         self._client.close()
 
     def check_time(self, more_s: float = 0.0) -> None:
-        if time.monotonic() + more_s > self._deadline:
-            raise GiveUpError(
-                f"it did not finish within the {self._source.time_limit_min:g} min of "
-                "time_limit_min. The next fetch resumes it."
-            )
+        """Give up unless there are `more_s` seconds left."""
+        if more_s >= self._left_s():
+            raise self._too_slow(more_s)
+
+    @contextmanager
+    def interrupting(self) -> Iterator[None]:
+        """Hold a library that does its own downloading to the time limit.
+
+        That takes a signal, which only the main thread gets, and Windows lacks.
+        """
+        if (
+            not hasattr(signal, "setitimer")
+            or threading.current_thread() is not threading.main_thread()
+        ):
+            yield
+            return
+
+        def interrupt(*_: object) -> None:
+            raise _OutOfTime
+
+        before = signal.signal(signal.SIGALRM, interrupt)
+        try:
+            # It repeats, since a library that is interrupted may go on to wait for its threads.
+            signal.setitimer(signal.ITIMER_REAL, max(self._left_s(), 0.001), 1.0)
+            yield
+        except _OutOfTime:
+            raise self._too_slow() from None
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, before)
+
+    def _left_s(self) -> float:
+        return self._started_s + self.limit_s - time.monotonic()
+
+    def _too_slow(self, more_s: float = 0.0) -> GiveUpError:
+        limit_min = self._source.time_limit_min
+        limit = f"{limit_min:g} min of time_limit_min"
+        if time.monotonic() + more_s - self._started_s < 60 * limit_min:
+            limit = f"{self.limit_s / 60:g} min that it is given while its last run is in date"
+        return GiveUpError(f"it did not finish within the {limit}. The next fetch resumes it.")
 
     def retrying(self, attempt: Callable[[], _Result]) -> _Result:
         tries = 0
@@ -127,7 +177,10 @@ class Downloader:
         if start or count:
             headers["Range"] = f"bytes={start}-{first + count - 1 if count else ''}"
         home = {"tugcast_origin": _origin(httpx.URL(address.url))}
-        with self._client.stream("GET", address.url, headers=headers, extensions=home) as response:
+        timeout_s = max(min(self._source.timeout_s, self._left_s()), 0.001)
+        with self._client.stream(
+            "GET", address.url, headers=headers, extensions=home, timeout=timeout_s
+        ) as response:
             _check_status(response, address)
             stamp = response.headers.get("ETag") or response.headers.get("Last-Modified", "")
             partial = response.status_code == httpx.codes.PARTIAL_CONTENT
@@ -175,7 +228,11 @@ def _check_status(response: httpx.Response, address: Address) -> None:
         raise PassingError(answer, float(asked) if asked.isdecimal() else 0.0)
     if code == httpx.codes.NOT_FOUND:
         raise NotPublishedError(f"{answer}.")
-    if code in (httpx.codes.UNAUTHORIZED, httpx.codes.FORBIDDEN):
+    if code == httpx.codes.UNAUTHORIZED:  # asking again could lock the account
+        raise GiveUpError(
+            f"{answer}. It wants a login, or refused this one. Check the credentials."
+        )
+    if code == httpx.codes.FORBIDDEN:  # as a bucket may answer for a run that is not yet there
         raise FetchError(f"{answer}. Check the address and the credentials.")
     if code not in (httpx.codes.OK, httpx.codes.PARTIAL_CONTENT):
         raise FetchError(f"{answer}.")

@@ -14,23 +14,28 @@ import httpx
 
 from tugcast.errors import import_extra
 from tugcast.metocean.providers.addresses import address
-from tugcast.metocean.providers.base import FetchError, Piece, ProviderSource, RunSchedule
+from tugcast.metocean.providers.base import FetchError, Piece, ProviderSource, RunSchedule, assuming
 from tugcast.metocean.providers.download import Address, Downloader
-from tugcast.metocean.reader import Location, Quantity
+from tugcast.metocean.reader import Location, Patch, Quantity
 
 URL = "https://data.ecmwf.int/forecasts"
 
 _STEPS_H = [*range(0, 144, 3), *range(144, 361, 6)]
+# The gust's name in the index differs by step and stream, and by the version of the GRIB tables.
+_GUST_NAMES = ("10fg", "10fg3", "10fg6", "max_i10fg")
+SPARSE_GUSTS = (
+    "to 90 h ahead of its run, the gusts are those of one hour in every three, so a squall between "
+    "them is missed"
+)
 
 
 class Ecmwf:
     """The provider of ECMWF's open wind and gusts."""
 
-    # The runs of 06 and 18 UTC stop short of a week.
-    schedule = RunSchedule(every_h=12, late_after_h=10)
-
     def __init__(self, source: ProviderSource, downloader: Downloader) -> None:
         self._source, self._downloader = source, downloader
+        # The runs of 06 and 18 UTC stop short of a week.
+        self.schedule = RunSchedule(every_h=12, late_after_h=source.overdue_h - 12)
         import_extra("eccodes", "providers")
         library = import_extra("ecmwf.opendata", "providers")
         logging.getLogger("ecmwf.opendata").setLevel(logging.ERROR)
@@ -58,13 +63,18 @@ class Ecmwf:
                 else (Quantity.WIND,),
                 step_h,
                 source.members,
+                self._amend,
             )
             for step_h in source.steps_h(_STEPS_H)
         ]
 
+    def _amend(self, quantity: Quantity, patch: Patch) -> Patch:
+        has_gusts = quantity is Quantity.WIND and self._source.gusts is not False
+        return assuming(patch, SPARSE_GUSTS) if has_gusts else patch
+
     def _obtain(self, run_s: float, step_h: int, folder: Path) -> list[Location]:
         run = datetime.fromtimestamp(run_s, UTC)
-        gusts = ["10fg", "10fg3"] if step_h and self._source.gusts is not False else []
+        gusts = _GUST_NAMES if step_h and self._source.gusts is not False else ()
         fields = {
             "date": f"{run:%Y%m%d}",
             "time": run.hour,

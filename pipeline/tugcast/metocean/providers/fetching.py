@@ -1,10 +1,12 @@
 """Fetching a provider's newest complete run, or falling back on the last one."""
 
 import shutil
+import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from pkgutil import resolve_name
 
 from filelock import FileLock, Timeout
 
@@ -22,22 +24,15 @@ from tugcast.metocean.providers.base import (
     ProviderSource,
     RunSchedule,
 )
+from tugcast.metocean.providers.basin_cuts import Cuts
+from tugcast.metocean.providers.catalogue import PROVIDERS
 from tugcast.metocean.providers.completeness import CompletenessCheck
-from tugcast.metocean.providers.copernicus import Copernicus
 from tugcast.metocean.providers.download import Downloader
-from tugcast.metocean.providers.ecmwf import Ecmwf
-from tugcast.metocean.providers.gfs import Gfs
 from tugcast.metocean.providers.store import Store, StoredModelRun
-from tugcast.metocean.providers.url_template import UrlTemplate
 from tugcast.units import HOUR_S
 
-_PROVIDERS: dict[str, Callable[[ProviderSource, Downloader], Provider]] = {
-    "ecmwf": Ecmwf,
-    "gfs": Gfs,
-    "copernicus": Copernicus,
-    "url": UrlTemplate,
-    "opendap": UrlTemplate,
-}
+# The most work that is lost if the process is killed.
+_SAVE_EVERY_S = 30
 
 OnPiece = Callable[[int, int], None]
 
@@ -54,10 +49,17 @@ class Fetched:
     problems: list[str] = field(default_factory=list)
 
 
-def fetch(source: ProviderSource, roots: Sequence[Path], at_s: float, on_piece: OnPiece) -> Fetched:
+def fetch(
+    source: ProviderSource,
+    roots: Sequence[Path],
+    at_s: float,
+    on_piece: OnPiece,
+    wait_min: float | None = None,
+) -> Fetched:
     """Fetch the source's newest complete run as of `at_s`, unless it is already stored.
 
-    It never raises: what goes wrong is a problem in the result.
+    It never raises: what goes wrong is a problem in the result. `wait_min` shortens the source's
+    time limit.
     """
     store = Store(source, roots)
     fetched = Fetched(None)
@@ -69,8 +71,8 @@ def fetch(source: ProviderSource, roots: Sequence[Path], at_s: float, on_piece: 
             raise InputError(f"the header {odd[0]} holds a character that is not ASCII. Retype it.")
         store.folder.mkdir(parents=True, exist_ok=True)
         with (
-            FileLock(store.folder / "lock", timeout=60 * source.time_limit_min),
-            closing(Downloader(source, headers)) as downloader,
+            closing(Downloader(source, headers, wait_min)) as downloader,
+            FileLock(store.folder / "lock", timeout=downloader.limit_s),
         ):
             _Fetch(source, store, downloader, at_s, on_piece).newest(fetched)
     except Timeout:
@@ -106,7 +108,8 @@ class _Fetch:
     ) -> None:
         self._source, self._store, self._downloader = source, store, downloader
         self._at_s, self._on_piece = at_s, on_piece
-        self._provider = _PROVIDERS[source.provider](source, downloader)
+        provider_class = resolve_name(f"{__package__}.{PROVIDERS[source.provider].code}")
+        self._provider: Provider = provider_class(source, downloader)
         self._last = store.newest(at_s)
 
     def newest(self, fetched: Fetched) -> None:
@@ -135,21 +138,12 @@ class _Fetch:
     def _run(self, run_s: float) -> None:
         source, work = self._source, self._store.unfinished(run_s)
         pieces = self._provider.pieces(run_s)
-        folders = [work / f"piece-{number}" for number in range(len(pieces))]
-        # The last step is published last, so asking for it first finds a late run at once.
-        order = [len(pieces) - 1, *range(len(pieces) - 1)]
-        first_step_s = run_s
-        for done, number in enumerate(order, start=1):
-            if not folders[number].exists():
-                first_step_s = self._piece(pieces[number], run_s, folders[number])
-            self._on_piece(done, len(pieces))
+        by_area = self._gather(pieces, run_s, work)
+        first_step_s = min(p.span_s[0] for cuts in by_area for same in cuts.values() for p in same)
         completeness = CompletenessCheck(source, self._provider.schedule, self._at_s, self._last)
         try:
             by_area, run = completeness.accept(
-                basin_cuts.read_cuts(folders, source.areas),
-                run_s,
-                first_step_s,
-                by_step=pieces[0].step_h is not None,
+                by_area, run_s, first_step_s, by_step=pieces[0].step_h is not None
             )
         except FetchError:
             shutil.rmtree(work, ignore_errors=True)
@@ -158,18 +152,48 @@ class _Fetch:
         basin_cuts.write_cuts(whole, source.areas, by_area)
         self._store.finish(whole, run)
 
-    def _piece(self, piece: Piece, run_s: float, folder: Path) -> float:
-        """The time of its first step, which the cut may leave out."""
+    def _gather(self, pieces: list[Piece], run_s: float, work: Path) -> list[Cuts]:
+        """All the pieces, cut and joined, including any that an earlier try left in `work`.
+
+        Writing a piece and reading it back costs more than cutting it, so pieces are saved only
+        when the fetch fails or is slow.
+        """
+        folders = [work / f"piece-{number}" for number in range(len(pieces))]
+        unsaved: dict[Path, list[Cuts]] = {}
+        saved_s = time.monotonic()
+        # The last step is published last, so asking for it first finds a late run at once.
+        order = [len(pieces) - 1, *range(len(pieces) - 1)]
+        try:
+            for done, number in enumerate(order, start=1):
+                if not folders[number].exists():
+                    unsaved[folders[number]] = self._piece(pieces[number], run_s, work)
+                if done < len(pieces) and time.monotonic() > saved_s + _SAVE_EVERY_S:
+                    self._save(unsaved)
+                    saved_s = time.monotonic()
+                self._on_piece(done, len(pieces))
+        except (FetchError, KeyboardInterrupt):
+            self._save(unsaved)
+            raise
+        if len(unsaved) == len(pieces):
+            return basin_cuts.join_cuts([unsaved[folder] for folder in folders])
+        # Positions that have been through a file differ in their last digits, so all must go.
+        self._save(unsaved)
+        return basin_cuts.read_cuts(folders, self._source.areas)
+
+    def _save(self, unsaved: dict[Path, list[Cuts]]) -> None:
+        while unsaved:
+            folder, by_area = unsaved.popitem()
+            shutil.rmtree(draft := folder.with_name("draft"), ignore_errors=True)
+            basin_cuts.write_cuts(draft, self._source.areas, by_area)
+            draft.rename(folder)
+
+    def _piece(self, piece: Piece, run_s: float, work: Path) -> list[Cuts]:
         self._downloader.check_time()
-        scratch = folder.with_name("scratch")
-        shutil.rmtree(scratch, ignore_errors=True)
+        shutil.rmtree(scratch := work / "scratch", ignore_errors=True)
         scratch.mkdir(parents=True)
         try:
-            by_area = basin_cuts.cut_piece(self._source, piece, piece.obtain(scratch), run_s)
-            basin_cuts.write_cuts(scratch / "cuts", self._source.areas, by_area)
-            (scratch / "cuts").rename(folder)
+            return basin_cuts.cut_piece(self._source, piece, piece.obtain(scratch), run_s)
         except FetchError as error:
             raise type(error)(f"{piece.name}: {error}") from None
         finally:
             shutil.rmtree(scratch, ignore_errors=True)
-        return min(p.span_s[0] for cuts in by_area for same in cuts.values() for p in same)

@@ -1,19 +1,30 @@
 """NOAA's GFS wind and gusts, picked out of each file by its index."""
 
 from functools import partial
-from itertools import pairwise
+from itertools import pairwise, permutations
 from pathlib import Path
 
 from tugcast.errors import import_extra
+from tugcast.inputs.addresses import placeholders
 from tugcast.metocean.providers.addresses import address
-from tugcast.metocean.providers.base import FetchError, Piece, ProviderSource, RunSchedule
+from tugcast.metocean.providers.base import (
+    FetchError,
+    GiveUpError,
+    NotPublishedError,
+    Piece,
+    ProviderSource,
+    RunSchedule,
+)
 from tugcast.metocean.providers.download import Downloader, Span
 from tugcast.metocean.reader import Location, Quantity
 
-URL = (
-    "https://noaa-gfs-bdp-pds.s3.amazonaws.com/gfs.{run:%Y%m%d}/{run:%H}/atmos/"
-    "gfs.t{run:%H}z.pgrb2.0p25.f{step:03}"
+_RUN = "gfs.{run:%Y%m%d}/{run:%H}/"
+# Where a step lies under a server's base address, in GFS version 16 and in version 17.
+_LAYOUTS = (
+    _RUN + "atmos/gfs.t{run:%H}z.pgrb2.0p25.f{step:03}",
+    _RUN + "products/atmos/grib2/0p25/gfs.t{run:%H}z.pres_a.0p25.f{step:03}.grib2",
 )
+URL = f"https://noaa-gfs-bdp-pds.s3.amazonaws.com/{_LAYOUTS[0]}"
 
 _STEPS_H = [*range(120), *range(120, 385, 3)]
 _WIND = {("UGRD", "10 m above ground"), ("VGRD", "10 m above ground")}
@@ -23,10 +34,10 @@ _GUST = {("GUST", "surface")}
 class Gfs:
     """The provider of NOAA's GFS wind and gusts."""
 
-    schedule = RunSchedule(every_h=6, late_after_h=7)
-
     def __init__(self, source: ProviderSource, downloader: Downloader) -> None:
         self._source, self._downloader = source, downloader
+        self.schedule = RunSchedule(every_h=6, late_after_h=source.overdue_h - 6)
+        self._templates = _templates((*source.url, URL)[0])
         import_extra("eccodes", "providers")
 
     def pieces(self, run_s: float) -> list[Piece]:
@@ -39,15 +50,42 @@ class Gfs:
         ]
 
     def _obtain(self, run_s: float, step_h: int, folder: Path) -> list[Location]:
-        source, template = self._source, (*self._source.url, URL)[0]
-        path, mark, query = template.partition("?")
-        index = self._downloader.get(address(f"{path}.idx{mark}{query}", source, run_s, step_h))
+        source, index = self._source, self._index(run_s, step_h)
         spans = _spans(
             index.decode("latin-1"), _WIND | _GUST if source.gusts is not False else _WIND
         )
         target = folder / "gfs.grib2"
-        self._downloader.save_spans(address(template, source, run_s, step_h), spans, target)
+        self._downloader.save_spans(
+            address(self._templates[0], source, run_s, step_h), spans, target
+        )
         return [target]
+
+    def _index(self, run_s: float, step_h: int) -> bytes:
+        """A step's index, from whichever layout has it. That layout is then put first."""
+        failures = []
+        for template in list(self._templates):
+            path, mark, query = template.partition("?")
+            try:
+                index = self._downloader.get(
+                    address(f"{path}.idx{mark}{query}", self._source, run_s, step_h)
+                )
+            except GiveUpError:
+                raise
+            except FetchError as error:
+                failures.append(error)
+            else:
+                self._templates.sort(key=lambda each: each != template)
+                return index
+        raise next((e for e in failures if not isinstance(e, NotPublishedError)), failures[0])
+
+
+def _templates(url: str) -> list[str]:
+    """The templates to try: both of NOAA's layouts, unless the address has a layout of its own."""
+    if not placeholders(url):
+        path, mark, query = url.partition("?")
+        url = f"{path.rstrip('/')}/{_LAYOUTS[0]}{mark}{query}"
+    swapped = (url.replace(one, other) for one, other in permutations(_LAYOUTS))
+    return list(dict.fromkeys([url, *swapped]))
 
 
 def _spans(index: str, wanted: set[tuple[str, str]]) -> list[Span]:

@@ -1,6 +1,7 @@
 """The runs that have been fetched. A run's folder gets its name only once it is complete."""
 
 import hashlib
+import os
 import shutil
 import time
 from collections.abc import Collection, Sequence
@@ -18,6 +19,7 @@ _STAMP = "%Y%m%dT%H%M%SZ"
 _UNFINISHED = "unfinished-"
 _RECORD = "run.json"
 _KEPT_RUNS = 2
+_LAST_FETCH = "last_fetch-{}.json"
 
 
 class StoredModelRun(BaseModel):
@@ -44,6 +46,13 @@ class StoredModelRun(BaseModel):
         return tuple(sorted((self.folder / f"basin-{area}").glob("*.nc")))
 
 
+class LastFetch(BaseModel):
+    """How the last fetch of a source went. A fallback that no basin needed was not asked."""
+
+    is_needed: bool = True
+    problems: tuple[str, ...] = ()
+
+
 class Store:
     """One source's fetched runs, written under the first of `roots` and read from all of them."""
 
@@ -57,6 +66,29 @@ class Store:
         runs = (run for folder in self._folders for run in _runs(folder) if run.run_s <= at_s)
         real = (run for run in runs if not run.looked_ahead or at_s > time.time() + HOUR_S)
         return max(real, key=lambda run: run.run_s, default=None)
+
+    def last_fetch(self, number: int) -> LastFetch:
+        """How the last fetch went, in the first root that has had one.
+
+        `number` is the source's place in the port file, since two that ask for the same data, such
+        as with different keys, share a store.
+        """
+        folder = next((folder for folder in self._folders if folder.is_dir()), self.folder)
+        with suppress(OSError, ValidationError):
+            return LastFetch.model_validate_json((folder / _LAST_FETCH.format(number)).read_bytes())
+        return LastFetch()
+
+    def note_fetch(self, number: int, last: LastFetch) -> None:
+        """Record how a fetch went. One that simply worked leaves no record."""
+        record = self.folder / _LAST_FETCH.format(number)
+        draft = record.with_suffix(f".{os.getpid()}")
+        with suppress(OSError):  # the fetch met the same fault, and has reported it
+            if last == LastFetch():
+                record.unlink(missing_ok=True)
+            else:
+                self.folder.mkdir(parents=True, exist_ok=True)
+                draft.write_text(last.model_dump_json(), encoding="utf-8")
+                draft.replace(record)
 
     def unfinished(self, run_s: float) -> Path:
         return self.folder / f"{_UNFINISHED}{_stamp(run_s)}"

@@ -1,30 +1,24 @@
 """The keys of a [[forecast]] entry. See docs/forecasts.md and docs/providers.md."""
 
 from datetime import UTC, datetime
-from typing import Annotated, Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 from pydantic import Field, field_serializer, field_validator, model_validator
 
 from tugcast.inputs import addresses
 from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone
+from tugcast.metocean.providers.catalogue import PROVIDERS
 
 NEAREST_WET_KM = 2.0
 
 Text = Annotated[str, Field(min_length=1)]
 Bearing = Annotated[float, Field(ge=0, le=360)]
+if TYPE_CHECKING:
+    ProviderName = str
+else:
+    ProviderName = Literal[*PROVIDERS]
 
-_CAN_PROVIDE = {"ecmwf": ("wind",), "gfs": ("wind",), "copernicus": ("current", "level")}
-_HTTP_KEYS = {"url", "headers", "timeout_s", "last_step_h", "step_h", "gusts"}
-_TEMPLATE_KEYS = {"run_every_h", "first_run_h", "first_step_h"}
-_PROVIDER_KEYS = {
-    # Each of its gusts is the highest of a short period, so none can be skipped.
-    "ecmwf": _HTTP_KEYS - {"step_h"} | {"members"},
-    "gfs": _HTTP_KEYS,
-    "copernicus": {"datasets"},
-    "url": _HTTP_KEYS | _TEMPLATE_KEYS,
-    "opendap": (_HTTP_KEYS | _TEMPLATE_KEYS) - {"headers", "timeout_s"},
-}
-_RETRY_KEYS = {"retries", "retry_wait_s", "time_limit_min"}
+_PROVIDER_KEYS = frozenset().union(*(kind.keys for kind in PROVIDERS.values()))
 _SOME_TIME = datetime(2030, 1, 1, tzinfo=UTC)
 _PLACEHOLDERS = {
     **dict.fromkeys(("run", "valid", "end"), _SOME_TIME),
@@ -126,9 +120,7 @@ class ForecastEntry(FileSettings):
     zeros_are_real: bool = False
     credit: Text | None = None
 
-    provider: Annotated[Literal["ecmwf", "gfs", "copernicus", "url", "opendap"], Keyword] | None = (
-        None
-    )
+    provider: Annotated[ProviderName, Keyword] | None = None
     url: Annotated[tuple[Text, ...], OneOrMany] = ()
     headers: dict[Text, Text] = Field(default_factory=dict)
     datasets: Datasets = Datasets()
@@ -188,12 +180,10 @@ class ForecastEntry(FileSettings):
     def _one_origin(self) -> Self:
         if bool(self.files) == bool(self.provider):
             raise ValueError("it needs either files or a provider. Give one of them.")
-        allowed = _PROVIDER_KEYS[self.provider] | _RETRY_KEYS if self.provider else set()
-        if idle := sorted(
-            self.model_fields_set & _RETRY_KEYS.union(*_PROVIDER_KEYS.values()) - allowed
-        ):
+        kind = PROVIDERS.get(self.provider or "")
+        if idle := sorted(self.model_fields_set & _PROVIDER_KEYS - (kind.keys if kind else set())):
             raise ValueError(f"{idle[0]} does not apply to {self.provider or 'files'}. Remove it.")
-        able = _CAN_PROVIDE.get(self.provider or "", self.provides)
+        able = kind.provides if kind else self.provides
         if not set(self.provides) <= set(able):
             raise ValueError(
                 f"{self.provider} provides only {' and '.join(able)}. Correct 'provides'."
@@ -219,7 +209,7 @@ class ForecastEntry(FileSettings):
             raise ValueError(f"{self.provider} takes one url. Add an entry for each mirror.")
         elif self.provider == "ecmwf" and any("?" in url for url in self.url):
             raise ValueError("the url is a base address. Give a key in headers, not after a '?'.")
-        elif self.provider == "gfs" and self.url and not names >= {"run", "step"}:
+        elif self.provider == "gfs" and names and not names >= {"run", "step"}:
             raise ValueError("the url is a template. Put {run:%Y%m%d} and {step:03} in it.")
         return self
 
