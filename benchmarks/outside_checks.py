@@ -7,8 +7,7 @@ import numpy as np
 
 from tugcast.physics.default_coefficients import UfcCurrent
 from tugcast.physics.loads import current_load, wind_load
-from tugcast.physics.ship import Hull
-from tugcast.physics.swing import Ship
+from tugcast.physics.ship import Hull, Ship
 from tugcast.planning.needs.end_pulls import EndPulls
 from tugcast.planning.needs.tug_count import Pool
 from tugcast.planning.single_swing import swing_case

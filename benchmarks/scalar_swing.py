@@ -14,8 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tugcast.physics.coefficients import Coefficients
+from tugcast.physics.ship import Ship
 from tugcast.physics.steps import Steps
-from tugcast.physics.swing import Conditions, Method, Ship
+from tugcast.physics.swing import Conditions, Method
 
 _SIMPSON = [(n / 16 - 0.5, (1 if n in (0, 16) else 4 if n % 2 else 2) / 48) for n in range(17)]
 

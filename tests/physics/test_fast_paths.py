@@ -15,9 +15,9 @@ from tugcast.physics.coefficients import AngleTable, AnyDepthTable
 from tugcast.physics.default_coefficients import UfcCurrent, WindProfile, blendermann_wind
 from tugcast.physics.extremes import Wind, extremes
 from tugcast.physics.reversal import reverses
-from tugcast.physics.ship import End, Hull
+from tugcast.physics.ship import End, Hull, Ship
 from tugcast.physics.steps import Direction, plan_steps
-from tugcast.physics.swing import Conditions, Ship, water_forces
+from tugcast.physics.swing import Conditions, water_forces
 from tugcast.port.settings.port_file import MethodSettings
 
 HULL = Hull(300, 288, 45, 13, 110_000, 8000, 1500)

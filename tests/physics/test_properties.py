@@ -12,9 +12,9 @@ from tugcast.physics.default_coefficients import UfcCurrent, WindProfile, blende
 from tugcast.physics.inertia import shallow_water_factor
 from tugcast.physics.loads import STATIONS
 from tugcast.physics.reversal import reverses
-from tugcast.physics.ship import End, Hull
+from tugcast.physics.ship import End, Hull, Ship
 from tugcast.physics.steps import Direction, plan_steps
-from tugcast.physics.swing import Conditions, Ship, simulate
+from tugcast.physics.swing import Conditions, simulate
 from tugcast.port.settings.port_file import MethodSettings
 
 TONNE = 9806.65

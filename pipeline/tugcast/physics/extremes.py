@@ -16,8 +16,9 @@ from tugcast.arrays import Flags, Floats, blocks
 from tugcast.physics import loads
 from tugcast.physics.balance import after_thrusters, hold
 from tugcast.physics.reversal import reverses
+from tugcast.physics.ship import Ship
 from tugcast.physics.steps import Steps
-from tugcast.physics.swing import Conditions, Method, Ship, Water, design_speed_ms
+from tugcast.physics.swing import Conditions, Method, Water, design_speed_ms
 
 # An angle of attack is not wrapped: this many turns are added, and the table holds twice as many.
 _TURNS = 2

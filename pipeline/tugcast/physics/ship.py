@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from tugcast.physics.coefficients import AngleTable, CurrentCoefficients
+
 
 @dataclass(frozen=True)
 class Hull:
@@ -31,3 +33,14 @@ class End:
     tug_x_m: float
     thruster_x_m: float
     thruster_n: float = 0.0
+
+
+@dataclass(frozen=True)
+class Ship:
+    """A hull with its tug points, thrusters and load coefficients."""
+
+    hull: Hull
+    fore: End
+    aft: End
+    wind_table: AngleTable
+    current_table: CurrentCoefficients

@@ -8,24 +8,12 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Vectors
 from tugcast.physics import inertia, loads
 from tugcast.physics.balance import TugForces, hold, thruster_relief
-from tugcast.physics.coefficients import AngleTable, CurrentCoefficients
 from tugcast.physics.loads import Load
 from tugcast.physics.reversal import reverses
-from tugcast.physics.ship import End, Hull
+from tugcast.physics.ship import Ship
 from tugcast.physics.steps import Steps
 
 _NO_FORCES = TugForces(*np.zeros((3, 1)))
-
-
-@dataclass(frozen=True)
-class Ship:
-    """A hull with its tug points, thrusters and load coefficients."""
-
-    hull: Hull
-    fore: End
-    aft: End
-    wind_table: AngleTable
-    current_table: CurrentCoefficients
 
 
 @dataclass(frozen=True)

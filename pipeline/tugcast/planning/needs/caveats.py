@@ -2,7 +2,7 @@
 
 from tugcast.physics.coefficients import AnyDepthTable, DepthTables
 from tugcast.physics.default_coefficients import UFC_VALID_TO_MS, UfcCurrent
-from tugcast.physics.swing import Ship
+from tugcast.physics.ship import Ship
 from tugcast.port.settings.port_file import MethodSettings
 from tugcast.units import KNOT_MS
 

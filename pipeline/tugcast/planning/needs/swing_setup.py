@@ -11,16 +11,9 @@ from tugcast.arrays import Flags, Floats, Ints, Values
 from tugcast.metocean.forecast import Forecast
 from tugcast.physics.extremes import Wind, extremes
 from tugcast.physics.loads import STATIONS
+from tugcast.physics.ship import Ship
 from tugcast.physics.steps import Direction, Steps, plan_steps
-from tugcast.physics.swing import (
-    Conditions,
-    Ship,
-    Swing,
-    Water,
-    design_speed_ms,
-    simulate,
-    water_forces,
-)
+from tugcast.physics.swing import Conditions, Swing, Water, design_speed_ms, simulate, water_forces
 from tugcast.planning.needs.end_pulls import EndPulls
 from tugcast.planning.needs.peaks import rounded_up_t
 from tugcast.planning.needs.weather import Weather, sample_weather

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from tugcast.errors import InputError
-from tugcast.physics.swing import Ship
+from tugcast.physics.ship import Ship
 from tugcast.port.records import Booking, RegisteredShip
 from tugcast.port.settings.port_file import MethodSettings
 from tugcast.port.ships.model import model_ship

@@ -3,8 +3,7 @@
 from dataclasses import replace
 
 from tugcast.physics.default_coefficients import UfcCurrent, blendermann_wind
-from tugcast.physics.ship import End, Hull
-from tugcast.physics.swing import Ship
+from tugcast.physics.ship import End, Hull, Ship
 from tugcast.port.records import RegisteredShip
 from tugcast.port.settings.port_file import MethodSettings
 from tugcast.port.ships.own_coefficients import OwnCoefficients, best_match
