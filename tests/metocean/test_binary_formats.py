@@ -249,6 +249,51 @@ def test_s111_with_compact_times_and_land(sample, file):
     assert "coding format 4" in sample("current").refusal
 
 
+def add_s111_instance(path, number, first_hour, speed, east_deg=0.0):
+    with h5py.File(path, "a") as file:
+        name = f"SurfaceCurrent.{number:02}"
+        file["SurfaceCurrent"].copy("SurfaceCurrent.01", name)
+        instance = file["SurfaceCurrent"][name]
+        instance.attrs["gridOriginLongitude"] += east_deg
+        for step, group in enumerate(instance.values()):
+            group.attrs["timePoint"] = f"20300601T{first_hour + step:02}0000Z"
+            group["values"]["surfaceCurrentSpeed", :, :2] = speed
+
+
+def test_s111_instances_follow_each_other_or_lie_side_by_side(sample, file):
+    write_s111(file)
+    add_s111_instance(file, 2, first_hour=2, speed=5)
+    add_s111_instance(file, 3, first_hour=1, speed=7, east_deg=0.5)
+    assert [sample("current", hour=h).json["speed_kn"] for h in (0, 1, 1.5, 3)] == [1, 3, 4, 5]
+    assert sample("current", hour=1, lon=-6.5).json["speed_kn"] == 7
+
+
+@pytest.mark.parametrize(
+    "issues", [("20300531", "180000Z", "20300531", "120000Z"), ("2030-05-31", "", "2030-05-30", "")]
+)
+def test_the_s111_file_that_was_issued_last_wins(sample, tmp_path, issues):
+    for name, day, time in (("a", *issues[:2]), ("b", *issues[2:])):
+        write_s111(tmp_path / name)
+        with h5py.File(tmp_path / name, "a") as file:
+            file.attrs.update({"issueDate": day, "issueTime": time})
+    with h5py.File(tmp_path / "a", "a") as file:
+        file["SurfaceCurrent/SurfaceCurrent.01/Group_001/values"]["surfaceCurrentSpeed", :, :2] = 4
+    assert sample("current").json["speed_kn"] == 4
+
+
+def test_s111_far_below_the_keel_is_refused(sample, file):
+    write_s111(file)
+    with h5py.File(file, "a") as opened:
+        opened.attrs.update({"depthTypeIndex": 1, "surfaceCurrentDepth": -40.0})
+    assert "40 m down" in sample("current").refusal
+
+
+def test_a_grib_mean_belongs_at_the_middle_of_its_period(sample, file):
+    keys = {"productDefinitionTemplateNumber": 8, "stepType": "avg"}
+    file.write_bytes(b"".join(grib.wind(s, stepRange=f"{s - 2}-{s}", **keys) for s in (2, 4)))
+    assert vector(sample("wind", hour=2)) == pytest.approx(3, abs=0.01)
+
+
 SERVER = """
 import sys
 from wsgiref.simple_server import make_server

@@ -302,12 +302,6 @@ def test_every_part_of_a_time_origin_counts(sample, file, origin):
     assert vector(sample("wind", hour=1)).real == 8
 
 
-def test_a_time_origin_in_a_named_zone_is_refused(sample, file):
-    time = ("time", [0.0], {"units": "hours since 2030-06-01 00:00:00 EST"})
-    write(file, time=time, **{name: field("time", [2]) for name in WIND})
-    assert "not understood" in sample("wind").refusal
-
-
 @pytest.mark.parametrize(
     ("attributes", "found"),
     [

@@ -177,3 +177,10 @@ def test_a_basin_on_the_models_land_takes_the_nearest_wet_cell(tugcast, shared):
         expected = [float(cell.uo), float(cell.vo)]
     assert [answer["east_ms"], answer["north_ms"]] == pytest.approx(expected, abs=1e-4)
     assert "6.6 km away" in answer["assumptions"][0]
+
+
+def test_stretching_that_is_packed_under_a_real_valid_range_is_used(tugcast, shared, truth):
+    row = next(row for row in truth if row["file"].startswith("roms-nordic"))
+    answer = sample(tugcast, [shared / "forecasts" / row["file"]], row, "--draft-m=12").json
+    assert "35 layers that follow the bed or surface" in answer["recognised"]
+    assert "stretching" not in " ".join(answer["assumptions"])

@@ -62,6 +62,13 @@ class Field:
         self._grid, self._depths_m = grid, depths_m
         self._keeps_speed = quantity is Quantity.WIND
         size = np.abs(values)
+        impossible = size > _POSSIBLE[quantity]
+        if quantity is Quantity.GUST:
+            impossible |= values.real < 0
+        # One impossible value at every step, beside nodes with real ones, is how land is filled.
+        filled = (impossible & (values == values[:1, :1])).all(axis=(0, 1))
+        if (values.shape[1] > 1 or quantity is Quantity.CURRENT) and (size[..., ~filled] > 0).any():
+            size, impossible = np.where(filled, np.nan, size), impossible & ~filled
         missing = ~(size < _FILL_FROM)
         blank = missing if zeros_are_real else missing | (size == 0)
         dry = np.asarray(blank.all(axis=(0, 1)))
@@ -72,9 +79,6 @@ class Field:
         if quantity is not Quantity.LEVEL:
             # A step that a model never wrote is zero everywhere; real air and water never are.
             faults[blank.all(axis=-1, keepdims=True) & ~missing] = Fault.ALL_ZERO
-        impossible = size > _POSSIBLE[quantity]
-        if quantity is Quantity.GUST:
-            impossible |= values.real < 0
         faults[impossible] = Fault.IMPOSSIBLE
         self.has_impossible = bool(impossible.any())
 

@@ -1,7 +1,7 @@
 """What a port states about its files, in place of what they say or leave unsaid."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 
 
 @dataclass(frozen=True)
@@ -24,3 +24,18 @@ class Hints:
     time_format: str | None = None
     flood_to_deg: float | None = None
     ebb_to_deg: float | None = None
+
+    def given(self) -> list[str]:
+        """The keys that are set, as a port file writes them: 'timezone', 'units.wind'."""
+        keys = []
+        for name in (each.name for each in fields(self)):
+            if isinstance(value := getattr(self, name), Mapping):
+                keys += [f"{name}.{key}" for key in value]
+            elif value is not None:
+                keys.append(name)
+        return keys
+
+
+def contradiction(key: str, setting: object, stated: object) -> str:
+    """The warning that a setting overrides what a file says of itself."""
+    return f'{key} = "{setting}" is used, but the file says {stated}. Check the setting'

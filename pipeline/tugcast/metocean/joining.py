@@ -78,6 +78,8 @@ def stack(quantity: Quantity, patches: Sequence[Patch]) -> Patch:
         variables=each(lambda patch: patch.variables),
         recognised=each(lambda patch: patch.recognised),
         assumptions=each(lambda patch: patch.assumptions),
+        warnings=each(lambda patch: patch.warnings),
+        settings=each(lambda patch: patch.settings),
     )
 
 

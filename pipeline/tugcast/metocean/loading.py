@@ -11,7 +11,7 @@ from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats.opening import Contents, read_file, shown
 from tugcast.metocean.formats.recognition import not_found, role
 from tugcast.metocean.joining import OTHER_HALF, join
-from tugcast.metocean.reader import Location, Patch, Quantity, Request
+from tugcast.metocean.reader import Location, Part, Patch, Quantity, Request
 from tugcast.metocean.series import Series
 from tugcast.metocean.source import Source
 from tugcast.metocean.timeline import newest_issue_s
@@ -52,13 +52,13 @@ def load(
         end_s=request.end_s + margin_s,
         quantities=source.quantities,
         hints=source.hints,
+        reach_m=1000 * source.nearest_wet_km,
     )
-    limit_m = 1000 * source.nearest_wet_km
     while True:
         loaded = _load_once(source, request, at_s, on_file)
         radius_m = request.area.radius_m
         fields = [f for series in loaded.series.values() for f in series.fields]
-        needed_m = min(max((f.nearest_wet_m() for f in fields), default=0.0), limit_m)
+        needed_m = min(max((f.nearest_wet_m() for f in fields), default=0.0), request.reach_m)
         if needed_m <= radius_m:
             return loaded
         wider = replace(request.area, radius_m=min(needed_m, max(5 * radius_m, 2000.0)))
@@ -86,7 +86,19 @@ def _load_once(
         problems = {quantity: [*source.problems, no_file][:1] for quantity in source.provides}
     loaded.problems = list(dict.fromkeys(chain(source.problems, *problems.values())))
     loaded.lacks = {q: problems[q][0] for q in source.provides if q not in loaded.series}
+    if not (loaded.lacks or source.fetched):
+        _warn_of_idle_settings(loaded)
     return loaded
+
+
+def _warn_of_idle_settings(loaded: Loaded) -> None:
+    applied = {key for series in loaded.series.values() for key in series.settings}
+    for key in loaded.source.hints.given():
+        if key not in applied:
+            loaded.series[loaded.source.provides[0]].warn(
+                f"{key} is set, but applies to nothing that is read from these files. "
+                "Correct or remove it"
+            )
 
 
 def _drop_stale(gathered: Gathered, source: Source, at_s: float) -> None:
@@ -133,14 +145,20 @@ def gather(name: str, files: dict[str, Contents], request: Request) -> Gathered:
         gathered.patches[quantity], lone = join(quantity, list(owners))
         problems += [
             f"{owners[patch]}: it has '{patch.variables[0]}' but not the other half of the "
-            f"{quantity}. Export that too, or set "
-            f"variables.{role(quantity, OTHER_HALF[patch.part])}."
+            f"{quantity}. Export that too, or set {_both_keys(quantity, patch.part)}."
             for patch in lone
         ]
         if quantity in needed and not (gathered.patches[quantity] or problems):
             problems = [_absent(name, quantity, files, request)]
         gathered.problems[quantity] = list(dict.fromkeys(problems))
     return gathered
+
+
+def _both_keys(quantity: Quantity, part: Part) -> str:
+    keys = [f"variables.{role(quantity, p)}" for p in Part if p in (part, OTHER_HALF[part])]
+    if quantity is Quantity.CURRENT and part is Part.SPEED:
+        return f"{' and '.join(keys)}; or, for a table of flood and ebb, flood_to_deg"
+    return " and ".join(keys)
 
 
 def _absent(name: str, quantity: Quantity, files: dict[str, Contents], request: Request) -> str:

@@ -56,5 +56,5 @@ def sample_point(
         "recognised": list(loaded.series[quantity].recognised),
         "members": len(sample.values),
         "assumptions": sample.assumptions,
-        "warnings": loaded.problems,
+        "warnings": loaded.problems + [w for s in forecast.series for w in s.file_warnings()],
     }

@@ -10,12 +10,17 @@ from typing import Protocol
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints, Vectors
+from tugcast.errors import InputError
 from tugcast.metocean.hints import Hints
 
 DEGREE_M = 111_195.0
 
 # A file, or the address of an OPeNDAP dataset.
 Location = Path | str
+
+
+class NotAForecastError(InputError):
+    """A file that is no forecast in a format that is read, as against one that is damaged."""
 
 
 class Quantity(StrEnum):
@@ -68,7 +73,10 @@ class Area:
 
 @dataclass(frozen=True)
 class Request:
-    """The part of a file that is wanted. Layers are wanted down to `depth_m`."""
+    """The part of a file that is wanted. Layers are wanted down to `depth_m`.
+
+    `reach_m` is how far from the area the port allows a value to come from.
+    """
 
     area: Area
     start_s: float
@@ -76,6 +84,7 @@ class Request:
     depth_m: float
     quantities: tuple[Quantity, ...] = ()
     hints: Hints = field(default_factory=Hints)
+    reach_m: float = math.inf
 
     def wants(self, times_s: Floats) -> Flags:
         return (times_s >= self.start_s) & (times_s <= self.end_s)
@@ -130,6 +139,12 @@ class Patch:
     rank: float = 0.0
     recognised: tuple[str, ...] = ()
     assumptions: tuple[str, ...] = ()
+    # What someone should put right: a setting that contradicts the file, or rows set aside.
+    warnings: tuple[str, ...] = ()
+    # The keys of the settings that could bear on these values, whether or not they are set.
+    settings: tuple[str, ...] = ()
+    # Each value is the mean over a period this long, and its time is that period's middle.
+    period_s: float = 0.0
 
     @property
     def place(self) -> tuple[bytes, bytes]:

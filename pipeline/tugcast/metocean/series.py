@@ -69,6 +69,9 @@ class Series:
         self.variables = tuple(dict.fromkeys(name for p in used for name in p.variables))
         self.recognised = tuple(dict.fromkeys(text for p in used for text in p.recognised))
         self._reader_assumptions = [text for patch in current for text in patch.assumptions]
+        # What a provider stores was held against the settings on arrival, and keeps that as notes.
+        self._reader_warnings = [t for p in current for t in p.warnings if not source.fetched]
+        self.settings = {key for patch in patches for key in patch.settings}
         groups = grouped(current, lambda patch: (patch.place, len(patch.values)))
         self.fields = [self._field(group) for group in groups]
         self._layered = any(patch.depths_m.size > 1 for patch in current)
@@ -96,6 +99,14 @@ class Series:
             )
         first, real = patches[0], self.source.zeros_are_real
         return Field(self.quantity, first.grid, first.depths_m, values, zeros_are_real=real)
+
+    def warn(self, text: str) -> None:
+        """Add to the `file_warnings`."""
+        self._reader_warnings.append(text)
+
+    def file_warnings(self) -> list[str]:
+        """Warnings of settings that contradict the files or do not apply, and of rows set aside."""
+        return self._sentences(self._reader_warnings)
 
     def tide_warnings(self) -> list[str]:
         """Warnings that the source is too sparse or too coarse to hold the tide in a basin."""
@@ -215,7 +226,7 @@ class Series:
             texts.append("land cells beside the basin are left out of the interpolation")
         if self.quantity is Quantity.CURRENT and draft_m and not self._layered:
             texts.append("its one layer stands for the whole draft")
-        return self._sentences(texts) + self.tide_warnings()
+        return self._sentences(texts) + self.file_warnings() + self.tide_warnings()
 
     def _sentences(self, texts: list[str]) -> list[str]:
         subject = f"{self.quantity.capitalize()} from {self.source.name}"

@@ -23,7 +23,7 @@ def newest_steps(patches: Sequence[Patch]) -> list[Flags]:
             -patch.rank,
             patch.issued_s if all_dated else None,
             patch.span_s[0],
-            -_water_m(patch),
+            -water_m(patch),
             position,
         )
         for position, patch in enumerate(patches)
@@ -42,7 +42,8 @@ def newest_issue_s(patches: Sequence[Patch]) -> float:
     return max(patch.issued_s or patch.span_s[0] for patch in patches)
 
 
-def _water_m(patch: Patch) -> float:
+def water_m(patch: Patch) -> float:
+    """The distance from the area's centre to the patch's nearest node that has any flow."""
     wet = (np.abs(patch.values) > 0).any(axis=(0, 1, 2))
     return float(np.abs(patch.grid.nodes_m[wet]).min(initial=np.inf))
 

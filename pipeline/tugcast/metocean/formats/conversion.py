@@ -1,6 +1,7 @@
 """From the numbers in a file to SI vectors that point where the flow goes, by true north."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from tugcast.metocean.formats import datums, names
 from tugcast.metocean.formats.recognition import Found, Item, distance_from_10_m, role
 from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, si_factor
 from tugcast.metocean.grids.cutting import Cut
-from tugcast.metocean.hints import Hints
+from tugcast.metocean.hints import Hints, contradiction
 from tugcast.metocean.joining import combine
 from tugcast.metocean.reader import Part, Patch, Quantity
 
@@ -55,6 +56,8 @@ def make_patch(
         above_chart_datum=above_chart_datum,
         recognised=tuple(dict.fromkeys([cut.kind, *reading.recognised])),
         assumptions=tuple(dict.fromkeys([*cut.assumptions, *reading.assumptions])),
+        warnings=tuple(dict.fromkeys(reading.warnings)),
+        settings=tuple(reading.settings),
     )
 
 
@@ -64,12 +67,21 @@ def _rank(quantity: Quantity, item: Item) -> float:
     return float(names.plain(item.name) not in names.WITH_THE_TIDE)
 
 
-def noting(patch: Patch, *, recognised: str = "", assumed: str = "") -> Patch:
-    """The patch with one more note of what was recognised, or of what was assumed."""
+def noting(
+    patch: Patch,
+    *,
+    recognised: str = "",
+    assumed: str = "",
+    warning: str = "",
+    settings: Sequence[str] = (),
+) -> Patch:
+    """The patch with more notes on how it was read. An empty note is left out."""
     return replace(
         patch,
         recognised=(*patch.recognised, *filter(None, [recognised])),
         assumptions=(*patch.assumptions, *filter(None, [assumed])),
+        warnings=(*patch.warnings, *filter(None, [warning])),
+        settings=(*patch.settings, *settings),
     )
 
 
@@ -84,11 +96,22 @@ class _Reading:
         self._quantity, self._cut, self._hints = quantity, cut, hints
         self.recognised: list[str] = []
         self.assumptions: list[str] = []
+        self.warnings: list[str] = []
+        self.settings: list[str] = []
+
+    def _setting(self, key: str, setting: object, stated: object, *, differs: bool) -> None:
+        """Note that a setting applies here, and warn if it is set against the file's own word."""
+        self.settings.append(key)
+        if setting is not None and stated and differs:
+            self.warnings.append(contradiction(key, setting, stated))
 
     def convert(self, part: Part, item: Item, numbers: Floats) -> Vectors:
         numbers = np.where(np.isin(np.round(np.abs(numbers), 2), _FILLS), np.nan, numbers)
         # Infinity would turn into NaN in a product, and pass for a gap.
         numbers = np.clip(numbers, -1e30, 1e30)
+        self.settings.append(f"variables.{role(self._quantity, part)}")
+        if self._quantity is Quantity.CURRENT and names.is_at_the_bed(item.words):
+            self.warnings.append(f"'{item.name}' is the current at the bed, which understates it")
         if part is Part.DIRECTION:
             return self._direction(item, numbers)
         numbers = numbers * self._si_factor(item) * self._to_10_m(item)
@@ -99,15 +122,20 @@ class _Reading:
         return numbers.astype(np.complex128)
 
     def is_above_chart_datum(self, item: Item, usual: str) -> bool:
-        if self._hints.level_datum or self._hints.level_offset_m is not None:
-            return self._hints.level_datum != "mean_sea_level"
-        datum = datums.datum_in(f"{item.standard_name} {item.name} {item.description}")
+        datum = datums.datum_in(item.words) or datums.datum_in(item.title)
+        setting, offset_m = self._hints.level_datum, self._hints.level_offset_m
+        stated = datum and f"that it is above {datums.WORDS[datum]}"
+        self._setting("level_datum", setting, stated, differs=setting != datum)
+        moved = datum == datums.CHART and bool(offset_m)
+        self._setting("level_offset_m", offset_m, stated, differs=moved)
+        if setting or offset_m is not None:
+            return setting != datums.MEAN_SEA_LEVEL
         if datum == datums.OTHER:
             raise InputError(
                 f"'{item.name}' is measured from a datum of its own. Set level_offset_m to that "
                 "datum's height above chart datum."
             )
-        words = "chart datum" if (datum or usual) == datums.CHART else "mean sea level"
+        words = datums.WORDS[datum or usual]
         if datum:
             self.recognised.append(f"above {words}")
         else:
@@ -115,12 +143,15 @@ class _Reading:
         return (datum or usual) == datums.CHART
 
     def _si_factor(self, item: Item) -> float:
-        quantity, stated = self._quantity, self._hints.units
-        units = stated.get(quantity) or item.units
+        quantity, settings = self._quantity, self._hints.units
+        is_level, setting = quantity is Quantity.LEVEL, settings.get(quantity)
+        known = LENGTH if is_level else SPEED
+        units = setting or item.units
         if quantity is Quantity.GUST:
-            units = units or stated.get(Quantity.WIND, "")
-        is_level = quantity is Quantity.LEVEL
-        factor = si_factor(units, LENGTH if is_level else SPEED)
+            units = units or settings.get(Quantity.WIND, "")
+        factor, own_factor = si_factor(units, known), si_factor(item.units, known)
+        differs = own_factor not in (None, factor)
+        self._setting(f"units.{quantity}", setting, item.units, differs=differs)
         if factor is None:
             cause = f"is in unknown units, '{units}'" if units else "has no units"
             example = '"m" or "ft"' if is_level else '"m/s" or "kn"'
@@ -132,6 +163,9 @@ class _Reading:
         if self._quantity is not Quantity.WIND:
             return 1.0
         height_m = self._hints.wind_height_m or item.height_m
+        stated = item.height_m and item.height_m > 0 and f"{item.height_m:g} m"
+        differs = height_m != item.height_m
+        self._setting("wind_height_m", self._hints.wind_height_m, stated, differs=differs)
         if height_m is None:
             self.assumptions.append("the file gives no height, so it is taken as 10 m")
             return 1.0
@@ -153,6 +187,13 @@ class _Reading:
         relative = item.grid_relative
         if self._hints.relative_to:
             relative = self._hints.relative_to == "grid"
+        stated = {True: "that it follows the grid", False: "east and north", None: ""}
+        self._setting(
+            "relative_to",
+            self._hints.relative_to,
+            stated[item.grid_relative],
+            differs=relative != item.grid_relative and abs(turn_deg) > _HARMLESS_TURN_DEG,
+        )
         if relative is not False and np.isnan(turn_deg):
             raise InputError(
                 f"'{item.name}' may follow a grid whose orientation is not in the file. Export "
@@ -177,15 +218,20 @@ class _Reading:
                 f"'{item.name}' is in unknown units, '{units}'. "
                 'Set units.direction to "deg" or "rad".'
             )
+        differs = si_factor(item.units, ANGLE) not in (None, factor)
+        self._setting("units.direction", units, item.units, differs=differs)
         is_wind = self._quantity is Quantity.WIND
         key = role(self._quantity, Part.DIRECTION)
-        flow = (
-            self._hints.wind_direction if is_wind else self._hints.current_direction
-        ) or item.flow
+        setting = self._hints.wind_direction if is_wind else self._hints.current_direction
+        flow = setting or item.flow
+        self._setting(key, setting, item.flow and f'"{item.flow}"', differs=flow != item.flow)
+        self.settings.append("relative_to")
         if flow is None:
             flow = "from" if is_wind else "to"
             way = "comes from" if is_wind else "goes to"
             self.assumptions.append(f"its direction is taken as where it {way} (see {key})")
+        if "magnetic" in item.words.lower():
+            self.warnings.append(f"'{item.name}' is magnetic, and is taken as true. Correct it")
         self.recognised.append(f"as speed and direction {flow}")
         bearing = numbers * factor
         bearing = np.where(np.abs(bearing) <= 2 * np.pi + 0.01, bearing, np.nan)

@@ -1,4 +1,4 @@
-"""Layers whose depth varies from place to place, brought to fixed depths."""
+"""A current's layers: bringing them to fixed depths, and refusing those far below any keel."""
 
 import math
 from dataclasses import replace
@@ -6,8 +6,28 @@ from dataclasses import replace
 import numpy as np
 
 from tugcast.arrays import Floats
+from tugcast.errors import InputError
 from tugcast.metocean.formats.conversion import noting
+from tugcast.metocean.formats.recognition import EXPORT_SURFACE
 from tugcast.metocean.reader import Patch
+
+DEEPEST_KEEL_M = 25.0
+_NEAR_SURFACE_M = 6.0
+
+
+def too_deep(top_m: float) -> InputError:
+    """The refusal of a current whose top layer is that far down."""
+    return InputError(f"its top layer is {top_m:.0f} m down, far below the draft. {EXPORT_SURFACE}")
+
+
+def with_top_checked(patch: Patch, top_m: float) -> Patch:
+    """The current, with a note if its top layer is well down. Refuses one under any keel."""
+    if top_m > DEEPEST_KEEL_M:
+        raise too_deep(top_m)
+    if top_m > _NEAR_SURFACE_M:
+        assumed = f"its top layer is {top_m:.0f} m down, and stands for the water above"
+        return noting(patch, assumed=assumed)
+    return patch
 
 
 def to_fixed_depths(patch: Patch, below_surface_m: Floats, down_to_m: float) -> Patch:

@@ -6,10 +6,31 @@ from tugcast.metocean.reader import Part, Quantity
 
 Spelling = dict[Part, str]
 
+_HEIGHT = re.compile(r"(_at)?_?(?P<number>\d+(_\d)?)_?(m|met(er|re)s?|(?P<feet>ft))(_agl)?$")
+_BED_WORDS = {"bottom", "bed", "seabed", "nearbed", "floor", "seafloor", "bot"}
+_COLUMN_WORDS = {"surface", "averaged", "integrated", "barotropic"}
+
 
 def plain(name: str) -> str:
     """A name in lower case with underscores: 'U-component of wind' is 'u_component_of_wind'."""
     return re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
+
+
+def height_in(name: str) -> float | None:
+    """The height in metres that ends a name such as 'wind_speed_80m' or 'uwnd10m'."""
+    match = _HEIGHT.search(plain(name))
+    return match and float(match["number"].replace("_", ".")) * (0.3048 if match["feet"] else 1)
+
+
+def without_height(name: str) -> str:
+    """A plain name less the height that ends it."""
+    return _HEIGHT.sub("", name)
+
+
+def is_at_the_bed(words: str) -> bool:
+    """Whether a current's name or description places it at the sea bed."""
+    found = set(plain(words).split("_"))
+    return bool(found & _BED_WORDS) and not found & _COLUMN_WORDS
 
 
 def _spell(parts: tuple[Part, ...], *groups: str) -> list[Spelling]:
@@ -61,6 +82,7 @@ STANDARD_NAMES: dict[Quantity, list[Spelling]] = {
                 f"{depth}eastward_sea_water_velocity {depth}northward_sea_water_velocity",
                 f"{depth}sea_water_x_velocity {depth}sea_water_y_velocity",
                 f"{depth}x_sea_water_velocity {depth}y_sea_water_velocity",
+                f"sea_water_{depth}x_velocity sea_water_{depth}y_velocity",
             )
         ),
         *_spell(
@@ -86,29 +108,32 @@ STANDARD_NAMES: dict[Quantity, list[Spelling]] = {
     ),
 }
 
-# Plain words, tried last.
+# Plain words, tried last. A height at the end of a name is left out before it is matched.
 LOOSE_ALIASES: dict[Quantity, list[Spelling]] = {
     Quantity.WIND: [
         *_spell(_UV, "wind_u wind_v", "u_wind v_wind", "uwind vwind", "uwnd vwnd", "air_u air_v"),
         *_spell(_UV, "uwind_speed vwind_speed", "windx windy", "wind_east wind_north"),
-        *_spell(_UV, "u100 v100", "100u 100v"),
+        *_spell(_UV, "u100 v100", "100u 100v", "ugrd vgrd", "x_wind y_wind"),
+        *_spell(_UV, "wind_u_component wind_v_component", "wind_x wind_y", "wnd_ucmp wnd_vcmp"),
+        *_spell(_UV, "u_component_of_wind v_component_of_wind"),
         *(
             {Part.SPEED: speed, Part.DIRECTION: direction}
-            for speed in ("wind_speed", "windspeed", "wind", "wspd", "si10", "wind_speed_10m")
+            for speed in ("wind_speed", "windspeed", "wind", "wspd", "si10", "ws", "wind_spd")
             for direction in (
                 *("wind_direction", "winddirection", "wind_dir", "wdir", "wdir10"),
-                *("wind_from", "wind_to", "wind_direction_10m"),
+                *("wind_from", "wind_to", "wd", "winddir"),
             )
         ),
     ],
     Quantity.GUST: [
-        *_spell(_WHOLE, "gusts", "wind_gust", "wind_gusts", "wind_gusts_10m", "gust_speed", "gst"),
-        *_spell(_UV, "x_wind_gust_10m y_wind_gust_10m", "ugust vgust", "ugst vgst"),
+        *_spell(_WHOLE, "gusts", "wind_gust", "wind_gusts", "windgusts", "gust_speed", "gst"),
+        *_spell(_UV, "x_wind_gust y_wind_gust", "ugust vgust", "ugst vgst"),
     ],
     Quantity.CURRENT: [
         *_spell(_POLAR, "ocean_current_velocity ocean_current_direction"),
         *_spell(_UV, "current_u current_v", "u_current v_current", "ucur vcur", "ssu ssv"),
         *_spell(_UV, "current_east current_north", "vozocrtx vomecrty", "u_velocity v_velocity"),
+        *_spell(_UV, "u_sur_eastward v_sur_northward", "u_sur v_sur", "usurf vsurf", "uos vos"),
         *_spell(_UV, "u_vel v_vel", "ubar_eastward vbar_northward", "ubar vbar", "uab vab"),
         *(
             {Part.SPEED: speed, Part.DIRECTION: direction}
@@ -123,7 +148,9 @@ LOOSE_ALIASES: dict[Quantity, list[Spelling]] = {
         ),
     ],
     Quantity.LEVEL: _spell(
-        _WHOLE, "water_level", "waterlevel", "sea_level", "surface_elevation", "sossheig", "elb"
+        _WHOLE,
+        *("water_level", "waterlevel", "sea_level", "sea_level_height_msl"),
+        *("surface_elevation", "sossheig", "elb"),
     ),
 }
 

@@ -1,19 +1,31 @@
 """Reading one file, in whichever format its content shows it to be."""
 
+from collections.abc import Iterable
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from os.path import normpath
 from pathlib import Path
 
-from tugcast.errors import InputError
+from tugcast.errors import InputError, os_cause
 from tugcast.inputs.addresses import without_secrets
-from tugcast.metocean.formats.grib import GribReader
-from tugcast.metocean.formats.mike import MikeReader
+from tugcast.metocean.formats.grib.file import GribReader
+from tugcast.metocean.formats.mike.file import MikeReader
 from tugcast.metocean.formats.netcdf.file import NetcdfReader
+from tugcast.metocean.formats.packed import packing, unpacked
 from tugcast.metocean.formats.point_series.reader import CsvReader
 from tugcast.metocean.formats.s111 import S111Reader
-from tugcast.metocean.reader import Location, Patch, Quantity, Reader, Request
+from tugcast.metocean.formats.unread import refuse_if_unread
+from tugcast.metocean.reader import (
+    Location,
+    ModelFile,
+    NotAForecastError,
+    Patch,
+    Quantity,
+    Reader,
+    Request,
+)
 
-# S-111 is HDF5, as newer NetCDF is; CSV takes whatever text is left.
+# S-111 is HDF5, as newer NetCDF is; a table is whatever text or workbook is left.
 READERS: tuple[Reader, ...] = (
     S111Reader(),
     NetcdfReader(),
@@ -23,6 +35,8 @@ READERS: tuple[Reader, ...] = (
 )
 
 _FIRST_BYTES = 16_384
+# Enough for a gzip of a tar of bzip2 files.
+_MOST_PACKINGS = 3
 
 
 @dataclass
@@ -43,43 +57,84 @@ def shown(location: Location) -> str:
 
 
 def read_file(location: Location, request: Request) -> Contents:
-    """Read the requested quantities from one file or address. Problems are returned."""
-    contents = Contents()
+    """Read the requested quantities from one file, store or address. Problems are returned."""
     try:
-        if isinstance(location, Path):
-            reader = _reader_for(location)
-            name, opened = reader.name, reader.open(location, request)
-        else:
-            name, opened = "OPeNDAP", NetcdfReader().open(location, request)
-        with opened as file:
-            contents.names = file.names()
-            for quantity in request.quantities:
-                try:
-                    if patches := file.read(quantity):
-                        contents.patches[quantity] = [_of_format(p, name) for p in patches]
-                except InputError as error:
-                    contents.problems[quantity] = str(error)
+        if isinstance(location, str):
+            return _read(NetcdfReader().open(location, request), request, ["OPeNDAP"])
+        return _read_path(location, request, [])
     except InputError as error:
         return Contents(problems=dict.fromkeys(request.quantities, str(error)))
+
+
+def _read(
+    opened: AbstractContextManager[ModelFile], request: Request, formats: list[str]
+) -> Contents:
+    contents = Contents()
+    with opened as file:
+        contents.names = file.names()
+        for quantity in request.quantities:
+            try:
+                if patches := file.read(quantity):
+                    contents.patches[quantity] = [
+                        replace(patch, recognised=(*formats, *patch.recognised))
+                        for patch in patches
+                    ]
+            except InputError as error:
+                contents.problems[quantity] = str(error)
     return contents
 
 
-def _of_format(patch: Patch, name: str) -> Patch:
-    return replace(patch, recognised=(name, *patch.recognised))
+def _read_path(path: Path, request: Request, packings: list[str]) -> Contents:
+    first_bytes = _first_bytes(path)
+    if how := packing(path, first_bytes):
+        if len(packings) == _MOST_PACKINGS:
+            raise InputError("it is packed many times over. Unpack it.")
+        with unpacked(path, how) as files:
+            return _read_members(files.items(), request, [*packings, f"packed with {how}"])
+    refuse_if_unread(first_bytes)
+    for reader in READERS:
+        if reader.recognises(path, first_bytes):
+            return _read(reader.open(path, request), request, [reader.name, *packings])
+    known = ", ".join(reader.name for reader in READERS)
+    raise NotAForecastError(f"it is not in a format that Tugcast reads. Convert it to: {known}.")
 
 
-def _reader_for(path: Path) -> Reader:
+def _read_members(
+    members: Iterable[tuple[str, Path]], request: Request, packings: list[str]
+) -> Contents:
+    """The contents of a packed file's members together. A note or a licence among them is left."""
+    whole, others = Contents(), []
+    for name, path in members:
+        inside = f"in {name}, " if name else ""
+        try:
+            contents = _read_path(path, request, packings)
+        except NotAForecastError as error:
+            others.append(f"{inside}{error}")
+            continue
+        except InputError as error:
+            raise InputError(f"{inside}{error}") from None
+        whole.names = list(dict.fromkeys(whole.names + contents.names))
+        whole.problems = {
+            q: inside + text for q, text in contents.problems.items()
+        } | whole.problems
+        for quantity, patches in contents.patches.items():
+            whole.patches.setdefault(quantity, []).extend(patches)
+    if not (whole.names or whole.problems):
+        raise NotAForecastError([*others, "it holds no files. Copy or fetch it again."][0])
+    return whole
+
+
+def _first_bytes(path: Path) -> bytes:
+    if path.is_dir():
+        raise InputError(
+            "it is a folder, and no Zarr store. Give the files in it, with a pattern like "
+            f'"{path.name}/*".'
+        )
     try:
         with path.open("rb") as file:
             first_bytes = file.read(_FIRST_BYTES)
     except OSError as error:
-        raise InputError(f"it cannot be opened ({error.strerror}). Check the path.") from None
+        raise InputError(f"it cannot be opened ({os_cause(error)}). Check the path.") from None
     if not first_bytes:
         raise InputError("it is empty. Copy or fetch it again.")
-    for reader in READERS:
-        if reader.recognises(path, first_bytes):
-            return reader
-    known = ", ".join(reader.name for reader in READERS)
-    raise InputError(
-        f"it is not in a format that Tugcast reads. Unpack it, or convert it to: {known}."
-    )
+    return first_bytes

@@ -9,10 +9,12 @@ from tugcast.errors import InputError, did_you_mean
 from tugcast.metocean.formats import names
 from tugcast.metocean.formats.units import SPEED, si_factor
 from tugcast.metocean.hints import Hints
+from tugcast.metocean.joining import OTHER_HALF
 from tugcast.metocean.reader import Part, Quantity
 
 _GUST = re.compile(r"(?<!au)gust|^fg10|10fg")
 _NOT_GUST = re.compile(r"dir|factor|prob|spread|statistic|flag|_qc|index|^time|_time(_|$)")
+EXPORT_SURFACE = "Export the layers from the surface down, or the depth-averaged current."
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,13 @@ class Item:
     alias: str = ""
     # Whatever else the file says of it, in words.
     description: str = ""
+    # What the file says of all its variables at once, as in a table's title rows.
+    title: str = ""
+
+    @property
+    def words(self) -> str:
+        """All that is said of this variable alone."""
+        return f"{self.standard_name} {self.name} {self.description}"
 
 
 Found = dict[Part, Item]
@@ -56,6 +65,8 @@ def recognise(items: Sequence[Item], quantity: Quantity, hints: Hints) -> Found:
     if any(named.values()):
         return _named(items, {part: name for part, name in named.items() if name})
 
+    at_the_bed = [i for i in items if quantity is Quantity.CURRENT and names.is_at_the_bed(i.words)]
+    items = [item for item in items if item not in at_the_bed]
     options, halves = [], []
     for spelling, groups, preferred in _matches(items, quantity):
         if len(groups) == len(spelling):
@@ -68,6 +79,8 @@ def recognise(items: Sequence[Item], quantity: Quantity, hints: Hints) -> Found:
     if quantity is Quantity.WIND:
         options.sort(key=lambda groups: max(_rank(group[0]) for group in groups.values()))
     best = next(iter(options + halves), {})
+    if not best and any(_matches(at_the_bed, quantity)):
+        raise InputError(f"its only current is at the bed, far below the draft. {EXPORT_SURFACE}")
     if quantity is Quantity.GUST and not best and (gusts := list(filter(_sounds_like_gust, items))):
         best = {Part.WHOLE: _lowest(gusts)}
     chosen = {_alias(group[0]) for group in best.values()}
@@ -77,7 +90,8 @@ def recognise(items: Sequence[Item], quantity: Quantity, hints: Hints) -> Found:
             "variables.current_u and variables.current_v."
         )
     if rivals := next((group for group in best.values() if len(group) > 1), None):
-        keys = " and ".join(f"variables.{role(quantity, part)}" for part in best)
+        parts = (p for p in Part if p in best or OTHER_HALF.get(p) in best)
+        keys = " and ".join(f"variables.{role(quantity, part)}" for part in parts)
         raise InputError(
             f"{', '.join(repr(item.name) for item in rivals)} could each be the {quantity}. "
             f"Set {keys}."
@@ -108,7 +122,7 @@ def _matches(
     tables: list[tuple[list[names.Spelling], Callable[[Item], str]]] = [
         (names.ALIASES[quantity], _alias),
         (names.STANDARD_NAMES[quantity], lambda item: item.standard_name),
-        (names.LOOSE_ALIASES[quantity], _alias),
+        (names.LOOSE_ALIASES[quantity], lambda item: names.without_height(_alias(item))),
     ]
     for table, label in tables:
         by_label: dict[str, list[Item]] = {}

@@ -17,7 +17,7 @@ SPEED = {
     **{length + _PER_SECOND: f for length, f in LENGTH.items() if length != _KILOMETRE},
     r"knots?|kts?|kn": KNOT_MS,
     _KILOMETRE + r"((/|per)(h|hr|hour)|h(-1)?)|kph": 1 / 3.6,
-    r"mph|miles?perhour": 0.44704,
+    r"mph|mp/h|mi/h|miles?perhour": 0.44704,
 }
 ANGLE = {r"(arc-?)?deg(rees?)?(t|true|n|north)?|°t?": math.pi / 180, r"rad(ians?)?": 1.0}
 DURATION = {

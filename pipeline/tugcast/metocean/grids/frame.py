@@ -7,15 +7,20 @@ import numpy as np
 
 from tugcast.arrays import Floats, Vectors
 from tugcast.errors import InputError
+from tugcast.metocean.hints import contradiction
 from tugcast.metocean.reader import DEGREE_M, Area
 
 NO_CRS = 'its coordinates are x and y in an unknown system. Set crs, like crs = "EPSG:32631".'
+_SAME_PLACE_M = 50.0
 
 
 class Frame:
     """A coordinate system: longitude and latitude, or x and y in a CRS that pyproj knows."""
 
-    def __init__(self, crs: Any = None) -> None:
+    def __init__(self, stated: Any = None, setting: str | None = None) -> None:
+        """`stated` is the file's CRS, and `setting` the port's `crs`, which overrides it."""
+        self._stated, self.setting = stated, setting
+        crs = setting or stated
         self._transformer = None
         self.name, self.unit_m, self.in_degrees = "", 1.0, True
         if crs is not None:
@@ -26,6 +31,19 @@ class Frame:
             method = source.coordinate_operation.method_name if source.coordinate_operation else ""
             name = source.name.partition(" (with axis order")[0]
             self.name = method if name in ("undefined", "unknown") else name
+
+    def contradiction(self, area: Area) -> str:
+        """What to say if the setting puts the area elsewhere than the file's own CRS does."""
+        if not (self.setting and self._stated):
+            return ""
+        try:
+            own = Frame(self._stated)
+        except InputError:
+            return ""
+        x, y = self.from_degrees(np.array(area.lon_deg), np.array(area.lat_deg))
+        if np.abs(area.positions_m(*own.to_degrees(x, y))) < _SAME_PLACE_M:
+            return ""
+        return contradiction("crs", self.setting[:60], own.name or "longitude and latitude")
 
     def to_degrees(self, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """The longitudes and latitudes of x and y; NaN for fill values."""

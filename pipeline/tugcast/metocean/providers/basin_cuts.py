@@ -94,7 +94,7 @@ def _fault(
             return f"its {quantity} is missing near the basins, for a time or a member."
     if piece.step_h is not None:
         due_s = run_s + piece.step_h * HOUR_S
-        if min(np.abs(patch.times_s - due_s).min() for patch in patches) > HOUR_S / 2:
+        if all(np.abs(p.times_s - due_s).min() > max(HOUR_S, p.period_s) / 2 for p in patches):
             return f"it holds {utc_text(patches[0].times_s[0])}, not {utc_text(due_s)}."
     return ""
 

@@ -48,7 +48,7 @@ def write_cut(path: Path, quantity: Quantity, patch: Patch, area: Area) -> None:
                 standard_name=standard_name.format(datum=datum),
                 units="m" if quantity is Quantity.LEVEL else "m s-1",
                 cell_methods=f"time: {'maximum' if patch.period_maximum else 'point'}",
-                **{ASSUMPTIONS_ATTRIBUTE: "\n".join(patch.assumptions)},
+                **{ASSUMPTIONS_ATTRIBUTE: "\n".join(patch.assumptions + patch.warnings)},
             )
 
 

@@ -136,7 +136,7 @@ def forecast_warnings(forecasts: Iterable[Forecast], at_s: float) -> list[str]:
                 f"{(at_s - series.issued_s) / HOUR_S:.0f} h ago. "
                 "Check that forecasts still arrive."
             )
-        warnings += series.tide_warnings()
+        warnings += series.file_warnings() + series.tide_warnings()
     return list(dict.fromkeys(warnings))
 
 

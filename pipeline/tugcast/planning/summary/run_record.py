@@ -3,10 +3,11 @@
 import hashlib
 import time
 from collections.abc import Sequence
+from pathlib import Path
 
 from tugcast import __version__
-from tugcast.inputs.addresses import without_secrets
 from tugcast.metocean.forecast import Forecast
+from tugcast.metocean.formats.opening import shown
 from tugcast.metocean.reader import Location
 from tugcast.planning.assessment.assess import listed_fields
 from tugcast.planning.assessment.port_plan import PortPlan
@@ -92,8 +93,8 @@ def _forecasts_used(port: Port, forecasts: Sequence[Forecast], at_s: float) -> l
 
 def _inputs(port: Port, forecasts: Sequence[Forecast]) -> list[InputFile]:
     def name(path: Location) -> str:
-        if isinstance(path, str):
-            return without_secrets(path)
+        if not isinstance(path, Path):
+            return shown(path)
         folder = port.path.parent
         return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
 

@@ -1,16 +1,11 @@
 """A NetCDF variable's attributes, and the variables that serve as its coordinates."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
-from tugcast.arrays import Floats
 from tugcast.errors import InputError, did_you_mean
-
-# netCDF4's stubs cannot describe masked and scaled reads.
-Dataset = Any
-Variable = Any
+from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
 
 _MEMBER_NAMES = {
     *("member", "members", "number", "realization", "realisation"),
@@ -20,7 +15,7 @@ _MEMBER_NAMES = {
 
 def text(owner: Variable | Dataset, name: str) -> str:
     """An attribute as text, empty if absent."""
-    return str(owner.getncattr(name)).strip() if name in owner.ncattrs() else ""
+    return str(owner.attrs.get(name, "")).strip()
 
 
 def attribute(owner: Variable | Dataset, name: str) -> str:
@@ -31,11 +26,6 @@ def attribute(owner: Variable | Dataset, name: str) -> str:
 def labels(variable: Variable) -> set[str]:
     """A variable's name and standard name, in lower case."""
     return {variable.name.lower(), attribute(variable, "standard_name")}
-
-
-def floats(values: Any) -> Floats:
-    """Values as read from a file, with NaN for the masked ones."""
-    return np.asarray(np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan))
 
 
 def is_numeric(variable: Variable) -> bool:
@@ -72,7 +62,7 @@ def member_ids(dataset: Dataset, variable: Variable, count: int) -> tuple[int, .
     """The members' own numbers, by which an ensemble in several files is put together."""
     for candidate in within(dataset, variable.dimensions):
         if labels(candidate) & _MEMBER_NAMES:
-            numbers = floats(candidate[:]).ravel()
+            numbers = candidate[...].ravel()
             if np.isfinite(numbers).all() and np.unique(numbers.round()).size == count:
                 return tuple(round(number) for number in numbers)
     return tuple(range(count))

@@ -3,15 +3,16 @@
 import math
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tugcast.errors import InputError, os_cause
+from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
 from tugcast.metocean.formats.netcdf.reading import NetcdfFile
-from tugcast.metocean.reader import Location, ModelFile, Request
+from tugcast.metocean.reader import ModelFile, Request
 
 if TYPE_CHECKING:
     import netCDF4
@@ -28,7 +29,7 @@ class NetcdfReader:
         return first_bytes.startswith((b"CDF", b"\x89HDF"))
 
     @contextmanager
-    def open(self, path: Location, request: Request) -> Iterator[ModelFile]:
+    def open(self, path: Path | str, request: Request) -> Iterator[ModelFile]:
         # The web server imports this module but reads no forecast, and must not load the library.
         import netCDF4
 
@@ -36,24 +37,52 @@ class NetcdfReader:
             netCDF4.rc_set("HTTP.TIMEOUT", str(OPENDAP_TIMEOUT_S))
         try:
             with warnings.catch_warnings():
-                # netCDF4 warns of types that it skips, and of fill values that overflow their type.
+                # netCDF4 warns of types that it skips.
                 warnings.simplefilter("ignore", UserWarning)
-                warnings.filterwarnings("ignore", "(invalid value|overflow) encountered in cast")
                 with netCDF4.Dataset(path) as dataset:
                     if isinstance(path, Path) and path.stat().st_size < _least_classic_size(
                         dataset
                     ):
                         raise InputError("it is cut short. Copy or fetch it again.")
-                    yield NetcdfFile(dataset, request)
+                    yield NetcdfFile(_as_dataset(dataset), request)
         except (OSError, RuntimeError, UnicodeError) as error:
             if isinstance(path, str):
                 raise InputError(
                     f"it cannot be read over OPeNDAP ({os_cause(error)}). Check the address; "
-                    'a plain download needs provider = "url".'
+                    'a plain download needs provider = "url", and a Zarr store #zarr at its end.'
                 ) from None
             raise InputError(
                 f"it is damaged ({os_cause(error)}). Copy or fetch it again."
             ) from None
+
+
+def _as_dataset(dataset: "netCDF4.Dataset") -> Dataset:
+    # The library's own unpacking masks every value of a variable whose valid range is not packed.
+    dataset.set_auto_maskandscale(False)
+    dataset.set_auto_chartostring(False)
+
+    def adapted(variable: Any) -> Variable:
+        chunks = variable.chunking()
+        return Variable(
+            variable.name,
+            variable.dimensions,
+            variable.shape,
+            variable.dtype,
+            _attributes(variable),
+            variable.__getitem__,
+            tuple(chunks) if isinstance(chunks, list) else None,
+        )
+
+    variables = {name: adapted(variable) for name, variable in dataset.variables.items()}
+    return Dataset(variables, _attributes(dataset))
+
+
+def _attributes(owner: Any) -> dict[str, Any]:
+    attributes = {}
+    for name in owner.ncattrs():
+        with suppress(KeyError, AttributeError):  # of a type that netCDF4 cannot read
+            attributes[name] = owner.getncattr(name)
+    return attributes
 
 
 def _least_classic_size(dataset: "netCDF4.Dataset") -> int:
@@ -65,10 +94,9 @@ def _least_classic_size(dataset: "netCDF4.Dataset") -> int:
         return 4 * math.ceil(size / 4)
 
     def attributes_size(owner: Any) -> int:
-        values = {name: owner.getncattr(name) for name in owner.ncattrs()}
         return sum(
             12 + padded(len(name)) + padded(len(v) if isinstance(v, str) else np.asarray(v).nbytes)
-            for name, v in values.items()
+            for name, v in _attributes(owner).items()
         )
 
     offset_size = 4 if dataset.file_format == "NETCDF3_CLASSIC" else 8

@@ -4,7 +4,8 @@ import numpy as np
 
 from tugcast.arrays import Ints
 from tugcast.metocean.formats.netcdf import attributes
-from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute, text
+from tugcast.metocean.formats.netcdf.attributes import attribute, text
+from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
 from tugcast.metocean.formats.netcdf.positions import Position, find_position
 from tugcast.metocean.formats.netcdf.values import read
 from tugcast.metocean.grids.cutting import Cut, cut_mesh
@@ -16,10 +17,10 @@ _BLOCK = 100_000
 
 def cut_connected(
     dataset: Dataset, variable: Variable, own: Position | None, request: Request
-) -> tuple[Cut, str, str] | None:
+) -> tuple[Cut, str, Position] | None:
     """The cut of the mesh that a variable lies on, or None if the file has no such mesh.
 
-    With it come the variable's dimension along the cut, and the dimension of the mesh's nodes.
+    With it come the variable's dimension along the cut, and the position of the mesh's nodes.
     """
     for table, node_names in _tables(dataset):
         cell_dimension = next(
@@ -53,7 +54,7 @@ def cut_connected(
             centres=own.coordinates([cell_dimension], {}) if on_cells and own else None,
         )
         if cut:
-            return cut, cell_dimension if on_cells else node_dimension, node_dimension
+            return cut, cell_dimension if on_cells else node_dimension, nodes
     return None
 
 

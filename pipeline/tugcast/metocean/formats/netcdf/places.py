@@ -10,13 +10,15 @@ from tugcast.arrays import Floats
 from tugcast.errors import InputError
 from tugcast.metocean.formats import units
 from tugcast.metocean.formats.netcdf import attributes
-from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute
+from tugcast.metocean.formats.netcdf.attributes import attribute
+from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
 from tugcast.metocean.formats.netcdf.meshes import cut_connected
 from tugcast.metocean.formats.netcdf.positions import Position, find_position, stated_frame
 from tugcast.metocean.formats.netcdf.times import ModelRun
 from tugcast.metocean.formats.netcdf.values import Picks, read, read_flow
 from tugcast.metocean.grids import cutting
 from tugcast.metocean.grids.cutting import Coordinates, Cut
+from tugcast.metocean.grids.frame import Frame
 from tugcast.metocean.reader import Request
 
 _X_NAMES = re.compile(r"n?x|n?i|mc?|xi(_\w+)?|west_east\w*|r?lon|projection_x_coordinate")
@@ -33,6 +35,7 @@ class Place:
     dimensions: tuple[str, ...]
     corner_dimension: str | None = None
     coordinates: Coordinates | None = None
+    frame: Frame | None = None
 
     def holds(self, variable: Variable) -> bool:
         """Whether the variable has a value for each node."""
@@ -79,8 +82,13 @@ def find_place(
     area = request.area
     dimensions = [d for d in position.dimensions if d not in run.picks] if position else []
     if len(dimensions) < 2 and (mesh := cut_connected(dataset, variable, position, request)):
-        cut, dimension, node_dimension = mesh
-        return Place(cut, (dimension,), None if cut.corners is None else node_dimension)
+        cut, dimension, nodes = mesh
+        return Place(
+            cut,
+            (dimension,),
+            None if cut.corners is None else nodes.dimensions[0],
+            frame=nodes.frame,
+        )
     if position is None:
         if any(
             size > 1
@@ -97,7 +105,7 @@ def find_place(
     if len(dimensions) > 2:
         raise InputError(f"'{position.x.name}' has too many dimensions. Export one grid.")
     if len(dimensions) == 2 and position.x.ndim == 1:
-        x, y = (attributes.floats(axis[:]) * position.scale for axis in (position.x, position.y))
+        x, y = (axis[...] * position.scale for axis in (position.x, position.y))
         if position.is_lat_lon:
             return Place(cutting.cut_regular(y, x, area), tuple(dimensions))
         return Place(cutting.cut_projected(position.frame, x, y, area), tuple(dimensions))
@@ -131,6 +139,7 @@ def oriented(
         x_axis = np.exp(1j * factor * place.read(angle, {})) * np.ones(cut.x_axis.size)
     elif (frame := stated_frame(dataset, variable, request.hints)) and position:
         x_axis = frame.x_axis(*frame.from_degrees(*request.area.degrees(cut.grid.nodes_m)))
+        place = replace(place, frame=frame)
     elif frame or "s_rho" in dataset.dimensions:
         x_axis = cut.x_axis * np.nan
     else:

@@ -9,7 +9,8 @@ import numpy as np
 from tugcast.arrays import Floats, Ints
 from tugcast.errors import InputError
 from tugcast.metocean.formats.netcdf import attributes
-from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute, text
+from tugcast.metocean.formats.netcdf.attributes import attribute, text
+from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
 from tugcast.metocean.formats.netcdf.values import Picks, read
 from tugcast.metocean.formats.units import LENGTH, si_factor
 from tugcast.metocean.grids.cutting import Coordinates
@@ -24,6 +25,8 @@ _LENGTHS = {
     "east": re.compile(r"projection_x_coordinate|grid_longitude|rlon|easting|xc?|x_rho|\w+_x"),
     "north": re.compile(r"projection_y_coordinate|grid_latitude|rlat|northing|yc?|y_rho|\w+_y"),
 }
+# Not grid_latitude_at_cell_center, which is ROMS's name for a true latitude.
+_OF_A_PROJECTION = re.compile(r"grid_(latitude|longitude)|projection_\w+")
 _CRS_TEXTS = ("crs_wkt", "spatial_ref", "wkt", "proj4", "proj4_string", "proj4text", "proj4_params")
 
 
@@ -82,7 +85,7 @@ def find_position(
 def stated_frame(dataset: Dataset, variable: Variable, hints: Hints) -> Frame | None:
     """The projection that the file or the port names, if it can be used."""
     try:
-        return Frame(hints.crs or _stated_crs(_mapping(dataset, variable)))
+        return _frame(_mapping(dataset, variable), hints)
     except InputError:
         return None
 
@@ -99,7 +102,7 @@ def _pair(
 
 def _is_angle(axis: Variable, towards: str) -> bool:
     standard_name, units = attribute(axis, "standard_name"), attribute(axis, "units")
-    if standard_name.startswith(("grid_", "projection_")) or not (not units or "deg" in units):
+    if _OF_A_PROJECTION.fullmatch(standard_name) or not (not units or "deg" in units):
         return False
     by_units = re.fullmatch(rf"degrees?[_ ]?({towards}|{towards[0]})", units)
     return bool(by_units or any(map(_ANGLES[towards].fullmatch, attributes.labels(axis))))
@@ -133,18 +136,27 @@ def _mapping(dataset: Dataset, variable: Variable) -> Variable | None:
     if name in dataset.variables:
         return dataset.variables[name]
     marks = {"grid_mapping_name", "epsg", *_CRS_TEXTS}
-    found = [v for v in dataset.variables.values() if v.size <= 1 and marks & set(v.ncattrs())]
+    found = [v for v in dataset.variables.values() if v.size <= 1 and marks & set(v.attrs)]
     return found[0] if len(found) == 1 else None
 
 
 def _projected(x: Variable, y: Variable, mapping: Variable | None, hints: Hints) -> Position:
-    frame = Frame(hints.crs or _stated_crs(mapping))
+    frame = _frame(mapping, hints)
     unit_m = si_factor(attribute(x, "units"), LENGTH)
     if frame.in_degrees and (unit_m or np.abs(_corners(y)).max() > 90):
         raise InputError(NO_CRS)
     scale = unit_m / frame.unit_m if unit_m else 1.0
     # 'ft' may be the CRS's own survey foot.
     return Position(x, y, frame, False, 1.0 if abs(scale - 1) < 1e-4 else scale)
+
+
+def _frame(mapping: Variable | None, hints: Hints) -> Frame:
+    try:
+        return Frame(_stated_crs(mapping), hints.crs)
+    except InputError:
+        if not hints.crs:
+            raise
+        return Frame(setting=hints.crs)
 
 
 def _stated_crs(mapping: Variable | None) -> str:
@@ -159,6 +171,6 @@ def _stated_crs(mapping: Variable | None) -> str:
     if stated and "ob_tran" not in stated:
         return stated
     try:
-        return pyproj.CRS.from_cf({n: mapping.getncattr(n) for n in mapping.ncattrs()}).to_wkt()
+        return pyproj.CRS.from_cf(dict(mapping.attrs)).to_wkt()
     except (pyproj.exceptions.CRSError, KeyError, ValueError, TypeError):
         raise InputError(NO_CRS) from None

@@ -11,13 +11,14 @@ import numpy as np
 from tugcast.arrays import Floats, Ints
 from tugcast.errors import InputError
 from tugcast.metocean.formats import conversion
-from tugcast.metocean.formats.layers import by_elevation, to_fixed_depths
+from tugcast.metocean.formats.layers import by_elevation, to_fixed_depths, with_top_checked
 from tugcast.metocean.formats.netcdf import attributes, places, staggering, water
-from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute
+from tugcast.metocean.formats.netcdf.attributes import attribute
+from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
 from tugcast.metocean.formats.netcdf.positions import Position
 from tugcast.metocean.formats.netcdf.times import ModelRun, find_runs
 from tugcast.metocean.formats.netcdf.variables import describe, wind_levels
-from tugcast.metocean.formats.netcdf.vertical import Layers, check_lone_layer, find_layers
+from tugcast.metocean.formats.netcdf.vertical import Layers, find_layers, lone_layer
 from tugcast.metocean.formats.recognition import Found, Item, distance_from_10_m, recognise
 from tugcast.metocean.reader import Part, Patch, Quantity, Request
 
@@ -88,6 +89,7 @@ class NetcdfFile:
         else:
             place = places.find_place(dataset, variable, position, run, request)
             place = places.oriented(dataset, variable, place, position, request)
+        place = replace(place, frame=place.frame or (position.frame if position else None))
         return self._places.setdefault(key, place)
 
     def _patch(
@@ -113,9 +115,7 @@ class NetcdfFile:
         run = run.only(request.wants(run.times_s))
 
         plane = next(iter(faces.values())).dimensions if faces else place.dimensions
-        rest = {
-            d: len(dataset.dimensions[d]) for d in first.dimensions if d not in (*plane, *run.picks)
-        }
+        rest = {d: dataset.dimensions[d] for d in first.dimensions if d not in (*plane, *run.picks)}
         members = {
             d: np.arange(rest.pop(d)) for d in list(rest) if attributes.is_member_axis(dataset, d)
         }
@@ -152,6 +152,15 @@ class NetcdfFile:
             period_maximum=quantity is Quantity.GUST
             and ("max" in methods or bool(_PERIOD_MAXIMUM.search(first.name.lower()))),
         )
+        patch = conversion.noting(
+            replace(patch, period_s=run.period_s),
+            recognised=run.recognised,
+            warning=run.warning,
+            settings=("timezone", "variables.time", "variables.x", "variables.y"),
+        )
+        if place.frame and place.frame.setting:
+            warning = place.frame.contradiction(request.area)
+            patch = conversion.noting(patch, warning=warning, settings=["crs"])
         for assumed in attributes.text(first, ASSUMPTIONS_ATTRIBUTE).splitlines():
             patch = conversion.noting(patch, assumed=assumed)
         if quantity in (Quantity.CURRENT, Quantity.LEVEL):
@@ -173,7 +182,7 @@ class NetcdfFile:
                 self._dataset, layered[0], place, run, self._request.depth_m
             )
         if quantity is Quantity.CURRENT and not layered:
-            check_lone_layer(self._dataset, variable)
+            return " ", lone_layer(self._dataset, variable)
         dimension, heights_m = wind_levels(self._dataset, variable)
         if (
             quantity in (Quantity.WIND, Quantity.GUST)
@@ -207,7 +216,8 @@ class NetcdfFile:
 def _at_depths(patch: Patch, layers: Layers, down_to_m: float) -> Patch:
     if layers.fixed_m is not None:
         recognised = "layers at fixed depths" if layers.fixed_m.size > 1 else ""
-        return replace(conversion.noting(patch, recognised=recognised), depths_m=layers.fixed_m)
+        patch = with_top_checked(conversion.noting(patch, recognised=recognised), layers.fixed_m[0])
+        return replace(patch, depths_m=layers.fixed_m if layers.fixed_m.size > 1 else np.zeros(1))
     if layers.elevation_m is not None:
         return by_elevation(patch, layers.elevation_m, layers.surface_m, down_to_m)
     assert layers.below_surface_m is not None

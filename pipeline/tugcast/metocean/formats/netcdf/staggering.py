@@ -9,7 +9,7 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.errors import InputError
 from tugcast.metocean.formats.netcdf import attributes
-from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable
+from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
 from tugcast.metocean.formats.netcdf.places import Place, own_position, y_then_x
 from tugcast.metocean.formats.netcdf.positions import Position, find_position
 from tugcast.metocean.formats.netcdf.values import Picks, read_flow
@@ -99,7 +99,7 @@ def find_faces(
     position = own_position(dataset, variable, request)
     plane = position.dimensions if position else variable.dimensions
     dimensions = y_then_x(dataset, [d for d in plane if d not in fixed][-2:])
-    sizes = [len(dataset.dimensions[d]) for d in dimensions]
+    sizes = [dataset.dimensions[d] for d in dimensions]
     # u is staggered along x, so it can share only y with the centres.
     crossed = (
         len(sizes) == 2

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from tugcast.arrays import Floats, Ints
-from tugcast.metocean.formats.netcdf.attributes import Variable, floats
+from tugcast.metocean.formats.netcdf.dataset import Variable
 
 _MOST_VALUES = 1_000_000
 # Reading this many unwanted values costs about as much as one more call.
@@ -37,16 +37,14 @@ def read(variable: Variable, picks: Picks) -> Floats:
 def read_flow(variable: Variable, picks: Picks) -> Floats:
     """As `read`, with zeros that were packed as integers brought back to exactly zero."""
     values = read(variable, picks)
-    if variable.dtype.kind in "iu":
-        # Packing turns a zero, which may mean land, into a number within half a unit of it.
-        values[np.abs(values) <= 0.501 * abs(getattr(variable, "scale_factor", 0.0))] = 0.0
+    # Packing turns a zero, which may mean land, into a number within half a step of it.
+    values[np.abs(values) <= 0.501 * variable.packing_step] = 0.0
     return values
 
 
 def _gaps_worth_skipping(variable: Variable) -> list[int]:
-    chunks = variable.chunking()
-    if isinstance(chunks, list):
-        return chunks  # a chunk is unpacked whole, so a gap within one saves nothing
+    if variable.chunks:
+        return list(variable.chunks)  # a chunk is unpacked whole, so a gap within one saves nothing
     strides = (math.prod(variable.shape[axis + 1 :]) for axis in range(variable.ndim))
     return [max(_WORTH_SKIPPING // stride, 1) for stride in strides]
 
@@ -63,4 +61,4 @@ def _gather(variable: Variable, rising: list[Ints], gaps: list[int]) -> Floats:
     block = variable[tuple(slice(i[0], i[-1] + 1) for i in rising) or ...]
     if np.size(block) > math.prod(indices.size for indices in rising):
         block = block[np.ix_(*(indices - indices[0] for indices in rising))]
-    return floats(block)
+    return block

@@ -8,7 +8,8 @@ import numpy as np
 from tugcast.arrays import Floats
 from tugcast.metocean.formats.names import plain, quantity_of
 from tugcast.metocean.formats.netcdf import attributes
-from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute
+from tugcast.metocean.formats.netcdf.attributes import attribute
+from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
 from tugcast.metocean.formats.recognition import Item, distance_from_10_m
 from tugcast.metocean.formats.units import LENGTH, si_factor
 
@@ -36,6 +37,7 @@ _OCEAN = {
 _OCEAN_SIGNS = {"s_rho", "lon_rho", "mask_rho", "siglay", "lonc", "elb", "fsm", "east_e"}
 _OCEAN_WORDS = re.compile(r"current|water|ocean|u-momentum|v-momentum")
 _HEIGHT_IN_WORDS = re.compile(r"(?<![\d.])(\d+(?:\.\d+)?)[ -]?(?:m|met(?:er|re)s?)\b(?! ?[/s])")
+_DATUM_KEY = re.compile(r"^(?!.*horizontal).*(datum|vertical_(crs|reference))")
 _NO_HEIGHT = re.compile(r"^(p?lev(el)?s?|isobaric.*|pressure.*|hybrid.*|bottom_top.*|.*sigma.*)$")
 
 
@@ -43,7 +45,7 @@ def describe(dataset: Dataset) -> list[Item]:
     """What the file says of each numeric variable, with what its model's habits imply."""
     known = {name.lower() for name in (*dataset.variables, *dataset.dimensions)}
     is_schism = any("schism" in name for name in known)
-    is_ocean, is_wrf = bool(known & _OCEAN_SIGNS), "MAP_PROJ" in dataset.ncattrs()
+    is_ocean, is_wrf = bool(known & _OCEAN_SIGNS), "MAP_PROJ" in dataset.attrs
     items = []
     for variable in dataset.variables.values():
         if not (variable.ndim and attributes.is_numeric(variable)):
@@ -67,6 +69,8 @@ def describe(dataset: Dataset) -> list[Item]:
 def _as_stated(dataset: Dataset, variable: Variable) -> Item:
     standard_name = plain(attribute(variable, "standard_name"))
     long_name = attribute(variable, "long_name")
+    if not standard_name and quantity_of(plain(long_name)):
+        standard_name = plain(long_name)
     # GrADS servers put the units in the long name.
     bracketed = re.findall(r"[(\[]([^()\[\]]+)[)\]]", long_name)
     words = set(plain(f"{standard_name} {variable.name}").split("_"))
@@ -79,17 +83,15 @@ def _as_stated(dataset: Dataset, variable: Variable) -> Item:
         height_m=float(min(heights_m, key=distance_from_10_m)) if heights_m.size else None,
         grid_relative=_follows_grid(variable, standard_name, words | described),
         flow=_flow(standard_name, words, described),
-        description=" ".join(
-            [
-                long_name,
-                *(
-                    f"datum {attribute(variable, n)}"
-                    for n in variable.ncattrs()
-                    if "datum" in n.lower()
-                ),
-            ]
-        ),
+        description=" ".join([long_name, *_datums(variable)]),
+        title=" ".join(_datums(dataset)),
     )
+
+
+def _datums(owner: Variable | Dataset) -> list[str]:
+    """What its attributes say of a vertical datum."""
+    keys = (key for key in owner.attrs if _DATUM_KEY.search(key.lower()))
+    return [f"datum {attribute(owner, key)}" for key in keys]
 
 
 def _flow(standard_name: str, words: set[str], described: set[str]) -> str | None:
@@ -139,12 +141,15 @@ def _is_height(axis: Variable) -> bool:
 
 def _heights_m(axis: Variable) -> Floats:
     factor = si_factor(attribute(axis, "units") or "m", LENGTH)
-    return np.atleast_1d(attributes.floats(axis[:])) * (factor or np.nan)
+    return np.atleast_1d(axis[...]) * (factor or np.nan)
 
 
 def _named_height_m(variable: Variable) -> float | None:
-    if match := _HEIGHT_IN_WORDS.search(attribute(variable, "long_name")):
-        return float(match[1])
+    for key in ("height", "sensor_height", "height_above_ground", "level", "long_name"):
+        if match := _HEIGHT_IN_WORDS.search(attribute(variable, key)):
+            return float(match[1])
+        if "height" in key and re.fullmatch(r"\d+\.?\d*", attribute(variable, key)):
+            return float(attribute(variable, key)) or None
     pattern = r"(?<![a-z])(?:[uv]|si|wdir)(\d{2,3})m?$|^(\d+)[uv]$|(\d+)m(?!b)"
     match = re.search(pattern, variable.name.lower())
     return float(next(filter(None, match.groups()))) if match else None

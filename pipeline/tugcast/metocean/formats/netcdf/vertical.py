@@ -6,15 +6,18 @@ import numpy as np
 
 from tugcast.arrays import Floats, Ints
 from tugcast.errors import InputError
+from tugcast.metocean.formats.layers import DEEPEST_KEEL_M, too_deep
 from tugcast.metocean.formats.netcdf import attributes
-from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute
+from tugcast.metocean.formats.netcdf.attributes import attribute
+from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
 from tugcast.metocean.formats.netcdf.places import Place
 from tugcast.metocean.formats.netcdf.times import ModelRun
 from tugcast.metocean.formats.netcdf.water import surface_m, water_depth_m
+from tugcast.metocean.formats.recognition import EXPORT_SURFACE
 from tugcast.metocean.formats.units import LENGTH, si_factor
 
-_DEEPEST_KEEL_M = 25
 _SIGMA_NAMES = ("ocean_s", "s_rho", "siglay", "sigma", "zz")
+_OCEAN_AXES = ("depth", "ocean_s", "s_rho", "siglay")
 _ELEVATION_NAMES = {"zcor", "zcoordinates", "z_rho", "mesh2d_flowelem_zcc", "altitude"}
 
 
@@ -37,7 +40,7 @@ def find_layers(
     dataset: Dataset, dimension: str, place: Place, run: ModelRun, down_to_m: float
 ) -> Layers:
     """The layers of a current to read along `dimension`, and how deep each lies."""
-    every = np.arange(len(dataset.dimensions[dimension]))
+    every = np.arange(dataset.dimensions[dimension])
 
     def by_layer(variable: Variable) -> Floats:
         values = place.read(variable, {**run.picks, dimension: every})
@@ -48,9 +51,12 @@ def find_layers(
     along.sort(key=lambda v: v.name not in ("zz", dimension))
     if elevation := [v for v in along if attributes.labels(v) & _ELEVATION_NAMES]:
         elevation_m = by_layer(max(elevation, key=lambda v: v.ndim))
-        return Layers(
-            every, elevation_m=elevation_m, surface_m=surface_m(dataset, place, run)[:, None]
-        )
+        rise_m = surface_m(dataset, place, run)[:, None]
+        under_m = np.nan_to_num(rise_m) - elevation_m
+        highest = np.nan_to_num(np.where(np.abs(under_m) < 12_000, under_m, np.nan), nan=np.inf)
+        if np.inf > (top_m := highest.min(initial=np.inf)) > DEEPEST_KEEL_M:
+            raise too_deep(top_m)
+        return Layers(every, elevation_m=elevation_m, surface_m=rise_m)
     sigma = next((v for v in along if any(map(_is_sigma, attributes.labels(v)))), None)
     if sigma is not None:
         fraction = _fraction_of_depth(by_layer(sigma), attribute(sigma, "positive"))
@@ -65,6 +71,7 @@ def find_layers(
             "set variables.current_u and variables.current_v to a depth-averaged current."
         )
 
+    lacking = _check_top(fraction)
     depth = water_depth_m(dataset, place, run)
     if depth is None:
         top = np.nan_to_num(fraction, nan=1.0).mean(axis=(0, 2)).argmin(keepdims=True)
@@ -77,17 +84,37 @@ def find_layers(
         "" if stretched is not None else "its stretching is not given, so layers are evenly spaced"
     )
     below_m = (fraction if stretched is None else stretched) * np.maximum(still_m + rise_m, 0.0)
-    return Layers(every, below_surface_m=below_m, assumed=assumed if down_to_m else "")
+    return Layers(every, below_surface_m=below_m, assumed=lacking or assumed * bool(down_to_m))
 
 
-def check_lone_layer(dataset: Dataset, variable: Variable) -> None:
-    """Refuse a current whose only layer lies far below any keel."""
-    for axis in attributes.within(dataset, variable.dimensions):
-        layers = (
-            _fixed(axis, 0.0) if axis.size == 1 and axis.name.lower().startswith("depth") else None
-        )
-        if layers and layers.fixed_m is not None and layers.fixed_m[0] > _DEEPEST_KEEL_M:
-            raise InputError(f"its only layer is {layers.fixed_m[0]:g} m down. Export the surface.")
+def lone_layer(dataset: Dataset, variable: Variable) -> Layers:
+    """The one layer of a current that has no others, at its depth if the file gives that."""
+    first = np.zeros(1, dtype=np.intp)
+    for axis in (a for a in attributes.within(dataset, variable.dimensions) if a.size == 1):
+        # A scalar may belong to other variables, such as a weather model's in the same file.
+        labels = attributes.labels(axis)
+        is_own = axis.ndim or any(label.startswith(_OCEAN_AXES) for label in labels)
+        if is_own and any(map(_is_sigma, labels)):
+            fraction = _fraction_of_depth(axis[...].reshape(1, 1, 1), attribute(axis, "positive"))
+            if fraction is not None:
+                return Layers(first, fixed_m=np.zeros(1), assumed=_check_top(fraction))
+        elif is_own and (layers := _fixed(axis, 0.0)):
+            return layers
+    return Layers(first, fixed_m=np.zeros(1))
+
+
+def _check_top(fraction: Floats) -> str:
+    """What to say of layers whose upper ones were cut away. Refuses those of the lower half.
+
+    `fraction` is of the depth, shaped (time, layer, node).
+    """
+    known = np.ma.masked_invalid(fraction).mean(axis=(0, 2)).compressed()
+    top, second = np.sort(np.append(known, [np.nan, np.nan]))[:2]
+    if top > 0.51:
+        raise InputError(f"its only layers are near the bed, far below the draft. {EXPORT_SURFACE}")
+    if top > 0.1 and top > second - top:
+        return f"its top layer is {top:.0%} of the way to the bed, and stands for the water above"
+    return ""
 
 
 def _is_sigma(label: str) -> bool:
@@ -116,7 +143,7 @@ def _stretch(
     names = {"C": "Cs_r", "depth_c": "hc", "a": "theta_s", "b": "theta_b", "form": "Vtransform"}
     names |= dict(zip(words[::2], words[1::2], strict=False))
     terms = {
-        term: attributes.floats(dataset.variables[name][:]).reshape(1, -1, 1)
+        term: dataset.variables[name][...].reshape(1, -1, 1)
         for term, name in names.items()
         if name in dataset.variables
         and dataset.variables[name].ndim <= 1
@@ -143,7 +170,7 @@ def _stretch(
 def _fixed(axis: Variable, down_to_m: float) -> Layers | None:
     """The layers from the top to the first at or below `down_to_m`, if the axis is depth."""
     units, positive = attribute(axis, "units"), attribute(axis, "positive")
-    depths_m = attributes.floats(axis[:]).ravel() * (si_factor(units or "m", LENGTH) or np.nan)
+    depths_m = axis[...].ravel() * (si_factor(units or "m", LENGTH) or np.nan)
     named = any(label.startswith("depth") for label in attributes.labels(axis))
     measured = units and (positive or "z" in {*attributes.labels(axis), attribute(axis, "axis")})
     one_sign = (depths_m >= 0).all() or (depths_m <= 0).all()

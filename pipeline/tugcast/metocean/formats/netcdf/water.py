@@ -1,10 +1,13 @@
 """What a NetCDF file says of land, drying and the depth of water."""
 
+import re
+
 import numpy as np
 
 from tugcast.arrays import Flags, Floats
 from tugcast.metocean.formats.netcdf import attributes
-from tugcast.metocean.formats.netcdf.attributes import Dataset, Variable, attribute
+from tugcast.metocean.formats.netcdf.attributes import attribute
+from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
 from tugcast.metocean.formats.netcdf.places import Place
 from tugcast.metocean.formats.netcdf.times import ModelRun
 from tugcast.metocean.formats.netcdf.values import Picks, read
@@ -14,6 +17,10 @@ _ZERO_ON_LAND = {
     *("sea_binary_mask", "sea_mask", "mask", "tmask", "fsm"),
     *("mask_rho", "mask_u", "mask_v"),
 }
+_LEGENDS = (
+    re.compile(r"\b(?P<value>[01]) ?(=|:|for|is|over) ?(?P<meaning>land|sea|water|ocean)"),
+    re.compile(r"(?P<meaning>land|sea|water|ocean) ?[=:(] ?(?P<value>[01])\b"),
+)
 _ONE_WHEN_DRY = {"wetdry_node", "wetdry_elem", "dryflagnode", "dryflagelement"}
 _ZERO_WHEN_DRY = {"wetdry_mask_rho", "wetdry_mask", "wet_cells", "wet_nodes"}
 _SURFACE_NAMES = {"zeta", "elev", "elevation", "elb", "ssh", "mesh2d_s1"}
@@ -27,13 +34,26 @@ def land(dataset: Dataset, plane: Picks) -> Flags:
         labels = attributes.labels(variable)
         fits = plane and set(plane) <= set(variable.dimensions) and attributes.is_numeric(variable)
         if fits and labels & (_ONE_ON_LAND | _ZERO_ON_LAND):
-            meaning = attribute(variable, "option_0") or attribute(variable, "flag_meanings")
-            one_on_land = meaning.startswith(("sea", "water", "ocean")) or (
-                bool(labels & _ONE_ON_LAND) and not meaning.startswith("land")
-            )
             values = read(variable, plane)
-            return values > 0.5 if one_on_land else np.abs(values) < 0.5
+            return values > 0.5 if _is_one_on_land(variable) else np.abs(values) < 0.5
     return np.zeros([indices.size for indices in plane.values()], dtype=bool)
+
+
+def _is_one_on_land(mask: Variable) -> bool:
+    """By the mask's own legend, else by a model's name for it, else by its standard name."""
+    legend = " ".join(attribute(mask, name) for name in ("long_name", "comment", "description"))
+    for pattern in _LEGENDS:
+        if match := pattern.search(legend):
+            return (match["value"] == "1") == (match["meaning"] == "land")
+    meanings = attribute(mask, "flag_meanings").split()
+    if attribute(mask, "flag_values").lstrip("[ ").startswith("1"):
+        meanings.reverse()
+    at_zero = attribute(mask, "option_0") or next(iter(meanings), "")
+    if at_zero.startswith(("land", "sea", "water", "ocean")):
+        return not at_zero.startswith("land")
+    # ROMS's masks are often published as land_binary_mask, which means the opposite.
+    by_model = mask.name.lower() in _ZERO_ON_LAND - {"mask"}
+    return not by_model and bool(attributes.labels(mask) & _ONE_ON_LAND)
 
 
 def over_time(variable: Variable, place: Place, run: ModelRun) -> Floats:

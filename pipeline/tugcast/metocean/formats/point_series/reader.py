@@ -108,6 +108,7 @@ class _CsvFile:
             patch = tide_curves.fill_turning_points(quantity, patch)
         ages = quantity in (Quantity.WIND, Quantity.GUST)
         # A table's gust is usually the highest since the row before.
+        patch = conversion.noting(patch, settings=hints.given())
         return [replace(patch, ages=ages, period_maximum=quantity is Quantity.GUST)]
 
     def _flood_and_ebb(

@@ -15,6 +15,7 @@ from tugcast.inputs.times import written_time
 from tugcast.metocean.formats.names import plain
 from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, si_factor
 from tugcast.metocean.hints import Hints
+from tugcast.metocean.reader import NotAForecastError
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN_LINES = 60
@@ -138,7 +139,7 @@ def _find_header(lines: list[str], hints: Hints) -> tuple[int, str]:
         if len(cells := _cells(line, separator)) > 1 and any(_is_time(c, hints) for c in cells)
     }
     if not widths:
-        raise InputError(
+        raise NotAForecastError(
             "it is text, but no CSV header has a time column. If it is a time series, set "
             "variables.time to that column's name."
         )

@@ -17,7 +17,7 @@ from tugcast.arrays import Floats, Ints
 from tugcast.errors import InputError, import_extra
 from tugcast.metocean.formats import conversion
 from tugcast.metocean.formats.layers import to_fixed_depths
-from tugcast.metocean.formats.mike_places import MikePlace, grid_place, mesh_place
+from tugcast.metocean.formats.mike.places import MikePlace, grid_place, mesh_place
 from tugcast.metocean.formats.names import plain
 from tugcast.metocean.formats.recognition import Item, recognise
 from tugcast.metocean.reader import ModelFile, Patch, Quantity, Request
@@ -112,6 +112,8 @@ class _MikeFile:
             quantity, found, numbers, place.cut, times_s[steps], span_s, request.hints
         )
         patch = replace(patch, dries=conversion.missing_while_others_are_not(patch.values))
+        warning = place.frame.contradiction(request.area)
+        patch = conversion.noting(patch, warning=warning, settings=["crs", "timezone"])
         if not request.hints.timezone:
             patch = conversion.noting(patch, assumed="its times are taken as UTC (see timezone)")
         if place.corners is not None and quantity is Quantity.CURRENT:

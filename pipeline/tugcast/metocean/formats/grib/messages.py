@@ -39,6 +39,7 @@ _MEANINGS = {
 # Sailors' files carry NCEP's number for the gust under whichever centre made the model.
 _NCEP_GUST = 180
 _HARMONIE_TABLE, _HARMONIE_GUSTS = 253, {162: "ugst", 163: "vgst", 228: "gust"}
+_ENDS = ("start", "end")
 _HEIGHT_LEVELS = ("heightAboveGround", "heightAboveSea")
 _PROJECTIONS = ("lambert", "lambert_lam", "polar_stereographic", "mercator")
 
@@ -100,7 +101,16 @@ class Message:
         level_type = self.get("typeOfLevel")
         if level_type == "depthBelowSea":
             return float(self.get("level"))
-        return None if level_type.startswith(("hybrid", "sigma", "oceanModel", "iso")) else 0.0
+        no_depth = level_type.startswith(("hybrid", "sigma", "oceanModel", "iso"))
+        return None if no_depth or "bottom" in level_type.lower() else 0.0
+
+    def mean_period_s(self) -> float:
+        """The length of the period that ends at its time, if it is a mean over one; else 0."""
+        if self.get("stepType") != "avg":
+            return 0.0
+        self._eccodes.codes_set(self._handle, "stepUnits", "s")
+        first, last = (self._eccodes.codes_get(self._handle, f"{e}Step", int) for e in _ENDS)
+        return float(last - first)
 
     def time_s(self, kind: str) -> float:
         """The time of the model run if `kind` is 'data', or of the values if 'validity'."""

@@ -12,7 +12,8 @@ import numpy as np
 from tugcast.arrays import Floats, Ints
 from tugcast.errors import InputError, import_extra
 from tugcast.metocean.formats.conversion import make_patch
-from tugcast.metocean.formats.grib_fields import Message
+from tugcast.metocean.formats.grib.messages import Message
+from tugcast.metocean.formats.layers import with_top_checked
 from tugcast.metocean.formats.names import quantity_of
 from tugcast.metocean.formats.recognition import Item, recognise
 from tugcast.metocean.grids.cutting import Cut
@@ -73,6 +74,7 @@ class _Field:
     cut: Cut
     issued_s: float
     time_s: float
+    period_s: float
     member: int
     depth_m: float
     is_maximum: bool
@@ -106,13 +108,15 @@ class _GribFile:
         if grid_id not in self._cuts:
             self._cuts[grid_id] = message.cut(request.area)
         cut, indices = self._cuts[grid_id]
-        time_s = message.time_s("validity")
+        period_s = message.mean_period_s()
+        time_s = message.time_s("validity") - period_s / 2
         self._fields.append(
             _Field(
                 item,
                 cut,
                 message.time_s("data"),
                 time_s,
+                period_s,
                 message.get("number", 0),
                 depth_m,
                 message.get("stepType") in ("max", "accum"),
@@ -158,7 +162,8 @@ class _GribFile:
             self._request.hints,
         )
         return replace(
-            patch,
+            with_top_checked(patch, depths_m[0]),
+            period_s=first.period_s,
             depths_m=np.array(depths_m),
             issued_s=first.issued_s,
             member_ids=tuple(members),

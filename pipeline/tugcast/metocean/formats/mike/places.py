@@ -27,25 +27,28 @@ class MikePlace:
 
     cut: Cut
     elements: Ints
+    frame: Frame
     corners: Ints | None = None
 
 
 def _frame(dfs: Any, request: Request) -> Frame:
     name = dfs.FileInfo.Projection.WKTString or ""
-    if request.hints.crs or name == _LAT_LON:
-        return Frame(request.hints.crs)
+    stated = name if name.startswith(("PROJCS", "GEOGCS")) else None
     if zone := re.fullmatch(r"UTM-(-?)(\d+)", name):
-        return Frame(f"EPSG:{(32700 if zone[1] else 32600) + int(zone[2])}")
-    if not name.startswith(("PROJCS", "GEOGCS")):
+        stated = f"EPSG:{(32700 if zone[1] else 32600) + int(zone[2])}"
+    if not (stated or request.hints.crs or name == _LAT_LON):
         raise InputError(NO_CRS)
-    return Frame(name)
+    return Frame(stated, request.hints.crs)
 
 
 def grid_place(dfs: Any, request: Request) -> MikePlace:
     """The cut of a dfs2 grid around the request's area."""
     axis, projection = dfs.ItemInfo[0].SpatialAxis, dfs.FileInfo.Projection
     if axis.Dimension != 2:
-        raise InputError("it is neither a dfsu mesh nor a dfs2 grid. Export one of those, or CSV.")
+        raise InputError(
+            f"it is a MIKE dfs{axis.Dimension} file, which Tugcast does not read. "
+            "Export a dfsu, dfs2 or dfs0 file."
+        )
     frame = _frame(dfs, request)
     origin, turn_deg = complex(projection.Longitude, projection.Latitude), projection.Orientation
     if projection.WKTString not in (_LAT_LON, "NON-UTM"):
@@ -70,7 +73,7 @@ def grid_place(dfs: Any, request: Request) -> MikePlace:
         shape = (axis.YCount, axis.XCount)
         cut = cutting.cut_curvilinear(Coordinates(frame, shape, take), request.area)
     rows, columns = cut.picks
-    return MikePlace(cut, (rows[:, None] * axis.XCount + columns).reshape(1, -1))
+    return MikePlace(cut, (rows[:, None] * axis.XCount + columns).reshape(1, -1), frame)
 
 
 def mesh_place(dfs: Any, request: Request) -> MikePlace:
@@ -89,7 +92,7 @@ def mesh_place(dfs: Any, request: Request) -> MikePlace:
     nodes = Coordinates.of(_frame(dfs, request), x, y)
     if not layered:
         cut = _cut(nodes, table, request)
-        return MikePlace(cut, cut.picks[0][None])
+        return MikePlace(cut, cut.picks[0][None], nodes.frame)
 
     # A column is stored from the bed up, and each prism lists its floor before its ceiling.
     half = counts // 2
@@ -107,7 +110,9 @@ def mesh_place(dfs: Any, request: Request) -> MikePlace:
     heights = np.diff(tops, prepend=-1)[cut.picks[0]]
     down = np.arange(heights.max())[:, None]
     elements = np.where(down < heights, tops[cut.picks[0]] - down, -1)
-    return MikePlace(replace(cut, corners=None), elements, table[elements].astype(np.intp))
+    return MikePlace(
+        replace(cut, corners=None), elements, nodes.frame, table[elements].astype(np.intp)
+    )
 
 
 def _cut(nodes: Coordinates, polygons: Any, request: Request) -> Cut:
