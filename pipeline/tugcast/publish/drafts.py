@@ -29,11 +29,11 @@ def draft_folder(out: Path) -> Iterator[Path]:
 @contextmanager
 def _owning(draft: Path) -> Iterator[None]:
     """Hold a draft's lock, which ends with its process, and then remove the draft."""
-    path = draft.with_suffix(".lock")
-    with FileLock(path, timeout=0):
-        try:
-            yield
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
-    with suppress(OSError):
-        path.unlink()
+    (lock := FileLock(path := draft.with_suffix(".lock"), timeout=0)).acquire()
+    try:
+        yield
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+        lock.release()
+        with suppress(OSError):
+            path.unlink()
