@@ -6,16 +6,19 @@ services:
     build:
       context: ..
       dockerfile: deploy/Dockerfile
-    # Also the variables that the port file names, such as a mail password.
+    # Also TUGCAST_ALLOW_HOST, and the variables that the port file names, such as a mail password.
     env_file: .env
     environment:
       TUGCAST_DATABASE: postgresql://tugcast@database/tugcast
       PGPASSWORD: ${POSTGRES_PASSWORD:?Set it in deploy/.env}
+      # A proxy on the host reaches the container from the gateway of the network below. Unless it
+      # is trusted, every user seems to call from there, and all share one allowance of sign-ins.
+      TUGCAST_TRUST_PROXY: ${TUGCAST_SUBNET:-172.29.87.0/24}
     volumes:
       # The folder, not its files: one that is replaced by renaming would not be seen.
       - ${PORT_FOLDER:-./port}:/port:ro
       - data:/data
-    # Tokens need TLS, so other machines should come through a proxy.
+    # Tokens need TLS, so other machines should come through a proxy: see nginx.conf.
     ports:
       - 127.0.0.1:8750:8750
     depends_on:
@@ -45,6 +48,12 @@ services:
       interval: 5s
       retries: 12
     restart: unless-stopped
+
+networks:
+  default:
+    ipam:
+      config:
+        - subnet: ${TUGCAST_SUBNET:-172.29.87.0/24}
 
 volumes:
   data:

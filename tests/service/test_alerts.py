@@ -209,3 +209,22 @@ def test_a_name_stays_text_in_a_tugs_calendar(service):
     (event,) = events(service, tug=tug).values()
     assert event["summary"] == f"{tug}: B1 {AS_TEXT} (fore, planned)"
     service.get("/jobs.ics", expect=404, tug="Z")
+
+
+def test_feeds_are_valid_while_they_are_empty(service):
+    service.port.book()
+    service.port.set(address='"https://tugs.example.org"')
+    service.step()
+    idle = Calendar.from_ical(service.client.get(f"{API}/jobs.ics").content)
+    assert [part.name for part in idle.subcomponents] == ["VTIMEZONE"]  # RFC 5545 wants one
+    feed = etree.fromstring(service.client.get(f"{API}/alerts.atom").content)
+    own = feed.xpath("atom:link[@rel='self']/@href", namespaces=CAP)
+    assert own == [f"https://tugs.example.org{API}/alerts.atom"]
+
+
+def test_head_is_answered_as_get_is(service):
+    assert service.client.head("/readyz").status_code == 503
+    service.step()
+    for path in ("/healthz", "/readyz", f"{API}/jobs.ics", f"{API}/alerts.atom"):
+        got, head = service.client.get(path), service.client.head(path)
+        assert (head.status_code, head.headers, head.content) == (200, got.headers, b"")

@@ -5,6 +5,7 @@ import logging
 from datetime import UTC, date, datetime
 
 import pytest
+from apprise.plugins.discord import NotifyDiscord
 
 from support.served import BREEZE, GALE
 from support.stepped import API
@@ -90,6 +91,65 @@ def test_a_chat_gets_only_the_kinds_that_it_asks_for(service, hook, monkeypatch)
     assert (
         json.loads(body)["title"] == "Test Port: Placed order not enough, B1, Sat 01 Jun 06:00 UTC"
     )
+
+
+@pytest.fixture
+def discord(hook, monkeypatch):
+    """Apprise's own Discord plugin, sending to a server that keeps Discord's limit."""
+    monkeypatch.setattr(NotifyDiscord, "notify_url", f"http://{hook.place}")
+    hook.judge = lambda body: 400 if len(json.loads(body)["content"]) > 2000 else 200
+    return (
+        f'[[destination]]\nname = "chat"\nnotify = "discord://{"1" * 18}/{"t" * 64}"\nreport = true'
+    )
+
+
+def chat(hook):
+    return [json.loads(body)["content"] for _, body, answer in hook.requests if answer == 200]
+
+
+def book_many(service, count):
+    service.port.set(report_at='"00:00"')
+    service.port.book(*(service.port.row(f"B{n:02}", 2 + n / 2) for n in range(count)))
+
+
+def test_a_gales_alerts_are_split_to_fit_the_chat(service, hook, discord):
+    book_many(service, 16)
+    in_a_gale(service, discord)
+    *letters, order = chat(hook)
+    assert {answer for *_, answer in hook.requests} == {200}
+    assert 2 <= len(letters) <= 8
+    for alert in service.alerts():
+        assert sum(alert["message"] in letter for letter in letters) == 1
+    assert all("the harbour master decide" in letter for letter in letters)
+    assert "Tug order, Test Port" in order
+
+
+def test_one_alert_that_is_too_long_is_split_too(service, hook, discord, monkeypatch):
+    monkeypatch.setattr(NotifyDiscord, "body_maxlen", 160)
+    hook.judge = lambda body: 400 if len(json.loads(body)["content"]) > 160 else 200
+    in_a_gale(service, discord)
+    assert {answer for *_, answer in hook.requests} == {200}
+    assert service.alerts()[0]["message"].split()[-1] in " ".join(chat(hook))
+
+
+@pytest.mark.parametrize("with_order", [True, False])
+def test_an_alert_that_the_chat_refuses_blocks_no_other(service, hook, discord, with_order):
+    hook.judge = lambda body: 400 if b"B01" in body and b"Tug order" not in body else 200
+    book_many(service, 4)
+    in_a_gale(service, discord if with_order else discord.replace("true", "false"))
+    assert any("Tug order" in text for text in chat(hook)) == with_order
+    service.wait(seconds=2).watch()
+    for alert in service.alerts():
+        told = sum(alert["message"] in text for text in chat(hook) if "Tug order" not in text)
+        assert told == ("B01" not in alert["message"])
+
+
+def test_a_chat_that_is_down_is_not_tried_alert_by_alert(service, hook, discord):
+    hook.judge = lambda body: 500
+    book_many(service, 4)
+    in_a_gale(service, discord.replace("true", "false"))
+    service.wait(seconds=2).watch()
+    assert len(hook.requests) == 1 + 3
 
 
 def test_a_failing_destination_is_reported_to_the_others_with_no_secret(

@@ -11,15 +11,17 @@ from contextlib import closing, suppress
 from itertools import pairwise
 from pathlib import Path
 
+import httpx
 import pytest
 
 from support.postgres import PASSWORD
 from support.served import GALE, LivePort, Served, wait_for
 from tugcast.service.store import database, tables
 
-pytestmark = pytest.mark.slow
-
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc"),
+]
 API = "/api/v1/ports/test-port"
 
 
@@ -101,6 +103,20 @@ def test_a_full_disk_refuses_changes_and_loses_nothing(live, tmp_path, hook):
         assert served.client.get("/readyz").status_code == 200
 
 
+def check_that_it_knows_its_proxy(served):
+    """Part of another test, since starting a server is most of a test's cost."""
+
+    def sign_ins(source, callers):
+        with httpx.Client(transport=httpx.HTTPTransport(local_address=source)) as client:
+            sent = ({"host": "tugs.example", "x-forwarded-for": caller} for caller in callers)
+            return [client.post(f"{served.url}/sign-in", headers=h).status_code for h in sent][-2:]
+
+    assert sign_ins("127.0.1.1", ["192.0.2.1"] * 11 + ["192.0.2.2"]) == [429, 403]
+    assert sign_ins("127.0.2.1", [f"192.0.2.{n}" for n in range(10, 21)]) == [403, 429]
+    assert served.client.get(API, headers={"host": "other.example"}).status_code == 421
+    assert served.client.head(API).status_code == served.client.get(API).status_code == 200
+
+
 def test_a_dropped_database_loses_nothing_and_no_log_holds_a_secret(
     live, tmp_path, cluster, hook, mailbox, tugcast
 ):
@@ -112,7 +128,11 @@ def test_a_dropped_database_loses_nothing_and_no_log_holds_a_secret(
         tugcast("token", "add", role, "--role", role, *store).out.strip()
         for role in ("planner", "viewer")
     )
-    with Served(live.file, tmp_path / "data", *store, "--verbose", token=planner) as served:
+    env = {"TUGCAST_ALLOW_HOST": "a.example, tugs.example", "TUGCAST_TRUST_PROXY": "127.0.1.0/24"}
+    with Served(
+        live.file, tmp_path / "data", *store, "--verbose", token=planner, env=env
+    ) as served:
+        check_that_it_knows_its_proxy(served)
         served.client.get(f"{API}/jobs.ics", params={"token": viewer}).raise_for_status()
         served.client.post(f"{API}/bookings", json=live.new_booking(9)).raise_for_status()
         cycle_process(served)
@@ -180,3 +200,4 @@ def test_an_address_in_use_is_refused(port, tugcast, monkeypatch):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         refusal = tugcast("serve", port.file, "--port", taken.getsockname()[1]).refusal
     assert "Choose another with --host or --port" in refusal
+    assert "like 172.16.0.0/12" in tugcast("serve", port.file, "--trust-proxy", "nginx").refusal

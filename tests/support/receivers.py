@@ -19,7 +19,7 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_POST(self):
         server, body = self.server, self.rfile.read(int(self.headers["content-length"]))
-        answer = server.answers.pop(0) if server.answers else 200
+        answer = server.answers.pop(0) if server.answers else server.judge(body)
         server.requests.append((dict(self.headers), body, answer))
         if answer == "silent":
             server.closing.wait()
@@ -30,12 +30,14 @@ class _Handler(BaseHTTPRequestHandler):
 
 
 class Hook(ThreadingHTTPServer):
-    """The next requests get `answers` in turn, each a status or 'silent', and then 200."""
+    """The next requests get `answers` in turn, each a status or 'silent', and then the status
+    that `judge` gives their body: by default 200."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.place = f"127.0.0.1:{self.server_port}/hush-path"
         self.answers, self.requests, self.closing = [], [], threading.Event()
+        self.judge = lambda body: 200
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
     def close(self):

@@ -62,7 +62,18 @@ def serve(
     data: Data = None,
     database: DatabaseUrl = None,
     allow_host: Annotated[
-        list[str] | None, typer.Option(metavar="NAME", help="A name that it is reached by.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME", envvar="TUGCAST_ALLOW_HOST", help="A name that it is reached by."
+        ),
+    ] = None,
+    trust_proxy: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ADDRESS",
+            envvar="TUGCAST_TRUST_PROXY",
+            help="A proxy's address or network, whose word on who is calling is believed.",
+        ),
     ] = None,
     verbose: Annotated[bool, typer.Option("--verbose", help="Log every request.")] = False,
 ) -> None:
@@ -80,9 +91,14 @@ def serve(
         port_files,
         data or service_folder(port_files[0]),
         database,
-        server.Listening(host, port, allow_host or ()),
+        server.Listening(host, port, _each(allow_host), _each(trust_proxy)),
         announce,
     )
+
+
+def _each(texts: list[str] | None) -> list[str]:
+    """The values of an option that is repeated, or that lists several with commas or spaces."""
+    return " ".join(texts or ()).replace(",", " ").split()
 
 
 def serve_demo(port_file: Path, port: int | None) -> None:

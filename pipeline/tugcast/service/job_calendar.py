@@ -4,7 +4,7 @@ import hashlib
 from datetime import datetime
 from typing import Any
 
-from icalendar import Calendar, Event
+from icalendar import Calendar, Event, Timezone
 from sqlalchemy import Connection, Row
 
 from tugcast import __version__
@@ -13,6 +13,15 @@ from tugcast.service.served_port import ServedPort
 from tugcast.service.store.tables import calendar
 
 _DOUBTS = {Status.INADEQUATE: "INADEQUATE", Status.NOT_ASSESSED: "NOT ASSESSED"}
+_UTC = """BEGIN:VTIMEZONE
+TZID:UTC
+BEGIN:STANDARD
+DTSTART:19700101T000000
+TZOFFSETFROM:+0000
+TZOFFSETTO:+0000
+END:STANDARD
+END:VTIMEZONE
+"""
 
 
 def follow_plan(connection: Connection, port: str, run: Run, now: datetime) -> None:
@@ -68,6 +77,8 @@ def calendar_feed(connection: Connection, served: ServedPort, tug: str | None) -
     feed.add("prodid", f"-//Tugcast//{__version__}//EN")
     feed.add("version", "2.0")
     feed.add("x-wr-calname", f"{served.settings.port.name}: {tug or 'tug'} jobs")
+    # A calendar must hold at least one component, even that of a tug with no job.
+    feed.add_component(Timezone.from_ical(_UTC))
     query = (
         calendar.select()
         .where(calendar.c.port == served.id)

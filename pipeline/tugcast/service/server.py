@@ -1,6 +1,7 @@
 """Starting the service, and stopping it."""
 
 import gc
+import ipaddress
 import socket
 import threading
 import time
@@ -29,11 +30,16 @@ from tugcast.service.store.database import Database, store_url
 
 @dataclass(frozen=True)
 class Listening:
-    """Where the server listens. `allowed_hosts` are its other names, as through a proxy."""
+    """Where the service listens, and how it is reached.
+
+    `allowed_hosts` are names that it is reached by, as through a proxy. `proxies` are addresses or
+    networks whose X-Forwarded-For and X-Forwarded-Proto are believed, as loopback's always are.
+    """
 
     host: str
     port: int
     allowed_hosts: Sequence[str] = ()
+    proxies: Sequence[str] = ()
 
     @property
     def is_exposed(self) -> bool:
@@ -56,6 +62,14 @@ def serve(
     for name in listening.allowed_hosts:
         if "/" in name or "*" in name or not host_name(name):
             raise InputError(f"--allow-host {name}: give only the name, like tugs.example.org.")
+    for proxy in listening.proxies:
+        try:
+            ipaddress.ip_network(proxy)
+        except ValueError:
+            raise InputError(
+                f"--trust-proxy {proxy}: give an address like 10.0.0.5, or a network like "
+                "172.16.0.0/12."
+            ) from None
     with closing(Database(store_url(folder, database_url))) as database:
         with database.read() as connection:
             if listening.is_exposed and not tokens.live(connection):
@@ -73,7 +87,7 @@ def serve(
         )
         app = build_app(app_state, None if any_name else listening.allowed_hosts)
         schedule = Schedule(served_ports)
-        server = _Server(app, schedule.stopping)
+        server = _Server(app, listening.proxies, schedule.stopping)
         with _listen(listening) as listener, server.capture_signals():
             if cycle_first:
                 _cycle_now(served_ports, schedule)
@@ -98,7 +112,7 @@ def serve(
 
 
 class _Server(uvicorn.Server):
-    def __init__(self, app: FastAPI, stopping: threading.Event) -> None:
+    def __init__(self, app: FastAPI, proxies: Sequence[str], stopping: threading.Event) -> None:
         config = uvicorn.Config(
             app,
             log_config=None,
@@ -106,6 +120,7 @@ class _Server(uvicorn.Server):
             lifespan="off",
             ws="none",
             server_header=False,
+            forwarded_allow_ips=["127.0.0.1", "::1", *proxies] if proxies else None,
             timeout_graceful_shutdown=5,
         )
         super().__init__(config)

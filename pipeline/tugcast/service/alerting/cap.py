@@ -76,7 +76,11 @@ def cap_message(served: ServedPort, notice: Row[Any], earlier: Sequence[Row[Any]
 
 
 def cap_feed(
-    served: ServedPort, notices: Sequence[Row[Any]], address: Callable[[int], str], now: datetime
+    served: ServedPort,
+    notices: Sequence[Row[Any]],
+    own_address: str,
+    address: Callable[[int], str],
+    now: datetime,
 ) -> bytes:
     """An Atom feed of these notices. `address` gives the URL of each one's CAP message."""
     root = Element("feed", xmlns="http://www.w3.org/2005/Atom")
@@ -87,6 +91,7 @@ def cap_feed(
         title=f"{served.settings.port.name}: tug alerts",
         updated=updated.isoformat(),
     )
+    SubElement(root, "link", rel="self", type="application/atom+xml", href=own_address)
     _add(SubElement(root, "author"), name=served.settings.port.name)
     for notice in notices:
         _add(

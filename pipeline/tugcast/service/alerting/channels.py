@@ -21,6 +21,8 @@ from tugcast.inputs.addresses import is_address, with_environment
 from tugcast.port.settings.service import Destination
 
 _TIMEOUT_S = 10
+# Apprise gives no cause for a failure. One that takes this long was a time-out, not a refusal.
+_SILENT_S = 3.5
 # Loading the certificates takes far longer than sending a message.
 _tls = cache(httpx.create_ssl_context)
 
@@ -90,10 +92,19 @@ class Messenger:
                 "notify is not an address that Apprise knows. Write it like "
                 "mailtos://user:password@example.org?to=duty@example.org."
             )
+        # The most characters in one message, its title included. None for e-mail.
+        self.limit: int | None = None
+        if not self.is_email:
+            self.limit = min(service.body_maxlen for service in self._apprise)
+            for service in self._apprise:
+                # By default Apprise sends a long message whole, and the service refuses it.
+                if "overflow=" not in url.lower():
+                    service.overflow_mode = apprise.OverflowMode.SPLIT
 
     def send(
         self, title: str, body: str, *, html: bool = False, files: Mapping[str, bytes] | None = None
     ) -> None:
+        started_s = time.monotonic()
         with tempfile.TemporaryDirectory() if files else nullcontext("") as folder:
             paths = [Path(folder) / name for name in files or ()]
             for path in paths:
@@ -105,7 +116,10 @@ class Messenger:
                 attach=[str(path) for path in paths] or None,
             )
         if not sent:
-            raise UndeliveredError("it could not be reached, or refused the login or the message")
+            raise UndeliveredError(
+                "it could not be reached, or refused the login or the message",
+                unreachable=time.monotonic() - started_s > _SILENT_S,
+            )
 
 
 def open_channel(destination: Destination) -> Webhook | Messenger:

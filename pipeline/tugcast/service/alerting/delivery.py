@@ -10,7 +10,7 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from tugcast.errors import InputError
 from tugcast.service.alerting.channels import Messenger, UndeliveredError, Webhook, open_channel
-from tugcast.service.alerting.messages import send_notices, send_report
+from tugcast.service.alerting.messages import by_alert, into_letters, send_notices, send_report
 from tugcast.service.logs import log
 from tugcast.service.refusals import RefusedError
 from tugcast.service.served_port import ServedPort
@@ -22,6 +22,9 @@ _FIRST_WAIT_S, _LONGEST_WAIT_S = 2, 600
 _GIVE_UP_AFTER = timedelta(days=3)
 _ALARM_AFTER_ATTEMPTS = 5
 _OVERTAKEN = "later news of its alert went first"
+
+# The rows of the outbox that go as one message.
+_Batch = list[Row[Any]]
 
 
 def deliver(served: ServedPort, may_go_on: Callable[[], bool] = lambda: True) -> None:
@@ -60,6 +63,7 @@ class _Round:
 
     def __init__(self, served: ServedPort, name: str, lease: Lease) -> None:
         self._served, self._name, self._lease = served, name, lease
+        self._has_sent = False
         its_own = [outbox.c.id.label("outbox_id"), outbox.c.made_at.label("queued_at")]
         query = (
             select(notices, *its_own, outbox.c.attempts, reports.c.day, reports.c.run_id)
@@ -81,22 +85,47 @@ class _Round:
             self._settle(self._rows, str(error).rstrip("."))
             return
         batches = [[row] for row in self._rows if row.day or isinstance(channel, Webhook)]
-        if isinstance(channel, Messenger) and (told := [row for row in self._rows if not row.day]):
-            batches.insert(0, told)  # one message, however many alerts a gale raises
+        if isinstance(channel, Messenger):
+            told = [row for row in self._rows if not row.day]
+            batches = into_letters(self._served, channel, told) + batches
+        # A message that is refused again may hold one alert that the service will not take, so its
+        # halves are tried. Theirs are tried in turn only if something has got through.
+        may_halve = True
+        while batches:
+            refused = self._try(channel, batches, may_go_on)
+            batches = []
+            for batch, why in refused:
+                is_suspect = may_halve and any(row.attempts for row in batch)
+                if (is_suspect or self._has_sent) and (halves := _halves(batch)):
+                    batches += halves
+                else:
+                    self._settle(batch, why)
+            may_halve = False
+
+    def _try(
+        self, channel: Webhook | Messenger, batches: list[_Batch], may_go_on: Callable[[], bool]
+    ) -> list[tuple[_Batch, str]]:
+        """Send each batch as one message. Those that are refused are returned, unsettled."""
+        refused = []
         for position, batch in enumerate(batches):
             if not (may_go_on() and self._lease.is_held):
-                return
+                return []
             try:
                 self._send(channel, batch)
             except UndeliveredError as error:
                 if error.unreachable:
                     self._settle([row for rest in batches[position:] for row in rest], str(error))
-                    return
-                self._settle(batch, str(error))
+                    break
+                if isinstance(channel, Webhook):  # at once, since later news may overtake it
+                    self._settle(batch, str(error))
+                else:
+                    refused.append((batch, str(error)))
             else:
                 self._settle(batch, None)
+                self._has_sent = True
+        return refused
 
-    def _send(self, channel: Webhook | Messenger, batch: list[Row[Any]]) -> None:
+    def _send(self, channel: Webhook | Messenger, batch: _Batch) -> None:
         """Send one batch. A fault in it holds up neither the next, nor another destination."""
         try:
             if not batch[0].day:
@@ -145,3 +174,11 @@ class _Round:
             outbox.c.notice_id.in_(earlier.where(notices.c.id < sent.id)),
         )
         connection.execute(waiting.values(next_at=None, error=_OVERTAKEN))
+
+
+def _halves(batch: _Batch) -> list[_Batch]:
+    """A message's alerts as two messages, or nothing if it holds only one."""
+    alerts = by_alert(batch)
+    middle = len(alerts) // 2
+    parts = (alerts[:middle], alerts[middle:]) if middle else ()
+    return [[row for same_alert in part for row in same_alert] for part in parts]

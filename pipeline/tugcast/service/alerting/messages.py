@@ -10,6 +10,9 @@ from tugcast.service.alerting.wording import GRAVE, headline
 from tugcast.service.daily import order_for
 from tugcast.service.served_port import ServedPort
 
+# Room for what a service adds around a title.
+_MARKUP = 20
+
 
 def send_notices(served: ServedPort, channel: Webhook | Messenger, told: Sequence[Any]) -> None:
     """Send notices: one post each to a webhook, or all in one letter.
@@ -21,6 +24,34 @@ def send_notices(served: ServedPort, channel: Webhook | Messenger, told: Sequenc
             channel.post(f"msg_{notice.uid}", _payload(served, notice))
     else:
         channel.send(*_letter(served, told))
+
+
+def into_letters(served: ServedPort, channel: Messenger, told: Sequence[Any]) -> list[list[Any]]:
+    """Notices grouped into as few messages as the channel's limit allows, the gravest first.
+
+    All the notices of one alert stay together, so that only its last word is sent.
+    """
+    letters: list[list[Any]] = []
+    for same_alert in by_alert(told):
+        joined = [*letters[-1], *same_alert] if letters else []
+        if joined and (
+            channel.limit is None
+            or len("\r\n".join(_letter(served, joined))) + _MARKUP <= channel.limit
+        ):
+            letters[-1] = joined
+        else:
+            letters.append(same_alert)
+    return letters
+
+
+def by_alert(told: Sequence[Any]) -> list[list[Any]]:
+    """The notices of each alert in their order, with the alerts ranked by their last word."""
+    groups: dict[int | None, list[Any]] = {}
+    for notice in told:
+        groups.setdefault(notice.alert_id, []).append(notice)
+    return sorted(
+        groups.values(), key=lambda same: (same[-1].event == "cleared", same[-1].kind not in GRAVE)
+    )
 
 
 def send_report(served: ServedPort, channel: Messenger, day: date, run_id: int | None) -> None:
@@ -62,12 +93,11 @@ def _payload(served: ServedPort, notice: Any) -> dict[str, Any]:
 
 def _letter(served: ServedPort, told: Sequence[Any]) -> tuple[str, str]:
     """The title and body of a letter with the last notice of each alert, gravest first."""
-    last = {notice.alert_id: notice for notice in told}.values()
-    ranked = sorted(last, key=lambda n: (n.event == "cleared", n.kind not in GRAVE))
+    ranked = [same_alert[-1] for same_alert in by_alert(told)]
     general, zone = served.settings.port, served.zone
     more = f" (and {len(ranked) - 1} more)" if len(ranked) > 1 else ""
     parts = [f"{headline(notice, zone)}\n{notice.message}" for notice in ranked]
-    as_of = f"Estimates as of {told[-1].made_at.astimezone(zone):%a %d %b %H:%M %Z}."
+    as_of = f"Estimates as of {max(n.made_at for n in told).astimezone(zone):%a %d %b %H:%M %Z}."
     synthetic = "Synthetic data: order no tugs from it." if general.synthetic else None
     body = filter(None, (synthetic, *parts, _link(served), f"{as_of} {DISCLAIMER}"))
     return f"{general.name}: {headline(ranked[0], zone)}{more}", "\n\n".join(body)

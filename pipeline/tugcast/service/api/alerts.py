@@ -88,13 +88,16 @@ def get_cap_feed(request: Request, asked: Viewing, token: FeedToken = None) -> R
     with served.database.read() as connection:
         rows = connection.execute(query.order_by(notices.c.id.desc())).all()
 
-    def address(notice_id: int) -> str:
-        url = request.url_for("get_cap_message", port=served.id, message=notice_id)
-        if public := served.settings.service.address:
-            url = URL(public.rstrip("/") + url.path)
+    def public(url: URL) -> str:
+        if base := served.settings.service.address:
+            url = URL(base.rstrip("/") + url.path)
         return f"{url}?{urlencode({'token': token})}" if token else str(url)
 
-    return Response(cap_feed(served, rows, address, now()), media_type="application/atom+xml")
+    def address(notice_id: int) -> str:
+        return public(request.url_for("get_cap_message", port=served.id, message=notice_id))
+
+    feed = cap_feed(served, rows, public(request.url.replace(query="")), address, now())
+    return Response(feed, media_type="application/atom+xml")
 
 
 @router.get("/cap/{message}.xml", **_gives("application/cap+xml"))

@@ -65,6 +65,10 @@ class RequestChecks:
         if scope["type"] != "http":
             await self._app(scope, receive, send)
             return
+        # Monitors and feed readers ask with HEAD, which FastAPI's routes for GET do not take. The
+        # server keeps its own scope, and so still leaves out the body.
+        method = scope["method"]
+        scope = {**scope, "method": "GET"} if method == "HEAD" else scope
         request, path, started_s = Request(scope), scope["path"], time.perf_counter()
         takes_files = path.endswith("/uploads") or "/calculators/" in path
         most, received, status = MAX_BYTES + _BODY_BYTES if takes_files else _BODY_BYTES, 0, 500
@@ -95,7 +99,7 @@ class RequestChecks:
             self._count(getattr(scope.get("route"), "path", "none"), status, seconds)
             routine = status < 400 and request.method in SAFE_METHODS
             # The query is left out, since a feed's holds its token.
-            fields = {"method": request.method, "path": path[:200], "status": status}
+            fields = {"method": method, "path": path[:200], "status": status}
             who = scope.get("state", {}).get("who")
             log(
                 "request",
