@@ -31,8 +31,9 @@ def test_the_order_in_steady_weather(port):
     assert movement["aft"]["required_pull_t"] == pytest.approx(1.2 * 125.929, abs=0.3)
     # Aft, 151.1 t is beyond the two strongest. Fore takes two and one for a reversal: less its
     # 22.1 t of inertia, the case's fore force passes -20 t at 156 s and +20 t at 263 s.
+    # In the order's wind, the stern reverses too.
     assert (movement["fore"]["tug_count"], movement["aft"]["tug_count"]) == (3, 3)
-    assert (movement["fore"]["reversal"], movement["aft"]["reversal"]) == (True, False)
+    assert (movement["fore"]["reversal"], movement["aft"]["reversal"]) == (True, True)
     assert sorted(movement["fore"]["tugs"] + movement["aft"]["tugs"]) == list("ABCDEF")
     weather = ("wind_kn", "design_wind_kn", "wind_from_deg", "current_kn", "current_to_deg")
     assert [movement[key] for key in weather] == [19.8, 25, 30, 0.5, 180]
@@ -100,7 +101,7 @@ def test_an_open_direction_is_the_easier_if_both_end_on_one_heading(port):
     open_, *fixed = either_and_each_way(port, 180)
     assert [len(m["options"]) for m in (open_, *fixed)] == [2, 1, 1]
     assert sum(peaks(fixed[0])) != pytest.approx(sum(peaks(fixed[1])), abs=2)
-    expected = min(fixed, key=lambda m: (m["options"][0]["tug_count"], sum(peaks(m))))
+    expected = min(fixed, key=lambda m: (m["status"], m["options"][0]["tug_count"], sum(peaks(m))))
     assert (open_["direction"], peaks(open_)) == (expected["direction"], peaks(expected))
 
 
@@ -138,9 +139,9 @@ def test_weather_is_taken_at_each_steps_own_time(port):
     """A squall at 06:15 is missed by the start of a 06:00 swing, but not by its middle."""
     becalm(port)
     hours = np.arange(0, 14, 1 / 12)
-    port.wind(by_time(np.where(np.isclose(hours, 6.25), towards(45, 20), BREATH)), hours=hours)
+    port.wind(by_time(np.where(np.isclose(hours, 6.25), towards(55, 20), BREATH)), hours=hours)
     movement = port.movement()
-    assert 40 < movement["wind_kn"] <= 45
+    assert 49 < movement["wind_kn"] <= 55
     assert spans(movement, "status") == [
         ("00:00", "adequate"),
         ("06:00", "inadequate"),

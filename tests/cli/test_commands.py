@@ -38,13 +38,17 @@ def test_levant_is_assessed_for_the_whole_week(levant):
     pulls = {"Atlas": 80, "Boreas": 70, "Castor": 70, "Delphin": 60, "Eos": 45}
     assert list(levant) == [f"L{number}" for number in range(1, 9)]
     for movement in levant.values():
-        assert {movement["status"], *(w["status"] for w in movement["windows"])} == {"adequate"}
+        assert movement["status"] == "adequate"
+        assert all(
+            w["status"] == "adequate" or "held for" in w["reason"] for w in movement["windows"]
+        )
         assert movement["windows"][0]["start"] == "2006-07-12T21:00:00+03:00"
         assert movement["windows"][-1]["end"] == "2006-07-19T21:10:00+03:00"
         assert "nearest wet cell" in said(movement)
         for end in (movement["fore"], movement["aft"]):
             assert len(end["tugs"]) == end["tug_count"]
-            assert max(sum(pulls[tug] for tug in end["tugs"]), 1.9) >= end["required_pull_t"]
+            assert max(sum(pulls[tug] for tug in end["tugs"]), 1.9) >= end["advised_pull_t"]
+            assert end["advised_pull_t"] >= end["required_pull_t"]
     assert "Estimated from type" in said(levant["L7"])
     assert "Estimated from type" not in said(levant["L1"])
 
@@ -96,7 +100,7 @@ def test_the_demo_week_has_a_gale_whenever_it_starts(tmp_path, now):
     assert causes >= {None, "weather", "depth", "other_job"}
     alerts = {alert["kind"] for alert in result["alerts"]}
     assert alerts >= {"inadequate", "placed_order", "guideline", "basin_clash"}
-    assert result["guideline"]["saved"]["cost"] > 0
+    assert result["guideline"]["movements"] > 20
 
 
 @pytest.mark.parametrize("command", [("init",), ("demo", "--dir")])

@@ -150,7 +150,8 @@ def test_hired_and_laid_up_tugs_do_not_count(hindcast, port):
     answer = hindcast().json
     assert [tug["name"] for tug in answer["tugs"]] == ["A", "B"]
     assert answer["ships"][0]["hours"]["cannot_swing"] == 24
-    assert len(answer["assumptions"]) == 2
+    assert len(answer["assumptions"]) == 3
+    assert "no allowance is made for a forecast's error" in answer["assumptions"][2]
 
 
 @pytest.mark.parametrize(

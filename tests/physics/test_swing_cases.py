@@ -97,7 +97,7 @@ def test_engine_takes_surge(tugcast, tmp_path):
     case = edited(
         tmp_path, "thruster-and-gust", (r"\[method]", "[method]\nengine_takes_surge=true")
     )
-    assert tugcast("swing", case, "--json").json["aft_peak_t"] == pytest.approx(60.336, abs=0.05)
+    assert tugcast("swing", case, "--json").json["aft_peak_t"] == pytest.approx(60.035, abs=0.05)
 
 
 @pytest.mark.parametrize(("gust_kn", "design_kn"), [(30, 22 * 1.26), (40, 40 * 0.88)])

@@ -106,12 +106,12 @@ def test_the_cheapest_tugs_go_and_one_of_unknown_cost_is_not_free(port):
 
 def test_a_new_forecast_keeps_the_tugs_while_they_will_do(port):
     port.write("tugs.csv", "name,bollard_pull_t\nA,95\nB,90\nC,60\nD,58\n")
-    port.wind(towards(12, 270))
+    port.wind(towards(7, 270))
     windy = tugs(port.movement())
-    port.wind(BREATH)
+    port.wind(towards(0.01, 270))
     run = port.run()
     assert tugs(run["movements"][0]) == windy
-    assert [change["kind"] for change in run["changes"]] == ["pull"]
+    assert run["changes"] == []
     afresh = run_cycle(port.file, at=START, out=port.folder / "other").result["movements"][0]
     assert tugs(afresh) == ["C", "D"] != windy
 
@@ -312,7 +312,8 @@ def test_a_tug_with_only_its_power_gets_a_low_estimate(port):
         ("A,,", False, "not enough, 53.1 t short."),
         ("A D,,", False, "not enough, 23.1 t short."),
         (",A & B,", False, "not enough, 53.1 t short."),
-        (",A,C", True, "enough."),
+        (",A,B", True, "enough."),
+        (",A,C", True, "enough for the forecast, but 1.9 t short of the advice."),
         ("2,,", True, "Ordered 2 tugs: enough. That takes them to be B and C."),
         ("1,,", False, "not enough, 53.1 t short."),
         ("2,1,1", True, "Ordered 2 tugs: enough."),

@@ -97,7 +97,7 @@ def test_with_the_berth_unknown_windows_cover_every_swing_that_it_could_be(port)
 )
 def test_marginal_is_enough_now_but_not_in_a_slightly_worse_wind(port, from_deg, more, words):
     port.add_vessel_columns(windage_centre_x_m=0)
-    port.add("[method]\nreversal_t = 500\nmax_tugs_per_end = 1\n[order]")
+    port.add("[method]\nreversal_t = 500\nmax_tugs_per_end = 1\n[order]\ncover = 'forecast'")
     port.add("marginal_wind_kn = 0" if "backed" in words else "marginal_wind_deg = 0")
     port.wind(towards(12, from_deg + 180))
     now_t, worse_t = (max(pull_t for pull_t, _ in alone(*wind)) for wind in ((12, from_deg), more))
@@ -244,7 +244,7 @@ def test_a_nearby_time_that_saves_a_tug(port):
 
 
 def test_no_way_out_is_sooner_than_the_tugs_can_get_there(port):
-    port.wind(by_time([towards(45 if hour > 5 else 0.1, 210) for hour in range(15)]))
+    port.wind(by_time([towards(55 if hour > 5 else 0.1, 210) for hour in range(15)]))
     assert "earlier" in ways(port.movement())
     (movement,) = run_cycle(port.file, at=START + timedelta(hours=4, minutes=55)).result[
         "movements"
@@ -274,6 +274,7 @@ swings = false
 def test_the_saving_against_the_guideline(port):
     """The specification's 60 t azimuth tug burns 109.3 kg/h, for 350 kg/h of CO2."""
     port.write("tugs.csv", "name,BP,drive\n" + "".join(f"{n},60,ASD\n" for n in "ABCDE"))
+    port.add("[order]\nallowance_kn = 2")
     port.add(f'{GUIDELINE}[fleet]\ncost_per_job = 500\ncost_per_hour = 1200\ncurrency = "EUR"')
     run = port.run()
     answer, hours = run["movements"][0]["guideline"], 70.5 / 60

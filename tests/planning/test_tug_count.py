@@ -10,7 +10,7 @@ import pytest
 from tugcast.planning.fleet.jobs import NOWHERE, Job, JobNeed
 from tugcast.planning.fleet.plan import plan_fleet
 from tugcast.planning.needs.end_pulls import EndPulls
-from tugcast.planning.needs.tug_count import Pool
+from tugcast.planning.needs.tug_count import NO_FLOOR, Pool
 from tugcast.port.settings.port_file import MethodSettings
 
 
@@ -53,30 +53,34 @@ def test_counts_against_brute_force(seed):
 
 
 @pytest.mark.parametrize(
-    ("required", "method", "expected"),
+    ("required", "floor", "expected"),
     [
         ((1.9, 2.0), {}, (0, 1, True, 0)),
         ((70.0, 80.0), {}, (1, 1, True, 0)),
         ((80.0, 70.1), {}, (1, 2, True, 0)),
-        ((0, 0), {"min_tugs": 1}, (0, 1, True, 0)),
-        ((0, 0), {"min_tugs": 2}, (1, 1, True, 0)),
-        ((100, 0), {"min_tugs": 3}, (2, 1, True, 0)),
-        ((0, 0), {"min_tugs": 4}, (2, 2, False, 0)),
+        ((0, 0), {"tugs": 1}, (0, 1, True, 0)),
+        ((0, 0), {"tugs": 2}, (1, 1, True, 0)),
+        ((100, 0), {"tugs": 3}, (2, 1, True, 0)),
+        ((0, 0), {"tugs": 4}, (2, 2, False, 0)),
+        ((0, 0), {"total_t": 150}, (1, 1, True, 0)),
+        ((0, 0), {"total_t": 151}, (1, 2, True, 0)),
+        ((0, 0), {"total_t": 181}, (2, 2, False, 0)),
         # All three go aft, then 60 t tugs, the fleet's mean: one more aft and two fore.
         ((100, 200), {}, (2, 4, False, 120)),
         # The fleet has 180 t, but it splits no better than 80 and 100.
         ((90, 90), {}, (2, 2, False, 10)),
     ],
 )
-def test_counts_and_shortfalls(required, method, expected):
-    pool = Pool(np.array([[80.0, 70, 30]]), None, MethodSettings(**method))
+def test_counts_and_shortfalls(required, floor, expected):
+    pool = Pool(np.array([[80.0, 70, 30]]), None, MethodSettings())
     pulls = EndPulls(np.array([required], dtype=float), np.zeros((1, 2), dtype=bool))
-    counts = pool.would_take(pulls)
+    counts = pool.would_take(pulls, replace(NO_FLOOR, **floor))
     found = (counts.fore[0], counts.aft[0], counts.enough[0], round(pool.short_t(pulls)[0], 3))
     assert found == expected
 
 
 def random_jobs(seed, tugs=5, jobs=4, span=200):
+    """With a third of the seeds, more is advised than each need, and some have a least total."""
     rng = np.random.default_rng(seed)
     rated = -np.sort(-rng.choice([30.0, 45, 60, 70, 80], tugs))
     cost, transit = rng.integers(0, 9, tugs) * (seed % 2), rng.choice([0, 0, 30], tugs)
@@ -88,10 +92,17 @@ def random_jobs(seed, tugs=5, jobs=4, span=200):
             tuple(pulls), tuple((rng.random(2) < 0.12).tolist()), int(rng.choice([0, 0, 3]))
         )
 
+    def with_advice(needs):
+        if seed % 3:
+            return needs
+        needs = [replace(each, total_t=float(rng.choice([0, 0, 110]))) for each in needs]
+        advised = [replace(n, pull_t=tuple(n.pull_t + rng.uniform(0, 30, 2))) for n in needs]
+        return advised + [replace(each, below_advice=True) for each in needs]
+
     return [
         Job(
             priority=int(rng.choice([1, 5, 5])),
-            needs=[need() for _ in range(rng.integers(1, 3))],
+            needs=with_advice([need() for _ in range(rng.integers(1, 3))]),
             most_per_end=2,
             able=rng.random(tugs) < 0.9,
             rated_t=rated,
@@ -108,12 +119,16 @@ def random_jobs(seed, tugs=5, jobs=4, span=200):
 
 
 @cache
-def possible_teams(job):
+def possible_teams(job, as_advised=False):
     able = np.flatnonzero(job.able)
     return {
         frozenset(able[list(team)].tolist())
         for need in job.needs
-        for team in placings(job.pulls_t[able], need.pull_t, need.reversal, 2, need.least)
+        if not (as_advised and need.below_advice)
+        for team in placings(
+            job.pulls_t[able], need.pull_t, need.reversal, job.most_per_end, need.least
+        )
+        if job.pulls_t[able[list(team)]].sum() >= need.total_t
     }
 
 
@@ -125,10 +140,13 @@ def is_in_two_places(jobs, teams):
     )
 
 
-def merit(jobs, teams):
+def merit(jobs, teams, advised=None):
     served = [(job, list(team)) for job, team in zip(jobs, teams, strict=True) if team is not None]
+    if advised is None:
+        advised = [job for job, team in served if frozenset(team) in possible_teams(job, True)]
     return (
         *(-sum(job.priority == priority for job, _ in served) for priority in (1, 5)),
+        *(-sum(job.priority == priority for job in advised) for priority in (1, 5)),
         sum(len(team) for _, team in served),
         sum(job.cost[team].sum() for job, team in served),
         sum(job.hired[team].sum() for job, team in served),
@@ -152,6 +170,7 @@ def checked(jobs, plan):
             assert job.able[team.tugs].all()
             assert len(set(team.tugs)) == len(team.tugs) >= need.least
             assert sum(job.rated_t[team.tugs] >= need.each_t) >= need.strong
+            assert job.pulls_t[team.tugs].sum() >= need.total_t
             for end, need_t, extra in zip(
                 (team.fore, team.aft), need.pull_t, need.reversal, strict=True
             ):
@@ -222,6 +241,11 @@ def test_search_and_solver_agree_on_a_fleet_too_large_to_try_in_full(seed, monke
         return merit(
             jobs,
             [t and {n for n in t if not j.placed[n]} for j, t in zip(jobs, teams, strict=True)],
+            [
+                j
+                for j, t in zip(jobs, plan.teams, strict=True)
+                if t and not j.needs[t.need].below_advice
+            ],
         )
 
     searched = paid_for(plan_fleet(jobs, 60))

@@ -12,8 +12,8 @@ from support.served import BREEZE, GALE
 from support.stepped import API
 from tugcast.service.store import tables
 
-# The fleet of six is enough up to 23 kn, so within 3 kn of that the swing is marginal.
-MARGINAL, INADEQUATE = towards(22, 210), towards(24, 210)
+# The fleet of six is enough up to 24 kn, so near that the swing is marginal.
+MARGINAL, INADEQUATE = towards(22, 210), towards(26, 210)
 CAP = {"cap": "urn:oasis:names:tc:emergency:cap:1.2", "atom": "http://www.w3.org/2005/Atom"}
 
 
@@ -47,7 +47,7 @@ def test_an_alert_says_what_when_how_short_and_the_way_out(service):
     (alert,), movement = service.alerts(), service.movement()
     assert alert["time"] == "2030-06-01T06:00:00Z"
     assert alert["message"].startswith("B1 Meridian Star: ")
-    assert f"Short by {movement['shortfall']['pull_t']} t and 1 tug." in alert["message"]
+    assert f"Short by {movement['shortfall']['pull_t']} t and 3 tugs." in alert["message"]
     assert movement["ways_out"][0]["text"] in alert["message"]
 
 

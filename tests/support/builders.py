@@ -19,7 +19,7 @@ VESSELS = """\
 name,type,loa_m,lpp_m,beam_m,draft_m,displacement_t,lateral_windage_m2,frontal_windage_m2
 Meridian Star,container,366,350,48.2,13.5,155000,12500,2100
 """
-TUGS = "name,bollard_pull_t\nA,80\nB,70\nC,70\nD,60\nE,45\nF,30\n"
+TUGS = "name,bollard_pull_t\nA,100\nB,95\nC,80\nD,70\nE,45\nF,30\n"
 BOOKING_HEADER = "id,vessel,time,basin,start_heading_deg,angle_deg,direction"
 GOOD_BOOKING = "B1,Meridian Star,2030-06-01 06:00,main,0,180,starboard"
 PORT = """\

@@ -28,7 +28,7 @@ from tugcast.units import DAY_S, HOUR_S
 
 _STATES = {
     Grade.ENOUGH: State.ADEQUATE,
-    Grade.MARGINAL: State.MARGINAL,
+    Grade.NO_RESERVE: State.MARGINAL,
     Grade.TUGS_AWAY: State.OFF_DUTY,
     Grade.WEATHER: State.WEATHER,
     Grade.TOO_SHALLOW: State.DEPTH,
@@ -131,7 +131,7 @@ def _swing(
         hours["state"] = best(Grader(rated_t, swl_t, settings, Access(on_duty, on_duty)))
     stronger_t = np.append(rated_t, setup.extra_tug_t)
     hours["state_with_extra_tug"] = best(Grader(stronger_t, swl_t, settings, Access(more, more)))
-    hours["fleet_can"] = grade <= Grade.MARGINAL
+    hours["fleet_can"] = grade <= Grade.BELOW_ADVICE
     by_way: dict[str, Sequence[Ints | Floats]] = {
         "tugs": [each.tugs.total for each in graded_needs],
         "guideline": [_compare(e.need, e.tugs.total, e.tugs.enough, whole) for e in graded_needs],

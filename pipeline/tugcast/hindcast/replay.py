@@ -39,17 +39,17 @@ class Replayed:
 
 
 def replay(
-    setup: HindcastSetup, period: Period, out: Path, workers: Workers, progress: Progress
+    plan: HindcastSetup, period: Period, out: Path, workers: Workers, progress: Progress
 ) -> Replayed:
     """Work out each month of the period that is not yet kept in `out`, and publish there."""
     try:
         kept = MonthCache(out)
-        archive = Archive(setup.port, kept.read_spans())
+        archive = Archive(plan.port, kept.read_spans())
         try:
             archive.find_spans(workers, progress)
         finally:
             kept.write_spans(archive.spans)
-        tasks = [MonthTask(setup, month, archive.shelf(month)) for month in period.months()]
+        tasks = [MonthTask(plan, month, archive.shelf(month)) for month in period.months()]
         if not any(task.shelf.marks for task in tasks):
             raise _no_data(archive, [])
         named = {name_of(task): task for task in tasks}
@@ -61,11 +61,11 @@ def replay(
                     raise InputError(f"{kept.folder / name}: it was removed meanwhile. {KEPT}")
                 yield task.period, month
 
-        tally = Tally(len(setup.ship_swings))
+        tally = Tally(len(plan.ship_swings))
         for each in months():
             tally.add(*each)
         sha256 = hashlib.sha256("".join(named).encode()).hexdigest()
-        summary = summarise(setup, period, archive, tally, sha256)
+        summary = summarise(plan, period, archive, tally, sha256)
         if not summary.assessed:
             raise _no_data(archive, [*tally.problems, *tally.doubts])
         folder = _publish(summary, period, months(), out)

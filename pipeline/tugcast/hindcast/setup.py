@@ -16,6 +16,12 @@ from tugcast.port.records import Tug
 from tugcast.port.settings.port_file import PortSettings
 from tugcast.port.settings.service import ServiceSettings
 
+_FOR_KNOWN_WEATHER = {"guideline_is_floor": False, "cover": "forecast"}
+_NO_ALLOWANCE = (
+    "The weather is known, so no allowance is made for a forecast's error, and no minimum applies "
+    "but the port's own. A daily order will often have more tugs."
+)
+
 
 @dataclass(frozen=True)
 class HindcastSetup:
@@ -57,6 +63,7 @@ def set_up_hindcast(port_file: Path, choices: Choices) -> HindcastSetup:
     )
     fleet = fleet_tugs(tugs, settings.fleet)
     notes += filter(None, (tug.estimate for tug in fleet))
+    notes.append(_NO_ALLOWANCE)
     if len(settings.forecast) < len(files.settings.forecast):
         notes.append("Forecasts from a provider are not used: it keeps no archive.")
     if files.settings.order.guideline_is_floor:
@@ -103,7 +110,7 @@ def _for_archives(path: Path, settings: PortSettings, ship_swings: list[ShipSwin
         update={
             "forecast": tuple(entries),
             "basin": tuple(basins),
-            "order": settings.order.model_copy(update={"guideline_is_floor": False}),
+            "order": settings.order.model_copy(update=_FOR_KNOWN_WEATHER),
             "service": ServiceSettings(),
             "destination": (),
             "outage": (),

@@ -87,6 +87,19 @@ class Forecast:
                 assumptions += assumed
         return Sample(values, supplier, assumptions, gusts)
 
+    def lead_s(self, quantity: Quantity, probe: Probe, sample: Sample) -> Floats:
+        """How far ahead each start's last step is forecast, shaped (start,).
+
+        It counts from the model's run where the file gives that, and else from `at_s`.
+        """
+        times_s, supplier = probe.times_s[:, -1], sample.supplier[:, -1]
+        runs_s = np.full(times_s.size, np.nan)
+        for index, loaded in enumerate(self.sources):
+            if (own := supplier == index).any():
+                runs_s[own] = loaded.series[quantity].model_run_s(times_s[own])
+        unstated_s = times_s if self.at_s is None else self.at_s
+        return np.asarray(times_s - np.where(np.isnan(runs_s), unstated_s, runs_s))
+
     def explain(self, quantity: Quantity, probe: Probe, sample: Sample, start: int) -> list[str]:
         """Why one start lacks a value, source by source; nothing if it has them all."""
         lacking = np.flatnonzero(sample.supplier[start] == _NO_SOURCE)[:1]

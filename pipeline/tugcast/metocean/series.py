@@ -84,6 +84,14 @@ class Series:
         else:
             holes = np.diff(times_s) > source.longest_step_s(quantity)
         self.timeline = Timeline(times_s, holes)
+        self._model_runs_s = np.full(times_s.size, np.nan)
+        for patch in current:
+            if patch.issued_s is not None:
+                self._model_runs_s[np.searchsorted(times_s, patch.times_s)] = patch.issued_s
+
+    def model_run_s(self, times_s: Floats) -> Floats:
+        """The model run that gives each of these times. NaN where its file does not say."""
+        return np.asarray(self._model_runs_s[self.timeline.bracket(times_s)[0]])
 
     def _field(self, patches: Sequence[Patch]) -> Field:
         values = np.concatenate([patch.values for patch in patches], axis=1)

@@ -13,6 +13,7 @@ from tugcast.planning.assessment.assess import listed_fields
 from tugcast.planning.fleet.tugs import fleet_tugs
 from tugcast.planning.forecast_sources import ForecastSources
 from tugcast.planning.horizon import Horizon
+from tugcast.planning.needs.advice import advice_basis
 from tugcast.planning.needs.caveats import basis
 from tugcast.planning.needs.weather import basin_assumptions, needed_quantities, read_forecasts
 from tugcast.planning.results import Listed, local_time
@@ -34,7 +35,7 @@ def check_port(port: Port, at_s: float, out: Path | None) -> dict[str, Any]:
         "port": port.settings.port.name,
         "timezone": port.settings.port.timezone,
         "at": local_time(at_s, port.zone).isoformat(),
-        "basis": basis(port.settings.method),
+        "basis": f"{basis(port.settings.method)} {advice_basis(port.settings.order)}",
         "vessels": [vessel.model_dump(mode="json", exclude_none=True) for vessel in port.vessels],
         "tugs": [
             tug.listed.model_dump()

@@ -72,6 +72,8 @@ class EndOrder(Result):
     named_pull_t: float | None = None
     reversal: bool
     peak: Peak
+    advised_pull_t: float | None = None
+    mean_wind_pull_t: float | None = None
 
 
 class Option(Result):
@@ -99,6 +101,7 @@ class Window(Result):
     aft_pull_t: float | None
     sources: dict[str, list[str]] = {}
     free_tugs: int | None = None
+    advised_pull_t: float | None = None
 
 
 class Shortfall(Result):
@@ -186,6 +189,7 @@ class PlacedCheck(Result):
     spare_tugs: int | None = None
     wind_limit: WindLimit | None = None
     enough_share: float | None = None
+    meets_advice: bool | None = None
 
 
 class Escort(Result):
@@ -254,6 +258,9 @@ class Movement(Listed):
     guideline: GuidelineAnswer | None = None
     placed: PlacedCheck | None = None
     escort: Escort | None = None
+    advised_wind_kn: float | None = None
+    advice_shortfall: Shortfall | None = None
+    short_in: Literal["gusts", "mean_wind"] | None = None
     windows: list[Window] = []
 
     @property

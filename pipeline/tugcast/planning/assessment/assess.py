@@ -9,12 +9,11 @@ import numpy as np
 from tugcast.arrays import Floats, Ints
 from tugcast.planning.assessment.assignment import Assignment
 from tugcast.planning.assessment.escort import escort
-from tugcast.planning.assessment.placed_check import PlacedChecker, unchecked
-from tugcast.planning.assessment.reasons import NOT_IN_GUIDELINE, Explainer
-from tugcast.planning.assessment.savings import compare
-from tugcast.planning.assessment.ways_out import Basins, WaysOut, shortfall
-from tugcast.planning.assessment.weather_fields import assumptions, end_peaks, weather_fields
-from tugcast.planning.assessment.wind_limit import wind_limit
+from tugcast.planning.assessment.order_fields import BookedOrder
+from tugcast.planning.assessment.placed_check import unchecked
+from tugcast.planning.assessment.reasons import Explainer
+from tugcast.planning.assessment.ways_out import Basins, WaysOut
+from tugcast.planning.assessment.weather_fields import assumptions, weather_fields
 from tugcast.planning.assessment.windows import merge_windows
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.horizon import Horizon
@@ -24,8 +23,6 @@ from tugcast.planning.needs.start_times import AtBookedTime
 from tugcast.planning.needs.swung_movement import SwungMovement
 from tugcast.planning.results import (
     Cause,
-    EndOrder,
-    Ensemble,
     Movement,
     Option,
     Status,
@@ -33,7 +30,6 @@ from tugcast.planning.results import (
 )
 from tugcast.port.bookings.booked import ListedFacts, UnusableMovement
 from tugcast.port.loading import Port
-from tugcast.wording import tugs_text
 
 _NOT_CHECKED = "not checked, as no pull could be worked out."
 
@@ -174,9 +170,11 @@ class _Assessor:
         easiest = [_easiest(option) for option in options]
         at_best = [option[[n]] for option, n in zip(options, easiest, strict=True)]
         number = int(choose_directions(at_best)[0])
+        candidate = self._context.assignment.candidates[swung.slot.id]
         if self._team:
-            candidate = self._context.assignment.candidates[swung.slot.id]
-            number = swung.at_booked_time.index(candidate.ways[self._team.need])
+            number = [way.need for way in swung.at_booked_time].index(
+                candidate.needs[self._team.need]
+            )
         way, best = swung.at_booked_time[number], at_best[number]
         grade, start = Grade(best.grade[0]), swung.day.start + easiest[number]
         counts = int(best.tugs.fore[0]), int(best.tugs.aft[0])
@@ -189,24 +187,24 @@ class _Assessor:
             "options": [_option(option) for option in at_best],
             "assumptions": assumptions(swung, way, None),
         }
-        if grade.has_forces:
-            facts |= self._order(way, grade, start, counts, facts["wind_from_deg"] or 0.0)
-        if lacks := facts.get("shortfall"):
-            pull = f"{lacks.pull_t:.1f} t and " * bool(lacks.pull_t)
-            reason += f" Short by {pull}{tugs_text(lacks.tugs)}."
         facts |= {"status": grade.status, "cause": grade.cause, "reason": reason}
+        if grade.has_forces:
+            order = BookedOrder(
+                swung, way, grade, start, counts, candidate, self._team, self._grader, self._roster
+            )
+            facts |= order.fields(reason, facts["wind_from_deg"] or 0.0)
 
         worst = int(options[number].grade.argmax())
         if way.shallow is not None:
             grade, start = Grade.TOO_SHALLOW, way.shallow
             facts |= {"status": Status.INADEQUATE, "cause": Cause.DEPTH}
             shallow = self._explainer.reason(grade, swung.needs[number], start, counts)
-            facts["reason"] = f"For part of the day: {shallow} Otherwise: {reason}"
+            facts["reason"] = f"For part of the day: {shallow} Otherwise: {facts['reason']}"
         elif grade.is_served and options[number].grade[worst] > grade:
             at_times, start = Grade(options[number].grade[worst]), swung.day.start + worst
             facts |= {"status": Status.MARGINAL, "cause": at_times.cause}
             partly = self._explainer.reason(at_times, way.need, start, counts)
-            grade, facts["reason"] = Grade.MARGINAL, f"For part of the day: {partly}"
+            grade, facts["reason"] = Grade.NO_RESERVE, f"For part of the day: {partly}"
         if grade is not Grade.NO_FORECAST:
             context = self._context
             facts["ways_out"] = WaysOut(
@@ -219,63 +217,6 @@ class _Assessor:
                 context.basins,
                 context.port.zone,
             ).find(grade, way.need, sum(counts))
-        return facts
-
-    def _order(
-        self, way: AtBookedTime, grade: Grade, start: int, counts: tuple[int, int], from_deg: float
-    ) -> dict[str, Any]:
-        swung, team, roster, pulls = self._swung, self._team, self._roster, way.need.pulls
-        candidate = self._context.assignment.candidates[swung.slot.id]
-        named = (list(team.fore), list(team.aft)) if team else ([], [])
-        ends_t = [candidate.job.pulls_t[tugs].tolist() for tugs in named]
-        peaks = end_peaks(way)
-        facts: dict[str, Any] = {
-            "direction": way.need.direction,
-            "assumptions": assumptions(swung, way, [case for _, case in peaks]),
-            "guideline": compare(swung, way.need, start, team, self._grader, roster),
-        }
-        for end, name in enumerate(("fore", "aft")):
-            facts[name] = EndOrder(
-                required_pull_t=pulls.pull_t[0, end],
-                tug_count=counts[end],
-                tugs=[roster.tugs[n].name for n in named[end]],
-                named_pull_t=round(sum(ends_t[end]), 1) if team else None,
-                reversal=bool(pulls.reversal[0, end]),
-                peak=peaks[end][0],
-            )
-            if not team:  # tugs that give just the pull required
-                working = max(counts[end] - int(pulls.reversal[0, end]), 1)
-                ends_t[end] = [pulls.pull_t[0, end] / working] * counts[end]
-        share = None
-        if grade.is_served:
-            facts["wind_limit"] = wind_limit(swung.booked, way, ends_t, from_deg, self._settings)
-            worse = (
-                self._grader.whole.would_take(each).total[0] for each in way.need.worse.values()
-            )
-            facts["tug_count_if_worse"] = max([sum(counts), *worse])
-            share = way.members.is_met_by(ends_t, self._settings.method.ignore_below_t).mean()
-        elif not self._grader.forbids(way.need)[0]:
-            facts["shortfall"] = shortfall(self._grader, way.need, start, sum(counts))
-        if (members := len(way.members.pull_t)) > 1:
-            facts["ensemble"] = Ensemble(
-                members=members,
-                quantile=self._settings.order.quantile,
-                enough_share=share and round(float(share), 3),
-            )
-        if self._settings.guideline and not facts["guideline"]:
-            facts["assumptions"].append(NOT_IN_GUIDELINE)
-        if grade.is_served:
-            own = roster.own(swung.slot)
-            facts["needs_hire"] = (
-                not own[team.tugs].all() if team else self._grader.needs_hire(way.need, start, own)
-            )
-        if team and (late := roster.late_for(swung.slot, team.tugs)):
-            facts["assumptions"].append(
-                f"{', '.join(late)} should have sailed by now, and is taken to be at hand."
-            )
-        if placed := swung.booked.listed.placed:
-            checker = PlacedChecker(placed, swung, way, candidate, team, self._grader, roster)
-            facts["placed"] = checker.check(from_deg)
         return facts
 
 

@@ -1,36 +1,23 @@
 """From the studied bookings to named tugs, held in the roster."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tugcast.arrays import Flags, Ints
 from tugcast.physics.steps import swing_duration_s
+from tugcast.planning.assessment.candidate import Candidate
 from tugcast.planning.assessment.reasons import obstacles_text
-from tugcast.planning.fleet.jobs import NOWHERE, Job, JobNeed, Team
+from tugcast.planning.fleet.jobs import Team
 from tugcast.planning.fleet.plan import plan_fleet
 from tugcast.planning.fleet.roster import Hold, Roster, Slot
-from tugcast.planning.fleet.teams import MOST_COST
+from tugcast.planning.fleet.slots import ends_of, job_for
 from tugcast.planning.needs.grading import Grader, choose_directions
-from tugcast.planning.needs.need import Grade
-from tugcast.planning.needs.start_times import AtBookedTime
 from tugcast.planning.needs.swung_movement import SwungMovement
 from tugcast.planning.results import Run
 from tugcast.port.bookings.booked import USUAL_PRIORITY, Attendance, ListedFacts
 from tugcast.port.loading import Port
 from tugcast.port.settings.port_file import PortSettings
-from tugcast.units import HOUR_S
-
-_LONG_JOB_S = 6 * HOUR_S
-
-
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """A movement as a job for the fleet plan. `ways` go with the job's needs."""
-
-    job: Job
-    ways: list[AtBookedTime]
 
 
 @dataclass(frozen=True)
@@ -71,7 +58,25 @@ def assign(
         if team:
             teams[slot.id] = team
             roster.hold_for(slot, team.tugs)
+    _share_what_is_left(slots, candidates, teams, roster)
     return Assignment(candidates, teams, plan.optimal, clashes)
+
+
+def _share_what_is_left(
+    slots: Sequence[Slot], candidates: dict[str, Candidate], teams: dict[str, Team], roster: Roster
+) -> None:
+    """Bring each movement that is below its advice as near to it as the idle tugs allow."""
+    improved = True
+    while improved:
+        improved = False
+        for slot in slots:
+            candidate, team = candidates[slot.id], teams.get(slot.id)
+            if team is None or candidate.is_below_advice(team):
+                best = candidate.best_among(roster.access(slot, np.array([slot.start_s])).free[0])
+                if best and (team is None or candidate.lack(best) < candidate.lack(team)):
+                    roster.release(slot, team.tugs if team else ())
+                    roster.hold_for(slot, best.tugs)
+                    teams[slot.id], improved = best, True
 
 
 def _hold_under_way(
@@ -135,69 +140,16 @@ def _unswung(port: Port) -> Iterator[tuple[int, Slot]]:
 def _candidate(
     swung: SwungMovement, settings: PortSettings, roster: Roster, before: Sequence[Sequence[str]]
 ) -> Candidate:
-    booked, slot, method = swung.booked, swung.slot, settings.method
-    grader = Grader(roster.rated_t, booked.vessel.bollard_swl_t, settings)
+    booked, slot, swl_t = swung.booked, swung.slot, swung.booked.vessel.bollard_swl_t
+    grader = Grader(roster.rated_t, swl_t, settings)
     options = [grader.grade(way.need) for way in swung.at_booked_time]
     first = int(choose_directions(options)[0])
-    order = sorted(range(len(options)), key=lambda n: n != first)
-    ways, needs = [], []
-    for number in order:
-        if not (grade := Grade(options[number].grade[0])).is_served:
-            continue
-        ways.append(way := swung.at_booked_time[number])
-        pulls, floor = way.need.pulls, grader.floor(way.need)
-        worse_t = [
-            each.for_tugs_t(method.ignore_below_t)[0] for each in (pulls, *way.need.worse.values())
-        ]
-        needs.append(
-            JobNeed(
-                tuple(worse_t[0].tolist()),
-                tuple(pulls.reversal[0].tolist()),
-                least=max(method.min_tugs, int(floor.tugs[0])),
-                strong=int(floor.tugs[0]) if floor.each_t[0] else 0,
-                each_t=float(floor.each_t[0]),
-                reserve_t=tuple(np.max(worse_t, axis=0).tolist()),
-                marginal=grade is Grade.MARGINAL,
-            )
-        )
     start_s = swung.starts_s[swung.at_booked_time[first].hardest]
     access = roster.access(slot, np.array([start_s]))
-    sails_s, back_s = roster.away_s(slot)
     placed = booked.listed.placed
-    ends = np.full(len(roster.tugs), NOWHERE)
-    for names in (before, (placed.fore.names, placed.aft.names) if placed else ()):
-        for end, tugs in enumerate(names):
-            ends[_among(tugs, roster)] = end
-    job = Job(
-        priority=booked.priority,
-        needs=needs,
-        most_per_end=method.max_tugs_per_end,
+    job = replace(
+        job_for(roster, slot, booked.priority, settings.method.max_tugs_per_end, swl_t),
         able=(access.in_service if booked.latest else access.free)[0],
-        rated_t=roster.rated_t,
-        pulls_t=np.minimum(roster.rated_t, booked.vessel.bollard_swl_t or np.inf),
-        from_s=start_s + sails_s,
-        until_s=start_s + back_s + roster.turnaround_s,
-        cost=_costs(roster, slot),
-        hired=np.array([tug.hired for tug in roster.tugs]),
-        placed=roster.engaged(slot),
-        before=ends,
+        before=ends_of(roster, before, (placed.fore.names, placed.aft.names) if placed else ()),
     )
-    return Candidate(job, ways)
-
-
-def _among(names: Collection[str], roster: Roster) -> Flags:
-    return np.array([tug.name in names for tug in roster.tugs])
-
-
-def _costs(roster: Roster, slot: Slot) -> Ints:
-    """A tug with no cost counts as the dearest, so that it is not taken as free.
-
-    The unit is a power of ten that suits the currency, the same for every job.
-    """
-    sails_s, back_s = roster.away_s(slot)
-    costs = [tug.cost(s) for tug, s in zip(roster.tugs, back_s - sails_s, strict=True)]
-    dearest = max(filter(None, costs), default=0.0)
-    longest = max(tug.cost(_LONG_JOB_S) or 1.0 for tug in roster.tugs)
-    unit = 10 ** np.ceil(np.log10(longest / MOST_COST))
-    known = np.array([dearest if cost is None else cost for cost in costs])
-    return np.asarray(np.rint(known / unit).clip(max=MOST_COST), dtype=np.intp)
+    return Candidate.of(job, [options.pop(first), *options], grader)

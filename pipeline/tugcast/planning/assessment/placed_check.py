@@ -1,18 +1,20 @@
 """Whether the tugs that are already ordered for a movement are still enough."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
-from tugcast.planning.assessment.assignment import Candidate
+from tugcast.planning.assessment.candidate import Candidate
 from tugcast.planning.assessment.reasons import obstacles_text
 from tugcast.planning.assessment.wind_limit import wind_limit
-from tugcast.planning.fleet.jobs import Team
+from tugcast.planning.fleet.jobs import TOLERANCE_T, Team
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.fleet.teams import best_team
-from tugcast.planning.needs.grading import Grader
+from tugcast.planning.needs.end_pulls import EndPulls
+from tugcast.planning.needs.grading import Grader, Target
 from tugcast.planning.needs.start_times import AtBookedTime
 from tugcast.planning.needs.swung_movement import SwungMovement
 from tugcast.planning.results import PlacedCheck
@@ -20,6 +22,16 @@ from tugcast.port.bookings.placed import PlacedOrder
 from tugcast.wording import and_list, tugs_text
 
 Ends = tuple[list[int], list[int]]
+
+
+class _Tried(NamedTuple):
+    way: AtBookedTime
+    ends: Ends
+    assumed: list[int]
+    short_t: float
+    enough: bool
+    short_of_advice_t: float
+    meets_advice: bool
 
 
 def unchecked(placed: PlacedOrder, why: str) -> PlacedCheck:
@@ -50,34 +62,37 @@ class PlacedChecker:
     def check(self, from_deg: float) -> PlacedCheck:
         placed, job, roster = self.placed, self.candidate.job, self.roster
         ignore_t = self.grader.settings.method.ignore_below_t
-        team = self.team or (best_team(job, job.able) if self.swung.booked.latest else None)
-        parts, assumed = self._tugs(team)
+        team = self.team or (
+            self.candidate.best_among(job.able) if self.swung.booked.latest else None
+        )
         ways = [self.way, *(way for way in self.swung.at_booked_time if not way.need.obstacle[0])]
-        short_t, way, ends = min(
+        tried = min(
             (
-                (float(way.need.pulls.short_t(self._pulls_t(ends), ignore_t).sum()), way, ends)
+                self._try(way, ends, assumed)
+                for parts, assumed in map(self._tugs, self._stand_ins(team))
                 for way in ways
                 for ends in self._shares(parts, way)
             ),
-            key=lambda tried: round(tried[0], 3),
+            key=lambda t: (not t.enough, t.short_t, not t.meets_advice, t.short_of_advice_t),
         )
-        tugs, floor = [*ends[0], *ends[1]], self.grader.floor(way.need)
-        least = max(self.grader.settings.method.min_tugs, int(floor.tugs[0]))
-        strong = (roster.rated_t[tugs] >= floor.each_t[0]).sum()
-        allowed = len(tugs) >= least and strong >= floor.tugs[0]
-        enough = short_t < 1e-3 and bool(allowed) and not self.grader.forbids(way.need)[0]
+        way, ends, assumed, short_t, enough = tried[:5]
+        tugs = [*ends[0], *ends[1]]
         spare = max(placed.count - len(team.tugs), 0) if team and enough else None
+        spare = spare if tried.meets_advice else spare and 0
         unknown = [name for part in placed.parts for name in part.unknown]
 
-        grade = "enough" if enough else "not enough for the port's minimum or guideline"
-        if short_t >= 1e-3:
-            grade = f"not enough, {short_t:.1f} t short"
-        grade += f", with {tugs_text(spare)} to spare" if spare else ""
-        grade += f", swinging to {way.need.direction}" * (enough and way is not self.way)
+        verdict = "enough" if enough else "not enough for the port's minimum or guideline"
+        if short_t:
+            verdict = f"not enough, {short_t:.1f} t short"
+        if enough and not tried.meets_advice:
+            by = f"{tried.short_of_advice_t:.1f} t short of" if tried.short_of_advice_t else "under"
+            verdict = f"enough for the forecast, but {by} the advice"
+        verdict += f", with {tugs_text(spare)} to spare" if spare else ""
+        verdict += f", swinging to {way.need.direction}" * (enough and way is not self.way)
         absent = [n for name in placed.names if not job.able[n := roster.index[name]]]
         start_s = self.swung.starts_s[self.way.hardest]
         texts = [
-            f"{_words(placed)}: {grade}.",
+            f"{_words(placed)}: {verdict}.",
             f"That takes them to be {and_list([roster.tugs[n].name for n in assumed])}."
             * bool(assumed),
             f"The list of tugs has no {and_list(unknown)}, so no pull is counted for it."
@@ -97,6 +112,40 @@ class PlacedChecker:
                 self.swung.booked, way, self._pulls_t(ends), from_deg, self.grader.settings
             ),
             enough_share=round(float(served.mean()), 3) if served.size > 1 else None,
+            meets_advice=tried.meets_advice,
+        )
+
+    def _stand_ins(self, team: Team | None) -> list[Team | None]:
+        """The teams that tugs with no name may be. Fewer than advised may still meet the need."""
+        job = self.candidate.job
+        if not (team and job.may_fall_back and self.placed.count < len(team.tugs)):
+            return [team]
+        bare = [replace(need, below_advice=False) for need in job.needs if need.below_advice]
+        free = self.grader.access.free[self.way.hardest]
+        return [team, best_team(replace(job, needs=bare), free) or team]
+
+    def _try(self, way: AtBookedTime, ends: Ends, assumed: list[int]) -> _Tried:
+        ignore_t, ends_t = self.grader.settings.method.ignore_below_t, self._pulls_t(ends)
+        rated_t = self.roster.rated_t[[*ends[0], *ends[1]]]
+
+        def short_t(pulls: EndPulls) -> float:
+            return round(float(pulls.short_t(ends_t, ignore_t).sum()), 3)
+
+        def meets(target: Target) -> bool:
+            floor = target.floor
+            return bool(
+                not short_t(target.pulls)
+                and rated_t.size >= floor.tugs[0]
+                and (rated_t >= floor.each_t[0]).sum() >= floor.strong[0]
+                and sum(map(sum, ends_t)) >= floor.total_t - TOLERANCE_T
+                and not self.grader.forbids(way.need)[0]
+            )
+
+        need = way.need
+        return _Tried(
+            *(way, ends, assumed),
+            *(short_t(need.pulls), meets(self.grader.required(need))),
+            *(short_t(need.advised), meets(self.grader.advised(need))),
         )
 
     def _at_other_times(self, tugs: list[int]) -> str:
@@ -144,7 +193,8 @@ class PlacedChecker:
                 [n for n, at in zip(either, places, strict=True) if at == end] for end in (0, 1)
             )
             shares.append((sorted(fore + next(added))[:most], sorted(aft + next(added))[:most]))
-        need_t, turns = way.need.pulls.pull_t[0], way.need.pulls.reversal[0].tolist()
+        advised = self.grader.advised(way.need).pulls
+        need_t, turns = advised.pull_t[0], advised.reversal[0].tolist()
 
         def in_hand_t(ends: Ends) -> list[float]:
             gives_t = map(self.candidate.job.gives_t, map(tuple, ends), turns)

@@ -6,10 +6,12 @@ import numpy as np
 
 from tugcast.physics.steps import Direction
 from tugcast.planning.fleet.roster import Roster
+from tugcast.planning.needs.end_pulls import EndPulls
 from tugcast.planning.needs.grading import Grader
 from tugcast.planning.needs.need import Grade, Need
 from tugcast.planning.needs.swing_setup import set_up
 from tugcast.planning.needs.swung_movement import SwungMovement
+from tugcast.planning.results import Shortfall
 from tugcast.wording import and_list, tugs_text
 
 NOT_IN_GUIDELINE = "No row of the guideline covers it."
@@ -21,6 +23,22 @@ def obstacles_text(obstacles: dict[str, list[str]]) -> str:
         f"{and_list(names)} {'is' if len(names) == 1 else 'are'} {why}."
         for why, names in obstacles.items()
     )
+
+
+def shortfall_text(lacks: Shortfall) -> str:
+    """Such as '12.5 t and 1 tug'."""
+    pull = [f"{lacks.pull_t:.1f} t"] * bool(lacks.pull_t)
+    return and_list(pull + [tugs_text(lacks.tugs)] * bool(lacks.tugs)) or "a stronger tug"
+
+
+def _ends(pulls: EndPulls, counts: tuple[int, int] | None = None) -> str:
+    words = []
+    for end, name in enumerate(("fore", "aft")):
+        notes = [tugs_text(counts[end])] if counts else []
+        if pulls.reversal[end]:
+            notes.append("1 for a push/pull reversal" if counts else "with a push/pull reversal")
+        words.append(f"{pulls.pull_t[end]:.1f} t {name}" + f" ({', '.join(notes)})" * bool(notes))
+    return " and ".join(words)
 
 
 @dataclass(frozen=True)
@@ -48,27 +66,30 @@ class Explainer:
                 f"{hull.draft_m:g} m needs "
                 f"{hull.draft_m * (1 + method.min_under_keel_fraction):.2f} m."
             )
-        ends = (
-            f"{pull_t:.1f} t {name} ({tugs_text(count)}"
-            + (", 1 for a push/pull reversal)" if reverses else ")")
-            for name, pull_t, count, reverses in zip(
-                ("fore", "aft"),
-                need.pulls.pull_t[at],
-                counts,
-                need.pulls.reversal[at],
-                strict=True,
-            )
-        )
-        way = f"to {need.direction}" if booked.is_free_choice else "either way"
-        texts = [f"Swinging {way} needs {' and '.join(ends)}."]
-        texts.append(self._minimum(need, at, sum(counts), grade))
-        if grade is Grade.MARGINAL:
+        texts = [self._pulls(grade, need, at, counts), self._minimum(need, at, sum(counts), grade)]
+        if grade is Grade.NO_RESERVE:
             texts.append(self._weak_points(need, at, start))
-        if Grade.MARGINAL <= grade <= Grade.TUGS_AWAY:
+        if Grade.NO_RESERVE <= grade <= Grade.TUGS_AWAY:
             texts.append(self._who_is_not_free(start))
         if grade >= Grade.WEATHER:
             texts += self._fleet_limits(counts, grade)
         return " ".join(filter(None, texts))
+
+    def _pulls(self, grade: Grade, need: Need, at: int, counts: tuple[int, int]) -> str:
+        """The tugs are given beside the pull that they are counted for."""
+        required, advised = need.pulls[at], need.advised[at]
+        way = f"to {need.direction}" if self.swung.booked.is_free_choice else "either way"
+        is_more = (advised.pull_t > required.pull_t) | (advised.reversal > required.reversal)
+        if not (grade.is_served and is_more.any()):
+            short = " That is less than is advised." * (grade is Grade.BELOW_ADVICE)
+            return f"Swinging {way} needs {_ends(required, counts)}.{short}"
+        needs = f"Swinging {way} needs {_ends(required)}."
+        if grade is Grade.BELOW_ADVICE:
+            return (
+                f"{needs} The free tugs give that, but not the advice for the forecast's error: "
+                f"{_ends(advised)}."
+            )
+        return f"{needs} The advice, for the forecast's error, is {_ends(advised, counts)}."
 
     def _what_is_missing(self, direction: Direction, start: int) -> str:
         swung, method = self.swung, self.grader.settings.method
@@ -90,8 +111,12 @@ class Explainer:
             each = f" of {guided.each_t[at]:g} t" if guided.each_t[at] else ""
             lacks = ", which the port does not have" * (grade is Grade.BELOW_GUIDELINE)
             return f"The guideline's minimum is {tugs_text(guided.tugs[at])}{each}{lacks}."
-        least = settings.method.min_tugs
-        return f"The port's minimum is {tugs_text(least)}." if count == least > 0 else ""
+        minimum, customary = need.minimum, np.resize(self.grader.customary(need), at + 1)[at]
+        if minimum.pull_t or count == minimum.tugs > 0:
+            return f"The port's minimum is {minimum.text}."
+        if count < customary and grade.is_served:
+            return f"A ship of this size is advised {tugs_text(customary)} in any weather."
+        return ""
 
     def _weak_points(self, need: Need, at: int, start: int) -> str:
         free = self.grader.pool((self.grader.rated_t * self.grader.access.free[start])[None])

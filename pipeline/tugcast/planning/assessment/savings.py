@@ -25,6 +25,7 @@ def compare(
         return None
     count, each_t = int(guided.tugs[0]), float(guided.each_t[0]) or None
     needed = int(grader.whole.would_take(need.pulls).total[0])
+    advised = len(team.tugs) if team else needed
     too_few = count < needed
     if each_t and count:
         # A table that names a pull is met by tugs of just that pull.
@@ -32,7 +33,8 @@ def compare(
         if too_few and count >= needed:
             needed = int(grader.pool(np.full((1, count), each_t)).would_take(need.pulls).total[0])
     asks = tugs_text(count) + (f" of {each_t:g} t" if each_t else "")
-    text = f"The guideline gives {asks}" + (f": too few, as it needs {needed}." if too_few else ".")
+    text = f"The guideline gives {asks}" + f", where {advised} are planned" * (count < advised > 1)
+    text = f"The guideline gives {asks}: too few, as it needs {needed}." if too_few else f"{text}."
     forbids = bool(guided.forbids[0])
     saved = None
     if team and not forbids:
@@ -103,7 +105,7 @@ def add_up(movements: Sequence[Movement], settings: FleetSettings) -> GuidelineT
         ),
         too_few=[movement.id for movement, answer in answers if answer.too_few],
         basis=(
-            f"Savings are estimates: net of the extra tugs where the guideline gives too few, for "
+            f"Savings are estimates: net of the extra tugs where the guideline gives fewer, for "
             f"tugs that were free to sail, from berth to berth at {settings.engine_load:.0%} of "
             "engine power."
         ),

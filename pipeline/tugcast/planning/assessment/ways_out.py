@@ -10,7 +10,7 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.physics.steps import Direction
 from tugcast.planning.fleet.roster import Roster
-from tugcast.planning.needs.grading import GradedNeed, Grader, choose_directions
+from tugcast.planning.needs.grading import GradedNeed, Grader, Target, choose_directions
 from tugcast.planning.needs.need import Grade, Need
 from tugcast.planning.needs.swung_movement import SwungMovement, work_through
 from tugcast.planning.results import Shortfall, Status, WayOut, local_time
@@ -45,19 +45,22 @@ class Basins:
         return np.asarray(begun == np.searchsorted(ends_s, starts_s, side="right"))
 
 
-def shortfall(grader: Grader, need: Need, start: int, needed: int) -> Shortfall:
+def shortfall(grader: Grader, target: Target, start: int, needed: int | None) -> Shortfall:
     """What the free tugs lack at one start time.
 
     The tugs are the fewest more that would do: the fleet's own, then others of its mean pull.
+    Where no more would fit, they are the rest of those `needed`, or none if that is not given.
     """
     rated_t, free = grader.rated_t, grader.access.free[start]
     most = 2 * grader.settings.method.max_tugs_per_end
     more_t = np.append(rated_t[~free], np.full(most, rated_t.mean()))[:most]
     added_t = np.tril(np.broadcast_to(more_t, (most + 1, most)), k=-1)
     pools = grader.pool(np.hstack([np.tile(rated_t * free, (most + 1, 1)), added_t]))
-    enough = pools.can(need.pulls, grader.floor(need))
-    tugs = enough.argmax() if enough.any() else max(needed - min(int(free.sum()), most), 1)
-    return Shortfall(pull_t=round(pools.short_t(need.pulls)[0], 1), tugs=tugs)
+    enough = pools.can(*target)
+    beyond_room = 0 if needed is None else max(needed - min(int(free.sum()), most), 1)
+    tugs = enough.argmax() if enough.any() else beyond_room
+    in_all_t = target.floor.total_t - pools.pulls_t[0, :most].sum()
+    return Shortfall(pull_t=round(max(pools.short_t(target.pulls)[0], in_all_t), 1), tugs=tugs)
 
 
 @dataclass(frozen=True)
@@ -162,9 +165,9 @@ class WaysOut:
         found = []
         for booked, words, fields in swings:
             grade, count, direction = self._try(booked)
-            if grade.is_served and grade < now:
+            if grade.is_served and (grade is Grade.ENOUGH or not now.is_served):
                 words += f" to {direction}" * (not booked.direction and booked.is_free_choice)
-                text = f"{words}, with {tugs_text(count)}{' (marginal)' * grade}."
+                text = f"{words}, with {tugs_text(count)}{' (marginal)' * bool(grade)}."
                 found.append(
                     WayOut(
                         **fields,
@@ -207,8 +210,8 @@ class WaysOut:
         hired_t = each_t[:, None] * (np.arange(most) < counts[:, None])
         free_t = grader.rated_t * grader.access.free[self.swung.day].all(axis=0)
         pools = grader.pool(np.hstack([np.tile(free_t, (counts.size, 1)), hired_t]))
-        tugs = pools.count(need.pulls, grader.floor(need))
-        adequate = tugs.enough & grader.has_reserve(pools, need)
+        tugs, as_advised = grader.order(pools, need)
+        adequate = as_advised & grader.has_reserve(pools, need)
         if not (works := adequate if adequate.any() or now.is_served else tugs.enough).any():
             return []
         n = works.argmax()

@@ -1,12 +1,15 @@
 """The fields of a movement that describe its weather, its peaks and its assumptions."""
 
 import math
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from tugcast.arrays import Flags, Vectors
+from tugcast.physics.extremes import Wind
 from tugcast.planning.needs.caveats import model_limits
+from tugcast.planning.needs.end_pulls import EndPulls
 from tugcast.planning.needs.peaks import find_peaks
 from tugcast.planning.needs.start_times import AtBookedTime
 from tugcast.planning.needs.swung_movement import SwungMovement
@@ -51,6 +54,17 @@ def end_peaks(way: AtBookedTime) -> list[tuple[Peak, int]]:
                 peaks.append((find_peaks(swing, steps, start, each.kept[:, start])[end], case))
         found.append(max(peaks, key=lambda pair: pair[0].pull_t))
     return found
+
+
+def mean_wind_pulls(way: AtBookedTime) -> EndPulls:
+    """The required pull with no gust, shaped (1, end), among the members that the order is for."""
+    found = []
+    for each in way.possible:
+        setup = each.setup
+        pulls = setup.pulls(Wind(np.abs(setup.deepest.wind_ms), setup.wind.towards_rad))
+        kept = each.kept[..., None]
+        found.append(EndPulls(pulls.pull_t * kept, pulls.reversal & kept).highest()[0].highest())
+    return reduce(EndPulls.covering, found)
 
 
 def assumptions(

@@ -34,9 +34,9 @@ def merge_windows(
     grades = np.array([option.grade for option in options])
     counts = np.array([option.tugs.total for option in options])
     grade, count = grades[chosen, each], counts[chosen, each]
-    served = grade <= Grade.MARGINAL
+    served = grade <= Grade.BELOW_ADVICE
     works = np.where(served, (grades <= grade) & (counts <= count), False)
-    key = np.where(served, 2 * count + grade, -grade)
+    key = np.where(served, len(Grade) * count + grade, -grade)
     changes = shown.start + np.flatnonzero(np.diff(key[shown])) + 1
     bounds = sorted({shown.start, *changes.tolist(), shown.stop})
     firsts = np.array(
@@ -58,7 +58,9 @@ def merge_windows(
         return np.maximum.reduceat(values.take(range(shown.stop), axis), firsts, axis)
 
     ends_t = np.array([option.need.pulls.pull_t for option in options])
-    pulls_t = np.concatenate([ends_t, ends_t.sum(axis=2, keepdims=True)], axis=2)
+    advised_t = np.array([option.need.advised.pull_t for option in options])
+    totals_t = (each.sum(axis=2, keepdims=True) for each in (ends_t, advised_t))
+    pulls_t = np.concatenate([ends_t, *totals_t], axis=2)
     usable = most(~works, axis=1) == 0
     in_any_usable_t = (most(pulls_t, axis=1) * usable[..., None]).max(axis=0)
     highest_t = np.maximum(most(pulls_t[chosen, each]), in_any_usable_t).round(1).tolist()
@@ -74,7 +76,7 @@ def merge_windows(
     for n, (first, stop) in enumerate(zip(firsts.tolist(), stops, strict=True)):
         kind = Grade(grade[first])
         ways = [o.need.direction.value for o, ok in zip(options, usable[:, n], strict=True) if ok]
-        fore_t, aft_t, total_t = highest_t[n] if kind.has_forces else (None,) * 3
+        fore_t, aft_t, total_t, advice_t = highest_t[n] if kind.has_forces else (None,) * 4
         windows.append(
             Window(
                 start=edges[n],
@@ -91,6 +93,7 @@ def merge_windows(
                 aft_pull_t=aft_t,
                 sources=sources[n],
                 free_tugs=fewest_free[n],
+                advised_pull_t=advice_t,
             )
         )
     return windows

@@ -39,17 +39,24 @@ class ExactSearch:
         self._order = sorted(range(len(jobs)), key=lambda n: jobs[n].from_s.min())
         bits = 1 << np.arange(self._fleet.size)
         self._has: Flags = (np.arange(2**bits.size)[:, None] & bits) > 0
-        moved, hire, cost, tug, *unserved, _ = _weights(jobs)
+        moved, hire, cost, tug, *by_level, _ = _weights(jobs)
         levels = sorted({job.priority for job in jobs}, reverse=True)
         self._prices = [np.array([tug, cost, hire, moved]) @ _prices(job) for job in jobs]
-        self._unserved = [unserved[levels.index(job.priority)] for job in jobs]
+        falls_back = any(job.may_fall_back for job in jobs)
+        self._unadvised = [falls_back * by_level[levels.index(job.priority)] for job in jobs]
+        self._unserved = [
+            by_level[levels.index(job.priority) - len(levels)] + unadvised
+            for job, unadvised in zip(jobs, self._unadvised, strict=True)
+        ]
 
         # By job in order: its choices of tugs, their scores, and its least without some tugs.
         self._choices: list[tuple[Ints, Ints]] = []
         least = []
         for number in self._order:
             scores = self._has @ self._prices[number][self._fleet]
-            scores[~self._serves(jobs[number])] = self._unserved[number]
+            advised, bare = (self._serves(jobs[number], below) for below in (False, True))
+            scores[~advised] += self._unadvised[number]
+            scores[~advised & ~bare] = self._unserved[number]
             within = _least_within(scores)
             masks = np.flatnonzero(scores == within)
             idle = (within[masks[:, None] ^ bits] == scores[masks, None]) & self._has[masks]
@@ -74,10 +81,7 @@ class ExactSearch:
         At most `width` partial plans are weighed for each job. If there are more, it goes on with
         the likeliest, unless it is to `give_up`.
         """
-        to_beat = sum(
-            int(prices[team.tugs].sum()) if team else unserved
-            for team, prices, unserved in zip(teams, self._prices, self._unserved, strict=True)
-        )
+        to_beat = sum(self._score(number, team) for number, team in enumerate(teams))
         # By partial plan: the tugs kept from each of the next jobs, and its score with their least.
         kept = np.zeros((1, 1), dtype=np.uint16)
         bound = self._least_without[:, 0].sum(keepdims=True)
@@ -108,6 +112,12 @@ class ExactSearch:
             trail.append((parent[best], masks[choice[best]]))
         return self._teams(trail), complete
 
+    def _score(self, number: int, team: Team | None) -> int:
+        if team is None:
+            return self._unserved[number]
+        is_below = self._jobs[number].needs[team.need].below_advice
+        return int(self._prices[number][team.tugs].sum()) + is_below * self._unadvised[number]
+
     def _teams(self, trail: list[tuple[Ints, Ints]]) -> list[Team | None]:
         teams: list[Team | None] = [None] * len(self._jobs)
         plan = 0
@@ -117,8 +127,10 @@ class ExactSearch:
             teams[number], plan = best_team(self._jobs[number], free), parents[plan]
         return teams
 
-    def _serves(self, job: Job) -> Flags:
-        """For each set of tugs, whether the job can be done with all of them."""
+    def _serves(self, job: Job, below_advice: bool) -> Flags:
+        """For each set of tugs, whether all of them together meet a need of that sort."""
+        if not (needs := [need for need in job.needs if need.below_advice == below_advice]):
+            return np.zeros(len(self._has), dtype=bool)
         has, size = self._has, self._has.sum(axis=1)
         able = ~has[:, ~job.able[self._fleet]].any(axis=1)
         at_one_end = np.flatnonzero(able & (size <= job.most_per_end))
@@ -126,7 +138,7 @@ class ExactSearch:
         total_t = has[at_one_end] @ job.pulls_t[self._fleet]
         weakest_t = pulls_t.min(axis=1, initial=np.inf)
         serves = np.zeros(size.size, dtype=bool)
-        for need in job.needs:
+        for need in needs:
             ends = []
             for need_t, turns in zip(need.pull_t, need.reversal, strict=True):
                 spare_t = (total_t - weakest_t if turns else total_t) - need_t + TOLERANCE_T
@@ -136,7 +148,10 @@ class ExactSearch:
             lacks = np.ones(size.size, dtype=np.int8)
             lacks[(fore | aft)[(fore & aft) == 0]] = 0
             strong = has[:, job.rated_t[self._fleet] >= need.each_t].sum(axis=1)
-            serves |= (_least_within(lacks) == 0) & (size >= need.least) & (strong >= need.strong)
+            meets = (_least_within(lacks) == 0) & (size >= need.least) & (strong >= need.strong)
+            if need.total_t:
+                meets &= has @ job.pulls_t[self._fleet] >= need.total_t - TOLERANCE_T
+            serves |= meets
         return np.asarray(serves & able & (size <= 2 * job.most_per_end))
 
 
@@ -149,12 +164,15 @@ def _prices(job: Job) -> Ints:
 
 
 def _weights(jobs: Sequence[Job]) -> list[int]:
-    """Of a move, a hire, a unit of cost, a tug, and a job left out at each priority from the last.
+    """Of a move, a hire, a unit of cost, a tug, a job below its advice, and a job left out.
 
-    Each outweighs all that come before it. The list ends with a score that no plan reaches.
+    The last two have a weight for each priority from the last, the first of them only if any job
+    may fall back. Each outweighs all that come before it. The list ends with a score that no plan
+    reaches.
     """
     most = sum(_prices(job).sum(axis=1) for job in jobs)
     _, counts = np.unique([job.priority for job in jobs], return_counts=True)
+    counts = np.tile(counts, 1 + any(job.may_fall_back for job in jobs))
     return list(accumulate((int(n) + 1 for n in np.append(counts, most)[::-1]), mul, initial=1))
 
 

@@ -17,9 +17,10 @@ TOLERANCE_T = 1e-6
 class JobNeed:
     """One way to do a job.
 
-    Pairs are fore and aft, and a reversal's tug adds nothing to the pull. `strong` of its tugs must
-    be rated at `each_t`. `reserve_t` is what a worse wind would take, and `marginal` says that the
-    whole fleet could not give it.
+    Pairs are fore and aft, and a reversal's tug adds nothing to the pull. It takes at `least` so
+    many tugs, with `total_t` between them, and `strong` of them must be rated at `each_t`.
+    `reserve_t` is what a worse wind would take, and `marginal` says that the whole fleet could not
+    give it. A need that is `below_advice` is only what is required, to fall back on.
     """
 
     pull_t: tuple[float, float]
@@ -29,11 +30,13 @@ class JobNeed:
     each_t: float = 0.0
     reserve_t: tuple[float, float] = (0.0, 0.0)
     marginal: bool = False
+    total_t: float = 0.0
+    below_advice: bool = False
 
     def is_within(self, other: "JobNeed") -> bool:
         """Whether any tugs that can do the other can do this, perhaps with the ends swapped."""
         mine, theirs = (list(zip(w.pull_t, w.reversal, strict=True)) for w in (self, other))
-        floors = ((w.least, w.strong, w.each_t) for w in (self, other))
+        floors = ((w.least, w.strong, w.each_t, w.total_t, w.below_advice) for w in (self, other))
         return all(map(le, *floors)) and any(
             all(map(le, chain(*mine), chain(*ends))) for ends in (theirs, theirs[::-1])
         )
@@ -96,12 +99,23 @@ class Job:
             return -np.inf
         return float(sum(sorted(self.pulls_t[list(tugs)].tolist())[reversal:]))
 
+    @property
+    def may_fall_back(self) -> bool:
+        """Whether it can be served with less than is advised."""
+        return any(need.below_advice for need in self.needs)
+
+    def team_of(self, fore: tuple[int, ...], aft: tuple[int, ...]) -> Team | None:
+        """These tugs as a team for the best need that they meet, if they meet any."""
+        teams = (Team(number, fore, aft) for number in range(len(self.needs)))
+        return min(filter(self.is_served_by, teams), key=self.rank, default=None)
+
     def is_served_by(self, team: Team) -> bool:
         need, tugs = self.needs[team.need], team.tugs
         return (
             len(set(tugs)) == len(tugs) >= need.least
             and bool(self.able[tugs].all())
             and int((self.rated_t[tugs] >= need.each_t).sum()) >= need.strong
+            and float(self.pulls_t[tugs].sum()) >= need.total_t - TOLERANCE_T
             and all(
                 len(end) <= self.most_per_end and self.gives_t(end, turns) >= need_t - TOLERANCE_T
                 for end, need_t, turns in zip(
@@ -111,7 +125,7 @@ class Job:
         )
 
     def rank(self, team: Team) -> tuple[float, ...]:
-        """Lowest is best. After the prices, it prefers pull in hand, no change, and weak tugs."""
+        """Lowest is best: by the advice, the prices, pull in hand, no change, and weak tugs."""
         need, ends = self.needs[team.need], (team.fore, team.aft)
         fragile = sum(
             self.gives_t(end, turns) < need_t - TOLERANCE_T
@@ -119,6 +133,7 @@ class Job:
         )
         lean = len(team.fore) - len(team.aft)
         return (
+            need.below_advice,
             *self.prices[:, team.tugs].sum(axis=1).tolist(),
             len(team.tugs),
             need.marginal,

@@ -45,13 +45,17 @@ class Milp:
         self._add_one_place_each()
 
     def objectives(self, priorities: Sequence[int]) -> list[Floats]:
-        """Minus the jobs served at each priority, then each of the jobs' `prices`."""
-        served, priced = np.zeros((len(priorities), self._size)), np.zeros((3, self._size))
-        for job, ways, roles in zip(self._jobs, self._ways, self._roles, strict=True):
-            served[priorities.index(job.priority), ways] = -1
+        """Minus the jobs served at each priority, and served as advised; then their `prices`."""
+        served, advised = np.zeros((2, len(priorities), self._size))
+        priced = np.zeros((3, self._size))
+        by_job = zip(self._jobs, self._needs, self._ways, self._roles, strict=True)
+        for job, numbers, ways, roles in by_job:
+            level = priorities.index(job.priority)
+            served[level, ways] = -1
+            advised[level, ways] = [job.needs[n].below_advice - 1 for n in numbers]
             for variable, tug, *_ in roles:
                 priced[:, variable] = job.prices[:, tug]
-        return [*served, *priced]
+        return [*served, *advised, *priced]
 
     def upheaval(self) -> Floats:
         objective = np.zeros(self._size)
@@ -137,6 +141,8 @@ class Milp:
             against(counted, (fewest(need.pull_t[end]) for need in needs), low=0)
         least = (max(w.least, fewest(sum(w.pull_t)) + sum(w.reversal)) for w in needs)
         against(((v, 1) for v, *_ in roles), least, low=0)
+        if any(totals_t := [need.total_t for need in needs]):
+            against(((v, job.pulls_t[tug]) for v, tug, *_ in roles), totals_t, low=-TOLERANCE_T)
         for way, need in zip(ways, needs, strict=True):
             if need.strong:
                 strong = [(v, 1.0) for v, tug, *_ in roles if job.rated_t[tug] >= need.each_t]

@@ -1,4 +1,6 @@
-"""Named tugs for every job: the most jobs by priority, then fewest tugs, then least cost.
+"""Named tugs for every job: the most served, then the most as advised, then the fewest tugs.
+
+Both counts go by priority. So one ship's advice never takes the tugs that another requires.
 
 Each group of overlapping jobs starts from the last plan and a greedy one. Where that is not plainly
 the best, a search improves or proves it. Large fleets and crowded groups go to the solver, whose
@@ -7,7 +9,7 @@ answer is taken only if it is better.
 
 import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -74,10 +76,26 @@ class _Group:
         self.teams: Teams = [None] * len(jobs)
         for number, job in enumerate(jobs):
             fore, aft = (tuple(np.flatnonzero(job.before == end).tolist()) for end in (0, 1))
-            as_before = (Team(need, fore, aft) for need in range(len(job.needs)))
             if (fore or aft) and self._free(number, self.teams)[[*fore, *aft]].all():
-                self.teams[number] = next(filter(job.is_served_by, as_before), None)
+                self.teams[number] = job.team_of(fore, aft)
         self._improve()
+        if None in self.teams and any(job.may_fall_back for job in jobs):
+            self._serve_before_advising()
+
+    def _serve_before_advising(self) -> None:
+        """Start again from what each job requires, which holds even if time then runs out."""
+        bare = [
+            replace(job, needs=[n for n in job.needs if n.below_advice] or job.needs)
+            for job in self._jobs
+        ]
+        bare = [replace(j, needs=[replace(n, below_advice=False) for n in j.needs]) for j in bare]
+        alone = [best_team(job, job.able) for job in bare]
+        first, others = self.teams, _Group(bare, [team for team in alone if team]).teams
+        self.teams = [
+            t and j.team_of(t.fore, t.aft) for j, t in zip(self._jobs, others, strict=True)
+        ]
+        self._improve()
+        self.teams = min(first, self.teams, key=self._merit)
 
     def optimise(self, limit_s: float) -> bool:
         """Whether the plan is proved to be the best."""
@@ -114,12 +132,16 @@ class _Group:
 
     def _solve(self, bounds: list[int], guessed: bool, deadline_s: float) -> bool:
         program = Milp(self._jobs, easiest_only=True)
-        proved, levels = True, len(self._priorities)
+        may_fall_back = any(job.may_fall_back for job in self._jobs)
+        proved, levels = True, 2 * len(self._priorities)
         for stage, objective in enumerate(program.objectives(self._priorities)):
             merit = self._merit(self.teams)
             # A job's price alone bounds its price here only while all that outranks it is the same.
             bounded = stage < levels or (merit[:stage] == bounds[:stage] and not guessed)
-            if objective.any() and not (bounded and merit[stage] == bounds[stage]):
+            is_settled = bounded and merit[stage] == bounds[stage]
+            # With no job to fall back, those served as advised are just those served.
+            is_settled |= levels // 2 <= stage < levels and not may_fall_back
+            if objective.any() and not is_settled:
                 if (left_s := deadline_s - time.monotonic()) <= 0:
                     return False
                 teams, finished = program.solve(objective, left_s)
@@ -141,10 +163,15 @@ class _Group:
             self._improve()
 
     def _merit(self, teams: Teams) -> list[int]:
-        """Lowest is best: minus the jobs served at each priority, then tugs, cost and hires."""
+        """Lowest is best: minus the jobs served, and as advised; then tugs, cost and hires."""
         served = [(job, team) for job, team in zip(self._jobs, teams, strict=True) if team]
         prices = sum((job.prices[:, t.tugs].sum(axis=1) for job, t in served), np.zeros(3, int))
-        by_priority = (-sum(job.priority == p for job, _ in served) for p in self._priorities)
+        advised = [(job, team) for job, team in served if not job.needs[team.need].below_advice]
+        by_priority = (
+            -sum(job.priority == priority for job, _ in those)
+            for those in (served, advised)
+            for priority in self._priorities
+        )
         return [*by_priority, *prices.tolist()]
 
     def _free(self, number: int, teams: Teams) -> Flags:

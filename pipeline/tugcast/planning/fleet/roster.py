@@ -136,6 +136,14 @@ class Roster:
         for tug in tugs:
             self.hold(Hold(tug, float(sails_s[tug]), float(back_s[tug]), slot.id, slot.start_s))
 
+    def release(self, slot: Slot, tugs: Collection[int]) -> None:
+        """Free those of a movement's tugs that are not ordered for it, and have not sailed."""
+        engaged, own = self.engaged(slot), self._own.get(slot.id, [])
+        for hold in [hold for hold in own if hold.tug in tugs and not engaged[hold.tug]]:
+            own.remove(hold)
+            self.holds[hold.tug].remove(hold)
+            self._held.pop(hold.tug, None)
+
     def access(self, slot: Slot, starts_s: Floats) -> Access:
         """If the movement were to start at each of these times instead."""
         sails_s, back_s = (starts_s + offsets[:, None] for offsets in self.away_s(slot))

@@ -32,12 +32,17 @@ def _subsets(count: int, size: int) -> tuple[Ints, Ints]:
 def best_team(job: Job, free: Flags) -> Team | None:
     """The team that `Job.rank` puts first among the `free` tugs, or None if none will do."""
     pool = _pool(job, free & job.able)
+    return _best_for(job, pool, below_advice=False) or _best_for(job, pool, below_advice=True)
+
+
+def _best_for(job: Job, pool: Ints, *, below_advice: bool) -> Team | None:
+    needs = [(n, need) for n, need in enumerate(job.needs) if need.below_advice == below_advice]
     running_t = np.append(0.0, np.cumsum(job.pulls_t[pool]))
     most, found = job.most_per_end, list[Team]()
     for total in range(min(pool.size, 2 * most) + 1):
-        for number, need in enumerate(job.needs):
+        for number, need in needs:
             working = total - sum(need.reversal)
-            if total < need.least or working < 0:
+            if total < need.least or working < 0 or running_t[total] < need.total_t - TOLERANCE_T:
                 continue
             if running_t[working] < sum(need.pull_t) - 2 * TOLERANCE_T:
                 continue
@@ -82,6 +87,9 @@ def _best_of_sizes(job: Job, number: int, pool: Ints, sizes: tuple[int, int]) ->
     if need.strong:
         fore, aft = ((job.rated_t[tugs] >= need.each_t).sum(axis=1) for tugs in teams)
         allowed &= fore[:, None] + aft >= need.strong
+    if need.total_t:
+        fore_t, aft_t = (job.pulls_t[tugs].sum(axis=1) for tugs in teams)
+        allowed &= fore_t[:, None] + aft_t >= need.total_t - TOLERANCE_T
     if not allowed.any():
         return None
     score = np.where(allowed, scores[0][:, None] + scores[1], np.iinfo(np.intp).max)

@@ -31,6 +31,11 @@ class EndPulls:
     def covering(self, other: "EndPulls") -> "EndPulls":
         return EndPulls(np.maximum(self.pull_t, other.pull_t), self.reversal | other.reversal)
 
+    def with_a_tug_at_each_end(self, where: Flags, ignore_below_t: float) -> "EndPulls":
+        """At those starts, an end that needs no tug is given the least pull that takes one."""
+        least_t = max(ignore_below_t, 0.1) * (where[:, None] & ~self.reversal)
+        return EndPulls(np.maximum(self.pull_t, least_t), self.reversal)
+
     def for_tugs_t(self, ignore_below_t: float) -> Floats:
         return np.where(self.pull_t < ignore_below_t, 0.0, self.pull_t)
 

@@ -1,13 +1,16 @@
-"""A requirement set against the tugs that are free at each start time."""
+"""A need set against the tugs that are free at each start time."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.planning.fleet.roster import Access
+from tugcast.planning.needs.end_pulls import EndPulls
+from tugcast.planning.needs.guideline import NOT_COVERED, Guided
 from tugcast.planning.needs.need import Grade, Need
 from tugcast.planning.needs.tug_count import NO_FLOOR, Floor, Pool, TugCounts
 from tugcast.port.settings.port_file import PortSettings
@@ -15,20 +18,30 @@ from tugcast.port.settings.port_file import PortSettings
 
 @dataclass(frozen=True, eq=False)
 class GradedNeed:
-    """Where the free tugs cannot do it, `tugs` is what it needs of the whole fleet."""
+    """A need with its grade and its tugs, shaped (start,).
+
+    Where the free tugs cannot do it, `tugs` is what it requires of the whole fleet.
+    """
 
     need: Need
     grade: Ints
     tugs: TugCounts
 
     def __getitem__(self, starts: list[int]) -> "GradedNeed":
-        """For a `need` that has one start time, judged at several."""
+        """For a `need` that has one start time, graded at several."""
         tugs = TugCounts(self.tugs.fore[starts], self.tugs.aft[starts], self.tugs.enough[starts])
         return GradedNeed(self.need, self.grade[starts], tugs)
 
 
+class Target(NamedTuple):
+    """All that a set of tugs must meet."""
+
+    pulls: EndPulls
+    floor: Floor
+
+
 class Grader:
-    """For one ship. With no `access`, the whole fleet is free."""
+    """Grades one ship's needs. With no `access`, the whole fleet is free."""
 
     def __init__(
         self,
@@ -47,9 +60,30 @@ class Grader:
     def pool(self, rated_t: Floats) -> Pool:
         return Pool(rated_t, self._swl_t, self.settings.method)
 
-    def floor(self, need: Need) -> Floor:
-        binding = self.settings.order.guideline_is_floor
-        return Floor(need.guided.tugs, need.guided.each_t) if binding else NO_FLOOR
+    def required(self, need: Need) -> Target:
+        """What decides whether the swing can be done."""
+        return Target(need.pulls, self._floor(need, need.guided))
+
+    def advised(self, need: Need) -> Target:
+        """What the tugs are ordered for."""
+        floor, customary = self._floor(need, need.guided), self.customary(need)
+        if not customary.any():
+            return Target(need.advised, floor)
+        ignore_t = self.settings.method.ignore_below_t
+        pulls = need.advised.with_a_tug_at_each_end(customary == 2, ignore_t)
+        return Target(pulls, replace(floor, tugs=np.maximum(floor.tugs, customary)))
+
+    def customary(self, need: Need) -> Ints:
+        """The tugs that custom advises, except where a binding guideline has its own minimum."""
+        is_binding = self.settings.order.guideline_is_floor
+        unruled = need.guided.row == NOT_COVERED if is_binding else np.ones(1, dtype=bool)
+        return np.asarray(need.minimum.customary * unruled)
+
+    def reachable(self, pool: Pool, need: Need) -> Target:
+        """The advice or, where the tugs fall short of it, the most of it that they can give."""
+        required, advised = self.required(need), self.advised(need)
+        tugs = np.maximum(required.floor.tugs, np.minimum(advised.floor.tugs, pool.size))
+        return Target(pool.nearest(need.pulls, advised.pulls), replace(required.floor, tugs=tugs))
 
     def forbids(self, need: Need) -> Flags:
         return need.guided.forbids & self.settings.order.guideline_is_floor
@@ -59,55 +93,75 @@ class Grader:
         holds = {words: pool.can(pulls) for words, pulls in need.worse.items()}
         if self.settings.order.guideline_is_floor:
             guided, more_kn = need.guided_if_worse, self.settings.order.marginal_wind_kn
-            meets = pool.can(need.pulls, Floor(guided.tugs, guided.each_t)) & ~guided.forbids
+            meets = pool.can(need.pulls, self._floor(need, guided)) & ~guided.forbids
             holds[f"within the guideline, with {more_kn:g} kn more wind"] = meets
         return holds
 
     def has_reserve(self, pool: Pool, need: Need) -> Flags:
         return reduce(np.logical_and, self.reserves(pool, need).values(), np.ones(1, dtype=bool))
 
+    def order(self, pool: Pool, need: Need) -> tuple[TugCounts, Flags]:
+        """The tugs to order, `enough` if they do what is required, and if they meet the advice."""
+        tugs = pool.count(*self.advised(need))
+        if tugs.enough.all() or self.settings.order.cover == "forecast":
+            return tugs, tugs.enough
+        best, enough = pool.count(*self.reachable(pool, need)), pool.can(*self.required(need))
+        fore, aft = np.where(tugs.enough, [tugs.fore, tugs.aft], [best.fore, best.aft])
+        return TugCounts(fore, aft, enough), tugs.enough
+
     def needs_hire(self, need: Need, start: int, own: Flags) -> bool:
-        """Whether the port's `own` free tugs would fall short, or be more than with hired ones."""
+        """Whether the port's `own` free tugs would do worse, or be more, than with hired ones."""
         if own.all():
             return False
         free_t = self.rated_t * self.access.free[start]
-        tugs = self.pool(np.array([free_t, free_t * own])).count(need.pulls, self.floor(need))
-        return bool(not tugs.enough[1] or tugs.total[1] > tugs.total[0])
+        tugs, as_advised = self.order(self.pool(np.array([free_t, free_t * own])), need)
+        is_worse = not tugs.enough[1] or as_advised[0] > as_advised[1]
+        return bool(is_worse or tugs.total[1] > tugs.total[0])
 
     def grade(self, need: Need) -> GradedNeed:
-        floor = self.floor(need)
-        whole = self.whole.would_take(need.pulls, floor)
-        free = whole if self.free is self.whole else self.free.count(need.pulls, floor)
+        required, least = self.required(need), self._floor(need, None)
+        whole = self.whole.would_take(*required)
+        free, as_advised = self.order(self.free, need)
         in_service = whole.enough
         if self._in_service is not self.whole:
-            in_service = self._in_service.can(need.pulls, floor)
-        too_hard = ~(whole.enough if floor is NO_FLOOR else self.whole.can(need.pulls))
+            in_service = self._in_service.can(*required)
+        is_binding = self.settings.order.guideline_is_floor
+        too_hard = ~(self.whole.can(need.pulls, least) if is_binding else whole.enough)
         tests = {
-            Grade.WEAK_FLEET: too_hard & ~self.whole.can(need.becalmed),
+            Grade.WEAK_FLEET: too_hard & ~self.whole.can(need.becalmed, least),
             Grade.WEATHER: too_hard,
             Grade.BELOW_GUIDELINE: self.forbids(need) | ~whole.enough,
             Grade.TUGS_AWAY: ~in_service,
             Grade.TUGS_HELD: ~free.enough,
-            Grade.MARGINAL: ~self.has_reserve(self.free, need),
+            Grade.BELOW_ADVICE: ~as_advised,
+            Grade.NO_RESERVE: ~self.has_reserve(self.free, need),
         }
         grade = np.maximum(need.obstacle, np.select(list(tests.values()), list(tests)))
         grade = np.broadcast_to(grade, max(grade.size, len(self.access.free)))
-        served = grade <= Grade.MARGINAL
+        served = grade <= Grade.BELOW_ADVICE
         fore, aft = np.where(served, free.fore, whole.fore), np.where(served, free.aft, whole.aft)
         return GradedNeed(need, grade, TugCounts(fore, aft, served))
+
+    def _floor(self, need: Need, guided: Guided | None) -> Floor:
+        """The port's minimum for the ship, with the guideline's if that is binding."""
+        tugs, total_t = np.array([need.minimum.tugs]), need.minimum.pull_t
+        if guided and self.settings.order.guideline_is_floor:
+            return Floor(np.maximum(tugs, guided.tugs), total_t, guided.tugs, guided.each_t)
+        return replace(NO_FLOOR, tugs=tugs, total_t=total_t) if tugs[0] or total_t else NO_FLOOR
 
     def _among(self, tugs: Flags) -> Pool:
         return self.whole if tugs.all() else self.pool(self.rated_t * tugs)
 
 
 def choose_directions(options: Sequence[GradedNeed]) -> Ints:
-    """Per start, the best by service, tugs, reserve and pull."""
+    """Per start, the best option: by service and advice, then tugs, reserve and pull."""
     keys = [
         np.broadcast_arrays(
             each.need.pulls.pull_t.sum(axis=1),
+            each.need.advised.pull_t.sum(axis=1),
             each.grade,
             each.tugs.total,
-            np.maximum(each.grade, Grade.MARGINAL),
+            np.maximum(each.grade, Grade.NO_RESERVE),
         )
         for each in options
     ]

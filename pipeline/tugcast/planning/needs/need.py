@@ -8,8 +8,10 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.physics.extremes import Wind
 from tugcast.physics.steps import Direction
+from tugcast.planning.needs.advice import advise
 from tugcast.planning.needs.end_pulls import EndPulls, Members
 from tugcast.planning.needs.guideline import Guided, consult
+from tugcast.planning.needs.minimum import Minimum, minimum_for
 from tugcast.planning.needs.swing_setup import Strongest, SwingSetup
 from tugcast.planning.results import Cause, Status
 from tugcast.port.bookings.booked import BookedSwing
@@ -19,18 +21,23 @@ from tugcast.units import KNOT_MS
 
 
 class Grade(IntEnum):
-    """From best to worst."""
+    """A status and its cause as one number, from best to worst.
+
+    The two after `ENOUGH` are marginal: the free tugs would fail in a slightly worse wind, or they
+    meet the requirement but not the advice.
+    """
 
     ENOUGH = 0
-    MARGINAL = 1
-    TUGS_HELD = 2
-    TUGS_AWAY = 3
-    BELOW_GUIDELINE = 4
-    WEATHER = 5
-    WEAK_FLEET = 6
-    TOO_SHALLOW = 7
-    TOO_LONG = 8
-    NO_FORECAST = 9
+    NO_RESERVE = 1
+    BELOW_ADVICE = 2
+    TUGS_HELD = 3
+    TUGS_AWAY = 4
+    BELOW_GUIDELINE = 5
+    WEATHER = 6
+    WEAK_FLEET = 7
+    TOO_SHALLOW = 8
+    TOO_LONG = 9
+    NO_FORECAST = 10
 
     @property
     def status(self) -> Status:
@@ -44,7 +51,7 @@ class Grade(IntEnum):
 
     @property
     def is_served(self) -> bool:
-        return self <= Grade.MARGINAL
+        return self <= Grade.BELOW_ADVICE
 
     @property
     def has_forces(self) -> bool:
@@ -52,23 +59,27 @@ class Grade(IntEnum):
 
 
 _CAUSES = (
-    *(None, Cause.WEATHER, Cause.OTHER_JOB, Cause.AVAILABILITY, Cause.GUIDELINE),
+    *(None, Cause.WEATHER, Cause.WEATHER, Cause.OTHER_JOB, Cause.AVAILABILITY, Cause.GUIDELINE),
     *(Cause.WEATHER, Cause.FLEET, Cause.DEPTH, Cause.BASIN, Cause.FORECAST),
 )
 
 
 @dataclass(frozen=True, eq=False)
 class Need:
-    """One value per start time, for the worst ship that it could be and the members ordered for.
+    """What a swing needs at each start time, for the worst ship that it could be.
 
-    Demands mean nothing where there is an `obstacle`, which is a verdict with no forces. `worse`
-    holds those that would make it marginal, by their words. Speeds are the highest in the swing and
-    `depth_m` the least. `spread_t` is the lowest and highest member's pull, both ends together.
+    Arrays are shaped (start,), and pulls (start, end). `pulls` is required and `advised` is never
+    less. Neither means anything where there is an `obstacle`, which is a grade with no forces.
+    `worse` holds the pulls of slightly worse weather, by its words. Speeds are the highest in the
+    swing and `depth_m` the least, among the members ordered for. `spread_t` is the lowest and
+    highest member's pull, both ends together.
     """
 
     direction: Direction
     obstacle: Ints
     pulls: EndPulls
+    advised: EndPulls
+    minimum: Minimum
     worse: dict[str, EndPulls]
     becalmed: EndPulls
     guided: Guided
@@ -76,6 +87,7 @@ class Need:
     wind_ms: Floats
     gust_ms: Floats
     design_wind_ms: Floats
+    advised_wind_ms: Floats
     current_ms: Floats
     depth_m: Floats
     rise_m: Floats
@@ -83,11 +95,13 @@ class Need:
 
     def covering(self, other: "Need") -> "Need":
         """What serves either of two swings."""
-        highest = ("obstacle", "wind_ms", "gust_ms", "design_wind_ms", "current_ms", "spread_t")
+        speeds = ("wind_ms", "gust_ms", "design_wind_ms", "advised_wind_ms", "current_ms")
+        highest = ("obstacle", *speeds, "spread_t")
         return replace(
             self,
             **{name: np.maximum(getattr(self, name), getattr(other, name)) for name in highest},
             pulls=self.pulls.covering(other.pulls),
+            advised=self.advised.covering(other.advised),
             worse={
                 words: self.worse.get(words, self.pulls).covering(
                     other.worse.get(words, other.pulls)
@@ -111,6 +125,8 @@ class Need:
             self.direction,
             self.obstacle[starts].max(keepdims=True),
             self.pulls[starts].highest(),
+            self.advised[starts].highest(),
+            self.minimum,
             {words: pulls[starts].highest() for words, pulls in self.worse.items()},
             self.becalmed,
             guided[[guided.strictest()]],
@@ -118,6 +134,7 @@ class Need:
             most(self.wind_ms),
             most(self.gust_ms),
             most(self.design_wind_ms),
+            most(self.advised_wind_ms),
             most(self.current_ms),
             -most(-self.depth_m),
             self.rise_m[starts] if starts.size == 1 else np.zeros(1),
@@ -132,7 +149,9 @@ def work_out_need(
     members: Members,
     port: PortSettings,
     strongest: Strongest,
+    lead_days: Floats,
 ) -> Need:
+    """What one direction of a swing needs. `lead_days` is the forecast's, shaped (start,)."""
     order, conditions = port.order, setup.deepest
     pulls, kept = members.covering(order.quantile), members.within(order.quantile)
     too_long = booked.vessel.loa_m >= booked.basin.diameter_m
@@ -153,10 +172,13 @@ def work_out_need(
     )
     rise_m = depth_m[0, :, -1] - depth_m[0, :, 0]
     totals_t = members.pulls.pull_t.sum(axis=-1)
+    advice = advise(setup, members, strongest, lead_days, order)
     return Need(
         direction,
         obstacle,
         _known(pulls),
+        _known(advice.pulls),
+        minimum_for(booked, port),
         {words: _known(each) for words, each in _worse(setup, members, order).items()},
         _known(setup.becalmed().pulls()[0]),
         consult(port.guideline, booked, wind_ms, current_ms, rise_m),
@@ -166,6 +188,7 @@ def work_out_need(
         wind_ms,
         gust_ms,
         design_ms,
+        advice.wind_ms,
         current_ms,
         depth_m.min(axis=(0, 2)),
         rise_m,
@@ -180,8 +203,7 @@ def _known(pulls: EndPulls) -> EndPulls:
 def _worse(setup: SwingSetup, members: Members, order: OrderSettings) -> dict[str, EndPulls]:
     """The wind is changed in the member that sets the order."""
     governing = members.at(order.quantile)
-    starts = np.arange(governing.size)
-    speed_ms, towards_rad = setup.wind_at(starts, governing) if len(members) > 1 else setup.wind
+    speed_ms, towards_rad = setup.wind_in(governing)
     winds = {}
     if more_kn := order.marginal_wind_kn:
         more_ms = more_kn * KNOT_MS * setup.settings.gust_factor
@@ -191,8 +213,7 @@ def _worse(setup: SwingSetup, members: Members, order: OrderSettings) -> dict[st
         winds[f"with the wind {word} {order.marginal_wind_deg:g} deg"] = Wind(speed_ms, turned_rad)
     worse = {}
     if winds:
-        one = setup if setup.has_one_water else setup.at(starts, governing)
-        all_pulls = one.pulls(Wind(*map(np.concatenate, zip(*winds.values(), strict=True))))
+        all_pulls = setup.pulls_in(list(winds.values()), governing)
         worse = {words: all_pulls[n] for n, words in enumerate(winds)}
     if len(members) > 1 and order.marginal_members > order.quantile:
         words = f"in {100 * order.marginal_members:g}% of the ensemble's members"
@@ -201,4 +222,5 @@ def _worse(setup: SwingSetup, members: Members, order: OrderSettings) -> dict[st
 
 
 def has_forces(grades: Ints) -> Flags:
+    """Which grades come with a pull."""
     return grades < Grade.TOO_SHALLOW

@@ -92,7 +92,7 @@ def swing_by_start(
     members = Members(setup.pulls(), tug_t)
     same_wind = other_way and other_way.setup.wind is setup.wind
     strongest = other_way.strongest if other_way and same_wind else setup.strongest()
-    need = work_out_need(booked, direction, setup, members, settings, strongest)
+    need = work_out_need(booked, direction, setup, members, settings, strongest, weather.lead_days)
     return SwingByStart(booked, need, setup, members, weather, strongest)
 
 
@@ -132,7 +132,8 @@ def at_booked_time(
     if count > 1 and not worst.obstacle[0]:
         # The easiest members differ from time to time, and the order must serve enough throughout.
         whole = Members(EndPulls(members.pull_t[:, None], members.reversal[:, None]), tug_t)
-        worst = replace(worst, pulls=worst.pulls.covering(whole.covering(quantile)))
+        pulls = worst.pulls.covering(whole.covering(quantile))
+        worst = replace(worst, pulls=pulls, advised=worst.advised.covering(pulls))
     partly = too_shallow.any() and not worst.obstacle[0]
     shallow = int(starts[too_shallow.argmax()]) if partly else None
     return AtBookedTime(worst, hardest, shallow, [moments(each) for each in swings], members)

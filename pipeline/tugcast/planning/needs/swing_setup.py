@@ -1,6 +1,6 @@
 """One direction of a swing, set up for every ship that the booking could be, in some weather."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from typing import NamedTuple
@@ -88,6 +88,21 @@ class SwingSetup:
         peak_n = reduce(np.maximum, (each.peak_n for each in found))
         reversal = reduce(np.logical_or, (each.reversal for each in found))
         return EndPulls(rounded_up_t(peak_n), reversal)
+
+    def pulls_in(self, winds: Sequence[Wind], member: Ints) -> EndPulls:
+        """Shaped (wind, start, end), in the current and depth of one `member` for each start."""
+        one = self if self.has_one_water else self.at(np.arange(member.size), member)
+        return one.pulls(Wind(*map(np.concatenate, zip(*winds, strict=True))))
+
+    def wind_in(self, member: Ints) -> Wind:
+        """The design wind of one `member` for each start, shaped (1, start, step)."""
+        if len(self.wind.speed_ms) == 1:
+            return self.wind
+        return self.wind_at(np.arange(member.size), member)
+
+    def mean_wind_ms(self, member: Ints) -> Floats:
+        """The mean wind's speed in the same shape."""
+        return np.abs(_part(self.deepest.wind_ms, np.arange(member.size), member))
 
     def strongest(self) -> Strongest:
         mean_ms, gust_ms = (

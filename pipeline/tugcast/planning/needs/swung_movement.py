@@ -99,7 +99,7 @@ def _hardness(swung: SwungMovement, grader: Grader) -> tuple[float, ...]:
         return (-1 if swung.outside is Cause.PAST else Grade.NO_FORECAST,)
     options = [grader.grade(way.need) for way in swung.at_booked_time]
     best = options[choose_directions(options)[0]]
-    return max(best.grade[0], Grade.MARGINAL), best.tugs.total[0], best.need.pulls.pull_t.sum()
+    return max(best.grade[0], Grade.NO_RESERVE), best.tugs.total[0], best.need.advised.pull_t.sum()
 
 
 def work_through(swung: SwungMovement, settings: PortSettings, rated_t: Floats) -> SwungMovement:
@@ -119,7 +119,7 @@ def work_through(swung: SwungMovement, settings: PortSettings, rated_t: Floats) 
 
     def effort(swings: list[SwingByStart]) -> tuple[float, ...]:
         graded = grader.grade(covering(swings).worst_of(around))
-        return graded.grade[0], graded.tugs.total[0], graded.need.pulls.pull_t.sum()
+        return graded.grade[0], graded.tugs.total[0], graded.need.advised.pull_t.sum()
 
     rivals = [each for other in swung.booked.others for each in min(choices(other), key=effort)]
     needs, ways, assumptions = [], [], []

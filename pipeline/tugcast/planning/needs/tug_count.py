@@ -14,18 +14,24 @@ from tugcast.port.settings.port_file import MethodSettings
 
 @dataclass(frozen=True, eq=False)
 class Floor:
-    """By start time, the guideline's least: so many tugs, rated at `each_t` or more."""
+    """The least that is sent whatever the pull. Arrays are shaped (start,), or (1,) for all.
+
+    There must be so many `tugs`, with `total_t` between them, and `strong` must be rated at
+    `each_t` or more.
+    """
 
     tugs: Ints
+    total_t: float
+    strong: Ints
     each_t: Floats
 
 
-NO_FLOOR = Floor(np.zeros(1, dtype=np.intp), np.zeros(1))
+NO_FLOOR = Floor(np.zeros(1, dtype=np.intp), 0.0, np.zeros(1, dtype=np.intp), np.zeros(1))
 
 
 @dataclass(frozen=True, eq=False)
 class TugCounts:
-    """One value per start time. Where `enough` is false the counts are what it would take."""
+    """The tugs at each end, shaped (start,), or what it would take where not `enough`."""
 
     fore: Ints
     aft: Ints
@@ -109,6 +115,17 @@ class Pool:
         usable[0] = True  # with too few tugs even for the reversals, all the pull is lacking
         return np.asarray(np.where(usable, lacks_t, np.inf).min(axis=0))
 
+    def nearest(self, required: EndPulls, advised: EndPulls) -> EndPulls:
+        """As much of the advice as the tugs can give while they meet what is required."""
+        lacks_t = np.maximum(self._needed_t(advised).T[:, None] - self._gives_t, 0)
+        # Of two shares that lack the same in all, the more even is the safer.
+        badness = lacks_t.sum(axis=0) + 1e-3 * lacks_t.max(axis=0)
+        best = np.where(self._works(required), badness, np.inf).argmin(axis=0)
+        gives_t = np.broadcast_to(self._gives_t, lacks_t.shape)[:, best, np.arange(best.size)].T
+        pull_t = np.minimum(advised.pull_t, np.maximum(gives_t, required.pull_t))
+        has_spare = self.can(EndPulls(pull_t, advised.reversal))[:, None]
+        return EndPulls(pull_t, np.where(has_spare, advised.reversal, required.reversal))
+
     def _needed_t(self, pulls: EndPulls) -> Floats:
         return pulls.for_tugs_t(self._method.ignore_below_t) - TOLERANCE_T
 
@@ -130,14 +147,21 @@ class Pool:
         return self._fitting(fore & aft, pulls)
 
     def _reaches(self, floor: Floor) -> Flags:
-        reaches: Flags = self.size >= self._method.min_tugs
         if floor is NO_FLOOR:
-            return reaches
+            return np.ones(1, dtype=bool)
+        room = np.minimum(self.size, 2 * self._method.max_tugs_per_end)
         strong = (self._rated_t >= np.maximum(floor.each_t, TOLERANCE_T)[:, None]).sum(axis=1)
-        return np.asarray(reaches & (strong >= floor.tugs))
+        return np.asarray((self._fewest(floor) <= room) & (strong >= floor.strong))
+
+    def _fewest(self, floor: Floor) -> Ints:
+        """The strongest tugs that make up the floor, or one more than there are."""
+        if not floor.total_t:
+            return floor.tugs
+        short = self.pulls_t.cumsum(axis=1) < floor.total_t - TOLERANCE_T
+        return np.asarray(np.maximum(floor.tugs, np.minimum(short.sum(axis=1), self.size) + 1))
 
     def _made_up(self, fore: Ints, aft: Ints, floor: Floor, enough: Flags) -> TugCounts:
-        total = np.maximum(fore + aft, np.maximum(floor.tugs, self._method.min_tugs))
+        total = np.maximum(fore + aft, self._fewest(floor))
         # Tugs that only make up a minimum even out the ends, aft first.
         fore = np.clip(total // 2, fore, total - aft)
         return TugCounts(fore, total - fore, enough)

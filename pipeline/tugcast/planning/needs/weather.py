@@ -19,7 +19,7 @@ from tugcast.physics.swing import Conditions
 from tugcast.planning.horizon import Horizon
 from tugcast.port.loading import Port
 from tugcast.port.settings.port_file import Basin
-from tugcast.units import HOUR_S
+from tugcast.units import DAY_S, HOUR_S
 
 # Longer than the slowest swing that the settings allow.
 _LONGEST_SWING_S = 13 * HOUR_S
@@ -83,6 +83,11 @@ class Weather:
     @property
     def members(self) -> int:
         return max(len(values) for values in vars(self.conditions).values())
+
+    @property
+    def lead_days(self) -> Floats:
+        """How far ahead the wind is forecast, shaped (start,)."""
+        return self.forecast.lead_s(Quantity.WIND, *self.samples[Quantity.WIND]) / DAY_S
 
     def explain(self, start: int) -> str:
         """What one start time lacks."""

@@ -59,6 +59,7 @@ class PullByHour(Result):
     low_t: Hourly
     high_t: Hourly
     free_t: Hourly
+    advised_t: Hourly | None = None
 
 
 class EndSteps(Result):
@@ -172,6 +173,7 @@ def _pull(assessment: AssessedMovement, starts_s: Floats, hours_s: Floats) -> Pu
     low_t, high_t = np.array([need.spread_t for need in needs])[best].T
     return PullByHour(
         required_t=hourly(np.array([n.pulls.pull_t.sum(axis=1) for n in needs])[best], np.maximum),
+        advised_t=hourly(np.array([n.advised.pull_t.sum(axis=1) for n in needs])[best], np.maximum),
         low_t=hourly(low_t, np.minimum),
         high_t=hourly(high_t, np.maximum),
         free_t=_listed(np.minimum.reduceat(assessment.free_pull_t[on_grid], firsts)),

@@ -13,6 +13,7 @@ from tugcast.planning.assessment.assess import listed_fields
 from tugcast.planning.assessment.port_plan import PortPlan
 from tugcast.planning.assessment.savings import add_up
 from tugcast.planning.horizon import Horizon
+from tugcast.planning.needs.advice import advice_basis
 from tugcast.planning.needs.caveats import basis
 from tugcast.planning.results import (
     ForecastUsed,
@@ -46,7 +47,7 @@ def record_run(
         synthetic=general.synthetic,
         issued_at=now,
         created_at=local_time(time.time() // 1, port.zone),
-        basis=basis(port.settings.method),
+        basis=f"{basis(port.settings.method)} {advice_basis(port.settings.order)}",
         warnings=[
             *([_SYNTHETIC] if general.synthetic else []),
             *port.warnings,

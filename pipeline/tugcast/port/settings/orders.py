@@ -33,6 +33,9 @@ class FleetSettings(Schema):
 class OrderSettings(Schema):
     """The [order] section: which forecast the order covers, and when it is marginal."""
 
+    cover: Annotated[Literal["advice", "forecast"], Keyword] = "advice"
+    allowance_kn: float = Field(8.0, ge=0, le=40)
+    allowance_kn_per_day: float = Field(0.5, ge=0, le=10)
     quantile: float = Field(0.9, ge=0.5, le=1)
     marginal_members: float = Field(0.95, ge=0, le=1)
     marginal_wind_kn: float = Field(3.0, ge=0, le=30)

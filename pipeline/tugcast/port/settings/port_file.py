@@ -112,6 +112,8 @@ class VesselClass(Handling):
     type: Annotated[ShipType, Keyword] | None = None
     min_loa_m: float = Field(0.0, ge=0)
     max_loa_m: float = Field(1000.0, gt=0)
+    min_tugs: int | None = Field(None, ge=0, le=12)
+    min_pull_t: float | None = Field(None, ge=0, le=1500)
 
     def includes(self, ship_type: ShipType | None, loa_m: float) -> bool:
         return self.type in (None, ship_type) and self.min_loa_m <= loa_m <= self.max_loa_m
@@ -176,6 +178,16 @@ class PortSettings(Habits):
         for key, name in named:
             if name.casefold() not in map(str.casefold, ids):
                 raise ValueError(f"{key}: there is no basin '{name}'. Use {', '.join(ids)}.")
+        return self
+
+    @model_validator(mode="after")
+    def _minimums_fit(self) -> Self:
+        for n, each in enumerate(self.vessel_class, 1):
+            if (each.min_tugs or 0) > 2 * self.method.max_tugs_per_end:
+                raise ValueError(
+                    f"vessel_class[{n}].min_tugs do not fit at two ends. Lower it, or raise "
+                    "method.max_tugs_per_end."
+                )
         return self
 
     @model_validator(mode="after")

@@ -1,0 +1,71 @@
+"""The least that a ship is given whatever the weather: by the port's rules, or else by custom."""
+
+from dataclasses import dataclass
+
+from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.settings.port_file import PortSettings, VesselClass
+from tugcast.port.ships.types import ShipType
+from tugcast.wording import tugs_text
+
+_EACH_END_FROM_M, _ONE_TUG_FROM_M = 250, 100
+_HANDY_TYPES = (ShipType.CRUISE, ShipType.FERRY)
+_CUSTOM = "This is assumed from three ports' practice, since the port sets no min_tugs."
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """The `tugs` and their total `pull_t` that the port requires of a ship.
+
+    `customary` is only advised, where the port has no rule: 1 tug, or 2 for one at each end.
+    """
+
+    tugs: int = 0
+    pull_t: float = 0.0
+    customary: int = 0
+
+    @property
+    def text(self) -> str:
+        """What the port requires, such as '2 tugs and 120 t in all'."""
+        parts = [tugs_text(self.tugs)] * bool(self.tugs)
+        return " and ".join(parts + [f"{self.pull_t:g} t in all"] * bool(self.pull_t))
+
+    @property
+    def assumptions(self) -> list[str]:
+        rules = {
+            1: f"From {_ONE_TUG_FROM_M} m, a ship with no working bow thruster is advised a tug.",
+            2: f"From {_EACH_END_FROM_M} m, a ship is advised a tug at each end.",
+        }
+        return [f"{rules[self.customary]} {_CUSTOM}"] if self.customary else []
+
+
+def classes_of(
+    ship_type: ShipType | None, loa_m: float | None, settings: PortSettings
+) -> list[VesselClass]:
+    """The port's classes that a ship is in, or could be in if its type or length is not known."""
+    return [
+        each
+        for each in settings.vessel_class
+        if each.includes(ship_type or each.type, loa_m or each.min_loa_m)
+    ]
+
+
+def minimum_for(booked: BookedSwing, settings: PortSettings) -> Minimum:
+    """The least that this ship swings with."""
+    classes = classes_of(booked.vessel.type, booked.vessel.loa_m, settings)
+    counts = [each.min_tugs for each in classes if each.min_tugs is not None]
+    if "min_tugs" in settings.method.model_fields_set:
+        counts.append(settings.method.min_tugs)
+    return Minimum(
+        max(counts, default=0),
+        max((each.min_pull_t or 0.0 for each in classes), default=0.0),
+        0 if counts or settings.order.cover == "forecast" else _customary(booked),
+    )
+
+
+def _customary(booked: BookedSwing) -> int:
+    ship, loa_m = booked.cases[0].ship, booked.vessel.loa_m
+    if booked.vessel.type in _HANDY_TYPES and ship.fore.thruster_n and ship.aft.thruster_n:
+        return 0
+    if loa_m >= _EACH_END_FROM_M:
+        return 2
+    return int(loa_m >= _ONE_TUG_FROM_M and not ship.fore.thruster_n)

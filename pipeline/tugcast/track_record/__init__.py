@@ -1,0 +1,1 @@
+"""How orders made from past forecasts would have held in the wind that was then measured."""
