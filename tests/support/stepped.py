@@ -14,19 +14,24 @@ from tugcast.service.app_state import AppState
 from tugcast.service.application import build_app
 from tugcast.service.metrics import Metrics
 from tugcast.service.served_port import ServedPort
-from tugcast.service.store import database, tokens
+from tugcast.service.store import database, tables, tokens
 
 API = "/api/v1/ports/test-port"
 
 
 @cache
 def _app():
-    """Its routes are slow to build, and find the hub anew for each request."""
+    """Its routes are slow to build, and find the app's state anew for each request."""
     return build_app(AppState([], None, None), ())
 
 
 class Stepped:
-    """The clock stands at ten past the port's hour until it is moved."""
+    """The clock stands at ten past the port's hour until it is moved.
+
+    With `tick` set, each reading of it moves it on by that much, as a real clock would.
+    """
+
+    tick = timedelta(0)
 
     def __init__(self, port, folder, url, monkeypatch):
         self.port, self.folder, self.url, self.database = port, folder, url, None
@@ -35,6 +40,7 @@ class Stepped:
         class Clock(datetime):
             @staticmethod
             def now(tz):
+                self.now += self.tick
                 return self.now.astimezone(UTC)
 
         for module in (database, run):
@@ -102,3 +108,14 @@ class Stepped:
 
     def movement(self, booking="B1"):
         return self.get(f"/movements/{booking}")["movement"]
+
+    def told(self):
+        """Every notice so far, as its event and kind."""
+        return [(row.event, row.kind) for row in self.rows(tables.notices)]
+
+    def last_told(self):
+        return self.rows(tables.notices)[-1].message
+
+    def said(self, kind):
+        """The words of the open alerts of one kind."""
+        return " ".join(alert["message"] for alert in self.alerts() if alert["kind"] == kind)

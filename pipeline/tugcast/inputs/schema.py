@@ -19,7 +19,7 @@ from pydantic import (
 )
 
 from tugcast.errors import InputError, closest, did_you_mean
-from tugcast.inputs.text_file import SavedFile, one_line
+from tugcast.inputs.text_file import HALF_A_PAIR, SavedFile, one_line
 
 
 def keyword(text: Any) -> Any:
@@ -41,7 +41,7 @@ def unknown_key(key: str, known: Collection[str], likely: Collection[str] = ()) 
     With `likely`, only those are suggested.
     """
     remedy = did_you_mean(key, likely or known) or f" The keys are {', '.join(known)}."
-    return ValueError(f"unknown key '{key}'.{remedy}")
+    return ValueError(f"unknown key '{one_line(key)}'.{remedy}")
 
 
 def _known_zone(name: str) -> str:
@@ -76,6 +76,14 @@ class Schema(BaseModel):
         field = cls.model_fields[info.field_name or ""]
         if isinstance(given, bool) and "float" in str(field.annotation):
             raise ValueError("true or false is not a number. Give a number.")
+        return given
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _whole_characters(cls, given: Any) -> Any:
+        for text in given if isinstance(given, list) else [given]:
+            if isinstance(text, str) and HALF_A_PAIR.search(text):
+                raise ValueError("it holds half of a character (a lone surrogate). Send it whole.")
         return given
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from tugcast.errors import InputError, os_cause
 
 MAX_BYTES = 20_000_000
+HALF_A_PAIR = re.compile("[\ud800-\udfff]")
 
 # UTF-32's mark starts with UTF-16's, so it comes first.
 _MARKS = {
@@ -93,9 +94,17 @@ def _guess_encoding(raw: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
+def whole_text(text: str) -> str:
+    """Text that can be stored and sent: a NUL is a space, and half of a surrogate pair a mark.
+
+    JSON can spell both, and Python reads a file's name that is not UTF-8 as such halves.
+    """
+    return HALF_A_PAIR.sub("\ufffd", text).replace("\0", " ")
+
+
 def one_line(text: str) -> str:
     """Text with single spaces and no control characters, which a terminal would obey."""
     if text.isascii() and text.isprintable():
         return " ".join(text.split())
     kept = (" " if unicodedata.category(c) == "Cc" else c for c in text if c not in "\u200b\ufeff")
-    return " ".join(unicodedata.normalize("NFC", "".join(kept)).split())
+    return " ".join(unicodedata.normalize("NFC", whole_text("".join(kept))).split())

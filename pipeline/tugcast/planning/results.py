@@ -2,15 +2,18 @@
 
 from datetime import datetime, timedelta, timezone, tzinfo
 from enum import StrEnum
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import AfterValidator, BaseModel, ConfigDict
 
+from tugcast.inputs.text_file import whole_text
 from tugcast.physics.steps import Direction
 from tugcast.port.settings.service import AlertKind
 
 FORMAT_VERSION = 1
 DISCLAIMER = "Decision support only: the pilot and the harbour master decide."
+# Words that may quote the name of a file, which need not be UTF-8.
+_WithPaths = Annotated[str, AfterValidator(whole_text)]
 
 
 def local_time(time_s: float, zone: tzinfo) -> datetime:
@@ -93,7 +96,7 @@ class Window(Result):
     end: datetime
     status: Status
     cause: Cause | None
-    reason: str | None
+    reason: _WithPaths | None
     direction: Literal["port", "starboard", "either"] | None
     tug_count: int | None
     required_pull_t: float | None
@@ -231,7 +234,7 @@ class Movement(Listed):
     direction: Direction | None = None
     status: Status
     cause: Cause | None
-    reason: str
+    reason: _WithPaths
     assumptions: list[str] = []
     start_heading_deg: float | None = None
     angle_deg: float | None = None
@@ -354,7 +357,7 @@ class Alert(Result):
     """Something in a run that needs attention."""
 
     kind: AlertKind
-    message: str
+    message: _WithPaths
     movement_id: str | None = None
     time: datetime | None = None
 
@@ -362,7 +365,7 @@ class Alert(Result):
 class InputFile(Result):
     """A file that a run was made from, with its checksum."""
 
-    path: str
+    path: _WithPaths
     sha256: str
     of: Literal["file", "values_read", "amendments"]
 
@@ -393,7 +396,7 @@ class Run(Result):
     created_at: datetime
     disclaimer: str = DISCLAIMER
     basis: str
-    warnings: list[str]
+    warnings: list[_WithPaths]
     alerts: list[Alert]
     movements: list[Movement]
     skipped: list[SkippedMovement] = []

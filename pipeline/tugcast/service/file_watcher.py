@@ -47,7 +47,8 @@ class Inputs:
 
     @property
     def digest(self) -> str:
-        marks = sorted((str(path.resolve()), mark) for path, mark in self.settled.items())
+        # A path that names no file may be one that the system cannot resolve.
+        marks = sorted((str(p.resolve() if mark else p), mark) for p, mark in self.settled.items())
         return hashlib.sha256(f"{marks}{self.fetched}".encode(errors="replace")).hexdigest()
 
 

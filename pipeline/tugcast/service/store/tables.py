@@ -3,8 +3,8 @@
 from datetime import UTC, datetime
 from typing import Any
 
+import sqlalchemy
 from sqlalchemy import (
-    JSON,
     Boolean,
     Column,
     Date,
@@ -17,10 +17,11 @@ from sqlalchemy import (
     LargeBinary,
     MetaData,
     Table,
-    Text,
     TypeDecorator,
     UniqueConstraint,
 )
+
+from tugcast.inputs.text_file import whole_text
 
 
 class Moment(TypeDecorator[datetime]):
@@ -34,6 +35,34 @@ class Moment(TypeDecorator[datetime]):
 
     def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
         return value and value.replace(tzinfo=UTC)
+
+
+class Text(TypeDecorator[str]):
+    """A text column that mends what an engine would refuse: a NUL, or half a surrogate pair."""
+
+    impl = sqlalchemy.Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return value and whole_text(value)
+
+
+class JSON(TypeDecorator[Any]):
+    """A JSON column whose text is made whole when read, since an earlier release stored any."""
+
+    impl = sqlalchemy.JSON
+    cache_ok = True
+
+    def process_result_value(self, value: Any, dialect: Dialect) -> Any:
+        return _whole(value)
+
+
+def _whole(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {whole_text(key): _whole(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return [_whole(each) for each in value]
+    return whole_text(value) if isinstance(value, str) else value
 
 
 METADATA = MetaData(
