@@ -30,6 +30,13 @@ def stamp(at: datetime, zone: tzinfo) -> str:
     return f"{at.astimezone(zone):%a %d %b %H:%M} {zone_name(at, zone)}"
 
 
+def booked_text(at: datetime, is_confirmed: bool, zone: tzinfo) -> str:
+    """A booked time on the port's clock, or its day if the time is to be confirmed."""
+    return f"{at.astimezone(zone):%a %d %b} " + (
+        f"{at.astimezone(zone):%H:%M}" if is_confirmed else "TBC"
+    )
+
+
 def span_text(span: timedelta) -> str:
     """A length of time, rounded down to minutes, hours or days."""
     minutes = max(int(span.total_seconds() // 60), 0)

@@ -13,21 +13,16 @@ from tugcast.errors import InputError
 from tugcast.inputs.addresses import is_address
 from tugcast.inputs.schema import read_toml
 from tugcast.inputs.tables import headers
-from tugcast.inputs.tables.cells import Table
+from tugcast.inputs.tables.cells import Row, Table
 from tugcast.inputs.tables.table import Layout, read_table
 from tugcast.inputs.text_file import SavedFile, read_saved
 from tugcast.physics.ship import Hull
-from tugcast.port.bookings.amendments import (
-    Amended,
-    Amendments,
-    amend,
-    amendment_problems,
-    listed_times_s,
-)
+from tugcast.port.bookings.amendments import Amended, Amendments, amend, listed_times_s
 from tugcast.port.bookings.booked import BookedSwing, Skipped, UnusableMovement
 from tugcast.port.bookings.ids import assign_ids
 from tugcast.port.bookings.joining import join_bookings
 from tugcast.port.bookings.listed import list_movements, read_bookings
+from tugcast.port.bookings.remembered import lost_by_a_cut
 from tugcast.port.records import Booking, RegisteredShip, Tug
 from tugcast.port.settings.forecasts import ForecastEntry
 from tugcast.port.settings.port_file import Basin, PortSettings
@@ -54,6 +49,8 @@ class Port:
     bookings: list[BookedSwing | UnusableMovement]
     skipped: list[Skipped]
     amended: list[Amended]
+    # The ids of movements that are assessed although a list that looks cut short has lost them.
+    kept: set[str]
     listed_sha256: str
     columns: dict[str, str]
     files: list[SavedFile]
@@ -142,8 +139,13 @@ class PortFiles:
         listed = upload or self.listed
         zone = ZoneInfo(settings.lists.timezone or settings.port.timezone)
         movements = list_movements(listed, settings, zone, now)
-        ids, id_problems = assign_ids(movements, listed_times_s(earlier_s or {}, amendments, zone))
-        amended = amend(movements, ids, amendments, zone, now)
+        earlier_s = earlier_s or {}
+        ids, id_problems = assign_ids(movements, listed_times_s(earlier_s, amendments, zone, now))
+        by_id = dict(zip(ids, movements, strict=True))
+        # A planner is shown what an upload drops, and is told when the file replaces it.
+        is_checked = not (amendments.upload and by_id)
+        kept = lost_by_a_cut(by_id, amendments.remembered, zone, now) if is_checked else {}
+        amended = amend(by_id | kept, amendments, earlier_s, zone, now)
         bookings = join_bookings(
             {each.id: each.movement for each in amended},
             self.register,
@@ -160,6 +162,7 @@ class PortFiles:
             bookings=bookings.wanted,
             skipped=bookings.skipped,
             amended=amended,
+            kept=set(kept),
             listed_sha256=self.listed_sha256,
             columns={name: c.header for row in listed.rows for name, c in row.columns.items()},
             files=self.files,
@@ -168,7 +171,6 @@ class PortFiles:
                 *listed.problems,
                 *id_problems,
                 *dict.fromkeys(bookings.problems),
-                *amendment_problems(amended, amendments, now),
             ],
             warnings=[*self.warnings, *listed.warnings],
         )
@@ -179,6 +181,12 @@ def read_port(
 ) -> Port:
     """A port as its files give it, with no planner's edits."""
     return read_port_files(path).join(now or datetime.now(UTC), earlier_s)
+
+
+def _naming_its_ship(row: Row[RegisteredShip]) -> str:
+    """A fault of the register. Rows shift, so only the name tells two like faults apart."""
+    name = row.cells.get("name")
+    return f"{row.fault} It is the row of {name}." if name else row.fault
 
 
 def read_port_files(path: Path) -> PortFiles:
@@ -223,7 +231,7 @@ def read_port_files(path: Path) -> PortFiles:
         problems=[
             *vessels.problems,
             *tug_rows.problems,
-            *(row.fault for row in vessels.rows if row.fault),
+            *(_naming_its_ship(row) for row in vessels.rows if row.fault),
             *tug_problems,
             *outage_problems,
         ],

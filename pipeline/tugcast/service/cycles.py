@@ -153,7 +153,7 @@ class Cycler:
             alarm = Alarm(connection, served.id, served.settings, now())
             if isinstance(outcome, Done) and stored:
                 stored = self._store(connection, stored, outcome, started)
-                alarm.follow_run(stored.run)
+                alarm.follow_run(stored.run, outcome.review.findings)
             standing = f"The run of {latest.run.issued_at:%a %d %b %H:%M} stands" if latest else ""
             advice = f"{standing or 'There is no run'} until this is put right."
             alarm.set("cycle_failed", error and f"{error} {advice}")
@@ -174,9 +174,7 @@ class Cycler:
         run_id = runs.save(
             connection, port, new.revision, done.folder, done.document, done.details, new.run
         )
-        # What it found to be over may have been edited since. The next cycle will tell.
-        if new.revision == ports.revision(connection, port):
-            follow_cycle(connection, port, started, done.due, done.spent, done.listed_sha256)
-        follow_plan(connection, port, new.run, now())
+        follow_cycle(connection, port, done.review, new.revision, started)
+        follow_plan(connection, port, new.run, done.review.findings, now())
         self._served.forecasts = run_id, done.forecasts  # before anyone can see the run
         return replace(new, id=run_id)

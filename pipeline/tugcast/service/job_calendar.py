@@ -1,6 +1,7 @@
 """Tug jobs as an iCalendar feed, in which an event keeps its UID and counts its revisions."""
 
 import hashlib
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any
 
@@ -9,6 +10,7 @@ from sqlalchemy import Connection, Row
 
 from tugcast import __version__
 from tugcast.planning.results import DISCLAIMER, Movement, Run, Status
+from tugcast.service.alerting.findings import Finding
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.tables import calendar
 
@@ -24,7 +26,9 @@ END:VTIMEZONE
 """
 
 
-def follow_plan(connection: Connection, port: str, run: Run, now: datetime) -> None:
+def follow_plan(
+    connection: Connection, port: str, run: Run, findings: Sequence[Finding], now: datetime
+) -> None:
     """Bring the stored calendar into line with a run's fleet plan.
 
     A job that leaves the plan is kept as cancelled, so that calendars drop it.
@@ -43,8 +47,11 @@ def follow_plan(connection: Connection, port: str, run: Run, now: datetime) -> N
                 "cancelled": False,
                 "doubt": _doubt(movement),
             }
+    in_doubt = {finding.doubts for finding in findings}
     for row in connection.execute(calendar.select().where(calendar.c.port == port)).all():
         fields = planned.pop((row.movement_id, row.tug), None)
+        if not fields and row.movement_id in in_doubt and not row.cancelled:
+            fields = {"doubt": _DOUBTS[Status.NOT_ASSESSED]}
         fields = fields or _unplanned(row, movements.get(row.movement_id))
         has_begun = row.starts_at < now and fields.get("starts_at", row.starts_at) == row.starts_at
         if not has_begun and any(getattr(row, name) != value for name, value in fields.items()):

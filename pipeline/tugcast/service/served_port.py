@@ -23,10 +23,11 @@ from tugcast.port.settings.port_file import PortSettings
 from tugcast.service.file_watcher import Marks, list_paths, marks_of
 from tugcast.service.refusals import RefusedError, conflict, not_found
 from tugcast.service.store import ports, runs
-from tugcast.service.store.amendments import load_amendments
+from tugcast.service.store.amendments import load_amendments, missing_from_list
 from tugcast.service.store.database import Database, now
 from tugcast.service.store.runs import StoredRun
 from tugcast.service.store.tables import cycles
+from tugcast.wording import counted
 
 _RUNS_IN_MEMORY = 4
 
@@ -40,6 +41,20 @@ class Standing:
     stale: list[str]
     is_behind: bool
     unstored: str | None = None
+    missing: int = 0
+
+    @property
+    def cut_short(self) -> str | None:
+        """What to say while the list lacks `missing` movements, and looks cut short."""
+        lost = counted(self.missing, "movement")
+        return (
+            f"The list of bookings looks cut short: it has lost {lost}." if self.missing else None
+        )
+
+    @property
+    def unready(self) -> list[str]:
+        """Each reason for whoever is on call to look at the port."""
+        return [*self.stale, *filter(None, [self.cut_short])]
 
     @property
     def error(self) -> str | None:
@@ -162,7 +177,8 @@ class ServedPort:
         # Without its cause, which may name the database's address: /readyz asks for no token.
         stale += ["No new run can be stored."] if self.unstored else []
         is_behind = bool(latest and latest.revision < ports.revision(connection, self.id))
-        return Standing(latest, self.last_cycle(connection), stale, is_behind, self.unstored)
+        last_cycle, missing = self.last_cycle(connection), missing_from_list(connection, self.id)
+        return Standing(latest, last_cycle, stale, is_behind, self.unstored, missing)
 
     def why_stale(self, stored: StoredRun) -> list[str]:
         return staleness(stored.run, self.settings, now()) or list(_run_out(stored.details, now()))

@@ -11,7 +11,6 @@ import traceback
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
@@ -20,9 +19,10 @@ from typing import TypeVar
 
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
-from tugcast.planning.results import Alert, InputFile, Run
-from tugcast.port.bookings.amendments import Amendments, lapsed
+from tugcast.planning.results import InputFile, Run
+from tugcast.port.bookings.amendments import Amendments
 from tugcast.service.file_watcher import Marks, marks_of
+from tugcast.service.review import Review, review_of
 
 _Answer = TypeVar("_Answer")
 
@@ -46,16 +46,14 @@ class Task:
 class Done:
     """What a cycle hands back when it has made a run.
 
-    `document` and `details` are compressed JSON. `due` is when each movement is over.
+    `document` and `details` are compressed JSON.
     """
 
     folder: str
     document: bytes
     details: bytes
     forecasts: dict[str, Forecast]
-    due: dict[str, datetime]
-    spent: list[tuple[str, str]]
-    listed_sha256: str
+    review: Review
 
 
 @dataclass(frozen=True)
@@ -177,17 +175,14 @@ def _work(task: Task) -> Done | None:
         return None
     checksum = hashlib.sha256(repr(task.amendments).encode()).hexdigest()
     stored = InputFile(path="store", sha256=checksum, of="amendments")
-    port, run = worked.port, worked.run
-    texts = lapsed(task.amendments, port.listed_sha256, port.tugs, run.issued_at)
-    alerts = [*run.alerts, *(Alert(kind="input", message=text) for text in texts)]
-    run = run.model_copy(update={"inputs": [*run.inputs, stored], "alerts": alerts})
-    details, amended = worked.details(), port.amended
+    review = review_of(worked.port, task.amendments, worked.run)
+    alerts = review.with_findings(worked.run.alerts)
+    run = worked.run.model_copy(update={"inputs": [*worked.run.inputs, stored], "alerts": alerts})
+    details = worked.details()
     return Done(
         publish(run, worked.order.assessments, worked.horizon.starts_s, task.out).name,
         gzip.compress(run.model_dump_json().encode(), 5),
         gzip.compress(details.model_dump_json().encode(), 5),
         worked.forecasts,
-        {a.id: s.end or s.start for a in amended if (s := a.movement.stamp)},
-        [(each.id, field) for each in amended for field in each.spent],
-        port.listed_sha256,
+        review,
     )

@@ -4,20 +4,28 @@ An edit remembers what the list said when it was made. If the list has since sai
 the list is the later word: it wins, and the edit is kept and reported. See docs/service.md.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import Any
 
 from pydantic import ValidationError
 
 from tugcast.inputs.schema import first_fault
 from tugcast.inputs.tables.cells import Row, Table
-from tugcast.inputs.tables.dates import Stamp
 from tugcast.inputs.tables.words import bare_ship_name, fold, is_unknown
 from tugcast.port.bookings import placed
+from tugcast.port.bookings.ids import NEXT_CALL, stem
 from tugcast.port.bookings.listed import ListedMovement
-from tugcast.port.records import Booking, Tug
+from tugcast.port.bookings.remembered import (
+    Backdated,
+    ListedOrder,
+    Remembered,
+    due_at,
+    stamp_of,
+    text_of,
+)
+from tugcast.port.records import Booking
 from tugcast.port.tugs import Outage
 
 Values = dict[str, Any]
@@ -38,22 +46,39 @@ _REPLACES = {
 # With none of these, a list has the same id for each of a ship's calls.
 _NAME_ONE_CALL = ("id", "call_id", "voyage")
 _OF_ONE_SHIP = ("imo", "type", "loa_m", "beam_m", "draft_m", "loading")
-_NEXT_CALL = timedelta(hours=12)
-_SAME_MOVEMENT = timedelta(hours=6)
+_ACTUAL_TIMES = [
+    f"{event}_{part}" for event in ("arrived", "berthed", "departed") for part in ("time", "date")
+]
+SAME_MOVEMENT = timedelta(hours=6)
+# A list's estimate gives way to the real time by less than this.
+_FAR_BACK = timedelta(hours=2)
+_IN_DOUBT_AT_LEAST, _IN_DOUBT_AT_MOST = timedelta(hours=12), timedelta(days=7)
+# No one calls the towage company about less.
+_SAME_ORDER = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
 class Edit:
-    """A planner's change to one field of a movement.
+    """A planner's change to one field of a movement. A placed order is an edit of `order`.
 
-    `was` is what the list said, and `ship` whom it named. `due` is when it was last booked.
+    `was` is what the list said then, and `ship` whom it named. `made_for` is the time that the
+    movement then had, and `due` the last that it was believed to have. An edit is `taken_up` once
+    the list has given the same value.
     """
 
     value: Any
     was: Any
     by: str
+    made_at: datetime
     due: datetime
+    made_for: str | None = None
     ship: str | None = None
+    taken_up: bool = False
+
+    def was_made_for(self, time: datetime, zone: tzinfo) -> bool:
+        """Whether the movement had about this time when the edit was made."""
+        then = self.made_for and stamp_of(self.made_for, zone)
+        return bool(then and then.start - SAME_MOVEMENT <= time <= due_at(then) + SAME_MOVEMENT)
 
 
 @dataclass(frozen=True)
@@ -69,22 +94,33 @@ class Amendments:
     outages: Sequence[Outage] = ()
     upload: Table[Booking] | None = None
     over_sha256: str | None = None
+    remembered: Mapping[str, Remembered] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
 class Amended:
     """A movement with its edits laid over it.
 
-    `listed` is None for a movement that only a planner has entered. `spent` edits are no longer
-    needed: the list has caught up, or moved on to the ship's next call.
+    `as_listed` and its values, `listed`, are None for a movement that only a planner has entered.
+    Each edit is `applied`; or `agreed` by the list; or `overruled`, with the words for that; or
+    `spent`, since the list took it up and has moved on. Those `of_last_call` count as overruled.
     """
 
     id: str
     movement: ListedMovement
-    listed: Values | None
-    applied: list[str]
-    overruled: dict[str, str]
-    spent: list[str]
+    as_listed: ListedMovement | None = None
+    listed: Values | None = None
+    applied: list[str] = field(default_factory=list)
+    agreed: list[str] = field(default_factory=list)
+    overruled: dict[str, str] = field(default_factory=dict)
+    spent: list[str] = field(default_factory=list)
+    of_last_call: list[str] = field(default_factory=list)
+    listed_order: ListedOrder | None = None
+    backdated: Backdated | None = None
+
+    def believed_time(self, zone: tzinfo) -> str | None:
+        """Its booked time, or the one that it had before it was put in the past."""
+        return (self.backdated and self.backdated.was) or text_of(self.movement.stamp, zone)
 
 
 def values_of(movement: ListedMovement, zone: tzinfo) -> Values:
@@ -95,10 +131,9 @@ def values_of(movement: ListedMovement, zone: tzinfo) -> Values:
         values |= record.model_dump(mode="json", include=set(_AS_IN_THE_RECORD), exclude_unset=True)
         if "direction" in record.model_fields_set:
             values["direction"] = values["direction"] or "either"
-    when = stamp and (stamp.start.astimezone(zone).date() if stamp.end else stamp.start)
     order = {name: cells[name] for name in placed.FIELDS if not is_unknown(cells.get(name, ""))}
     return values | {
-        "time": when.isoformat() if when else None,
+        "time": text_of(stamp, zone),
         "kind": movement.kind,
         "berth": " / ".join(movement.berths) or None,
         "draft_m": record and movement.draft_m(record),
@@ -109,61 +144,107 @@ def values_of(movement: ListedMovement, zone: tzinfo) -> Values:
 
 
 def listed_times_s(
-    booked_s: Mapping[str, float], amendments: Amendments, zone: tzinfo
+    booked_s: Mapping[str, float], amendments: Amendments, zone: tzinfo, now: datetime
 ) -> dict[str, float]:
-    """The last run's times as the list gave them, by which its rows keep their ids."""
-    return dict(booked_s) | {
-        movement_id: _stamp(edits["time"].was, zone).start.timestamp()
+    """The times that the list last gave, by which its rows keep their ids.
+
+    `booked_s` are the last run's times, after edits. They serve for rows that are not remembered.
+    """
+    times = {
+        movement_id: edits["time"].was
         for movement_id, edits in amendments.edits.items()
         if movement_id in booked_s and "time" in edits and edits["time"].was
+    }
+    times |= {
+        movement_id: each.row.time
+        for movement_id, each in amendments.remembered.items()
+        if each.row and (each.state != "dropped" or each.expected(zone) > now)
+    }
+    return dict(booked_s) | {
+        movement_id: stamp_of(text, zone).start.timestamp() for movement_id, text in times.items()
     }
 
 
 def amend(
-    movements: Sequence[ListedMovement],
-    ids: Sequence[str],
+    listed: Mapping[str, ListedMovement],
     amendments: Amendments,
+    booked_s: Mapping[str, float],
     zone: tzinfo,
     now: datetime,
 ) -> list[Amended]:
-    """The listed movements with planners' edits laid over them, and those that planners entered."""
-    amended = []
-    for movement_id, movement in zip(ids, movements, strict=True):
-        listed, edits = values_of(movement, zone), amendments.edits.get(movement_id, {})
-        # An entered booking is kept whole, in case the list drops it again.
-        is_entered = movement_id in amendments.entered
-        spent = [
-            name
-            for name, edit in edits.items()
-            if (listed[name] == edit.value and not is_entered)
-            or _is_of_last_call(name, edit, movement, listed, now)
-        ]
-        edits = {name: edit for name, edit in edits.items() if name not in spent}
-        overruled = {
-            name: f"the list now gives {_words(later, listed[later], zone)}, which replaces "
-            f"{_words(name, edit.value, zone)} as set by {edit.by}"
-            for name, edit in edits.items()
-            if (later := _overruled_by(name, edit, listed))
-        }
-        changes = {name: edit.value for name, edit in edits.items() if name not in overruled}
-        changed = _with(movement, changes, zone) if changes else movement
-        amended.append(Amended(movement_id, changed, listed, list(changes), overruled, spent))
-    for movement_id in (name for name in amendments.entered if name not in set(ids)):
+    """The listed movements with planners' edits laid over them, and those that planners entered.
+
+    `listed` and `booked_s`, the last run's times, are by id.
+    """
+    amended, firsts = [], dict[object, ListedMovement]()
+    for movement_id, movement in listed.items():
+        each = _lay_over(movement_id, movement, amendments, zone, now)
+        if movement.stamp and not movement.stamp.end and not stem(movement)[1]:
+            # A row that is given twice must still repeat the first once that has been edited.
+            content = (movement.kind, movement.stamp, *sorted(movement.row.cells.items()))
+            first = firsts.setdefault(content, each.movement)
+            if first is not each.movement and not each.applied:
+                row = replace(first.row, place=movement.row.place)
+                each = replace(each, movement=replace(first, row=row))
+        amended.append(each)
+    for movement_id in (name for name in amendments.entered if name not in listed):
         changes = {name: edit.value for name, edit in amendments.edits[movement_id].items()}
         blank = Row(f"{movement_id}, {PLACE}", {}, record=Booking.model_construct())
         changed = _with(ListedMovement(blank), changes, zone)
-        amended.append(Amended(movement_id, changed, None, list(changes), {}, []))
-    return amended
+        amended.append(Amended(movement_id, changed, applied=list(changes)))
+    return [_against_the_past(each, amendments, booked_s, zone, now) for each in amended]
+
+
+def _lay_over(
+    movement_id: str, movement: ListedMovement, amendments: Amendments, zone: tzinfo, now: datetime
+) -> Amended:
+    listed, edits = values_of(movement, zone), amendments.edits.get(movement_id, {})
+    # An entered booking is kept whole, in case the list drops it again.
+    is_entered = movement_id in amendments.entered
+    each = Amended(movement_id, movement, movement, listed)
+    for name, edit in edits.items():
+        if not is_entered and _is_of_last_call(edit, edits.get("time"), movement, zone, now):
+            each.of_last_call.append(name)
+            if listed[name] != edit.value and not edit.taken_up:
+                each.overruled[name] = (
+                    f"its time has passed and the list now gives "
+                    f"{_words('time', listed['time'], zone)}, which is taken as the ship's next "
+                    f"call, without {_words(name, edit.value, zone)} as set by {edit.by}"
+                )
+        elif listed[name] == edit.value and not is_entered:
+            each.agreed.append(name)
+        elif not (later := _overruled_by(name, edit, listed)):
+            each.applied.append(name)
+        elif edit.taken_up and name != "cancelled" and listed[name] != edit.was:
+            each.spent.append(name)
+        else:
+            each.overruled[name] = (
+                f"the list now gives {_words(later, listed[later], zone)}, which replaces "
+                f"{_words(name, edit.value, zone)} as set by {edit.by}"
+            )
+    changes = {name: edits[name].value for name in each.applied}
+    return replace(each, movement=_with(movement, changes, zone)) if changes else each
+
+
+def _is_next_call(movement: ListedMovement, due: datetime, now: datetime) -> bool:
+    """Whether a row has moved on from a movement that was `due` to the same ship's next one."""
+    return (
+        all(is_unknown(movement.row.cells.get(key, "")) for key in _NAME_ONE_CALL)
+        and due < now
+        and bool(movement.stamp and movement.stamp.start > due + NEXT_CALL)
+    )
 
 
 def _is_of_last_call(
-    name: str, edit: Edit, movement: ListedMovement, listed: Values, now: datetime
+    edit: Edit, retiming: Edit | None, movement: ListedMovement, zone: tzinfo, now: datetime
 ) -> bool:
-    if not all(is_unknown(movement.row.cells.get(key, "")) for key in _NAME_ONE_CALL):
+    if not (movement.stamp and _is_next_call(movement, edit.due, now)):
         return False
-    later = movement.stamp and movement.stamp.start > edit.due + _NEXT_CALL
-    still_listed = name == "time" and listed[name] == edit.was
-    return bool(edit.due < now and later and not still_listed)
+    # A planner may have brought it forward, while the row stays where it was.
+    is_unmoved = (
+        retiming and retiming.due == edit.due and retiming.was == text_of(movement.stamp, zone)
+    )
+    return not (is_unmoved or edit.was_made_for(movement.stamp.start, zone))
 
 
 def _overruled_by(name: str, edit: Edit, listed: Values) -> str | None:
@@ -173,22 +254,95 @@ def _overruled_by(name: str, edit: Edit, listed: Values) -> str | None:
     """
     if listed[name] == edit.value:
         return None
-    if edit.ship and listed["vessel"] and _ship(edit.ship) != _ship(listed["vessel"]):
+    if edit.ship and listed["vessel"] and ship_key(edit.ship) != ship_key(listed["vessel"]):
         return "vessel"
+    if edit.taken_up:
+        return None if listed[name] is None else name
     if name == "cancelled" and edit.value:
         return "time" if listed["time"] != edit.was else None
     was = True if name == "cancelled" else edit.was
     return name if listed[name] not in (was, None) else None
 
 
+def _against_the_past(
+    each: Amended,
+    amendments: Amendments,
+    booked_s: Mapping[str, float],
+    zone: tzinfo,
+    now: datetime,
+) -> Amended:
+    """The movement with what only its history shows: an outdated order, or a jump into the past."""
+    seen, stamp = amendments.remembered.get(each.id), each.movement.stamp
+    listed_order = _listed_order(each, seen, zone, now)
+    is_planners = "order" in (*each.applied, *each.agreed)
+    order = amendments.edits[each.id]["order"] if is_planners else listed_order
+    movement = each.movement
+    if order and order.made_for and stamp:
+        then = stamp_of(order.made_for, zone)
+        if abs(then.start - stamp.start) > _SAME_ORDER:
+            movement = replace(movement, ordered_for=then)
+    last = booked_s.get(each.id)
+    was = seen.booked if seen else last and datetime.fromtimestamp(last, UTC).isoformat()
+    backdated = _backdated(each, seen, was or None, zone, now)
+    return replace(each, movement=movement, listed_order=listed_order, backdated=backdated)
+
+
+def _listed_order(
+    each: Amended, seen: Remembered | None, zone: tzinfo, now: datetime
+) -> ListedOrder | None:
+    """A list does not say what time its order is for, so that is the time at which it appeared."""
+    if not (each.as_listed and each.listed):
+        return None
+    cells, booked = each.listed["order"], text_of(each.movement.stamp, zone)
+    known = seen.order if seen else None
+    if seen and seen.row:
+        ships = {ship_key(row.cells.get("vessel", "")) for row in (seen.row, each.as_listed.row)}
+        if len(ships) > 1 or _is_next_call(each.as_listed, seen.expected(zone), now):
+            known = None
+    if not cells:
+        # A blank may be a slip. After a re-time, it is the old order being taken back.
+        return known if known and booked in (known.made_for, None) else None
+    if known and known.cells == cells:
+        return known
+    made_for = booked if seen else each.listed["time"]
+    return ListedOrder(cells=cells, made_for=made_for) if made_for else None
+
+
+def _backdated(
+    each: Amended, seen: Remembered | None, was: str | None, zone: tzinfo, now: datetime
+) -> Backdated | None:
+    stamp = each.movement.stamp
+    if stamp is None or due_at(stamp) >= now:
+        return None
+
+    def is_booked_for(time: str | None) -> bool:
+        return time is not None and stamp_of(time, zone).start == stamp.start
+
+    if seen and seen.backdated and seen.backdated.until > now:
+        return None if is_booked_for(seen.backdated.was) else seen.backdated
+    due = due_at(stamp_of(was, zone)) if was else now
+    if seen and seen.left_out == "cancelled" and not each.movement.cancelled:
+        is_backdated, was = True, None
+    elif "time" in each.applied:
+        is_backdated = not is_booked_for(was)
+    else:
+        has_happened = any(
+            not is_unknown(each.movement.row.cells.get(n, "")) for n in _ACTUAL_TIMES
+        )
+        is_backdated = due > now and due - due_at(stamp) >= _FAR_BACK and not has_happened
+    until = min(max(due, now + _IN_DOUBT_AT_LEAST), now + _IN_DOUBT_AT_MOST)
+    return Backdated(was=was if due > now else None, until=until) if is_backdated else None
+
+
 def of_the_last_ship(before: Values, changes: Values) -> list[str]:
     """The particulars that a change of ship would leave on the booking."""
-    if _ship(changes.get("vessel") or "") in ("", _ship(before.get("vessel") or "")):
+    if ship_key(changes.get("vessel") or "") in ("", ship_key(before.get("vessel") or "")):
         return []
     return [name for name in _OF_ONE_SHIP if before.get(name) and name not in changes]
 
 
-def _ship(name: str) -> str:
+def ship_key(name: str) -> str:
+    """A ship's name without its prefix, case or spacing, for telling if two are the same."""
     return fold(bare_ship_name(name))
 
 
@@ -212,7 +366,7 @@ def _with(movement: ListedMovement, changes: Values, zone: tzinfo) -> ListedMove
     gone = {*changes, *(other for name in changes for other in _REPLACES.get(name, ()))}
     stamp, fault, notes = movement.stamp, movement.fault, movement.notes
     if when := changes.pop("time", None):
-        stamp, fault, notes = _stamp(when, zone), row.fault, []
+        stamp, fault, notes = stamp_of(when, zone), row.fault, []
     changes |= changes.pop("order", None) or {}
     given = {
         name: ("yes" if value else "no") if isinstance(value, bool) else value
@@ -230,74 +384,3 @@ def _with(movement: ListedMovement, changes: Values, zone: tzinfo) -> ListedMove
     row = replace(row, cells=cells | {name: str(v) for name, v in given.items()}, record=record)
     kind = changes.get("kind", movement.kind)
     return replace(movement, row=row, kind=kind, stamp=stamp, fault=fault, notes=notes)
-
-
-def _stamp(text: str, zone: tzinfo) -> Stamp:
-    if len(text) > 10:
-        return Stamp(datetime.fromisoformat(text).astimezone(UTC))
-    days = (date.fromisoformat(text) + timedelta(days=n) for n in (0, 1))
-    start, end = (datetime.combine(day, time(), zone).astimezone(UTC) for day in days)
-    return Stamp(start, end)
-
-
-def amendment_problems(
-    amended: Sequence[Amended], amendments: Amendments, now: datetime
-) -> list[str]:
-    """Only for movements that are still to come."""
-    ahead = [
-        each
-        for each in amended
-        if (stamp := each.movement.stamp) and (stamp.end or stamp.start) > now
-    ]
-    problems = [
-        f"{each.id}: {text}. Edit it again, or withdraw the edit."
-        for each in ahead
-        for text in each.overruled.values()
-    ]
-    live = [each for each in ahead if not each.movement.cancelled]
-    for entered in (each for each in live if each.listed is None):
-        problems += [
-            f"{entered.id} may be the same movement as {other.id} in the list. If so, cancel one."
-            for other in live
-            if other.listed and _alike(entered.movement, other.movement)
-        ]
-    present = {each.id for each in amended}
-    for movement_id, edits in amendments.edits.items():
-        edit = next(iter(edits.values()))
-        is_cancelled = "cancelled" in edits and edits["cancelled"].value
-        if movement_id not in present and not is_cancelled and edit.due > now:
-            problems.append(
-                f"{movement_id} has an edit or order by {edit.by}, but is no longer in the list. "
-                "Enter it again if it still stands; if not, release its tugs."
-            )
-    return problems
-
-
-def lapsed(
-    amendments: Amendments, listed_sha256: str, tugs: Sequence[Tug], now: datetime
-) -> Iterator[str]:
-    """What a change to the port's files has put out of use."""
-    if amendments.upload and amendments.over_sha256 != listed_sha256:
-        yield (
-            "The port's file of bookings has changed, and replaces the list that was uploaded. "
-            "Upload that again if it is the newer."
-        )
-    names = {tug.name.casefold() for tug in tugs}
-    for outage in amendments.outages:
-        if outage.tug.casefold() not in names and outage.end_s > now.timestamp():
-            yield (
-                f"'{outage.tug}' is out of service, but no longer in the list of tugs. Withdraw "
-                "its outage, and enter it again if the tug has another name."
-            )
-
-
-def _alike(first: ListedMovement, second: ListedMovement) -> bool:
-    names = {_ship(each.row.cells.get("vessel", "")) for each in (first, second)}
-    same_kind = None in (first.kind, second.kind) or first.kind == second.kind
-    assert first.stamp is not None
-    assert second.stamp is not None
-    return (
-        len(names) == 1
-        and same_kind
-        and abs(first.stamp.start - second.stamp.start) < _SAME_MOVEMENT
-    )

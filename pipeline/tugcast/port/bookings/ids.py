@@ -3,11 +3,14 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from itertools import count
 
 from tugcast.inputs.tables.words import bare_ship_name, is_unknown
 from tugcast.port.bookings.listed import ListedMovement
 
+# A row that is further than this from a movement of its ship may be another call.
+NEXT_CALL = timedelta(hours=12)
 _ENDINGS = {"arrival": "ARR", "departure": "DEP", "shift": "SHIFT"}
 
 
@@ -69,12 +72,26 @@ def assign_ids(
 def _nearest_pairs(
     now_s: Mapping[int, float], before_s: Mapping[str, float]
 ) -> list[tuple[int, str]]:
-    if not (now_s and before_s):
-        return []
+    """Rows with their earlier ids. One that has not moved keeps its own, whatever the others do."""
+    pairs, moved_s, left_s = [], {}, dict(before_s)
+    by_time: dict[float, list[str]] = {}
+    for name in sorted(before_s, key=lambda name: (len(name), name), reverse=True):
+        by_time.setdefault(before_s[name], []).append(name)
+    for index, time_s in now_s.items():
+        if same := by_time.get(time_s):
+            pairs.append((index, name := same.pop()))
+            del left_s[name]
+        else:
+            moved_s[index] = time_s
+    if not (moved_s and left_s):
+        return pairs
     import numpy as np
     from scipy.optimize import linear_sum_assignment
 
-    # Squared, so that movements which all slip by the same time keep their order.
-    gaps = np.subtract.outer(list(now_s.values()), list(before_s.values())) ** 2
-    indices, names = list(now_s), list(before_s)
-    return [(indices[i], names[j]) for i, j in zip(*linear_sum_assignment(gaps), strict=True)]
+    # Squared, so that movements which all slip by the same time keep their order. Capped, so that
+    # one wild time does not push every other row along.
+    gaps_s = np.abs(np.subtract.outer(list(moved_s.values()), list(left_s.values())))
+    costs = np.minimum(gaps_s, NEXT_CALL.total_seconds()) ** 2 + gaps_s**1.1
+    indices, names = list(moved_s), list(left_s)
+    nearest = zip(*linear_sum_assignment(costs), strict=True)
+    return pairs + [(indices[i], names[j]) for i, j in nearest]

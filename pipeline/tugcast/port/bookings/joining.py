@@ -58,7 +58,7 @@ def join_bookings(
             movement.berths[0] or None,
             stamp.start if stamp else None,
             time_confirmed=not (stamp and stamp.end),
-            placed=read_placed(cells, tug_names),
+            placed=read_placed(cells, tug_names, movement.ordered_for),
             escorted=movement.escorted,
             priority=_priority(movement, bookings.problems),
             handling=movement.row.record or Handling(),

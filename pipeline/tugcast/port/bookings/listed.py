@@ -46,6 +46,8 @@ class ListedMovement:
     of_call: bool = False
     implied: bool = False
     notes: list[str] = field(default_factory=list)
+    # The time that its tugs were ordered for, if it has since been re-timed.
+    ordered_for: Stamp | None = None
 
     @property
     def cancelled(self) -> bool:

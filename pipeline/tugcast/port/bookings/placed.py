@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from tugcast.inputs.tables.dates import Stamp
 from tugcast.inputs.tables.words import bare_ship_name, fold, is_unknown
 
 _COUNT = re.compile(
@@ -28,11 +29,15 @@ class Ordered:
 
 @dataclass(frozen=True)
 class PlacedOrder:
-    """The tugs already ordered for a movement: at each end, and with no end given."""
+    """The tugs already ordered for a movement: at each end, and with no end given.
+
+    `made_for` is the time that they were ordered for, if the movement has since been re-timed.
+    """
 
     fore: Ordered
     aft: Ordered
     either: Ordered
+    made_for: Stamp | None = None
 
     @property
     def parts(self) -> tuple[Ordered, Ordered, Ordered]:
@@ -47,7 +52,9 @@ class PlacedOrder:
         return sum(part.count for part in self.parts)
 
 
-def read_placed(cells: dict[str, str], fleet: Sequence[str]) -> PlacedOrder | None:
+def read_placed(
+    cells: dict[str, str], fleet: Sequence[str], made_for: Stamp | None = None
+) -> PlacedOrder | None:
     """A row's placed order, if any. A tug counts once, whether it is named or only counted."""
     texts = [cells.get(name, "") for name in FIELDS]
     if all(map(is_unknown, texts)):
@@ -58,7 +65,7 @@ def read_placed(cells: dict[str, str], fleet: Sequence[str]) -> PlacedOrder | No
     if named := either.count - either.unnamed:  # counts at the ends say where those go
         left = max(fore.unnamed + aft.unnamed - named, 0)
         fore, aft = replace(fore, unnamed=0), replace(aft, unnamed=0)
-    return PlacedOrder(fore, aft, replace(either, unnamed=left))
+    return PlacedOrder(fore, aft, replace(either, unnamed=left), made_for)
 
 
 def _read(text: str, fleet: Sequence[str], taken: set[str]) -> Ordered:

@@ -1,8 +1,9 @@
 """Entering, amending and cancelling bookings. A change that would spoil one is refused."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from itertools import count
 from typing import Any, Literal
 from weakref import WeakKeyDictionary
@@ -18,9 +19,11 @@ from tugcast.port.bookings.amendments import (
     Edit,
     listed_as,
     of_the_last_ship,
+    ship_key,
     values_of,
 )
 from tugcast.port.bookings.booked import UnusableMovement
+from tugcast.port.bookings.remembered import due_at, stamp_of
 from tugcast.port.loading import Port
 from tugcast.service.actions.requests import BookingChange, NewBooking
 from tugcast.service.refusals import RefusedError, not_found
@@ -28,7 +31,7 @@ from tugcast.service.served_port import ServedPort
 from tugcast.service.store.amendments import load_amendments, of_movement
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import note_change
-from tugcast.service.store.tables import audit, edits
+from tugcast.service.store.tables import audit, edits, orders
 
 _LONG_AGO = timedelta(days=1)
 
@@ -91,27 +94,33 @@ def find(port: Port, booking_id: str) -> Amended:
     raise not_found(f"booking '{booking_id}'")
 
 
-def due_of(booking: Amended) -> datetime:
-    """When a movement is booked for: the end of its day if the time is to be confirmed."""
-    stamp = booking.movement.stamp
-    return (stamp.end or stamp.start) if stamp else now()
+def due_of(booking: Amended, zone: tzinfo) -> datetime:
+    """When a movement is believed to be due, for an entry that is made now."""
+    time = booking.believed_time(zone)
+    return due_at(stamp_of(time, zone)) if time else now()
 
 
 def enter(served: ServedPort, who: str, booking: NewBooking) -> BookingState:
-    """Add a booking that is not in the port's list."""
+    """Add a booking that is not in the port's list.
+
+    Under the id of one that has left the list, it keeps that one's order and the same ship's edits.
+    """
     with served.database.write() as connection:
-        port = served.port(connection)
-        taken = {each.id for each in port.amended} | set(
-            load_amendments(connection, served.id).edits
-        )
+        port, known = served.port(connection), load_amendments(connection, served.id)
+        taken = {each.id for each in port.amended}
         if booking.id in taken:
             raise RefusedError(
                 f"'{booking.id}' is taken. Amend that booking, or choose another id.", "id", 409
             )
         entered = select(audit.c.subject).filter_by(port=served.id, action="enter")
-        taken |= set(connection.scalars(entered))
+        taken |= {*connection.scalars(entered), *known.edits, *known.remembered}
         booking_id = booking.id or next(name for n in count(1) if (name := f"T{n}") not in taken)
         values = {k: v for k, v in booking.as_values(port.zone).items() if v is not None}
+        values = {
+            name: edit.value
+            for name, edit in known.edits.get(booking_id, {}).items()
+            if name != "cancelled" and ship_key(edit.ship or "") == ship_key(booking.vessel)
+        } | values
         return _store(connection, served, who, "enter", booking_id, values, None)
 
 
@@ -151,15 +160,23 @@ def with_values(
 ) -> Amendments:
     """The amendments as they would be with these values set on one booking."""
     listed = before.listed if before else None
-    kept = {
-        k: v
-        for k, v in amendments.edits.get(booking_id, {}).items()
-        if not before or k not in before.spent
+    old = amendments.edits.get(booking_id, {})
+    kept = {name: edit for name, edit in old.items() if name not in _given_up(old, before)}
+    ship, made_for = listed_as("vessel", listed), listed_as("time", listed)
+    new = {
+        k: Edit(v, listed_as(k, listed), who, now(), now(), ship=ship) for k, v in values.items()
     }
-    ship = listed_as("vessel", listed)
-    changed = kept | {k: Edit(v, listed_as(k, listed), who, now(), ship) for k, v in values.items()}
+    # All of them are for the row as it now stands, whenever the movement turns out to be due.
+    changed = {name: replace(edit, made_for=made_for) for name, edit in (kept | new).items()}
     entered = amendments.entered if before else [*amendments.entered, booking_id]
     return replace(amendments, edits={**amendments.edits, booking_id: changed}, entered=entered)
+
+
+def _given_up(fields: Iterable[str], before: Amended | None) -> list[str]:
+    """Those of a booking's edited fields that a new change leaves behind."""
+    if before is None:
+        return [name for name in fields if name != "order"]
+    return [name for name in fields if name in (*before.spent, *before.of_last_call)]
 
 
 def refuse_if_unusable(port: Port, booking_id: str) -> None:
@@ -193,26 +210,34 @@ def _store(
     before: Amended | None,
 ) -> BookingState:
     old = state_of(served.port(connection), booking_id) if before else None
-    tried = with_values(load_amendments(connection, served.id), who, booking_id, values, before)
+    known = load_amendments(connection, served.id)
+    tried = with_values(known, who, booking_id, values, before)
     port = served.port_with(connection, tried)
     # A booking that is already at fault may take several changes to put right.
     if not (old and old.problem):
         refuse_if_unusable(port, booking_id)
     after = find(port, booking_id)
-    if "time" in values and due_of(after) < now() - _LONG_AGO:
+    if "time" in values and due_at(stamp_of(values["time"], port.list_zone)) < now() - _LONG_AGO:
         raise RefusedError("That time is over a day ago. Check the date.", "time")
-    mine = of_movement(edits, served.id, booking_id)
-    connection.execute(
-        edits.delete().where(mine, edits.c.field.in_([*values, *(before.spent if before else ())]))
+    mine, due = of_movement(edits, served.id, booking_id), due_of(after, port.list_zone)
+    gone = [*values, *_given_up(known.edits.get(booking_id, {}), before)]
+    connection.execute(edits.delete().where(mine, edits.c.field.in_(gone)))
+    is_retimed = "time" in after.applied
+    made_for = (
+        listed_as("time", after.listed) if is_retimed else after.believed_time(port.list_zone)
     )
-    is_entered = booking_id in tried.entered
     for name, value in values.items():
-        if is_entered or name not in after.spent:
+        # To ask for what the list has by default is only to take back an earlier edit.
+        if name not in after.agreed or value:
             row = {"port": served.id, "movement_id": booking_id, "field": name, "value": value}
             row |= {"was": listed_as(name, after.listed), "ship": listed_as("vessel", after.listed)}
-            row |= {"made_by": who, "made_at": now()}
-            connection.execute(edits.insert().values(**row, entered=is_entered, due=due_of(after)))
-    connection.execute(edits.update().where(mine).values(due=due_of(after)))
+            row |= {"made_by": who, "made_at": now(), "made_for": made_for, "due": due}
+            row |= {"entered": booking_id in tried.entered, "taken_up": name in after.agreed}
+            connection.execute(edits.insert().values(row))
+    connection.execute(edits.update().where(mine).values(due=due))
+    if "order" in tried.edits[booking_id]:
+        standing = of_movement(orders, served.id, booking_id) & orders.c.ended_at.is_(None)
+        connection.execute(orders.update().where(standing).values(due=due))
     was = {name: old.values.get(name) for name in values} if old else None
     note_change(connection, served.id, who, action, booking_id, before=was, after=values)
     return state_of(port, booking_id)

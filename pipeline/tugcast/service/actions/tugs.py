@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, Connection, Row
 from tugcast.errors import did_you_mean
 from tugcast.inputs.tables.words import fold
 from tugcast.port.bookings.amendments import listed_as
+from tugcast.port.bookings.remembered import text_of
 from tugcast.port.loading import Port
 from tugcast.service.actions.bookings import due_of, find
 from tugcast.service.actions.requests import NewOrder, NewOutage, read_when
@@ -64,7 +65,8 @@ def place_order(served: ServedPort, who: str, booking_id: str, order: NewOrder) 
             movement_id=booking_id,
             tugs=cells,
             was=listed_as("order", booking.listed),
-            due=due_of(booking),
+            due=due_of(booking, port.list_zone),
+            made_for=text_of(booking.movement.stamp, port.list_zone),
             run_id=latest and latest.id,
             made_by=who,
             made_at=now(),

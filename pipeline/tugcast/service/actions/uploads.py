@@ -11,6 +11,7 @@ from tugcast.inputs.text_file import SavedFile, one_line
 from tugcast.planning.results import Result
 from tugcast.port.bookings.listed import read_bookings
 from tugcast.service.actions.bookings import BookingState, states
+from tugcast.service.alerting.findings import findings
 from tugcast.service.refusals import RefusedError, conflict, not_found
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.amendments import load_amendments, table_from_json, table_to_json
@@ -41,6 +42,8 @@ def offer(served: ServedPort, who: str, name: str, content: bytes) -> Preview:
         table = read_bookings(SavedFile(Path(name), content), "", served.files().settings)
     except InputError as error:
         raise RefusedError(str(error), "file") from None
+    if not table.rows:
+        raise RefusedError(f"{name}: holds no booking. Export it again.", "file")
     with served.database.write() as connection:
         row = uploads.insert().values(
             port=served.id, name=name, content=table_to_json(table), made_by=who, made_at=now()
@@ -87,7 +90,10 @@ def preview(served: ServedPort, upload_id: int) -> Preview:
         new=[name for name in new if name not in old],
         changed={name: fields for name, fields in differences if fields},
         dropped=[each for name, each in old.items() if name not in new],
-        problems=[text for text in after.problems if text not in served.files().problems],
+        problems=[
+            *(text for text in after.problems if text not in served.files().problems),
+            *(finding.message for finding in findings(after, amendments, now())),
+        ],
         warnings=[text for text in after.warnings if text not in served.files().warnings],
     )
 

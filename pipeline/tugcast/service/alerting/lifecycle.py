@@ -5,16 +5,24 @@ must hold for a while, so that a forecast that hovers at a threshold is told onl
 """
 
 import uuid
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any, Literal
 
-from sqlalchemy import Connection, Row
+from sqlalchemy import Connection, Row, select
 
-from tugcast.planning.results import Cause, Movement, Run
+from tugcast.planning.results import Cause, Movement, Run, SkippedMovement
 from tugcast.port.settings.port_file import PortSettings
-from tugcast.service.alerting.raised import RaisedAlert, basis_of, raised_in
+from tugcast.service.alerting.findings import Finding
+from tugcast.service.alerting.raised import (
+    BACKDATED,
+    RaisedAlert,
+    basis_of,
+    is_retimed,
+    of_the_service,
+    raised_in,
+)
 from tugcast.service.store.tables import alerts, notices, outbox
 
 Event = Literal["opened", "worsened", "eased", "moved", "reminder", "cleared"]
@@ -25,6 +33,8 @@ _CLEAR_AT_ONCE = (*_OF_THE_SERVICE, "input", "basin_clash", "escort")
 _NOT_REPEATED = ("guideline", "escort")
 # A run cannot raise these for a movement that it has not assessed.
 _NEED_FIGURES = ("placed_order", "guideline", "hire")
+# What has been told of these is not news again if it goes and comes back.
+_FACTS_HOVER = (*_OF_THE_SERVICE, "hire")
 # An estimated time drifts by less than this all day.
 _ANOTHER_TIME = timedelta(hours=2)
 
@@ -42,14 +52,15 @@ class Alarm:
         query = alerts.select().where(alerts.c.port == self.port, alerts.c.closed_at.is_(None))
         return self.connection.execute(query.order_by(alerts.c.id)).all()
 
-    def follow_run(self, run: Run) -> None:
+    def follow_run(self, run: Run, findings: Sequence[Finding]) -> None:
         standing = [row for row in self.open_alerts() if row.kind not in _OF_THE_SERVICE]
-        self._follow(standing, raised_in(run), {m.id: m for m in run.movements})
+        listed: list[Movement | SkippedMovement] = [*run.skipped, *run.movements]
+        self._follow(standing, raised_in(run, findings), {each.id: each for each in listed})
 
     def set(self, kind: str, message: str | None) -> None:
         """Raise one of the service's own alerts, or clear it if `message` is None."""
         standing = [row for row in self.open_alerts() if row.kind == kind]
-        self._follow(standing, [RaisedAlert(kind, kind, message)] if message else [], {})
+        self._follow(standing, [of_the_service(kind, message)] if message else [], {})
 
     def reminders(self) -> list[Row[Any]]:
         """The alerts that no one has acknowledged, and that have passed one of the marks."""
@@ -68,22 +79,37 @@ class Alarm:
             self._tell(self._update(row), "reminder")
 
     def _follow(
-        self, standing: Sequence[Row[Any]], found: list[RaisedAlert], movements: dict[str, Movement]
+        self,
+        standing: Sequence[Row[Any]],
+        found: list[RaisedAlert],
+        listed: Mapping[str, Movement | SkippedMovement],
     ) -> None:
         by_key = {raised.key: raised for raised in found}
+        # An alert that an earlier release opened may have another key for the same words.
+        keys = {raised.message: raised.key for raised in found}
         for row in standing:
-            self._step(row, by_key.pop(row.key, None), movements.get(row.movement_id))
+            key = keys.get(row.message, row.key) if row.facts is None else row.key
+            self._step(row, by_key.pop(key, None), listed.get(row.movement_id))
         for new in by_key.values():
             fields = vars(new) | {"port": self.port, "opened_at": self.now, "told_at": self.now}
             row = self.connection.execute(alerts.insert().values(fields).returning(alerts)).one()
             self._tell(row, "opened")
 
-    def _step(self, row: Row[Any], found: RaisedAlert | None, movement: Movement | None) -> None:
-        if movement and movement.cause is Cause.PAST:
+    def _step(
+        self, row: Row[Any], found: RaisedAlert | None, listed: Movement | SkippedMovement | None
+    ) -> None:
+        movement = listed if isinstance(listed, Movement) else None
+        is_over = movement and movement.cause is Cause.PAST and not found
+        if is_over and movement and _has_only_passed(row, movement):
             self._update(row, closed_at=self.now)
             return
         unseen = {"easing_since": None, "acknowledged_at": None, "acknowledged_by": None}
-        if found and (found.level > row.level or found.kind == "not_assessed" != row.kind):
+        is_news = bool(found and row.facts is not None and set(found.facts) - set(row.facts))
+        if found and row.kind in _FACTS_HOVER:
+            found = replace(found, facts=sorted({*found.facts, *(row.facts or ())}))
+        if found and (
+            is_news or found.level > row.level or found.kind == "not_assessed" != row.kind
+        ):
             self._tell(self._update(row, **vars(found), **unseen), "worsened", [row.kind])
             return
         if found and found.level == row.level:
@@ -97,10 +123,12 @@ class Alarm:
             self._update(row, easing_since=None)
             return
         hold = timedelta(minutes=self.settings.service.clear_after_min)
-        rebooked = row.movement_id and (movement is None or basis_of(movement) != row.basis)
+        # A row that has only vanished may be back in the next export.
+        rebooked = listed and (movement is None or basis_of(movement) != row.basis)
         if not (
             rebooked
-            or row.kind in _CLEAR_AT_ONCE
+            or is_over
+            or (row.kind in _CLEAR_AT_ONCE and (listed or not row.movement_id))
             or self.now >= (row.easing_since or self.now) + hold
         ):
             self._update(row, easing_since=row.easing_since or self.now)
@@ -109,10 +137,10 @@ class Alarm:
         elif found:
             self._tell(self._update(row, **vars(found), easing_since=None), "eased", [row.kind])
         else:
-            message = _all_clear(row, movement)
-            self._tell(
-                self._update(row, closed_at=self.now, easing_since=None), "cleared", text=message
-            )
+            # Whoever was told of it as any kind is told of its end.
+            kinds = self.connection.scalars(select(notices.c.kind).filter_by(alert_id=row.id)).all()
+            closed = self._update(row, closed_at=self.now, easing_since=None)
+            self._tell(closed, "cleared", kinds, _all_clear(row, listed))
 
     def _update(self, row: Row[Any], **fields: Any) -> Row[Any]:
         if all(getattr(row, name) == value for name, value in fields.items()):
@@ -150,11 +178,29 @@ def enqueue(
         connection.execute(outbox.insert().values(row | what))
 
 
-def _all_clear(row: Row[Any], movement: Movement | None) -> str:
+def _has_only_passed(row: Row[Any], movement: Movement) -> bool:
+    """Whether a movement is over at the time that people were told, which is no news."""
+    return not (is_retimed(movement, row.basis) or BACKDATED in (row.facts or ()))
+
+
+def _all_clear(row: Row[Any], movement: Movement | SkippedMovement | None) -> str:
     if row.movement_id is None:
         return f"No longer so: {row.message}"
     if movement is None:
-        return f"{row.movement_id} is cancelled, or no longer listed as a swing."
+        return (
+            f"{row.movement_id} is no longer in the list. If it is still coming, enter it again, "
+            f"as this was not put right: {row.message}"
+        )
+    if isinstance(movement, SkippedMovement):
+        why = "is cancelled" if movement.cause == "cancelled" else "is no longer listed as a swing"
+        return f"{row.movement_id} {why}."
+    if movement.cause is Cause.PAST and not is_retimed(movement, row.basis):
+        return f"{movement.title} was never assessed at the time that it has, which is over."
+    if movement.cause is Cause.PAST:
+        return (
+            f"{movement.title} is re-timed to {movement.booked_time:%a %d %b %H:%M}, which has "
+            "passed. If it is still to come, correct its time."
+        )
     if row.kind == "placed_order" and movement.placed:
         return f"{movement.title}: {movement.placed.text}"
     return f"{movement.title} is now {movement.status.replace('_', ' ')}. {movement.reason}"

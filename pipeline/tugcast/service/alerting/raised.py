@@ -1,21 +1,35 @@
 """What is wrong right now, each thing under a key that stays the same from run to run."""
 
+import ast
 import hashlib
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from tugcast.planning.results import Alert, Movement, Run
+from tugcast.port.bookings.amendments import ship_key
+from tugcast.service.alerting.findings import Finding
 
 STATUS_LEVELS = {"marginal": 100, "not_assessed": 200, "inadequate": 300}
+BACKDATED = "backdated"
 _WORSE_BY_T = 25
+_MOST_QUOTED = 5
+# What changes in a fault's words while the fault stays the same. A name or an id never does.
+_PLACE_IN_A_LIST = re.compile(r"\b(row|call|event) \d+\b")
+_TIME_OR_AMOUNT = re.compile(
+    r"\b[A-Z][a-z]{2} \d\d [A-Z][a-z]{2} \d\d:\d\d"
+    r"|\d{4}-\d\d-\d\d(?:[T ]\d\d(?::\d\d){0,2})?"
+    r"|\d[\d.,]* ?(?:%|(?:s|min|h|days?|bytes|kB|MB)\b)"
+)
 
 
 @dataclass(frozen=True)
 class RaisedAlert:
     """One thing that a run finds wrong, under a key that is the same in the next run.
 
-    A higher `level` is worse. `basis` changes only when someone changes the booking.
+    A higher `level` is worse. Each of its `facts`, like `ship:KESTREL`, is news when it first
+    appears, whatever the level. `basis` changes only when someone changes the booking.
     """
 
     key: str
@@ -25,35 +39,71 @@ class RaisedAlert:
     movement_id: str | None = None
     time: datetime | None = None
     basis: str = ""
+    facts: list[str] = field(default_factory=list)
 
 
 def basis_of(movement: Movement) -> str:
     """The booked facts behind a movement's alerts, as text to compare from run to run."""
     placed = movement.placed and (movement.placed.tugs, movement.placed.tug_count)
-    booked_s = movement.booked_time and movement.booked_time.timestamp()
-    return repr((booked_s, movement.basin, movement.draft_m, placed))
+    return repr((_booked_s(movement), movement.basin, movement.draft_m, placed))
 
 
-def raised_in(run: Run) -> list[RaisedAlert]:
-    """The alerts that a run raises.
+def is_retimed(movement: Movement, basis: str) -> bool:
+    """Whether a movement's booked time differs from the one in an alert's basis."""
+    return not basis or bool(ast.literal_eval(basis)[0] != _booked_s(movement))
 
-    A booking outside the horizon raises none, since a list holds weeks of them.
+
+def _booked_s(movement: Movement) -> float | None:
+    return movement.booked_time.timestamp() if movement.booked_time else None
+
+
+def of_the_service(kind: str, message: str) -> RaisedAlert:
+    """One of the service's own alerts. A further fault adds a sentence to it, which is news."""
+    sentences = re.split(r"(?<=\.) ", message)
+    return RaisedAlert(kind, kind, message, facts=[_digest(kind, each) for each in sentences])
+
+
+def raised_in(run: Run, findings: Sequence[Finding]) -> list[RaisedAlert]:
+    """The alerts that a run raises, with `findings` among them.
+
+    A booking outside the horizon raises none for being so, since a list holds weeks of them.
     """
     movements, found = {m.id: m for m in run.movements}, dict[str, RaisedAlert]()
+    by_message = {finding.message: finding for finding in findings}
     for alert in run.alerts:
-        if alert.movement_id is None and alert.kind != "not_assessed":
-            # Ages and row numbers change while the fault stays the same.
-            words = re.sub(r"[\d.,]+", "", alert.message).encode()
-            key = f"{alert.kind}:{hashlib.sha256(words).hexdigest()[:16]}"
-            raised = RaisedAlert(key, alert.kind, alert.message)
-            if same := found.get(key):
-                message = f"{same.message} {alert.message}" if same.level < 5 else same.message
-                raised = replace(same, message=message, level=same.level + 1)
-            found[key] = raised
-        elif alert.movement_id and not movements[alert.movement_id].is_outside_horizon:
-            raised = _of_movement(alert, movements[alert.movement_id])
-            found[raised.key] = raised
+        finding, movement = by_message.get(alert.message), movements.get(alert.movement_id or "")
+        if movement and finding:
+            raised = _of_movement(alert, movement)
+            raised = replace(raised, facts=[*raised.facts, BACKDATED])
+        elif movement and not movement.is_outside_horizon:
+            raised = _of_movement(alert, movement)
+        elif movement or alert.kind == "not_assessed":
+            continue
+        else:
+            key = f"{alert.kind}:{finding.key if finding else _digest(alert.kind, alert.message)}"
+            raised = RaisedAlert(
+                key, alert.kind, alert.message, facts=finding.facts if finding else []
+            )
+        found[raised.key] = _both(found[raised.key], raised) if raised.key in found else raised
     return list(found.values())
+
+
+def _digest(kind: str, message: str) -> str:
+    words = _PLACE_IN_A_LIST.sub("", message)
+    if kind != "input":  # a list's own times and amounts tell its faults apart
+        words = _TIME_OR_AMOUNT.sub("", words)
+    return hashlib.sha256(words.encode(errors="replace")).hexdigest()[:16]
+
+
+def _both(first: RaisedAlert, second: RaisedAlert) -> RaisedAlert:
+    """Two alerts with one key, such as the same fault in two rows, as one that is worse."""
+    is_full = first.movement_id is None and first.level >= _MOST_QUOTED
+    return replace(
+        first,
+        message=first.message if is_full else f"{first.message} {second.message}",
+        level=max(first.level, second.level) + 1,
+        facts=sorted({*first.facts, *second.facts}),
+    )
 
 
 def _of_movement(alert: Alert, movement: Movement) -> RaisedAlert:
@@ -67,4 +117,5 @@ def _of_movement(alert: Alert, movement: Movement) -> RaisedAlert:
         level += int((movement.placed.short_t or 0) // _WORSE_BY_T)
     time = movement.time if movement.time_confirmed else movement.booked_time
     key, basis = f"{topic}:{movement.id}", basis_of(movement)
-    return RaisedAlert(key, alert.kind, alert.message, level, movement.id, time, basis)
+    facts = [f"ship:{ship_key(movement.vessel or '')}"]
+    return RaisedAlert(key, alert.kind, alert.message, level, movement.id, time, basis, facts)

@@ -15,6 +15,7 @@ ANSWERS: dict[str, dict[str, Any]] = {
         "issued_at": "2026-03-23T09:00:01Z",
         "age_s": 760,
         "stale": [],
+        "cut_short": None,
         "last_error": None,
         "is_behind": False,
     },

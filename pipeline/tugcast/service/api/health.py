@@ -28,11 +28,11 @@ def readiness(request: Request) -> Health | Response:
     """Check that the store answers, and that every port's latest run can be trusted. Else 503."""
     app_state = app_state_of(request)
     with app_state.database.read() as connection:
-        stale = {
-            served.id: " ".join(served.standing(connection).stale)
+        unready = {
+            served.id: " ".join(served.standing(connection).unready)
             for served in app_state.served_ports
         }
-    faults = " ".join(f"{port}: {why}" for port, why in stale.items() if why)
+    faults = " ".join(f"{port}: {why}" for port, why in unready.items() if why)
     return problem(503, faults) if faults else Health()
 
 

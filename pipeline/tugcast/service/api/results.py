@@ -42,6 +42,7 @@ class PortState(BaseModel):
     issued_at: datetime | None
     age_s: int | None = Field(description="Of the latest run.")
     stale: list[str] = Field(description="Why the latest run cannot be trusted. Empty if it can.")
+    cut_short: str | None = Field(description="Set while the list of bookings looks cut short.")
     last_error: str | None = Field(description="Set if the last cycle failed.")
     is_behind: bool = Field(description="Whether a change still waits for a cycle.")
 
@@ -120,6 +121,7 @@ def _port_state(served: ServedPort) -> PortState:
         issued_at=standing.latest.run.issued_at if standing.latest else None,
         age_s=_age_s(standing.latest) if standing.latest else None,
         stale=standing.stale,
+        cut_short=standing.cut_short,
         last_error=standing.error,
         is_behind=standing.is_behind,
     )

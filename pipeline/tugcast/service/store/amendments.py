@@ -1,23 +1,26 @@
 """Planners' edits, placed orders, outages and uploaded lists, as a cycle takes them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import asdict
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row, Table
+from pydantic import TypeAdapter
+from sqlalchemy import ColumnElement, Connection, Row, Table, select
 
 from tugcast.inputs.tables import cells
 from tugcast.inputs.tables.headers import Column
 from tugcast.port.bookings.amendments import Amendments, Edit
+from tugcast.port.bookings.remembered import Remembered
 from tugcast.port.records import Booking
 from tugcast.port.tugs import Outage
-from tugcast.service.store.ports import note
-from tugcast.service.store.tables import edits, orders, outages, uploads
+from tugcast.service.review import Review
+from tugcast.service.store.ports import note, revision
+from tugcast.service.store.tables import edits, lists, orders, outages, uploads
 
 SERVICE = "tugcast"
-_KEPT_AFTER_DUE = timedelta(days=2)
+_REMEMBERED = TypeAdapter(dict[str, Remembered])
 
 
 def of_movement(table: Table, port: str, movement_id: str) -> ColumnElement[bool]:
@@ -37,17 +40,18 @@ def load_amendments(connection: Connection, port: str) -> Amendments:
     entered = set()
     mine = edits.select().where(edits.c.port == port).order_by(edits.c.made_at, edits.c.field)
     for row in connection.execute(mine):
-        edit = Edit(row.value, row.was, row.made_by, row.due, row.ship)
+        edit = _edit(row, row.value, row.ship)
         by_movement.setdefault(row.movement_id, {})[row.field] = edit
         if row.entered:
             entered.add(row.movement_id)
     for row in connection.execute(
         orders.select().where(orders.c.port == port, orders.c.ended_at.is_(None))
     ):
-        edit = Edit(row.tugs, row.was, row.made_by, row.due)
+        edit = _edit(row, row.tugs, None)
         by_movement.setdefault(row.movement_id, {})["order"] = edit
     out = outages.select().where(outages.c.port == port, outages.c.withdrawn_at.is_(None))
     upload = standing_upload(connection, port)
+    remembered = connection.scalar(select(lists.c.movements).filter_by(port=port))
     return Amendments(
         by_movement,
         sorted(entered),
@@ -62,7 +66,19 @@ def load_amendments(connection: Connection, port: str) -> Amendments:
         ],
         upload and table_from_json(upload.content),
         upload and upload.over_sha256,
+        _REMEMBERED.validate_python(remembered or {}),
     )
+
+
+def _edit(row: Row[Any], value: Any, ship: str | None) -> Edit:
+    return Edit(
+        value, row.was, row.made_by, row.made_at, row.due, row.made_for, ship, bool(row.taken_up)
+    )
+
+
+def missing_from_list(connection: Connection, port: str) -> int:
+    """How many movements the last run kept, although a list that looks cut short had lost them."""
+    return int(connection.scalar(select(lists.c.missing).filter_by(port=port)) or 0)
 
 
 def table_to_json(table: cells.Table[Booking]) -> dict[str, Any]:
@@ -96,31 +112,28 @@ def table_from_json(content: Mapping[str, Any]) -> cells.Table[Booking]:
 
 
 def follow_cycle(
-    connection: Connection,
-    port: str,
-    started: datetime,
-    due: Mapping[str, datetime],
-    spent: Sequence[tuple[str, str]],
-    listed_sha256: str,
+    connection: Connection, port: str, review: Review, of_revision: int, started: datetime
 ) -> None:
-    """Retire what a cycle found to be over. Nothing may have been changed while it ran."""
-    for table, live in ((edits, edits.c.port == port), (orders, orders.c.ended_at.is_(None))):
-        known = table.select().where(table.c.port == port, live)
-        for row in connection.execute(known).all():
-            field = row.field if table is edits else "order"
-            this = edits.c.field == field if table is edits else orders.c.id == row.id
-            this &= of_movement(table, port, row.movement_id)
-            is_due = due.get(row.movement_id, row.due)
-            if (row.movement_id, field) in spent or is_due < started - _KEPT_AFTER_DUE:
-                ending = (
-                    edits.delete() if table is edits else orders.update().values(ended_at=started)
-                )
-                connection.execute(ending.where(this))
-                note(connection, port, SERVICE, "retire", row.movement_id, field=field)
-            elif is_due != row.due:
-                connection.execute(table.update().where(this).values(due=is_due))
+    """Remember the list as a cycle saw it, and update or retire the entries as it found them."""
+    seen = _REMEMBERED.dump_python(review.remembered, mode="json")
+    connection.execute(lists.delete().filter_by(port=port))
+    connection.execute(lists.insert().values(port=port, movements=seen, missing=review.missing))
+    if of_revision != revision(connection, port):
+        return  # what it found to be over may have been edited since; the next cycle will tell
+    for (movement_id, field), edit in review.edits.items():
+        table = orders if field == "order" else edits
+        this = of_movement(table, port, movement_id) & (
+            orders.c.ended_at.is_(None) if table is orders else edits.c.field == field
+        )
+        if edit:
+            fields = {"due": edit.due, "made_for": edit.made_for, "taken_up": edit.taken_up}
+            connection.execute(table.update().where(this).values(fields))
+        else:
+            ending = edits.delete() if table is edits else orders.update().values(ended_at=started)
+            connection.execute(ending.where(this))
+            note(connection, port, SERVICE, "retire", movement_id, field=field)
     upload = standing_upload(connection, port)
-    if upload and upload.over_sha256 != listed_sha256:
+    if upload and upload.over_sha256 != review.listed_sha256:
         connection.execute(
             uploads.update().where(uploads.c.id == upload.id).values(ended_at=started)
         )

@@ -5,10 +5,13 @@ from datetime import datetime
 from typing import Any
 
 from tugcast.port.bookings.amendments import of_the_last_ship
+from tugcast.port.bookings.remembered import due_at, stamp_of
 from tugcast.port.records import imo_number
 from tugcast.port.ships.types import Loading, ShipType
 from tugcast.service.actions.bookings import BookingState
+from tugcast.service.actions.requests import read_when
 from tugcast.service.served_port import ServedPort
+from tugcast.service.store.database import now
 from tugcast.service.web.forms import Form, Input, typed
 from tugcast.service.web.wording import is_repeated, spaced
 
@@ -16,6 +19,8 @@ Sections = dict[str, list[Input]]
 # The sections after these are folded away, unless they hold something.
 OPEN_SECTIONS = 3
 _WHEN = {"day", "time"}
+# The page sends back every value whose name starts like this.
+_ASKED_ABOUT = "was:past"
 
 
 def _options(words: Iterable[object]) -> dict[str, str]:
@@ -112,6 +117,21 @@ def query_last_ship(form: Form, booking: BookingState, changes: Mapping[str, Any
         last = booking.values.get("vessel", "the last ship")
         form.refuse(name, f"This was given for {last}. Change or clear it, or send it again.")
         form.values[f"was:{name}"] = "?"
+
+
+def query_past_time(form: Form, served: ServedPort, fields: Mapping[str, Any]) -> None:
+    """Ask before a time that has passed is saved. Sending the same time again saves it."""
+    if not (time := fields.get("time")) or form.errors or form.text(_ASKED_ABOUT) == time:
+        return
+    with form.catching(["time"]):
+        when = read_when(time, served.zone, "time").isoformat()
+        if due_at(stamp_of(when, served.zone)) < now():
+            form.values[_ASKED_ABOUT] = time
+            form.refuse(
+                "time",
+                "That time has passed, so it will not be assessed. Check the date, or send it "
+                "again if it is right.",
+            )
 
 
 def read_fields(form: Form, served: ServedPort, names: Collection[str]) -> dict[str, Any]:

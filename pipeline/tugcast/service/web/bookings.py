@@ -88,6 +88,8 @@ def enter_booking(view: Viewing, sent: Sent) -> Response:
     form = Form.of(sent)
     with form.catching(list(inputs(view.served))):
         if booking := _new_booking(view, form):
+            booking_form.query_past_time(form, view.served, dict(booking))
+        if booking and not form.errors:
             entered = bookings.enter(view.served, view.caller.name, booking)
             return go_to(view.link("/movement", id=entered.id, done="entered"))
     return _form_page(view, "forms/booking_form.html", form, booking=None)
@@ -108,6 +110,7 @@ def change_booking(view: Viewing, id: str, sent: Sent) -> Response:
     form, booking = Form.of(sent), booking_of(view, id)
     fields = read_fields(form, view.served, changed_inputs(form, view.served))
     booking_form.query_last_ship(form, booking, fields)
+    booking_form.query_past_time(form, view.served, fields)
     if not form.errors:
         with form.catching(list(inputs(view.served))):
             return _amend(view, id, fields, "amended" if fields else "unchanged")
