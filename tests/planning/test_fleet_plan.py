@@ -105,7 +105,7 @@ def test_the_cheapest_tugs_go_and_one_of_unknown_cost_is_not_free(port):
 
 
 def test_a_new_forecast_keeps_the_tugs_while_they_will_do(port):
-    port.write("tugs.csv", "name,bollard_pull_t\nA,95\nB,90\nC,60\nD,58\n")
+    port.write("tugs.csv", "name,bollard_pull_t\nA,95\nB,90\nC,65\nD,58\n")
     port.wind(towards(7, 270))
     windy = tugs(port.movement())
     port.wind(towards(0.01, 270))
