@@ -15,7 +15,7 @@ NOW = datetime(2026, 12, 30, tzinfo=UTC)
 
 
 def read(text, *others, order=None, time=""):
-    return Calendar([text, *others], order, NOW).read(text, time, ZONE)
+    return Calendar([text, *others], order, NOW, {"ets": "departure"}).read(text, time, ZONE)
 
 
 @pytest.mark.parametrize(
@@ -25,6 +25,9 @@ def read(text, *others, order=None, time=""):
         *("20260821T164700Z", "21/08/2026 18:47", " 08/21/26 6:47 PM", "21.08.2026, 18.47"),
         *("21-AUG-2026 18:47", "Aug 21 2026  6:47PM", "Friday, 21st August 2026 at 1847 hrs"),
         *("21 Aug 26 18h47", "21/08/2026 18:47 ETS", "21/08/2026 16:47 UTC", "46255.782639"),
+        *("viernes, 21 de agosto de 2026 a las 18:47", "ven. 21 août 2026 à 18h47", "1787330820"),
+        *("Fr, 21.08.2026 18:47 Uhr", "2026年8月21日 18:47", "2026-Aug-21 18:47", "1787330820000"),
+        *("22/08/2026 00:47 UTC+8", "21/08/2026 17:47 Europe/London", "21/ago/26 18:47"),
         *("21/08/2026 18:47 (LT)", "21/08/2026 18:47 CEST", "August 21, 2026 12:47 GMT-04:00"),
     ],
 )
@@ -64,7 +67,7 @@ def test_the_day_order_comes_from_the_file_or_the_port(others, order, month):
 @pytest.mark.parametrize(
     ("text", "others", "order", "message"),
     [
-        ("03/04/2026 12:00", [], None, "could be 3 Apr or 4 Mar. Set lists.date_order"),
+        ("03/04/2026 12:00", [], None, "could be 3 Apr or 4 Mar. Write the year first"),
         ("03/04/2026 12:00", ["14.05"], None, "could be 3 Apr or 4 Mar"),
         ("03/04/2026 12:00", ["28/05/2026", "05/28/2026"], None, "disagree"),
         ("03/04/2026 12:00", ["05/28/2026"], "day_first", "disagree"),

@@ -48,7 +48,7 @@ def test_bad_settings_get_one_message(tugcast, port, old, new, message):
         ("tugs.csv", "", "has no column name, bollard_pull_t"),
         ("tugs.csv", "name,bollard_pull_t\n", "lists no tug"),
         ("tugs.csv", "name,name,bollard_pull_t\n", "two columns named 'name'"),
-        ("tugs.csv", "PK\3\4\0\0", "is not an XLSX workbook"),
+        ("tugs.csv", "PK\3\4\0\0", "is a damaged workbook"),
         ("tugs.csv", "name,pull\0\n", "not plain text"),
         ("vessels.csv", VESSELS.replace("loa_m", "lenght"), "has no column loa_m. Is it 'lenght'?"),
     ],

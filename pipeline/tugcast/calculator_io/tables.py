@@ -1,4 +1,4 @@
-"""Tables of numbers from CSV or XLSX.
+"""Tables of numbers from any form of table.
 
 Unlike a list of bookings, a curve is useless with a row missing, so one bad row refuses the file.
 """
@@ -13,7 +13,7 @@ from tugcast.calculators.cases import Columns
 from tugcast.errors import InputError
 from tugcast.inputs.tables.headers import Column, Headers
 from tugcast.inputs.tables.numbers import UNITS, decimal_mark, read_number, unit_ending
-from tugcast.inputs.tables.sheets import Sheet, is_workbook, text_sheets, workbook_sheets
+from tugcast.inputs.tables.sheets import Sheet, read_sheets
 from tugcast.inputs.tables.words import fold
 from tugcast.inputs.text_file import SavedFile
 
@@ -96,12 +96,8 @@ def _find(
     wanted: str,
     warnings: list[str],
 ) -> _Found:
-    if workbook := is_workbook(file):
-        sheets = workbook_sheets(file, named)
-    else:
-        text, about_encoding = file.decode()
-        sheets = text_sheets(text)
-        warnings += about_encoding
+    sheets, about_encoding = read_sheets(file, named)
+    warnings += about_encoding
     tables = []
     for sheet in sheets:
         for number, cells in islice(sheet.rows(1), _HEADER_WITHIN_ROWS):
@@ -110,7 +106,7 @@ def _find(
                 break
     if not tables:
         raise InputError(f"{file.path}: has no header with {wanted}. Add one above the numbers.")
-    if workbook and len(tables) > 1:
+    if len(tables) > 1 and not tables[0].sheet.separator:
         raise InputError(
             f"{file.path}: several sheets hold such a table. "
             f'Name one, like "{file.path.name}#{tables[0].sheet.name}".'

@@ -1,46 +1,52 @@
-"""Dates and times as movement lists write them. What could mean two things is refused."""
+"""Dates and times as tables write them. What could mean two things is refused."""
 
 import calendar
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
 from tugcast.errors import InputError
-from tugcast.inputs.tables.words import KINDS, is_unknown
+from tugcast.inputs.tables.months import MONTH_NUMBERS, WEEKDAY_WORDS
+from tugcast.inputs.tables.words import is_unknown
+from tugcast.inputs.tables.zones import stated_zone, zone_named
 from tugcast.inputs.times import place_in_zone
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
-_MONTH = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
-_DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
+_MONTH = rf"(?P<name>{'|'.join(sorted(MONTH_NUMBERS, key=len, reverse=True))})(?![a-z])\.?"
+_DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th|er|o)?"
 _YEAR = r"(?P<year>(?:19|20)\d\d|\d\d)(?![\d:]|[.h]\d| ?[ap]m)"
 _DATES = [
-    re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? ?)?{form}")
+    re.compile(form)
     for form in (
-        r"(?P<year>\d{4})[-/.](?P<month>\d{1,2})[-/.](?P<day>\d{1,2})(?!\d)",
+        r"(?P<year>\d{4})[-/.] ?(?P<month>\d{1,2})[-/.] ?(?P<day>\d{1,2})(?!\d)\.?",
+        r"(?:(?P<year>\d{4})[年년] ?)?(?P<month>\d{1,2})[月월] ?(?P<day>\d{1,2})[日일]",
+        rf"(?P<year>\d{{4}})[-/. ]{_MONTH}[-/. ]{_DAY}(?![\d:])",
         r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
         rf"(?P<first>\d{{1,2}})[-/.](?P<second>\d{{1,2}})(?:[-/.]{_YEAR}|\.)?(?![\d/:])",
-        rf"{_DAY}[-/. ]*{_MONTH}(?:[-/, ]*{_YEAR})?",
+        rf"{_DAY}[-/. ]*(?:de |of )?{_MONTH}(?:[-/, ]*(?:de )?{_YEAR})?",
         rf"{_MONTH}[-/ ]*{_DAY}(?!\d)(?:[-/, ]+{_YEAR})?",
     )
 ]
+_WEEKDAY = re.compile(r"([^\W\d]+(?:-feira)?)[.,]* ?(?:den |le |the )?(?=\w)")
 _CLOCK = re.compile(
     r"t?(?:(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:\.\d+)?)?"
     r"|(?= ?[ap]\.?m)|h\b)"
     r"|(?P<digits>\d{3,4})(?:\d\d)?)(?![\d:])"
-    r" ?(?P<half>[ap]\.?m\b\.?)? ?(?:(?:utc|gmt)?(?P<offset>[+-]\d\d(?::?\d\d)?)\b)?(?P<rest>.*)"
+    r" ?(?P<half>[ap]\.?m\b\.?)? ?(?:(?P<offset>[+-]\d\d(?::?\d\d)?)\b)?(?P<rest>.*)"
 )
 # What databases write for no date, alone or before a time of day.
 _NO_DATE = re.compile(r"^(1900-01-01|1899-12-3[01]|0001-01-01)[ t]?(00:00(:00(\.0+)?)?$)?")
 _SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?")
-_LOCAL_WORDS = {"lt", "local", "h", "hr", "hrs", "hours", "pob"}
+# Seconds or milliseconds since 1970. From 1950 on, ten digits are a year, month, day and hour.
+_UNIX = re.compile(r"(?:/date\()?(1(?:[0-8]\d|9[0-4])\d{7})(?:\d{3}|\.\d+)?(?:\)/)?")
+_IDLE_WORDS = {"lt", "local", "h", "hr", "hrs", "hs", "hours", "uhr", "uur", "u"}
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = "day_first", "month_first", "year_first"
 
 
 @dataclass(frozen=True)
 class Stamp:
-    """A time from a list.
+    """A time from a table.
 
     `start` is in UTC. With the time to be confirmed, it and `end` bound the local day. `kind` is
     what a tag like ETB says of the movement.
@@ -53,11 +59,29 @@ class Stamp:
 
 
 def _plain(text: str) -> str:
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+    if not text.isascii():
+        letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+        text = unicodedata.normalize("NFC", "".join(letters)).replace("\u0131", "i")
+    return " ".join(text.casefold().split())
 
 
 def _find_date(text: str) -> re.Match[str] | None:
-    return next(filter(None, (form.match(text) for form in _DATES)), None)
+    """The date that starts a text, after any weekday. 'mar' may be Tuesday as well as March."""
+    weekday = _WEEKDAY.match(text)
+    starts = [weekday.end(), 0] if weekday and weekday[1] in WEEKDAY_WORDS else [0]
+    return next(filter(None, (form.match(text, at) for at in starts for form in _DATES)), None)
+
+
+def date_within(text: str) -> str | None:
+    """The one date in a title like 'Movements for 2 March 2026', or None if it has none or two."""
+    plain, found, at = _plain(text[:200]), [], 0
+    for word in re.finditer(r"(?<![\w:./])\w", plain):
+        rest = plain[word.start() :]
+        if word.start() >= at and looks_like_date(rest) and (match := _find_date(rest)):
+            at = word.start() + match.end()
+            # '2-8 March' is a week, and '1/2' may be a page.
+            found += [match[0]] * (2 if re.search(r"\d ?(-|to) ?$", plain[: word.start()]) else 1)
+    return found[0] if len(found) == 1 and not re.fullmatch(r"\d+\W\d+", found[0]) else None
 
 
 def looks_like_date(text: str) -> bool:
@@ -77,18 +101,35 @@ def _orders_shown(texts: Iterable[str]) -> set[str]:
 
 
 class Calendar:
-    """Reads one file's dates. `texts` are all of them, since one may settle the order for all."""
+    """Reads one file's dates. `texts` are all of them, since one may settle the order for all.
 
-    def __init__(self, texts: Iterable[str], stated_order: str | None, now: datetime) -> None:
+    `now` places a date that has no year. `tags` are the words that may follow a time, with what
+    each means. `order_remedy` tells the user how to state the order of day and month.
+    """
+
+    def __init__(
+        self,
+        texts: Iterable[str],
+        stated_order: str | None,
+        now: datetime,
+        tags: Mapping[str, str | None] | None = None,
+        order_remedy: str = "Write the year first.",
+    ) -> None:
         self._stated, self._now = stated_order, now
+        self._tags, self._order_remedy = tags or {}, order_remedy
         self._orders = _orders_shown(texts) | ({stated_order} if stated_order else set())
 
     def read(self, date_text: str, time_text: str, zone: tzinfo) -> Stamp | None:
-        """From a date cell and a time cell, either of which may hold both. None if blank."""
+        """The time in a date cell and a time cell, either of which may hold both. None if blank.
+
+        It is on the clocks of `zone`, unless the cell names its own zone or offset.
+        """
         plain = (_NO_DATE.sub("", _plain(text)) for text in (date_text, time_text))
         cells = [text for text in plain if not is_unknown(text)]
         if not cells:
             return None
+        if unix := _UNIX.fullmatch(cells[-1]):
+            return Stamp(datetime.fromtimestamp(int(unix[1]), UTC))
         shown = " ".join(filter(None, (date_text, time_text)))
         whole = cells[-1] if looks_like_date(cells[-1]) and len(cells[-1]) > 5 else cells[0]
         day, rest, assumption = self._date(whole, shown)
@@ -96,11 +137,11 @@ class Calendar:
             rest = cells[-1]
         elif date_text and time_text and is_unknown(time_text):
             rest = ""
-        rest = re.sub(r"^([-,@/ ]+|at )+", "", rest)
+        rest = re.sub(r"^([-,@/ ]+|(?:at|as|a las|a|um|om|alle|ore|kl\.?) )+", "", rest)
         if is_unknown(rest) or rest in ("am", "pm"):
             start, end = (datetime.combine(day + timedelta(n), time(), zone) for n in (0, 1))
             return Stamp(start.astimezone(UTC), end.astimezone(UTC), assumption=assumption)
-        return _at_time(day, rest, shown, zone, assumption)
+        return _at_time(day, rest, shown, zone, assumption, self._tags)
 
     def _date(self, text: str, shown: str) -> tuple[date, str, str | None]:
         """The day, what follows it, and what was assumed."""
@@ -124,7 +165,7 @@ class Calendar:
         ):
             year, rest = "", year
         if "first" not in parts:
-            month = _MONTHS.index(parts["name"]) + 1 if "name" in parts else int(parts["month"])
+            month = MONTH_NUMBERS[parts["name"]] if "name" in parts else int(parts["month"])
             day = int(parts["day"])
         elif self._stated == _YEAR_FIRST and year and len(year) == 2:
             year, month, day = parts["first"], int(parts["second"]), int(year)
@@ -153,17 +194,24 @@ class Calendar:
             return first, second
         if self._orders in ({_MONTH_FIRST}, {_YEAR_FIRST}):
             return second, first
-        remedy = 'Set lists.date_order to "day_first" or "month_first".'
+        remedy = self._order_remedy
         if self._orders:
-            whose = "lists.date_order and other rows" if self._stated else "other rows"
+            whose = "stated date_order and other rows" if self._stated else "other rows"
             remedy = f"The {whose} disagree about the order. Correct one, or write the year first."
         raise InputError(
-            f"'{shown}' could be {first} {_MONTHS[second - 1].title()} or "
-            f"{second} {_MONTHS[first - 1].title()}. {remedy}"
+            f"'{shown}' could be {first} {calendar.month_abbr[second]} or "
+            f"{second} {calendar.month_abbr[first]}. {remedy}"
         )
 
 
-def _at_time(day: date, text: str, shown: str, zone: tzinfo, assumption: str | None) -> Stamp:
+def _at_time(
+    day: date,
+    text: str,
+    shown: str,
+    zone: tzinfo,
+    assumption: str | None,
+    known_tags: Mapping[str, str | None],
+) -> Stamp:
     # '0.25' is a spreadsheet's six o'clock as easily as 00:25.
     match = None if text.startswith("0.") else _CLOCK.fullmatch(text)
     if not match:
@@ -178,12 +226,12 @@ def _at_time(day: date, text: str, shown: str, zone: tzinfo, assumption: str | N
         hour = hour % 12 + 12 * match["half"].startswith("p")
     wall = datetime.combine(day, time()) + timedelta(hours=hour, minutes=minute, seconds=second)
 
-    words = set(re.findall(r"[^\s().,]+", match["rest"])) - _LOCAL_WORDS
-    tags = {word for word in words if len(word) == 3 and word[:2] in ("et", "at") and word in KINDS}
-    kind = KINDS[min(tags)] if tags else None
+    words = [word for word in re.findall(r"[^\s()\[\],]+", match["rest"]) if word.strip(".")]
+    kind = next(filter(None, (known_tags.get(word.strip(".")) for word in words)), None)
+    words = [word for word in words if word.strip(".") not in {*_IDLE_WORDS, *known_tags}]
     if match["offset"]:
         moment = _with_offset(wall, match["offset"], shown)
-        by_machine = text.startswith("t") or match["second"] or re.search("utc|gmt", text)
+        by_machine = text.startswith("t") or match["second"]
         if (
             "-" in match["offset"]
             and not by_machine
@@ -191,18 +239,19 @@ def _at_time(day: date, text: str, shown: str, zone: tzinfo, assumption: str | N
         ):
             raise InputError(f"'{shown}' could be a range of times. Give one time, like 14:30.")
         return Stamp(moment.astimezone(UTC), None, kind, assumption)
-    zones = {"z": wall.replace(tzinfo=UTC)} | dict.fromkeys(
-        ("utc", "gmt"), wall.replace(tzinfo=UTC)
-    )
-    for fold in (1, 0):
-        local = wall.replace(tzinfo=zone, fold=fold)
-        zones[(local.tzname() or "").casefold()] = local
-    if words - tags - set(zones):
+    if not words:
+        return Stamp(place_in_zone(wall, zone, shown), None, kind, assumption)
+    said = " ".join(words).strip(".")
+    # The zone's own letters tell the two halves of a repeated hour apart.
+    for local in (wall.replace(tzinfo=zone, fold=fold) for fold in (0, 1)):
+        if (local.tzname() or "").casefold() == said:
+            return Stamp(local.astimezone(UTC), None, kind, assumption)
+    name = stated_zone(f"({said})") if re.fullmatch(r"\S+( ?[+-] ?[\d:]+)?", said) else None
+    # Letters of another zone may mean something else: EST is also 'estimated'.
+    if not name or not (name.startswith("utc") or "/" in name):
         # The words are not repeated, since they may be a pilot's name.
         raise InputError("has text after the time that is not understood. Remove it.")
-    named = [zones[word] for word in words - tags]
-    start = named[0].astimezone(UTC) if named else place_in_zone(wall, zone, shown)
-    return Stamp(start, None, kind, assumption)
+    return Stamp(place_in_zone(wall, zone_named(name, zone), shown), None, kind, assumption)
 
 
 def _with_offset(wall: datetime, offset: str, shown: str) -> datetime:

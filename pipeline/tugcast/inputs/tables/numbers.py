@@ -17,16 +17,34 @@ def _units(**factors: float) -> dict[str, float]:
 
 # By the ending of a field's name: what one of each unit is in the field's own.
 UNITS = {
-    "m": _units(m_mtr_mtrs_metre_metres_meter_meters=1, ft_feet_foot_fot=_FOOT_M, cm=0.01, dm=0.1),
+    "m": _units(
+        m_mt_mts_mtr_mtrs_metre_metres_meter_meters_metro_metros_metri=1,
+        ft_feet_foot_fot_pies_pes_pieds_fuss_voet=_FOOT_M,
+        cm=0.01,
+        dm=0.1,
+        mm=0.001,
+    ),
     "m2": _units(m2_sqm=1, ft2_sqft=_FOOT_M**2),
     "t": _units(
-        t_mt_tf_te_ton_tons_tonne_tonnes_tbp=1, kn=1000 / TONNE_FORCE_N, lb_lbs_lbf=0.00045359237
+        t_mt_tf_te_tm_ton_tons_tonne_tonnes_tonnen_toneladas_metrictons_tbp=1,
+        st_shortton_shorttons_ustons=0.90718474,
+        longtons=1.0160469,
+        kg_kgf=0.001,
+        kip_kips=0.45359237,
+        kn=1000 / TONNE_FORCE_N,
+        lb_lbs_lbf=0.00045359237,
     ),
-    "kw": _units(kw=1, mw=1000, hp_bhp=0.7457, ps=0.7355),
+    "kw": _units(kw=1, mw=1000, hp_bhp_shp_horsepower=0.7457, ps_cv_pk_hk_ch=0.7355),
     "deg": _units(deg_degree_degrees_degt_t=1),
     "h": _units(h_hr_hrs_hour_hours=1, min_mins_minutes=1 / 60, d_day_days=24),
     "min": _units(min_mins_minute_minutes=1, h_hr_hrs_hour_hours=60),
-    "kn": _units(kn_kt_kts_knot_knots=1),
+    "kn": _units(
+        kn_kt_kts_knot_knots_nudos_nos_noeuds_knoten_knopen=1,
+        ms_mps=3600 / 1852,
+        cms=36 / 1852,
+        kmh_kph=1000 / 1852,
+        mph=1609.344 / 1852,
+    ),
 }
 
 _NUMBER = re.compile(r"([+-]?(?:\d(?:[\d.,]|[ '](?=\d{3}\b))*|[.,]\d+)(?:e[+-]?\d+)?) ?(.*)")
@@ -54,6 +72,17 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
+def split_number(text: str, decimal: str | None, remedy: str = "") -> tuple[float, str]:
+    """A cell's number, and whatever follows it, such as a unit, in lower case.
+
+    `decimal` is the file's decimal mark, if known. `remedy` tells the user how to state it.
+    """
+    match = _NUMBER.fullmatch(unicodedata.normalize("NFKC", text).casefold().translate(_TYPED))
+    if not match:
+        raise InputError(f"'{text}' is not a number. Write it in digits.")
+    return _digits(match[1], text, decimal, remedy), match[2]
+
+
 def read_number(text: str, field: str, column_unit: str | None, decimal: str | None) -> float:
     """A cell's number, in the field's unit. Of a draft given fore and aft, it is the deeper."""
     plain = unicodedata.normalize("NFKC", text).casefold().translate(_TYPED)
@@ -77,16 +106,16 @@ def _one(plain: str, text: str, field: str, unit: str | None, decimal: str | Non
     if not match or factor is None:
         example = f", or with a unit like {ending}" if ending else ""
         raise InputError(f"'{text}' is not a number. Write it in digits{example}.")
-    return round(_digits(match[1], text, decimal) * factor, 6)
+    return round(_digits(match[1], text, decimal, 'set lists.decimal to "." or ","') * factor, 6)
 
 
-def _digits(digits: str, text: str, decimal: str | None) -> float:
+def _digits(digits: str, text: str, decimal: str | None, remedy: str) -> float:
     digits = re.sub(r"[ ']", "", digits)
     if either := _EITHER_MARK.fullmatch(digits):
         if decimal is None and either[1] == ",":
             raise InputError(
                 f"'{text}' could be {digits.replace(',', '')} or {digits.replace(',', '.')}. "
-                'Write the one that is meant, or set lists.decimal to "." or ",".'
+                f"Write the one that is meant{remedy and f', or {remedy}'}."
             )
         return float(digits.replace(either[1], "." if decimal in (None, either[1]) else ""))
     grouped = _GROUPED.fullmatch(digits)

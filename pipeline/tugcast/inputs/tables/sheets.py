@@ -1,143 +1,127 @@
-"""The cells of a text file or a workbook, within limits far above real use."""
+"""A saved file of any supported form as sheets of cells. The form is told by content, not name."""
 
-import csv
 import io
-import warnings
+import re
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import date, datetime, time, timedelta
-from functools import partial
-from typing import Any
 
 from tugcast.errors import InputError, did_you_mean
-from tugcast.inputs.text_file import SavedFile, one_line
+from tugcast.inputs.tables.forms import excel, pages, records, xml_workbooks
+from tugcast.inputs.tables.forms.sheet import MAX_UNPACKED_BYTES, Sheet
+from tugcast.inputs.tables.forms.text import SEPARATORS, text_sheets
+from tugcast.inputs.text_file import SavedFile
 
-MAX_UNPACKED_BYTES = 100_000_000
-MAX_CELLS = 5_000_000
+__all__ = ["SEPARATORS", "Sheet", "is_json", "is_workbook", "read_sheets"]
 
-_SEPARATORS = ",;\t|"
-_DAY_ONE = datetime(1900, 1, 1)  # noqa: DTZ001 (a spreadsheet has no zones)
-_LAST_EXCEL_ROW = 1_048_576
+_ZIP, _OFFICE = b"PK\3\4", b"\xd0\xcf\x11\xe0"
+_EXPORT = "Export the table as CSV or XLSX."
+_UNPACK = "Unpack it, and name the file that it holds."
+_NOT_READ = {
+    rb"%PDF-": ("a PDF", _EXPORT),
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": ("a picture", _EXPORT),
+    rb"\{\\rtf": ("an RTF document", _EXPORT),
+    rb"\x1f\x8b|BZh\d1AY|7z\xbc\xaf|Rar!\x1a|\xfd7zXZ": ("a packed file", _UNPACK),
+    rb"SQLite format|\x00\x01\x00\x00Standard (Jet|ACE)": ("a database", _EXPORT),
+    rb"PAR1": ("a Parquet file", _EXPORT),
+    rb"BEGIN:VCALENDAR": ("a calendar", _EXPORT),
+    rb"UNA:\+|UNB\+": ("an EDIFACT message", _EXPORT),
+    rb"MIME-Version:|From: <Saved by|Received: |Return-Path: ": ("a mail or web archive", _EXPORT),
+}
+_OTHER_ZIPS = {
+    "xl/workbook.bin": "a binary XLSB workbook",
+    "word/document.xml": "a Word document",
+    "ppt/presentation.xml": "a PowerPoint file",
+    "Index/Document.iwa": "an Apple Numbers or Pages file",
+}
+_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*[\[{\]])')
+_MARKUP = re.compile(
+    r"\s*<(\?xml|!|[a-z_][\w:.-]*(\s[^<>]*)?/?>(?![,;|]|\t<\w+>\t))", re.IGNORECASE
+)
+_HTML = re.compile(r"<(!doctype html|html|body|t[dh])[\s>]", re.IGNORECASE)
+_DECLARED = re.compile(
+    rb"""<(?:\?xml|meta)[^<>]*(?:encoding|charset)=["']?([\w-]+)""", re.IGNORECASE
+)
 
-Rows = Iterator[tuple[int, list[str]]]
 
+def read_sheets(
+    file: SavedFile, named: str = "", encoding: str | None = None, separators: str = SEPARATORS
+) -> tuple[list[Sheet], list[str]]:
+    """A file's tables, and any warning about its encoding.
 
-@dataclass(frozen=True)
-class Sheet:
-    """One way to see a file as rows: a worksheet, or its text split at one separator.
-
-    `rows` gives each with its number, from a row number on.
+    These are a workbook's visible sheets, a page's tables, the sets of records in JSON or XML, or
+    a text split at each of `separators` in turn, of which the caller picks the one that fits.
+    `named` asks for one sheet. `encoding` is for a text that is not Unicode.
     """
-
-    rows: Callable[[int], Rows]
-    name: str = ""
-    separator: str = ""
-
-
-def text_sheets(text: str) -> list[Sheet]:
-    """A text as sheets, one for each separator that it might use."""
-    lines = text.split("\n")
-    return [Sheet(partial(_text_rows, lines, s), separator=s) for s in _SEPARATORS]
-
-
-def _text_rows(lines: list[str], separator: str, first: int) -> Rows:
-    def split(texts: Iterator[str]) -> Any:
-        return csv.reader(texts, delimiter=separator, skipinitialspace=True)
-
-    index = first - 1
-    while index < len(lines):
-        try:
-            reader = split(f"{lines[i]}\n" for i in range(index, len(lines)))
-            cells = next(reader)
-            taken = reader.line_num
-            # An open quote would swallow the rows below, so its row is split as it stands.
-            if any("\n" in cell and cell.count(separator) >= 2 for cell in cells):
-                raise csv.Error
-        except csv.Error:
-            cells, taken = lines[index].split(separator), 1
-        yield index + 1, [one_line(cell) for cell in cells]
-        index += taken
+    for start, (form, remedy) in _NOT_READ.items():
+        if re.match(start, file.raw):
+            raise InputError(f"{file.path}: is {form}, which is not read. {remedy}")
+    warnings: list[str] = []
+    if is_workbook(file):
+        found = _zipped(file) if file.raw.startswith(_ZIP) else excel.xls_sheets(file)
+    else:
+        text, warnings = file.decode(encoding or _declared_encoding(file.raw))
+        if is_json(text):
+            found = [(s, True) for s in records.record_sheets(file, records.parse_json(file, text))]
+        elif _MARKUP.match(text):
+            found = _marked_up(file, text)
+        else:
+            return text_sheets(text, separators), warnings
+    names = [sheet.name for sheet, _ in found]
+    if named and named not in names:
+        remedy = did_you_mean(named, names) or f" It has {', '.join(names)}."
+        raise InputError(f"{file.path}: has no sheet '{named}'.{remedy}")
+    return [s for s, visible in found if (s.name == named if named else visible)], warnings
 
 
 def is_workbook(file: SavedFile) -> bool:
-    """Whether the file is a workbook, by its first bytes."""
-    if file.raw.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{file.path}: is an old or password-protected workbook. Save it as XLSX, unprotected."
-        )
-    return file.raw.startswith(b"PK\3\4")
+    """Whether the file starts as XLSX, ODS and XLS do. Any other ZIP archive starts so too."""
+    return file.raw.startswith((_ZIP, _OFFICE))
 
 
-def workbook_sheets(file: SavedFile, named: str) -> list[Sheet]:
-    """The visible worksheets, or the one that is `named`."""
-    import openpyxl
+def is_json(text: str) -> bool:
+    """Whether a text starts as JSON does."""
+    return bool(_JSON.match(text))
 
+
+def _declared_encoding(raw: bytes) -> str | None:
+    if not (declared := _DECLARED.search(raw[:4000])):
+        return None
+    name = declared[1].decode().lower()
+    try:
+        b"a".decode(name, errors="replace")
+    except (LookupError, ValueError):
+        return None
+    # Browsers read Latin-1 as Windows-1252, so pages that mean the second declare the first.
+    return None if name.startswith("utf") else "cp1252" if name == "iso-8859-1" else name
+
+
+def _marked_up(file: SavedFile, text: str) -> list[tuple[Sheet, bool]]:
+    if _HTML.search(text):
+        return [(sheet, True) for sheet in pages.page_sheets(file, text)]
+    root = xml_workbooks.parse_xml(file, text.lstrip().encode(errors="replace"), "utf-8")
+    return xml_workbooks.xml_workbook_sheets(file, root) or [
+        (sheet, True) for sheet in records.record_sheets(file, records.xml_values(root))
+    ]
+
+
+def _zipped(file: SavedFile) -> list[tuple[Sheet, bool]]:
     try:
         with zipfile.ZipFile(io.BytesIO(file.raw)) as archive:
             # zipfile stops at the stated size, so a member that lies about it fails its checksum.
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise InputError(
                     f"{file.path}: unpacks to over {MAX_UNPACKED_BYTES // 10**6} MB. "
-                    "Save only the list."
+                    "Save only the table."
                 )
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(file.raw), read_only=True, data_only=True)
-    except _DAMAGE:
-        raise _damaged(file) from None
-    if named and named not in book.sheetnames:
-        remedy = did_you_mean(named, book.sheetnames) or f" It has {', '.join(book.sheetnames)}."
-        raise InputError(f"{file.path}: has no sheet '{named}'.{remedy}")
-    return [
-        Sheet(partial(_workbook_rows, file, sheet), sheet.title)
-        for sheet in book.worksheets
-        if sheet.title == named or (not named and sheet.sheet_state == "visible")
-    ]
-
-
-# XML parsers' errors derive from SyntaxError.
-_DAMAGE = (
-    *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, SyntaxError),
-    *(LookupError, ValueError, TypeError, AttributeError, OverflowError),
-)
-
-
-def _damaged(file: SavedFile) -> InputError:
-    return InputError(
-        f"{file.path}: is damaged, or is not an XLSX workbook. Save it again as XLSX."
-    )
-
-
-def _workbook_rows(file: SavedFile, sheet: Any, first: int) -> Rows:
-    sheet.reset_dimensions()  # many programs state the wrong size
-    cells_seen = 0
-    try:
-        for number, row in enumerate(sheet.iter_rows(), start=1):
-            cells_seen += len(row)
-            if cells_seen > MAX_CELLS or number > _LAST_EXCEL_ROW:
-                raise InputError(f"{file.path}: has over {MAX_CELLS:,} cells. Save only the list.")
-            if row and number >= first:
-                yield number, [_cell_text(cell) for cell in row]
-    except _DAMAGE:
-        raise _damaged(file) from None
-
-
-def _cell_text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, datetime):
-        value = (value + timedelta(milliseconds=500)).replace(microsecond=0)
-        if value == _DAY_ONE and "y" not in cell.number_format.lower():
-            return "24:00"
-        # Only its format tells midnight from a day whose time is not yet known.
-        timed = value.time() != time() or "h" in cell.number_format.lower()
-        return value.isoformat(" ") if timed else value.date().isoformat()
-    if isinstance(value, timedelta):
-        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
-    if isinstance(value, date | time):
-        return value.isoformat()
-    if isinstance(value, float):
-        text = f"{value:.12g}"
-        # A fourth decimal keeps 12.125 from being taken for twelve thousand.
-        return text + "0" * (len(text.partition(".")[2]) == 3)
-    return "" if value is None else one_line(str(value)[:1000])
+            members = set(archive.namelist())
+            content = archive.read("content.xml") if "content.xml" in members else None
+    except excel.DAMAGE:
+        raise excel.damaged(file) from None
+    if content is not None:
+        if not content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<"):
+            raise InputError(f"{file.path}: is a password-protected workbook. Save it with none.")
+        return xml_workbooks.xml_workbook_sheets(file, xml_workbooks.parse_xml(file, content))
+    if form := next((form for name, form in _OTHER_ZIPS.items() if name in members), None):
+        raise InputError(f"{file.path}: is {form}, which is not read. {_EXPORT}")
+    if "[Content_Types].xml" not in members:
+        raise InputError(f"{file.path}: is a ZIP archive, which is not read. {_UNPACK}")
+    return excel.xlsx_sheets(file)

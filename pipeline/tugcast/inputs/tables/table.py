@@ -11,7 +11,7 @@ from tugcast.inputs.tables.cells import RawRow, Table, make_rows, numeric_fields
 from tugcast.inputs.tables.habits import TableHabits
 from tugcast.inputs.tables.headers import Column, Headers
 from tugcast.inputs.tables.sections import Section, raw_rows
-from tugcast.inputs.tables.sheets import Sheet, is_workbook, text_sheets, workbook_sheets
+from tugcast.inputs.tables.sheets import Sheet, read_sheets
 from tugcast.inputs.tables.words import KINDS, fold
 from tugcast.inputs.text_file import SavedFile
 
@@ -37,12 +37,7 @@ def read_table(
     file: SavedFile, sheet: str, layout: Layout[Model], habits: TableHabits
 ) -> Table[Model]:
     """The rows of a list, from the named sheet or else the one that fits it best."""
-    warnings: list[str] = []
-    if is_workbook(file):
-        sheets = workbook_sheets(file, sheet)
-    else:
-        text, warnings = file.decode(habits.encoding)
-        sheets = text_sheets(text)
+    sheets, warnings = read_sheets(file, sheet, habits.encoding)
     headers = Headers(list(layout.model.model_fields), layout.aliases, habits.columns)
     finder = _Finder(file, layout, headers, warnings)
     rows: list[RawRow] = []

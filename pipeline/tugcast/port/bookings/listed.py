@@ -28,6 +28,8 @@ _LAYOUT = Layout(Booking, headers.BOOKINGS, [["vessel", "imo"], _TIME_FIELDS], m
 _AT_SEA = re.compile(r"^(open ?)?sea$|\b(anchor(age)?|roads)\b|^pilot( station)?$", re.IGNORECASE)
 _EITHER_BERTH = re.compile(r" (?:/|-?>|or) (?=\D)")
 _YES = {"y", "yes", "true", "x", "1"}
+_TAGS = {"pob": None} | {tag: KINDS[tag] for tag in KINDS if re.fullmatch("[ea]t[abds]", tag)}
+_ORDER_REMEDY = 'Set lists.date_order to "day_first" or "month_first".'
 _DAY = timedelta(days=1)
 
 
@@ -110,7 +112,7 @@ def list_movements(
 ) -> list[ListedMovement]:
     """The movements in a list's rows. Times that name no zone are on the clocks of `zone`."""
     texts = (row.cells.get(name, "") for row in table.rows if row.record for name in _TIME_FIELDS)
-    calendar = Calendar(texts, habits.lists.date_order, now)
+    calendar = Calendar(texts, habits.lists.date_order, now, _TAGS, _ORDER_REMEDY)
     movements = [each for row in table.rows for each in _RowReader(row, calendar, zone).movements()]
 
     def key(movement: ListedMovement) -> tuple[str, str | None]:

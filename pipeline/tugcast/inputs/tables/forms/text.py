@@ -1,0 +1,40 @@
+"""Sheets from text whose fields are parted by commas, semicolons, tabs, bars or spaces."""
+
+import csv
+from functools import partial
+
+from tugcast.inputs.tables.forms.sheet import Rows, Sheet
+from tugcast.inputs.text_file import one_line
+
+SEPARATORS = ",;\t|"
+
+
+def text_sheets(text: str, separators: str = SEPARATORS) -> list[Sheet]:
+    """A text as sheets, one for each separator that it might use. A space means any run of them."""
+    lines = text.split("\n")
+    return [Sheet(partial(_rows, lines, s), separator=s) for s in separators]
+
+
+def _rows(lines: list[str], separator: str, first: int) -> Rows:
+    index = first - 1
+    while index < len(lines):
+        if separator == " ":
+            cells, taken = lines[index].split(), 1
+        else:
+            cells, taken = _split(lines, index, separator)
+        yield index + 1, [one_line(cell) for cell in cells]
+        index += taken
+
+
+def _split(lines: list[str], index: int, separator: str) -> tuple[list[str], int]:
+    """The fields of the row that starts at a line, and how many lines it takes."""
+    following = (f"{lines[i]}\n" for i in range(index, len(lines)))
+    reader = csv.reader(following, delimiter=separator, skipinitialspace=True)
+    try:
+        cells = next(reader)
+    except csv.Error:
+        return lines[index].split(separator), 1
+    # An open quote would swallow the rows below, so its row is split as it stands.
+    if any("\n" in cell and cell.count(separator) >= 2 for cell in cells):
+        return lines[index].split(separator), 1
+    return cells, reader.line_num
