@@ -263,7 +263,8 @@ def test_two_swings_in_one_basin_at_once(port):
     port.write("tugs.csv", "name,bollard_pull_t\n" + "".join(f"{n},60\n" for n in "ABCDEF"))
     book(port, "B1,06:00", "B2,06:20", "B3,06:41")
     assert alerts(port.run(), "basin_clash") == [
-        "B2 Meridian Star: It swings in main at the same time as B1."
+        "B1 Meridian Star: It swings in main at the same time as B2 Meridian Star.",
+        "B2 Meridian Star: It swings in main at the same time as B1 Meridian Star.",
     ]
 
 

@@ -106,7 +106,7 @@ def _orders(movements: list[Movement], run: Run, zone: ZoneInfo) -> Table:
         time = f"{movement.time.astimezone(zone):%a %d %H:%M}" if movement.time else "?"
         if movement.booked_time and not movement.time_confirmed:
             time = f"{movement.booked_time.astimezone(zone):%a %d} TBC"
-        status = Text(movement.status.replace("_", " "), _STYLES[movement.status])
+        status = Text(movement.status.replace("_", " "), _STYLES[movement.look])
         if movement.status is not Status.ADEQUATE:
             status.plain = status.plain.upper()
         if movement.fore and movement.aft:
@@ -115,9 +115,9 @@ def _orders(movements: list[Movement], run: Run, zone: ZoneInfo) -> Table:
             status.append(f" {math.floor(100 * movement.ensemble.enough_share)}%")
         if guide := movement.guideline:
             count = "no" if guide.tug_count is None else guide.tug_count
-            status.append(f"\nguide {count}" + " LOW" * guide.too_few, "red" * guide.too_few)
-        if movement.placed and movement.placed.enough is False:
-            status.append("\nORDER SHORT", "bold red")
+            status.append(f"\nguide {count}")
+        for caution in movement.cautions:
+            status.append(f"\n{caution.label.upper()}", _STYLES[caution.look])
         table.add_row(
             _title(movement),
             f"{time}\n{movement.basin or '?'}",

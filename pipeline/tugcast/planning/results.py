@@ -34,6 +34,20 @@ class Status(StrEnum):
     NOT_ASSESSED = "not_assessed"
 
 
+# Gravest first.
+GRAVITY = (Status.INADEQUATE, Status.NOT_ASSESSED, Status.MARGINAL, Status.ADEQUATE)
+CautionKind = Literal[
+    "order_short",
+    "check_order",
+    "order_again",
+    "stale_forecast",
+    "basin_clash",
+    "no_escort",
+    "below_advice",
+    "guideline_low",
+]
+
+
 class Cause(StrEnum):
     """Why a status is not adequate."""
 
@@ -193,6 +207,7 @@ class PlacedCheck(Result):
     wind_limit: WindLimit | None = None
     enough_share: float | None = None
     meets_advice: bool | None = None
+    made_for: datetime | None = None
 
 
 class Escort(Result):
@@ -206,6 +221,15 @@ class Escort(Result):
     team: list[str] = []
     text: str
     assumptions: list[str] = []
+
+
+class Caution(Result):
+    """Something wrong with a movement besides its status. It is shown like the status `look`."""
+
+    kind: CautionKind
+    label: str
+    look: Status
+    text: str
 
 
 class Listed(Result):
@@ -264,7 +288,20 @@ class Movement(Listed):
     advised_wind_kn: float | None = None
     advice_shortfall: Shortfall | None = None
     short_in: Literal["gusts", "mean_wind"] | None = None
+    summary: str | None = None
+    cautions: list[Caution] = []
     windows: list[Window] = []
+
+    @property
+    def headline(self) -> Caution | None:
+        """The caution that is graver than its status, and so is shown in its place."""
+        graver = (c for c in self.cautions if GRAVITY.index(c.look) < GRAVITY.index(self.status))
+        return next(graver, None)
+
+    @property
+    def look(self) -> Status:
+        """The status that it is shown like, with its cautions counted."""
+        return headline.look if (headline := self.headline) else self.status
 
     @property
     def tug_count(self) -> int | None:

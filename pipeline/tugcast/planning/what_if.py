@@ -9,8 +9,10 @@ from tugcast.planning.assessment.ways_out import Basins
 from tugcast.planning.fleet.roster import Hold, Roster
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.needs.swung_movement import swing_movement
-from tugcast.planning.results import Movement, Result, Run
+from tugcast.planning.results import Movement, Result, Run, local_time
+from tugcast.planning.summary.cautions import with_cautions
 from tugcast.planning.summary.chart_data import SwingSteps, swing_steps
+from tugcast.planning.summary.sentence import order_sentence
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.loading import Port
 from tugcast.units import HOUR_S
@@ -57,4 +59,8 @@ def what_if(
     assignment = assign(port, [swung], roster, None)
     found = assess(swung, PlanContext(port, near, roster, assignment, Basins(swings)))
     steps = swing_steps(found.way) if found.way and found.movement.fore else None
-    return WhatIf(movement=found.movement, steps=steps)
+    others = [movement for movement in run.movements if movement.id != own_id]
+    tried = run.model_copy(update={"movements": [found.movement, *others]})
+    movement = with_cautions(tried, local_time(now_s, port.zone)).movements[0]
+    summary = order_sentence(movement, "It would take")
+    return WhatIf(movement=movement.model_copy(update={"summary": summary}), steps=steps)

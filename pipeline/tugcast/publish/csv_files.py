@@ -27,6 +27,15 @@ _PLANNED = {
     "guideline_too_few": "guideline.too_few",
     "placed_order": "placed.text",
 }
+# These come last, so that the earlier columns keep their places.
+_ADVISED = {
+    "summary": "summary",
+    "fore_advised_pull_t": "fore.advised_pull_t",
+    "aft_advised_pull_t": "aft.advised_pull_t",
+    "fore_mean_wind_pull_t": "fore.mean_wind_pull_t",
+    "aft_mean_wind_pull_t": "aft.mean_wind_pull_t",
+    "short_in": "short_in",
+}
 
 
 def write_movements(run: Run, path: Path) -> None:
@@ -49,10 +58,13 @@ def write_movements(run: Run, path: Path) -> None:
             " ".join(
                 ["SYNTHETIC DATA."] * run.synthetic + [run.disclaimer, run.basis, *run.credits]
             ),
+            *(_follow(movement, path) for path in _ADVISED.values()),
+            [f"{caution.label}: {caution.text}" for caution in movement.cautions],
         ]
         for movement in run.movements
     )
-    write_csv(path, [*_BOOKING, *ends, *rest, *_PLANNED, "ways_out", "issued_at", "notice"], rows)
+    closing = ("ways_out", "issued_at", "notice", *_ADVISED, "cautions")
+    write_csv(path, [*_BOOKING, *ends, *rest, *_PLANNED, *closing], rows)
 
 
 def _follow(value: object, path: str) -> object:

@@ -66,6 +66,13 @@ def write_start_times(
                 **cf.required_pull(end),
             )
             write(
+                f"{end}_advised_pull",
+                "f4",
+                gather(lambda each, i=index: each.need.advised.pull_t[:, i] * cf.KN_PER_T),  # type: ignore[misc]
+                long_name=f"pull advised {end}, for the forecast's error",
+                units="kN",
+            )
+            write(
                 f"{end}_tug_count",
                 "i4",
                 gather(attrgetter(f"tugs.{end}")),

@@ -37,7 +37,11 @@ class _Tried(NamedTuple):
 def unchecked(placed: PlacedOrder, why: str) -> PlacedCheck:
     """The check of a placed order that cannot be checked, and `why`."""
     return PlacedCheck(
-        tugs=placed.names, tug_count=placed.count, enough=None, text=f"{_words(placed)}: {why}"
+        tugs=placed.names,
+        tug_count=placed.count,
+        enough=None,
+        text=f"{_words(placed)}: {why}",
+        made_for=placed.made_for and placed.made_for.start,
     )
 
 
@@ -113,6 +117,7 @@ class PlacedChecker:
             ),
             enough_share=round(float(served.mean()), 3) if served.size > 1 else None,
             meets_advice=tried.meets_advice,
+            made_for=placed.made_for and placed.made_for.start,
         )
 
     def _stand_ins(self, team: Team | None) -> list[Team | None]:

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import timedelta
-from itertools import islice
 from typing import get_args
 
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.assessment.reasons import NOT_IN_GUIDELINE
-from tugcast.planning.results import Alert, Cause, FleetPlan, Movement, Status
+from tugcast.planning.results import Alert, Cause, CautionKind, FleetPlan, Movement, Status
 from tugcast.port.loading import Port
 from tugcast.port.settings.service import AlertKind
 from tugcast.units import HOUR_S
@@ -21,6 +20,14 @@ _KINDS: dict[Status, AlertKind] = {
     Status.MARGINAL: "marginal",
     Status.INADEQUATE: "inadequate",
     Status.NOT_ASSESSED: "not_assessed",
+}
+# The other cautions raise none: an old forecast has one alert for the whole port.
+_ALERT_FOR: dict[CautionKind, AlertKind] = {
+    "order_short": "placed_order",
+    "check_order": "placed_order",
+    "basin_clash": "basin_clash",
+    "no_escort": "escort",
+    "guideline_low": "guideline",
 }
 
 
@@ -37,13 +44,11 @@ def raise_alerts(
         for cause in _OUTSIDE
         if len(ids := [movement.id for movement in movements if movement.cause is cause]) > _FEW
     }
-    clashes = _basin_clashes(movements)
-    basins: dict[str | None, str] = {b.id: b.name or b.id for b in port.settings.basin}
     alerts = [
         Alert(kind=kind, message=f"{m.title}: {text}", movement_id=m.id, time=m.time)
         for m in movements
         if m.cause not in outside
-        for kind, text in _of_movement(m, basins.get(m.basin), clashes.get(m.id, []), plan)
+        for kind, text in _of_movement(m, plan)
     ]
     alerts += [Alert(kind="placed_order", message=text) for text in order_clashes]
     if port.settings.order.guideline_is_floor:
@@ -70,9 +75,7 @@ def raise_alerts(
     return alerts + [Alert(kind="forecast", message=text) for text in forecast_problems(forecasts)]
 
 
-def _of_movement(
-    movement: Movement, basin: str | None, clashes: list[str], plan: FleetPlan
-) -> Iterator[tuple[AlertKind, str]]:
+def _of_movement(movement: Movement, plan: FleetPlan) -> Iterator[tuple[AlertKind, str]]:
     if movement.status is not Status.ADEQUATE:
         ways = [way.text for way in movement.ways_out if way.kind != "saves_tug"]
         out = f" Ways out: {' '.join(ways)}" if ways else " No way out was found."
@@ -80,19 +83,15 @@ def _of_movement(
             _KINDS[movement.status],
             movement.reason + out * (movement.status is not Status.NOT_ASSESSED),
         )
-    if (placed := movement.placed) and not placed.enough and movement.fore and movement.aft:
-        ends = {"fore": movement.fore.tugs, "aft": movement.aft.tugs}
-        instead = "; ".join(f"{and_list(tugs)} {end}" for end, tugs in ends.items() if tugs)
-        yield "placed_order", placed.text + f" The plan has {instead}." * bool(instead)
-    if movement.guideline and movement.guideline.too_few:
-        yield "guideline", movement.guideline.text
-    if movement.escort and not movement.escort.team and not movement.is_outside_horizon:
-        yield "escort", movement.escort.text
-    if clashes:
-        yield (
-            "basin_clash",
-            f"It swings in {basin} at the same time as {and_list(clashes)}.",
-        )
+    for caution in movement.cautions:
+        kind = _ALERT_FOR.get(caution.kind)
+        if kind == "placed_order":
+            if movement.fore and movement.aft:  # or else its status has said all
+                ends = {"fore": movement.fore.tugs, "aft": movement.aft.tugs}
+                instead = "; ".join(f"{and_list(tugs)} {end}" for end, tugs in ends.items() if tugs)
+                yield kind, caution.text + f" The plan has {instead}." * bool(instead)
+        elif kind:
+            yield kind, caution.text
     hires = [
         f"Hire {tug.name} by {job.hire_by:%a %d %b %H:%M}."
         for tug in plan.tugs
@@ -103,21 +102,6 @@ def _of_movement(
         yield "hire", " ".join([*hires, "Then enter it among the tugs ordered."])
     elif movement.needs_hire and not movement.time_confirmed:
         yield "hire", "It needs a tug to be hired in. Confirm its time while there is still notice."
-
-
-def _basin_clashes(movements: Sequence[Movement]) -> dict[str, list[str]]:
-    """By the later of two swings, those that it runs into, even if they have already started."""
-    swings = sorted(
-        (m.basin, *span, m.id, m.is_outside_horizon) for m in movements if (span := m.in_basin)
-    )
-    clashes: dict[str, list[str]] = {}
-    for position, (basin, _, end, first, _) in enumerate(swings):
-        for other_basin, start, _, second, is_outside in islice(swings, position + 1, None):
-            if other_basin != basin or start >= end:
-                break
-            if not is_outside:
-                clashes.setdefault(second, []).append(first)
-    return clashes
 
 
 def forecast_problems(forecasts: Iterable[Forecast]) -> list[str]:

@@ -23,6 +23,7 @@ from tugcast.planning.results import (
     local_time,
 )
 from tugcast.planning.summary.alerts import forecast_warnings, plan_warnings, raise_alerts
+from tugcast.planning.summary.cautions import with_cautions
 from tugcast.planning.summary.changes import compare_runs
 from tugcast.port.loading import Port
 from tugcast.units import HOUR_S
@@ -40,7 +41,7 @@ def record_run(
     """Put together the run that is published."""
     general, now = port.settings.port, local_time(horizon.at_s, port.zone)
     movements, skipped = [a.movement for a in order.assessments], skipped_movements(port)
-    return Run(
+    run = Run(
         tugcast_version=__version__,
         port=general.name,
         timezone=general.timezone,
@@ -54,7 +55,7 @@ def record_run(
             *forecast_warnings(forecasts, horizon.at_s),
             *plan_warnings(movements, order.plan),
         ],
-        alerts=raise_alerts(port, forecasts, movements, order.plan, order.clashes),
+        alerts=[],
         movements=movements,
         skipped=skipped,
         plan=order.plan,
@@ -65,6 +66,9 @@ def record_run(
         settings=port.settings.model_dump(mode="json"),
         inputs=_inputs(port, forecasts),
     )
+    run = with_cautions(run)
+    alerts = raise_alerts(port, forecasts, run.movements, order.plan, order.clashes)
+    return run.model_copy(update={"alerts": alerts})
 
 
 def skipped_movements(port: Port) -> list[SkippedMovement]:

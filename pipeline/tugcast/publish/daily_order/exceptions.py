@@ -3,11 +3,16 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from tugcast.planning.results import Cause, Movement, Run, Status
+from tugcast.planning.results import GRAVITY, Cause, Movement, Run, Status
 from tugcast.publish.daily_order.content import Line, Trouble, Troubles
 from tugcast.wording import and_list
 
-_GRAVITY = (Status.INADEQUATE, Status.NOT_ASSESSED, Status.MARGINAL, Status.ADEQUATE)
+_OF_TUGS = {"order_short", "check_order", "below_advice", "guideline_low"}
+_FOR_CAUTIONS = {
+    "stale_forecast": "Restore the forecast, and make the order again.",
+    "basin_clash": "Re-time one of the swings, or move it to another basin.",
+    "no_escort": "Find an escort tug from outside the fleet.",
+}
 _REMEDIES = {
     Cause.FORECAST: "Restore the forecast. Until then, order by the pilot's judgement.",
     Cause.INPUT: "Correct the booking or its ship, and make the order again.",
@@ -25,7 +30,7 @@ def troubles(title: str, lines: Sequence[Line], run: Run, now: datetime) -> Trou
 def gravest_first(lines: Sequence[Line]) -> list[Line]:
     """The lines that need attention, gravest first."""
     troubled = (line for line in lines if line.needs_attention)
-    return sorted(troubled, key=lambda line: _GRAVITY.index(line.badge.look))
+    return sorted(troubled, key=lambda line: GRAVITY.index(line.badge.look))
 
 
 def _trouble(line: Line, movement: Movement, now: datetime) -> Trouble:
@@ -37,29 +42,23 @@ def _trouble(line: Line, movement: Movement, now: datetime) -> Trouble:
         about=f"{line.id}, {line.basin}",
         badge=line.badge,
         reasons=[movement.reason, *(note.detail or note.text for note in notes if note.grave)],
-        ways_out=_ways_out(line, movement, now)
-        or ["No way out was found. Ask the harbour master."],
+        ways_out=_ways_out(movement, now) or ["No way out was found. Ask the harbour master."],
     )
 
 
-def _ways_out(line: Line, movement: Movement, now: datetime) -> list[str]:
+def _ways_out(movement: Movement, now: datetime) -> list[str]:
     ways = []
     if movement.status is Status.NOT_ASSESSED and movement.cause in _REMEDIES:
         ways.append(_REMEDIES[movement.cause])
-    short = movement.placed and not movement.placed.enough
-    too_few = movement.guideline and movement.guideline.too_few
-    if (short or too_few) and movement.wind_limit and movement.fore and movement.aft:
+    kinds = {caution.kind for caution in movement.cautions}
+    if kinds & _OF_TUGS and movement.wind_limit and movement.fore and movement.aft:
         ends = [
             f"{and_list(end.tugs) or end.tug_count} {name}"
             for name, end in (("fore", movement.fore), ("aft", movement.aft))
             if end.tug_count
         ]
         ways += [f"Order {'; '.join(ends)}."] * bool(ends)
-    labels = {note.label for note in line.notes if note.grave}
-    if "Basin clash" in labels:
-        ways.append("Re-time one of the swings, or move it to another basin.")
-    if "Escort" in labels:
-        ways.append("Find an escort tug from outside the fleet.")
+    ways += [text for kind, text in _FOR_CAUTIONS.items() if kind in kinds]
     return ways + [way.text for way in movement.ways_out if not way.time or way.time >= now]
 
 

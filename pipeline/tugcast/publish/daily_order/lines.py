@@ -4,7 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 
+from tugcast.planning.assessment.reasons import shortfall_text
 from tugcast.planning.results import Cause, EndOrder, Movement, Run, Status, TugJob
+from tugcast.planning.summary.sentence import short_in_text
 from tugcast.publish.daily_order.content import Badge, End, Line, Note, Wind
 from tugcast.publish.daily_order.names import basin_name, ship_name
 from tugcast.publish.daily_order.period import Period, moment
@@ -17,7 +19,7 @@ _STATUS_WORDS = {
     Status.NOT_ASSESSED: "NOT ASSESSED",
 }
 
-_SHOWN = " The tugs and wind limit above are what it needs, not what is ordered."
+_SHOWN = " The tugs and wind limit above are what is advised, not what is ordered."
 _PARTLY = "For part of the day:"
 # Page one says why in a few words. The exceptions have the whole reason.
 _CAUSES = {
@@ -44,9 +46,6 @@ class LineWriter:
         for tug in run.plan.tugs:
             for job in tug.jobs:
                 self._jobs[job.movement_id].append((tug.name, job))
-        self._clashes = {
-            alert.movement_id: alert.message for alert in run.alerts if alert.kind == "basin_clash"
-        }
 
     def line(self, movement: Movement, change: Note | None = None) -> Line:
         period, at, limit = self._period, moment(movement), movement.wind_limit
@@ -107,39 +106,24 @@ class LineWriter:
 
     def _badge(self, movement: Movement) -> Badge:
         """The gravest thing about it, so that a short order is never headed 'Adequate'."""
-        status, placed = movement.status, movement.placed
-        if status in (Status.ADEQUATE, Status.MARGINAL):
-            if placed and placed.enough is False:
-                return Badge(text="ORDER SHORT", look=Status.INADEQUATE)
-            if placed and placed.enough is None:
-                return Badge(text="CHECK ORDER", look=Status.MARGINAL)
-        if status is Status.ADEQUATE:
-            if movement.id in self._clashes:
-                return Badge(text="BASIN CLASH", look=Status.MARGINAL)
-            if movement.escort and not movement.escort.team:
-                return Badge(text="NO ESCORT", look=Status.MARGINAL)
-            if movement.guideline and movement.guideline.too_few:
-                return Badge(text="GUIDELINE LOW", look=Status.MARGINAL)
-        return Badge(text=_STATUS_WORDS[status], look=status)
+        headline = movement.headline
+        text = headline.label.upper() if headline else _STATUS_WORDS[movement.status]
+        return Badge(text=text, look=movement.look)
 
     def _notes(self, movement: Movement) -> Iterator[Note]:
         if movement.status is not Status.ADEQUATE:
             label = _STATUS_WORDS[movement.status].capitalize()
             yield Note(label=label, text=_in_brief(movement), grave=True)
-        if placed := movement.placed:
-            text = placed.text
-            if placed.enough is False and movement.wind_limit and movement.tug_count:
-                text += _SHOWN
-            yield Note(label="Placed order", text=text, detail=placed.text, grave=not placed.enough)
-        if clash := self._clashes.get(movement.id):
-            text = clash.removeprefix(f"{movement.title}: ").replace(
-                f" in {movement.basin} ", f" in {basin_name(self._run, movement.basin)} ", 1
+        for caution in movement.cautions:
+            is_of_order = caution.kind in ("order_short", "below_advice")
+            shown = _SHOWN * bool(is_of_order and movement.wind_limit and movement.tug_count)
+            yield Note(
+                label=caution.label, text=caution.text + shown, detail=caution.text, grave=True
             )
-            yield Note(label="Basin clash", text=text, grave=True)
-        if movement.guideline and movement.guideline.too_few:
-            yield Note(label="Guideline", text=movement.guideline.text, grave=True)
-        if escort := movement.escort:
-            yield Note(label="Escort", text=escort.text, grave=not escort.team)
+        said = [caution.text for caution in movement.cautions]
+        for label, each in (("Placed order", movement.placed), ("Escort", movement.escort)):
+            if each and each.text not in said:
+                yield Note(label=label, text=each.text)
         for name, job in self._jobs[movement.id]:
             if job.hire_by:
                 yield Note(label="Hire", text=f"{name}, by {self._period.dated(job.hire_by)}.")
@@ -155,6 +139,8 @@ class LineWriter:
 
 
 def _in_brief(movement: Movement) -> str:
+    if lacks := movement.advice_shortfall:
+        return f"Enough for the forecast, but short of the advice by {shortfall_text(lacks)}."
     if movement.status is Status.MARGINAL and movement.cause is Cause.WEATHER:
         return "The free tugs may not be enough if the wind is worse than forecast."
     if movement.cause not in _CAUSES:
@@ -163,8 +149,7 @@ def _in_brief(movement: Movement) -> str:
     if movement.reason.startswith(_PARTLY):
         text = f"{_PARTLY} {text[0].lower()}{text[1:]}"
     if lacks := movement.shortfall:
-        pull = f"{lacks.pull_t:.1f} t and " * bool(lacks.pull_t)
-        text += f" Short by {pull}{tugs_text(lacks.tugs)}."
+        text += f" Short by {shortfall_text(lacks)}{short_in_text(movement)}."
     return text
 
 

@@ -115,7 +115,8 @@ def key(run: Run, *, compared: bool) -> list[Note]:
     )
     texts = {
         "Time": "The start of the swing.",
-        "Pull": "Tonnes of bollard pull needed, out of what the named tugs give.",
+        "Pull": "Tonnes of bollard pull that the forecast needs, out of what the named tugs give."
+        + " They are chosen to cover the forecast's error too." * (order.get("cover") == "advice"),
         "Wind limit": "Mean / gust, rounded down. The tugs shown stop being enough when either is "
         "reached: from the forecast direction, and from any.",
         "If worse": f"With {worse}. Marginal means that the free tugs may then not be enough.",

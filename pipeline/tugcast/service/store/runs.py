@@ -12,6 +12,7 @@ from typing import Any
 from sqlalchemy import Connection, Row, bindparam, func, select
 
 from tugcast.planning.results import Movement, Run, Status
+from tugcast.planning.summary.cautions import with_cautions
 from tugcast.planning.summary.chart_data import Details
 from tugcast.service.logs import log
 from tugcast.service.store.tables import (
@@ -131,11 +132,14 @@ def load(connection: Connection, port: str, run_id: int) -> StoredRun | None:
 
 def unpack(run_id: int, revision: int, document: bytes, details: bytes) -> StoredRun:
     """A run from its compressed JSON and chart data."""
+    run = Run.model_validate_json(gzip.decompress(document))
+    if any(movement.summary is None for movement in run.movements):  # from before there were any
+        run = with_cautions(run)
     return StoredRun(
         run_id,
         revision,
         document,
-        Run.model_validate_json(gzip.decompress(document)),
+        run,
         Details.model_validate_json(gzip.decompress(details)),
     )
 

@@ -16,7 +16,6 @@ from tugcast.service.refusals import RefusedError, not_found
 from tugcast.service.store.runs import StoredRun, history
 from tugcast.service.store.tables import orders
 from tugcast.service.web.booking_form import booked_inputs
-from tugcast.service.web.cautions import Cautions
 from tugcast.service.web.charts.history import history_panel, turning_points
 from tugcast.service.web.charts.hourly import pull_panel, readout, weather_panels
 from tugcast.service.web.charts.strips import strip
@@ -52,7 +51,6 @@ def explained(
         "run": stored.run,
         "basin": basin,
         "swing": swing_view(steps, basin.diameter_m) if steps and basin else None,
-        "cautions": Cautions(view, stored),
         "ways": [(way, _inputs_for(way, view)) for way in movement.ways_out],
     }
 

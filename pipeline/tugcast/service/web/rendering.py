@@ -46,7 +46,6 @@ TEMPLATES.filters |= {
 }
 TEMPLATES.globals |= {
     "link": link,
-    "order_sentence": wording.order_sentence,
     "STATUSES": wording.STATUSES,
     "SIGNS": wording.SIGNS,
     "LEFT_OUT": wording.LEFT_OUT,

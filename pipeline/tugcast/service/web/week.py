@@ -15,7 +15,6 @@ from tugcast.service.actions.alerts import acknowledge
 from tugcast.service.refusals import RefusedError
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.runs import StoredRun
-from tugcast.service.web.cautions import Cautions
 from tugcast.service.web.charts.hourly import readout, tugs_panel, weather_panels
 from tugcast.service.web.charts.strips import strip
 from tugcast.service.web.charts.time_axis import TimeAxis
@@ -110,7 +109,6 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
         tally=counts,
         short_orders=[m for m in movements if m.placed and m.placed.enough is False],
         alerted={alert.movement_id for alert in view.alerts if not alert.easing_since},
-        cautions=Cautions(view, stored),
         ages=forecast_ages(stored.run, view.now),
         troubles=troubles(view),
         movements=[m for m in movements if not axis.day or not moment(m) or axis.holds(moment(m))],

@@ -1,12 +1,12 @@
 """The dashboard's phrases."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime, tzinfo
 from typing import Any
 
-from tugcast.planning.results import EndOrder, Movement, Status
-from tugcast.wording import and_list, stamp, tugs_text, zone_name
+from tugcast.planning.results import Status
+from tugcast.wording import stamp, zone_name
 
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
 # Gravest first.
@@ -100,28 +100,3 @@ def spaced(word: object) -> str:
 def field_words(name: str) -> str:
     """A field's name in words, without its unit."""
     return spaced(re.sub(r"_(m|deg|deg_min2?)$", "", name))
-
-
-def order_sentence(movement: Movement, verb: str) -> str:
-    """The sentence that says which tugs a movement needs. `verb` opens it."""
-    fore, aft, count = movement.fore, movement.aft, movement.tug_count
-    if movement.status is Status.NOT_ASSESSED:
-        return "No order can be given: do not take this for calm."
-    if not (fore and aft) or count is None:
-        return "This swing cannot be done as booked."
-    if movement.status is Status.INADEQUATE:
-        short = movement.shortfall
-        lacks = [f"{short.pull_t:g} t"] * bool(short.pull_t) if short else []
-        lacks += [tugs_text(short.tugs)] if short and short.tugs else []
-        ending = f"the port is short by {and_list(lacks)}" if lacks else "cannot be done as booked"
-        return f"This swing needs {tugs_text(count)}, and {ending}."
-    if not movement.time_confirmed:
-        return f"Allow for {tugs_text(count)}, the most that any time of that day needs."
-    if not count:
-        return "No tug is needed."
-    return f"{verb} {tugs_text(count)}: {_end(fore, 'fore')}; {_end(aft, 'aft')}."
-
-
-def _end(order: EndOrder, name: str) -> str:
-    tugs: Sequence[str] = order.tugs or [tugs_text(order.tug_count)]
-    return f"{and_list(tugs)} {name}"

@@ -156,7 +156,8 @@ def pull_panel(
     """A chart of one movement's required pull against that of the free tugs, by the hour."""
     hours = _Hours(times, axis)
     required, free, low, high = map(hours, (pull.required_t, pull.free_t, pull.low_t, pull.high_t))
-    plot, xs = Plot(200, [*required, *free, *high]), stairs(hours.edges)
+    advised = hours(advised_t := pull.advised_t or pull.required_t)
+    plot, xs = Plot(200, [*advised, *free, *high]), stairs(hours.edges)
     plot.gaps(hours.edges, required)
     is_short = [(need or 0) > (have or 0) for need, have in zip(required, free, strict=True)]
     for n in (n for piece in runs(is_short) for n in piece):
@@ -164,14 +165,19 @@ def pull_panel(
     if has_ensemble:
         plot.band(xs, doubled(low), doubled(high), "spread")
     plot.line(xs, doubled(free), "available")
-    plot.line(xs, doubled(required), "wind")
     keys = [("line wind", "required"), ("line available", "free tugs")]
+    if advised != required:
+        plot.line(xs, doubled(advised), "gust")
+        keys.insert(1, ("line gust", "advised"))
+    plot.line(xs, doubled(required), "wind")
     keys += [("spread", "ensemble")] * has_ensemble
     keys += [("short", "short")] * any(is_short)
     keys += [("unknown", "no figure")] * (None in required)
     readings = [
-        f"{figure(need, 't')} required, {figure(have, 't')} free"
-        for need, have in zip(pull.required_t, pull.free_t, strict=True)
+        f"{figure(need, 't')} required, "
+        + f"{figure(advice, 't')} advised, " * (advice != need)
+        + f"{figure(have, 't')} free"
+        for need, advice, have in zip(pull.required_t, advised_t, pull.free_t, strict=True)
     ]
     svg = plot.svg(f"Required: {_range(required, 'tonnes')}. Free: {_range(free, 'tonnes')}.")
     return Panel("Pull, t", svg, keys, readings)
