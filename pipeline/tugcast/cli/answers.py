@@ -57,7 +57,24 @@ def print_swing(answer: Answer) -> None:
     console.print(peaks)
     print_list("Assumptions and estimates", answer["assumptions"])
     print_list("Warnings", answer["warnings"], "yellow")
+    if rehearsal := answer.get("rehearsal"):
+        _print_rehearsal(rehearsal)
     console.print(f"\n{answer['basis']} {answer['disclaimer']}")
+
+
+def _print_rehearsal(rehearsal: Answer) -> None:
+    print_heading("Rehearsal")
+    console.print(rehearsal["text"], style="" if rehearsal["result"] == "completes" else "bold red")
+    for name in ("fore", "aft"):
+        end = rehearsal[name]
+        pulls = " + ".join(f"{tug['pull_t']:g}" for tug in end["tugs"])
+        used = f"{pulls} t, of which up to {end['peak_use']:.0%} is used" if pulls else "no tug"
+        console.print(f"{name.title()}: {used}.")
+    print_list("Warnings of the rehearsal", rehearsal["warnings"], "yellow")
+    if failures := rehearsal["failures"]:
+        print_list("If one fails", (failure["text"] for failure in failures))
+        console.print(rehearsal["failures_depend_on"])
+    print_list("Assumptions of the rehearsal", rehearsal["assumptions"])
 
 
 def print_sample(answer: Answer) -> None:

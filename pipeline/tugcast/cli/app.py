@@ -179,6 +179,9 @@ def run(
 @app.command()
 def swing(
     case_file: Annotated[Path, typer.Argument(metavar="CASE.toml", help="See config/swing.toml.")],
+    rehearse: Annotated[
+        bool, typer.Option("--rehearse", help="Also sail it in time, in gusts and with tugs lost.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Work out one swing in given conditions."""
@@ -186,7 +189,7 @@ def swing(
     from tugcast.cli.terminal import show
     from tugcast.planning.single_swing import swing_file
 
-    show(swing_file(case_file), print_swing, as_json)
+    show(swing_file(case_file, rehearse=rehearse), print_swing, as_json)
 
 
 @app.command()

@@ -15,19 +15,35 @@ from tugcast.physics.steps import plan_steps
 from tugcast.physics.swing import Conditions, design_wind, simulate, water_forces
 from tugcast.planning.needs.caveats import basis, model_limits
 from tugcast.planning.needs.peaks import find_peaks, rounded_up_t, tonnes
+from tugcast.planning.rehearsing.case import rehearse_case
 from tugcast.planning.results import DISCLAIMER
 from tugcast.port.ships.model import model_ship
 from tugcast.port.swing_case import SwingCase
 from tugcast.units import KNOT_MS, vector_towards
 
 
-def swing_file(path: Path) -> dict[str, Any]:
-    """The answer of `tugcast swing` for a case file, as JSON."""
+def swing_file(path: Path, *, rehearse: bool = False) -> dict[str, Any]:
+    """The answer of `tugcast swing` for a case file, as JSON.
+
+    With `rehearse` it has a `rehearsal`, which is null in water too shallow.
+    """
     case, warnings = read_toml(read_saved(path), SwingCase)
     try:
-        return swing_case(case) | {"warnings": warnings}
+        answer = swing_case(case) | {"warnings": warnings}
     except InputError as error:
         raise InputError(f"{path}: vessel: {error}") from None
+    try:
+        return answer | {"rehearsal": _rehearsal(case, answer)} if rehearse else answer
+    except InputError as error:
+        raise InputError(f"{path}: swing: {error}") from None
+
+
+def _rehearsal(case: SwingCase, answer: dict[str, Any]) -> dict[str, Any] | None:
+    if answer["too_shallow"]:
+        return None
+    ship, _ = model_ship(case.vessel, case.method, case.coefficients.own())
+    required_t = [answer[end]["required_pull_t"] for end in ("fore", "aft")]
+    return rehearse_case(case, ship, answer["design_wind_kn"], required_t).model_dump()
 
 
 def swing_case(case: SwingCase) -> dict[str, Any]:
@@ -38,10 +54,7 @@ def swing_case(case: SwingCase) -> dict[str, Any]:
         plan.start_heading_deg, plan.angle_deg, plan.direction, *case.method.pace(plan)
     )
     conditions = Conditions(
-        # Even a trace of wind keeps the given direction for a gust.
-        wind_ms=np.full(
-            (1, 1, 1), -vector_towards(given.wind_kn * KNOT_MS or 1e-9, given.wind_from_deg)
-        ),
+        wind_ms=np.full((1, 1, 1), given.wind_ms),
         gust_ms=np.full((1, 1, 1), given.gust_kn * KNOT_MS),
         current_ms=np.full(
             (1, 1, 1, STATIONS.size),

@@ -1,17 +1,19 @@
 """The file that `tugcast swing` reads: one ship, one swing, steady conditions."""
 
 from itertools import pairwise
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from tugcast.inputs.schema import Keyword, Schema
 from tugcast.physics.coefficients import AngleTable, AnyDepthTable
 from tugcast.physics.steps import Direction
 from tugcast.port.records import Angle, Heading, Pace, RegisteredShip
 from tugcast.port.settings.port_file import MethodSettings
+from tugcast.port.settings.rehearsal import RehearsalSettings
 from tugcast.port.ships.own_coefficients import OwnCoefficients
+from tugcast.units import KNOT_MS, vector_towards
 
 
 class CaseSwing(Pace):
@@ -31,6 +33,11 @@ class CaseConditions(Schema):
     current_kn: float = Field(ge=0, le=20)
     current_to_deg: Heading
     depth_m: float = Field(gt=0)
+
+    @property
+    def wind_ms(self) -> complex:
+        """Where the wind blows to, east + i north. A trace of it keeps the direction for a gust."""
+        return -vector_towards(self.wind_kn * KNOT_MS or 1e-9, self.wind_from_deg)
 
 
 class CaseTable(Schema):
@@ -67,6 +74,27 @@ class CaseCoefficients(Schema):
         )
 
 
+def _no_flag(given: Any) -> Any:
+    if isinstance(given, bool):
+        raise ValueError("true or false is not a number. Give a number.")
+    return given
+
+
+_Pulls = Annotated[
+    tuple[Annotated[float, BeforeValidator(_no_flag), Field(gt=0, le=2000)], ...],
+    Field(max_length=6),
+    BeforeValidator(lambda given: [given] if isinstance(given, int | float) else given),
+]
+
+
+class CaseRehearsal(RehearsalSettings):
+    """The [rehearsal] section: each tug's pull, and the basin. An empty list is no tug."""
+
+    fore_tugs_t: _Pulls | None = None
+    aft_tugs_t: _Pulls | None = None
+    basin_diameter_m: float | None = Field(None, ge=20, le=5000)
+
+
 class SwingCase(Schema):
     """The whole of a file for `tugcast swing`."""
 
@@ -75,3 +103,4 @@ class SwingCase(Schema):
     conditions: CaseConditions
     method: MethodSettings = MethodSettings()
     coefficients: CaseCoefficients = CaseCoefficients()
+    rehearsal: CaseRehearsal = CaseRehearsal()
