@@ -222,6 +222,30 @@ def test_dfsu_in_layers_is_averaged_over_the_draft(sample, tmp_path, mikeio):
     )
 
 
+def test_dfs0_as_components_a_signed_stream_and_a_level(sample, tmp_path, mikeio):
+    def item(name, kind, values, **options):
+        info = mikeio.ItemInfo(name, getattr(mikeio.EUMType, kind), **options)
+        return mikeio.DataArray(np.array(values, float), time=TIMES, item=info)
+
+    path = tmp_path / "a.dfs0"
+    mike_current(mikeio, None, np.array([1, 0.5, 0.2]) + 0.1j).to_dfs(path)
+    assert vector(sample("current", hour=0.5)) == 0.75 + 0.1j
+    level = item("Tide", "Water_Level", [10, 20, 5], unit=mikeio.EUMUnit.feet)
+    stream = item("Stream", "Current_Speed", [1, -0.5, -1])
+    mean = item("Wind", "Wind_speed", [4, 8, 8], data_value_type="MeanStepBackward")
+    mikeio.Dataset([level, stream, mean, item("From", "Wind_Direction", [270] * 3)]).to_dfs(path)
+    assert sample("level", hour=0.5).json["level_m"] == 4.572
+    assert vector(sample("wind")) == 6
+    assert "set flood_to_deg" in sample("current", hour=1).refusal
+    assert vector(sample("current", "--set=flood_to_deg=90", hour=1)) == -0.5
+
+
+def test_dfs1_is_named(sample, tmp_path, mikeio):
+    line = mikeio.Grid1D(nx=4, dx=10)
+    mike_current(mikeio, line, np.ones((3, 4)) + 1j).to_dfs(tmp_path / "a.dfs1")
+    assert "a MIKE dfs1 file, which Tugcast does not read" in sample("current").refusal
+
+
 def write_s111(path, coding=2):
     with h5py.File(path, "w") as file:
         file.attrs["horizontalCRS"] = 4326

@@ -1,4 +1,4 @@
-"""Tide tables and other series at a point, as CSV."""
+"""Tide tables and other series at a point, as plain CSV."""
 
 import math
 
@@ -52,11 +52,11 @@ def test_ways_of_saving_one_stream(sample, table, text, settings, encoding):
     ("old", "new", "message"),
     [
         ("00Z", "00", "row 2: '2030-06-01T00:00' has no time zone"),
-        ("2030-06-01T", "01/06/2030 ", "set time_format"),
+        ("2030-06-01T", "01/06/2030 ", "Set date_order"),
         (" (kn)", "", "Set units.current"),
         ("0.5", "0,5", "row 3 has 4 fields for 3 columns"),
         ("0.5,90\n", "0.", "row 3 has 2 fields"),
-        ("0.5", "weak", "row 3, column speed (kn): 'weak' is not a plain number"),
+        ("0.5", "weak", "row 3, column speed (kn): 'weak' is not a number"),
         ("0.5", "", "missing value"),
         ("0.5,90", "0.5,999", "missing value"),
         ("0.5", "-0.5", "set flood_to_deg"),

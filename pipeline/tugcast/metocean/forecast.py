@@ -121,6 +121,7 @@ class Forecast:
             if np.isfinite(series.sample(one)[0]).all():
                 series = loaded.series[Quantity.GUST]
             reasons.append(f"The {series.quantity} from {loaded.source.name} {series.explain(one)}")
+            reasons += series.file_warnings()
         return reasons
 
 

@@ -22,6 +22,8 @@ class Hints:
     level_offset_m: float | None = None
     timezone: str | None = None
     time_format: str | None = None
+    date_order: str | None = None
+    sheet: str | None = None
     flood_to_deg: float | None = None
     ebb_to_deg: float | None = None
 

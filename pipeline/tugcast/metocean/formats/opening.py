@@ -12,7 +12,7 @@ from tugcast.metocean.formats.grib.file import GribReader
 from tugcast.metocean.formats.mike.file import MikeReader
 from tugcast.metocean.formats.netcdf.file import NetcdfReader
 from tugcast.metocean.formats.packed import packing, unpacked
-from tugcast.metocean.formats.point_series.reader import CsvReader
+from tugcast.metocean.formats.point_series.reader import TableFileReader
 from tugcast.metocean.formats.s111 import S111Reader
 from tugcast.metocean.formats.unread import refuse_if_unread
 from tugcast.metocean.reader import (
@@ -31,7 +31,7 @@ READERS: tuple[Reader, ...] = (
     NetcdfReader(),
     MikeReader(),
     GribReader(),
-    CsvReader(),
+    TableFileReader(),
 )
 
 _FIRST_BYTES = 16_384

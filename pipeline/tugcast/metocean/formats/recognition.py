@@ -140,16 +140,20 @@ def _lowest(items: list[Item]) -> list[Item]:
     return [item for item in items if _rank(item) == min(map(_rank, items))]
 
 
+def goes_by(setting: str, name: str) -> bool:
+    """Whether a setting means a variable's name, whatever its case and any units in brackets."""
+    forms = {names.plain(name), names.plain(re.sub(r"[(\[].*[)\]]", "", name))}
+    return names.plain(setting) in forms - {""}
+
+
 def _named(items: Sequence[Item], wanted: dict[Part, str]) -> Found:
     """The variables that the settings name. Some may be in another file of the source."""
     found = {}
     for part, name in wanted.items():
         exact = [item for item in items if item.name == name]
-        if same := exact or [
-            i
-            for i in items
-            if names.plain(name) in (_alias(i), names.plain(i.name)) and names.plain(name)
-        ]:
+        alike = [item for item in items if goes_by(name, item.name)]
+        wider = [i for i in items if names.plain(name) in {_alias(i), i.standard_name} - {""}]
+        if same := exact or alike or wider:
             found[part] = _lowest(same)[0]
     return found
 

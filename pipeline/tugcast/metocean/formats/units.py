@@ -3,6 +3,7 @@
 import math
 import re
 
+from tugcast.inputs.tables.numbers import UNITS
 from tugcast.units import DAY_S, HOUR_S, KNOT_MS
 
 _METRE = r"(m|met(er|re)s?)"
@@ -12,12 +13,15 @@ _KILOMETRE = r"(km|kilomet(er|re)s?)"
 _FOOT = r"(ft|feet|foot)"
 _PER_SECOND = r"((/|per|p)(s|sec|seconds?)|[.*]?(s|sec|seconds?)(\*\*|\^)?-1|s)"
 
-LENGTH = {_METRE: 1.0, _CENTIMETRE: 0.01, _MILLIMETRE: 0.001, _KILOMETRE: 1000.0, _FOOT: 0.3048}
+_LENGTHS = {_METRE: 1.0, _CENTIMETRE: 0.01, _MILLIMETRE: 0.001, _FOOT: 0.3048}
+
+# Whatever a port's list may call a unit, a forecast may too.
+LENGTH = {**_LENGTHS, _KILOMETRE: 1000.0, **UNITS["m"]}
 SPEED = {
-    **{length + _PER_SECOND: f for length, f in LENGTH.items() if length != _KILOMETRE},
-    r"knots?|kts?|kn": KNOT_MS,
+    **{length + _PER_SECOND: f for length, f in _LENGTHS.items()},
     _KILOMETRE + r"((/|per)(h|hr|hour)|h(-1)?)|kph": 1 / 3.6,
     r"mph|mp/h|mi/h|miles?perhour": 0.44704,
+    **{word: knots * KNOT_MS for word, knots in UNITS["kn"].items()},
 }
 ANGLE = {r"(arc-?)?deg(rees?)?(t|true|n|north)?|°t?": math.pi / 180, r"rad(ians?)?": 1.0}
 DURATION = {

@@ -93,6 +93,8 @@ class FileSettings(Schema):
     level_offset_m: float | None = Field(None, ge=-200, le=200)
     timezone: Zone | None = None
     time_format: Text | None = None
+    date_order: Annotated[Literal["day_first", "month_first", "year_first"], Keyword] | None = None
+    sheet: Text | None = None
     flood_to_deg: Bearing | None = None
     ebb_to_deg: Bearing | None = None
 

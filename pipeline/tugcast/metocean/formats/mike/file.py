@@ -1,4 +1,4 @@
-"""The reader of MIKE dfsu and dfs2 files. It holds one item at one time step."""
+"""The reader of MIKE dfsu, dfs2 and dfs0 files. It holds one item at one time step."""
 
 import re
 import sys
@@ -15,12 +15,15 @@ import numpy as np
 
 from tugcast.arrays import Floats, Ints
 from tugcast.errors import InputError, import_extra
-from tugcast.metocean.formats import conversion
+from tugcast.metocean.formats import conversion, datums
 from tugcast.metocean.formats.layers import to_fixed_depths
 from tugcast.metocean.formats.mike.places import MikePlace, grid_place, mesh_place
 from tugcast.metocean.formats.names import plain
-from tugcast.metocean.formats.recognition import Item, recognise
-from tugcast.metocean.reader import ModelFile, Patch, Quantity, Request
+from tugcast.metocean.formats.point_series.readings import Readings, point_patch
+from tugcast.metocean.formats.point_series.streams import with_flood_and_ebb
+from tugcast.metocean.formats.recognition import Found, Item, recognise
+from tugcast.metocean.grids.cutting import cut_point
+from tugcast.metocean.reader import ModelFile, Part, Patch, Quantity, Request
 
 _BY_TYPE = {
     "eumIWindSpeed": "wind_speed",
@@ -32,6 +35,8 @@ _BY_TYPE = {
     "eumISurfaceElevation": "sea_surface_height",
     "eumIWaterLevel": "sea_surface_height",
 }
+# A mean is of the step before its time, or of the step after it.
+_MEANS = {"MeanStepBackward": -1, "MeanStepForward": 1}
 _COMPONENT_TYPES = {"eumIuVelocity": "x", "eumIvVelocity": "y"}
 _CURRENT_WORDS = {"current", "velocity", "flow", "u", "v", "x", "y", "component", "comp", "of"}
 _CURRENT_WORDS |= {"depth", "averaged", "water", "east", "north", "eastward", "northward", "m", "s"}
@@ -40,7 +45,7 @@ _CURRENT_WORDS |= {"depth", "averaged", "water", "east", "north", "eastward", "n
 class MikeReader:
     """The reader of DHI's MIKE files."""
 
-    name = "MIKE dfsu or dfs2"
+    name = "MIKE"
 
     def recognises(self, path: Path, first_bytes: bytes) -> bool:
         return first_bytes.startswith(b"DHI_DFS_")
@@ -100,6 +105,8 @@ class _MikeFile:
         found = recognise(self._items, quantity, request.hints)
         if not found:
             return []
+        if self._dfs.ItemInfo[0].SpatialAxis.AxisType.name == "EqD0":
+            return [self._noting_zone(self._at_point(quantity, found))]
         place, times_s = self._place, self._times_s
         steps = np.flatnonzero(request.wants(times_s))
         elements = place.elements if quantity is Quantity.CURRENT else place.elements[:1]
@@ -113,9 +120,7 @@ class _MikeFile:
         )
         patch = replace(patch, dries=conversion.missing_while_others_are_not(patch.values))
         warning = place.frame.contradiction(request.area)
-        patch = conversion.noting(patch, warning=warning, settings=["crs", "timezone"])
-        if not request.hints.timezone:
-            patch = conversion.noting(patch, assumed="its times are taken as UTC (see timezone)")
+        patch = self._noting_zone(conversion.noting(patch, warning=warning, settings=["crs"]))
         if place.corners is not None and quantity is Quantity.CURRENT:
             corners_m = self._values(0, steps, place.corners)
             counts = (place.corners >= 0).sum(axis=-1)
@@ -124,6 +129,30 @@ class _MikeFile:
             surface_m = np.nansum(corners_m[:, :1] * ceiling, axis=-1) / (counts[0] // 2)
             patch = to_fixed_depths(patch, surface_m - middles_m, request.depth_m)
         return [patch]
+
+    def _noting_zone(self, patch: Patch) -> Patch:
+        assumed = (
+            "" if self._request.hints.timezone else "its times are taken as UTC (see timezone)"
+        )
+        return conversion.noting(patch, assumed=assumed, settings=["timezone"])
+
+    def _at_point(self, quantity: Quantity, found: Found) -> Patch:
+        """The patch of a dfs0 series, which is treated as a table's rows are."""
+        times_s, request = self._times_s, self._request
+        every, first = np.arange(times_s.size), np.zeros(1, dtype=np.intp)
+        numbers = {
+            part: self._values(self._items.index(item), every, first).T
+            for part, item in found.items()
+        }
+        rows = Readings(found, numbers, times_s)
+        kind = self._dfs.ItemInfo[self._items.index(next(iter(found.values())))].ValueType.name
+        if kind in _MEANS and times_s.size > 1:
+            gaps_s = np.pad(np.diff(times_s), (1, 0) if _MEANS[kind] < 0 else (0, 1), mode="edge")
+            rows.times_s, rows.period_s = times_s + _MEANS[kind] * gaps_s / 2, float(gaps_s.max())
+        if quantity is Quantity.CURRENT and Part.SPEED in found:
+            unsaid = [np.full(times_s.size, np.nan)] * 2
+            rows = with_flood_and_ebb(rows, [""] * times_s.size, unsaid, request.hints)
+        return point_patch(quantity, [rows], cut_point(), request, datums.MEAN_SEA_LEVEL)
 
     @cached_property
     def _place(self) -> MikePlace:

@@ -2,15 +2,16 @@
 
 import re
 from dataclasses import dataclass, replace
-from datetime import UTC, timedelta, timezone, tzinfo
+from datetime import UTC, tzinfo
 
 import cftime
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.errors import InputError
+from tugcast.inputs.tables.zones import stated_zone
 from tugcast.inputs.times import parse_time
-from tugcast.metocean.formats.clocks import SET_ZONE, choose_zone, model_offsets_s, zone_in
+from tugcast.metocean.formats.clocks import choose_zone, model_offsets_s
 from tugcast.metocean.formats.netcdf import attributes
 from tugcast.metocean.formats.netcdf.attributes import attribute, labels
 from tugcast.metocean.formats.netcdf.dataset import Dataset, Variable
@@ -27,7 +28,6 @@ _UNITS = re.compile(
     r"| +(?P<name>[a-z][a-z/_ ]+))"
 )
 _ZONE_KEY = re.compile(r"time[_ ]?zone|tz|utc_offset")
-_LOCAL = re.compile(r"\blocal\b|(utc|gmt) ?[+-]\d")
 _ROUND_S = (3600, 1800, 900, 600, 300, 60)
 
 
@@ -149,17 +149,13 @@ def _zone_shift(
         for key in owner.attrs
         if _ZONE_KEY.fullmatch(key.lower()) and attribute(owner, key) not in ("", "none")
     ]
-    said = match["zone"].strip().upper() if match else ""
-    described = attributes.text(clock, "long_name")
-    stated: tzinfo | None
-    if match and said and not match["name"]:
-        stated = timezone(timedelta(seconds=offset_s))
+    if match and match["zone"].strip() and not match["name"]:
+        sign = "-" if offset_s < 0 else "+"
+        name = stated_zone("UTC{}{:02}:{:02}".format(sign, *divmod(abs(offset_s) // 60, 60)))
     else:
-        said = said or next(iter(words), "") or described * bool(_LOCAL.search(described.lower()))
-        stated = zone_in(said)
-    zone, warning = choose_zone(hints, stated, said, seconds + offset_s)
-    if zone is None and said:
-        raise InputError(f"'{clock.name}' is in '{said}', which is no certain zone. {SET_ZONE}")
+        said = [f"time zone: {w}" for w in [match and match["name"], *words] if w]
+        name = next(filter(None, map(stated_zone, [*said, attribute(clock, "long_name")])), None)
+    zone, warning = choose_zone(hints, name, seconds + offset_s)
     if zone is None:
         return None, np.zeros(1), ""
     shift_s = offset_s - model_offsets_s(seconds + offset_s, zone)

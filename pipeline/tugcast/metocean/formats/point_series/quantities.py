@@ -1,0 +1,236 @@
+"""Which of a table's columns hold a quantity, and their numbers in order of time."""
+
+import re
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from tugcast.arrays import Flags, Floats, Ints
+from tugcast.errors import InputError
+from tugcast.inputs.times import utc_text
+from tugcast.metocean.formats import names
+from tugcast.metocean.formats.point_series import notes, streams
+from tugcast.metocean.formats.point_series.cells import read_numbers
+from tugcast.metocean.formats.point_series.columns import Column
+from tugcast.metocean.formats.point_series.readings import Readings
+from tugcast.metocean.formats.point_series.row_times import RowTimes, read_times
+from tugcast.metocean.formats.point_series.table import Table
+from tugcast.metocean.formats.recognition import Found, Item, goes_by, recognise
+from tugcast.metocean.formats.units import LENGTH, SPEED, si_factor
+from tugcast.metocean.hints import Hints
+from tugcast.metocean.reader import Part, Quantity
+
+# These could be wind or current, so they count only where something else says which.
+_BARE_NAMES = {"speed", "direction", "u", "v", "east", "north"}
+# Columns that say one thing of every row, as a title would.
+_FACT_NAMES = re.compile(r"(vertical_)?datum|units?|uom|(sensor|anemometer|measurement)_height")
+_EVENT_NAMES = re.compile(r".*(event|type|state|phase|stage|tide|stream|flood|ebb|f_e).*")
+_HIGH_OR_LOW = re.compile(
+    r"(hh?|ll?|hl|lh)w?|(high|low)(er)?\W?(high|low)?\W?(water|tide)?|nw|[pb]m"
+)
+
+
+class TableReader:
+    """Reads each quantity from one table. `flows` are those of wind and current that are wanted."""
+
+    def __init__(self, table: Table, hints: Hints, flows: set[Quantity]) -> None:
+        self.table, self._hints, self._flows = table, hints, flows
+        facts = [c for c in table.columns if _FACT_NAMES.fullmatch(c.name) and c.cells]
+        self._facts = [c for c in facts if not re.match(r"\d+\W\d+\W\d", c.cells[0])]
+        stated = [f"{c.name}: {next(filter(None, c.cells), '')} {c.units}" for c in self._facts]
+        self._notes = (*stated, *table.notes)
+
+    @cached_property
+    def _times(self) -> RowTimes:
+        return read_times(self.table, self._hints)
+
+    def read(self, quantity: Quantity) -> Readings | None:
+        """The quantity's rows, or None if no column holds it."""
+        columns = self._distinct(quantity)
+        by_item = {self._item(column, quantity): column for column in columns}
+        found = recognise(list(by_item), quantity, self._hints)
+        if not found:
+            return None
+        if mixed := next((c for c in self._facts if len(set(c.cells) - {""}) > 1), None):
+            raise InputError(f"its column {mixed.header} varies. Keep one series in a file.")
+        times = self._times
+        set_aside = [*self.table.set_aside, *times.set_aside]
+        numbers = {}
+        for part, item in found.items():
+            found[part], numbers[part] = self._numbers(
+                by_item[item], item, quantity, part, set_aside
+            )
+        rows, spoiled = self._in_order(numbers, set_aside)
+        readings = Readings(
+            found,
+            {part: np.where(spoiled, np.nan, values[:, rows]) for part, values in numbers.items()},
+            times.times_s[rows],
+            calms_are_real=self.table.known.get("publisher") == "Open-Meteo",
+            period_s=times.period_s,
+            set_aside=set_aside,
+            recognised=[f"{name}'s layout" for name in [self.table.known.get("publisher")] if name],
+            assumptions=list(times.assumptions),
+            warnings=list(times.warnings),
+            settings=list(times.settings),
+        )
+        if quantity is Quantity.LEVEL:
+            readings.turning_points = self._marks_high_and_low()
+        if quantity is Quantity.CURRENT and Part.SPEED in found:
+            return self._as_stream(readings, rows)
+        return readings
+
+    def _kind(self, column: Column) -> str:
+        if column.kind not in _BARE_NAMES:
+            return column.kind
+        kinds = " ".join(each.kind for each in self.table.columns)
+        flows = self._flows
+        if "gust" in kinds and not re.search(r"wind_(speed|u)", kinds):
+            flows = {Quantity.WIND}
+        elif re.search(r"\b(bin|flood|ebb|current_speed)", kinds):
+            flows = {Quantity.CURRENT} if "wind_speed" not in kinds else set()
+        return f"{next(iter(flows))}_{column.kind}" if len(flows) == 1 else column.kind
+
+    def _item(self, column: Column, quantity: Quantity) -> Item:
+        words = set(
+            names.plain(re.sub(r"from (true )?north", "", column.header.lower())).split("_")
+        )
+        ways = {"from": {"from"}, "to": {"to", "toward", "towards", "set"}}
+        kind, known = self._kind(column), self.table.known
+        units = column.units
+        if not units and "direction" not in kind and not self._is_named(column, "direction"):
+            units = notes.units(self._notes, quantity) or known.get("length", "")
+        flow = next((way for way, marks in ways.items() if marks & words), None)
+        if known.get("publisher") in ("Open-Meteo", "NDBC", "NOAA CO-OPS"):
+            flow = "from" if quantity is Quantity.WIND else "to"
+        is_wind = quantity in (Quantity.WIND, Quantity.GUST)
+        return Item(
+            name=column.header,
+            alias=kind,
+            units=units,
+            standard_name=column.name,
+            height_m=(column.height_m or notes.wind_height_m(self._notes)) if is_wind else None,
+            grid_relative=False,
+            flow=flow,
+            title=notes.datum(self._notes) or known.get("datum", ""),
+        )
+
+    def _is_named(self, column: Column, part: str) -> bool:
+        named = (name for key, name in self._hints.variables.items() if key.endswith(part))
+        return any(goes_by(name, column.header) or name == column.name for name in named)
+
+    def _distinct(self, quantity: Quantity) -> list[Column]:
+        """The columns, less other members, and less any that repeats another in other units."""
+        kept: list[Column] = []
+        for column in self.table.columns:
+            same = [c for c in kept if (c.kind, c.height_m) == (column.kind, column.height_m)]
+            if self._is_named(column, "") or not any(
+                c.member != column.member or self._agree(c, column, quantity) for c in same
+            ):
+                kept.append(column)
+        return kept
+
+    def _agree(self, one: Column, other: Column, quantity: Quantity) -> bool:
+        part = Part.DIRECTION if "direction" in one.kind else Part.WHOLE
+        first, second = (read_numbers(c, c.units, quantity, part) for c in (one, other))
+        if part is Part.DIRECTION:
+            return not (np.abs((first.values - second.values + 180) % 360 - 180) > 23).mean() > 0.1
+        known = LENGTH if quantity is Quantity.LEVEL else SPEED
+        factors = [si_factor(each.units, known) or np.nan for each in (first, second)]
+        # Either may be rounded to a whole unit of speed, or to a tenth of a foot.
+        slack = 0.04 if quantity is Quantity.LEVEL else max(factors)
+        close = np.abs(first.values * factors[0] - second.values * factors[1]) <= slack
+        return factors[0] != factors[1] and bool(close.mean() > 0.8)
+
+    def _numbers(
+        self, column: Column, item: Item, quantity: Quantity, part: Part, set_aside: list[str]
+    ) -> tuple[Item, Floats]:
+        """The item with any units that its cells give, and its numbers, shaped (member, row)."""
+        key = "direction" if part is Part.DIRECTION else quantity
+        units = item.units or self._hints.units.get(key, "")
+        same = {
+            c.member: c
+            for c in [*self.table.columns, column]
+            if (c.kind, c.height_m) == (column.kind, column.height_m)
+        }
+        members = self._members(quantity) if len(same) > 1 else [column.member]
+        values = np.full((len(members), len(column.cells)), np.nan)
+        for own, member in zip(values, members, strict=True):
+            if member in same:
+                read = read_numbers(same[member], units, quantity, part)
+                own[:], units = read.values, read.units
+                set_aside += [
+                    f"{self.table.places[row]}, column {same[member].header}: {fault}"
+                    for row, fault in read.faults.items()
+                ]
+        if np.isnan(values).all() and part is not Part.DIRECTION and quantity is not Quantity.GUST:
+            blank = f"its column {column.header} is blank. Export it again."
+            raise InputError([*set_aside, blank][0])
+        if quantity is Quantity.GUST and not units and Quantity.WIND not in self._hints.units:
+            units = self._wind_units()
+        return replace(item, units=units), values
+
+    def _members(self, quantity: Quantity) -> list[str]:
+        """The members that have any wind, or any current or level, in the order of the columns."""
+        start = {Quantity.CURRENT: "current", Quantity.LEVEL: "water"}.get(quantity, "wind")
+        own = [c for c in self.table.columns if self._kind(c).startswith(start)]
+        filled = [c.member for c in own if any(re.search(r"\d", cell) for cell in c.cells)]
+        return list(dict.fromkeys(filled or [c.member for c in self.table.columns]))
+
+    def _wind_units(self) -> str:
+        """The units of the mean wind, which a gust beside it shares unless it names its own."""
+        by_item = {self._item(c, Quantity.WIND): c for c in self._distinct(Quantity.WIND)}
+        found: Found = recognise(list(by_item), Quantity.WIND, self._hints)
+        return next((item.units for part, item in found.items() if part is not Part.DIRECTION), "")
+
+    def _in_order(self, numbers: dict[Part, Floats], set_aside: list[str]) -> tuple[Ints, Flags]:
+        """A row for each time, in order, and whether another row gives that time other values."""
+        times_s = self._times.times_s
+        timed = np.flatnonzero(np.isfinite(times_s))
+        _, firsts, inverse = np.unique(times_s[timed], return_index=True, return_inverse=True)
+        values = np.concatenate(list(numbers.values()))[:, timed]
+        clash = ~np.isclose(values, values[:, firsts][:, inverse], equal_nan=True).all(axis=0)
+        faults = [
+            f"{self.table.places[row]} gives a second value for {utc_text(times_s[row])}. "
+            "Keep one series in a file."
+            for row in timed[clash]
+        ]
+        spoiled = np.bincount(inverse, clash, minlength=firsts.size) > 0
+        if spoiled.mean() > 0.25:
+            raise InputError(faults[0])
+        set_aside += faults
+        return timed[firsts], spoiled
+
+    def _marks_high_and_low(self) -> bool:
+        return "rows" in self.table.known or any(
+            np.mean([bool(_HIGH_OR_LOW.fullmatch(cell.lower())) for cell in column.cells]) > 0.8
+            for column in self.table.columns
+        )
+
+    def _as_stream(self, readings: Readings, rows: Ints) -> Readings:
+        marks = [""] * rows.size
+        for column in self.table.columns:
+            # Elsewhere, E and S are points of the compass.
+            is_speed = column.header == readings.found[Part.SPEED].name
+            letters = is_speed or bool(_EVENT_NAMES.fullmatch(column.name))
+            letters |= {cell.lower() for cell in column.cells} >= {"f", "e"}
+            by_cell = {c: streams.stream_in(c, letters=letters) for c in set(column.cells)}
+            marks = [
+                mark or by_cell[column.cells[row]] for mark, row in zip(marks, rows, strict=True)
+            ]
+            direction = readings.found.get(Part.DIRECTION)
+            if direction and direction.name == column.header and streams.EBB in by_cell.values():
+                # A column called direction may hold only the words flood and ebb.
+                del readings.found[Part.DIRECTION], readings.numbers[Part.DIRECTION]
+        readings.turning_points = all(marks)
+        stated_deg = [self._stream_deg(stream)[rows] for stream in (streams.FLOOD, streams.EBB)]
+        return streams.with_flood_and_ebb(readings, marks, stated_deg, self._hints)
+
+    def _stream_deg(self, stream: str) -> Floats:
+        for column in self.table.columns:
+            if re.fullmatch(rf"(mean)?{stream}_?(dir(ection)?|set)?", column.kind) and (
+                column.kind != stream or column.units.startswith(("deg", "°"))
+            ):
+                return read_numbers(column, "deg", Quantity.CURRENT, Part.DIRECTION).values
+        stated = notes.stream_deg(self._notes, stream)
+        return np.full(len(self.table.places), np.nan if stated is None else stated)
