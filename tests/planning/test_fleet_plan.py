@@ -63,13 +63,13 @@ def test_a_tug_is_not_in_two_places_and_windows_know_it(port):
     assert second["shortfall"] == {"pull_t": 53.1, "tugs": 1}
     assert spans(second) == [
         ("00:00", None),
-        ("04:40", "other_job"),
+        ("04:39", "other_job"),
         ("07:30", None),
-        ("07:40", "other_job"),
+        ("07:39", "other_job"),
         ("11:50", None),
     ]
     assert [w["free_tugs"] for w in second["windows"]] == [3, 1, 3, 1, 3]
-    assert spans(first)[:2] == [("00:00", None), ("07:40", "other_job")]
+    assert spans(first)[:2] == [("00:00", None), ("07:39", "other_job")]
     job = run["plan"]["tugs"][1]["jobs"][0]
     assert (job["sails_at"][11:19], job["back_at"][11:19]) == ("05:35:00", "06:45:30")
 
@@ -165,7 +165,7 @@ def test_working_hours_are_local_and_hold_the_whole_job(port):
     assert spans(movement) == [
         ("02:00", "availability"),
         ("07:30", None),
-        ("10:20", "availability"),
+        ("10:14", "availability"),
     ]
 
 
@@ -291,7 +291,7 @@ def test_a_time_to_be_confirmed_holds_no_tug_and_is_marginal_beside_another_job(
     assert (placed["enough"], "But not all day: A is off duty." in placed["text"]) == (None, True)
     port.write("tugs.csv", "name,BP,notice_h\nA,80,\nH,60,1\n")
     assert "Confirm its time" in alerts(port.run(), "hire")[0]
-    assert spans(untimed) == [("00:00", None), ("04:40", "other_job"), ("07:30", None)]
+    assert spans(untimed) == [("00:00", None), ("04:39", "other_job"), ("07:30", None)]
 
 
 def test_a_tug_with_only_its_power_gets_a_low_estimate(port):
@@ -360,7 +360,7 @@ def test_tugs_ordered_for_a_ship_that_does_not_swing_are_busy(port):
     run = port.run()
     assert tugs(run["movements"][0]) == ["A", "B"]
     assert alerts(run, "placed_order") == [
-        "THIRD-MOVE: not all its ordered tugs can come. C is held for OTHER-MOVE."
+        "THIRD-MOVE Third: Ordered C: not all can come. C is held for OTHER-MOVE. The plan has B."
     ]
 
 

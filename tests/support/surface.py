@@ -117,9 +117,10 @@ def _python_names():
         yield f"tugcast.{name}", _described(getattr(package, name))
     for name in calculators.__all__:
         yield f"tugcast.calculators.{name}", _described(getattr(calculators, name))
-    for module in (import_module(f"tugcast.{name}") for name in _KEPT_MODULES):
+    kept = [f"tugcast.{name}" for name in _KEPT_MODULES]
+    for module in map(import_module, kept):
         for name, thing in vars(module).items():
-            if not name.startswith("_") and getattr(thing, "__module__", "") == module.__name__:
+            if not name.startswith("_") and getattr(thing, "__module__", "") in kept:
                 yield f"{module.__name__}.{name}", _described(thing)
 
 

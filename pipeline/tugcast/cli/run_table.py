@@ -77,6 +77,7 @@ def _print_plan(run: Run, movements: list[Movement]) -> None:
             if way.kind == "saves_tug"
         ),
     )
+    print_list("No swing", (f"{m.title}: {m.summary}" for m in run.berthings))
     print_list("Placed orders", (f"{m.title}: {m.placed.text}" for m in movements if m.placed))
     print_list(
         "Escorts",

@@ -232,6 +232,14 @@ class Caution(Result):
     text: str
 
 
+class Berthing(Result):
+    """The tugs of a movement that does not swing. They are not worked from the weather."""
+
+    tug_count: int
+    tugs: list[str]
+    basis: Literal["order", "guideline", "class", "none"]
+
+
 class Listed(Result):
     """What the list of bookings says. A time to be confirmed is the start of its day."""
 
@@ -288,6 +296,7 @@ class Movement(Listed):
     advised_wind_kn: float | None = None
     advice_shortfall: Shortfall | None = None
     short_in: Literal["gusts", "mean_wind"] | None = None
+    berthing: Berthing | None = None
     summary: str | None = None
     cautions: list[Caution] = []
     windows: list[Window] = []
@@ -305,7 +314,15 @@ class Movement(Listed):
 
     @property
     def tug_count(self) -> int | None:
+        if self.berthing:
+            return self.berthing.tug_count
         return self.fore.tug_count + self.aft.tug_count if self.fore and self.aft else None
+
+    @property
+    def planned_tugs(self) -> list[str]:
+        """The tugs that the plan names for it, apart from any escort."""
+        named = (self.fore, self.aft, self.berthing)
+        return [tug for each in named if each for tug in each.tugs]
 
     @property
     def names_tugs(self) -> bool:
@@ -341,6 +358,12 @@ class TugJob(Result):
     placed: bool
     hire_by: datetime | None
     cost: float | None
+    escorts: bool = False
+
+    @property
+    def role(self) -> str:
+        """Such as 'aft', or 'escort and aft'."""
+        return " and ".join(filter(None, ("escort" * self.escorts, self.end))) or "held"
 
 
 class TugAbsence(Result):
@@ -437,6 +460,7 @@ class Run(Result):
     alerts: list[Alert]
     movements: list[Movement]
     skipped: list[SkippedMovement] = []
+    berthings: list[Movement] = []
     plan: FleetPlan = FleetPlan()
     guideline: GuidelineTotals | None = None
     previous_issued_at: datetime | None = None
@@ -444,6 +468,11 @@ class Run(Result):
     forecasts: list[ForecastUsed] = []
     settings: dict[str, Any]
     inputs: list[InputFile]
+
+    @property
+    def all_movements(self) -> list[Movement]:
+        """Those that swing, and those that take tugs without swinging."""
+        return [*self.movements, *self.berthings]
 
     def booked_times_s(self) -> dict[str, float]:
         listed: tuple[Listed, ...] = (*self.movements, *self.skipped)

@@ -6,6 +6,7 @@ from tugcast.metocean.forecast import Forecast
 from tugcast.planning.assessment.assess import PlanContext, assess
 from tugcast.planning.assessment.assignment import assign
 from tugcast.planning.assessment.ways_out import Basins
+from tugcast.planning.duties.port_duties import port_duties
 from tugcast.planning.fleet.roster import Hold, Roster
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.needs.swung_movement import swing_movement
@@ -15,7 +16,7 @@ from tugcast.planning.summary.chart_data import SwingSteps, swing_steps
 from tugcast.planning.summary.sentence import order_sentence
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.loading import Port
-from tugcast.units import HOUR_S
+from tugcast.units import DAY_S, HOUR_S
 
 _AROUND_S = 6 * HOUR_S
 
@@ -56,11 +57,19 @@ def what_if(
         for m in run.movements
         if m.basin and (span := m.in_basin)
     ]
-    assignment = assign(port, [swung], roster, None)
-    found = assess(swung, PlanContext(port, near, roster, assignment, Basins(swings)))
+    for other in (m for m in run.all_movements if m.id != own_id and not m.time_confirmed):
+        if other.placed and other.booked_time:
+            names = [name for name in other.placed.tugs if name in roster.index]
+            slot = replace(
+                swung.slot, id=other.id, start_s=other.booked_time.timestamp(), placed=names
+            )
+            roster.promise(slot, slot.start_s + DAY_S)
+    duties = port_duties(port, [swung], forecasts, near, roster)
+    assignment = assign(port, [swung], duties, roster, None)
+    found = assess(swung, PlanContext(port, near, roster, assignment, Basins(swings), duties))
     steps = swing_steps(found.way) if found.way and found.movement.fore else None
     others = [movement for movement in run.movements if movement.id != own_id]
-    tried = run.model_copy(update={"movements": [found.movement, *others]})
+    tried = run.model_copy(update={"movements": [found.movement, *others], "berthings": []})
     movement = with_cautions(tried, local_time(now_s, port.zone)).movements[0]
     summary = order_sentence(movement, "It would take")
     return WhatIf(movement=movement.model_copy(update={"summary": summary}), steps=steps)

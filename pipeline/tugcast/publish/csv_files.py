@@ -75,7 +75,7 @@ def _follow(value: object, path: str) -> object:
 
 def write_tug_jobs(run: Run, path: Path) -> None:
     """Write one row for each tug's job, in order of sailing."""
-    vessels = {movement.id: movement.vessel for movement in run.movements}
+    vessels = {movement.id: movement.vessel for movement in run.all_movements}
     jobs = sorted(
         ((j, tug.name) for tug in run.plan.tugs for j in tug.jobs), key=lambda p: p[0].sails_at
     )

@@ -33,12 +33,16 @@ def follow_plan(
 
     A job that leaves the plan is kept as cancelled, so that calendars drop it.
     """
-    movements, planned = {movement.id: movement for movement in run.movements}, {}
+    movements, planned = {movement.id: movement for movement in run.all_movements}, {}
     for tug in run.plan.tugs:
         for job in tug.jobs:
             movement = movements.get(job.movement_id)
             title = movement.title if movement else job.movement_id
-            notes = (job.end, "ordered" if job.placed else "planned", "synthetic" * run.synthetic)
+            notes = (
+                job.role * (job.role != "held"),
+                "ordered" if job.placed else "planned",
+                "synthetic" * run.synthetic,
+            )
             planned[job.movement_id, tug.name] = {
                 "starts_at": job.sails_at,
                 "ends_at": job.back_at,

@@ -68,7 +68,7 @@ def _of_port(connection: Connection, served: ServedPort) -> Iterator[tuple[str, 
         for quantity, time_s in dict(issued).items():
             yield "forecast_issued_timestamp_seconds", [quantity], time_s
         statuses = [
-            movement.status for movement in run.movements if not movement.is_outside_horizon
+            movement.status for movement in run.all_movements if not movement.is_outside_horizon
         ]
         for status in Status:
             yield "movements", [status], statuses.count(status)

@@ -238,9 +238,7 @@ def test_no_page_shows_an_old_verdict_as_that_of_a_changed_booking(tmp_path):
         served.client.patch(f"{API}/bookings/B1", json={"time": port.when(3)}).raise_for_status()
         served.settle()
         assert "! Order again" in texts(get(PORT), "verdict")
-        assert (
-            f"when it was booked for {port.at(6):%a %d %H:%M}" in get(f"{PORT}/movement?id=B1").text
-        )
+        assert f"were ordered for {port.at(6):%a %d %b %H:%M}" in get(f"{PORT}/movement?id=B1").text
 
         port.set(settle_s=600)  # so that no cycle takes up the next list
         port.book(port.row("B1", 9))

@@ -1,6 +1,6 @@
 """One booking's answer, once the fleet is planned: its order, its windows and its ways out."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from typing import Any
 
@@ -8,13 +8,13 @@ import numpy as np
 
 from tugcast.arrays import Floats, Ints
 from tugcast.planning.assessment.assignment import Assignment
-from tugcast.planning.assessment.escort import escort
 from tugcast.planning.assessment.order_fields import BookedOrder
 from tugcast.planning.assessment.placed_check import unchecked
 from tugcast.planning.assessment.reasons import Explainer
 from tugcast.planning.assessment.ways_out import Basins, WaysOut
 from tugcast.planning.assessment.weather_fields import assumptions, weather_fields
 from tugcast.planning.assessment.windows import merge_windows
+from tugcast.planning.duties.port_duties import PortDuties
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.needs.grading import GradedNeed, Grader, choose_directions
@@ -23,6 +23,7 @@ from tugcast.planning.needs.start_times import AtBookedTime
 from tugcast.planning.needs.swung_movement import SwungMovement
 from tugcast.planning.results import (
     Cause,
+    Escort,
     Movement,
     Option,
     Status,
@@ -59,6 +60,13 @@ class PlanContext:
     roster: Roster
     assignment: Assignment
     basins: Basins
+    duties: PortDuties
+
+    def escort_of(self, movement_id: str, *, is_ahead: bool = True) -> Escort | None:
+        """A movement's escort with the tugs that the plan gives it, if it has one."""
+        need, tugs = self.duties.escorts.get(movement_id), self.assignment.duty_tugs
+        planned = tugs.get((movement_id, True))
+        return need.answer(self.roster, planned, is_ahead=is_ahead) if need else None
 
 
 def listed_fields(listed: ListedFacts, zone: tzinfo) -> dict[str, Any]:
@@ -95,8 +103,7 @@ def assess(swung: SwungMovement | UnusableMovement, context: PlanContext) -> Ass
         "priority": booked.priority,
         "assumptions": booked.assumptions,
     }
-    if booked.listed.escorted:
-        facts["escort"] = escort(booked, context.roster, context.port.settings.escort)
+    facts["escort"] = context.escort_of(booked.listed.id, is_ahead=not swung.outside)
     if swung.outside:
         ahead = f"over {context.port.settings.port.horizon_days:g} days ahead"
         reason = f"Its day ends {ahead}." if booked.latest else f"The booked time is {ahead}."
@@ -104,6 +111,7 @@ def assess(swung: SwungMovement | UnusableMovement, context: PlanContext) -> Ass
         facts |= {"status": Status.NOT_ASSESSED, "cause": swung.outside, "reason": reason}
     if not swung.needs:
         return AssessedMovement(Movement(**facts))
+    swung = swung.split_at(context.roster.first_clashes_s(swung.slot))
     return _Assessor(swung, context).assessment(facts)
 
 
@@ -209,15 +217,23 @@ class _Assessor:
             context = self._context
             facts["ways_out"] = WaysOut(
                 swung,
-                self._grader,
-                self._graded_needs,
-                self._chosen,
+                *self._without_promised(),
                 start if grade else way.hardest,
                 self._roster,
                 context.basins,
                 context.port.zone,
             ).find(grade, way.need, sum(counts))
         return facts
+
+    def _without_promised(self) -> tuple[Grader, list[GradedNeed], Ints]:
+        """The grades and the chosen way without the tugs ordered for a time to be confirmed."""
+        swung = self._swung
+        if not (promised := self._roster.promised(swung.slot, swung.starts_s)).any():
+            return self._grader, self._graded_needs, self._chosen
+        access = replace(self._access, free=self._access.free & ~promised)
+        grader = Grader(self._roster.rated_t, self._swl_t, self._settings, access)
+        options = [grader.grade(need) for need in swung.needs]
+        return grader, options, choose_directions(options)
 
 
 def _easiest(option: GradedNeed) -> int:

@@ -1,46 +1,56 @@
-"""From the studied bookings to named tugs, held in the roster."""
+"""From the movements' needs and duties to named tugs, held in the roster."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tugcast.physics.steps import swing_duration_s
 from tugcast.planning.assessment.candidate import Candidate
-from tugcast.planning.assessment.reasons import obstacles_text
-from tugcast.planning.fleet.jobs import Team
+from tugcast.planning.assessment.standing_holds import hold_placed, hold_under_way
+from tugcast.planning.duties.duty import Duty
+from tugcast.planning.duties.port_duties import PortDuties
+from tugcast.planning.fleet.jobs import Job, Team
 from tugcast.planning.fleet.plan import plan_fleet
-from tugcast.planning.fleet.roster import Hold, Roster, Slot
+from tugcast.planning.fleet.roster import Roster, Slot
 from tugcast.planning.fleet.slots import ends_of, job_for
+from tugcast.planning.fleet.teams import best_team
 from tugcast.planning.needs.grading import Grader, choose_directions
 from tugcast.planning.needs.swung_movement import SwungMovement
 from tugcast.planning.results import Run
-from tugcast.port.bookings.booked import USUAL_PRIORITY, Attendance, ListedFacts
 from tugcast.port.loading import Port
 from tugcast.port.settings.port_file import PortSettings
 
 
 @dataclass(frozen=True)
 class Assignment:
-    """The jobs and their teams, by movement id. One with no team has no tugs named."""
+    """The swings' jobs and teams by movement id, and the duties' tugs by their slots' keys.
+
+    A swing with no team has no tugs named. `clashes` are the faults in placed orders that no
+    movement's own check will find.
+    """
 
     candidates: dict[str, Candidate]
     teams: dict[str, Team]
+    duty_tugs: dict[tuple[str, bool], list[int]]
     optimal: bool
     clashes: list[str]
 
 
 def assign(
-    port: Port, all_swung: Sequence[SwungMovement], roster: Roster, previous: Run | None
+    port: Port,
+    all_swung: Sequence[SwungMovement],
+    duties: PortDuties,
+    roster: Roster,
+    previous: Run | None,
 ) -> Assignment:
-    """Plan the fleet for these movements, and hold their tugs in the roster."""
+    """Plan the fleet for these swings and duties, and hold their tugs in the roster."""
     ahead = sorted(
         (swung for swung in all_swung if swung.at_booked_time),
         key=lambda swung: (swung.booked.priority, swung.booked.time, swung.slot.id),
     )
-    timed = [swung for swung in ahead if not swung.booked.latest]
-    _hold_under_way(port, ahead, roster, previous)
-    clashes = _hold_placed(port, all_swung, roster)
+    slots = [*(swung.slot for swung in ahead), *(duty.slot for duty in duties.ahead)]
+    hold_under_way(port, slots, roster, previous)
+    clashes = hold_placed(port, all_swung, duties, roster)
 
     before = {
         m.id: (m.fore.tugs, m.aft.tugs)
@@ -51,90 +61,93 @@ def assign(
         swung.slot.id: _candidate(swung, port.settings, roster, before.get(swung.slot.id, ()))
         for swung in ahead
     }
-    slots = [swung.slot for swung in timed if candidates[swung.slot.id].job.needs]
-    plan = plan_fleet([candidates[s.id].job for s in slots], port.settings.fleet.time_limit_s)
-    teams = {}
-    for slot, team in zip(slots, plan.teams, strict=True):
+    timed = [swung for swung in ahead if not swung.booked.latest]
+    swings = [swung.slot for swung in timed if candidates[swung.slot.id].job.needs]
+    unworked = duties.of_orders([s for s in timed if not candidates[s.slot.id].job.needs])
+    planned = [duty for duty in (*duties.ahead, *unworked) if duty.timed]
+    jobs = _duty_jobs(planned, roster, previous)
+    plan = plan_fleet(
+        [*(candidates[slot.id].job for slot in swings), *jobs], port.settings.fleet.time_limit_s
+    )
+    assignment = Assignment(candidates, {}, {}, plan.optimal, clashes)
+    for slot, team in zip(swings, plan.teams, strict=False):
         if team:
-            teams[slot.id] = team
+            assignment.teams[slot.id] = team
             roster.hold_for(slot, team.tugs)
-    _share_what_is_left(slots, candidates, teams, roster)
-    return Assignment(candidates, teams, plan.optimal, clashes)
+    for duty, team in zip(planned, plan.teams[len(swings) :], strict=True):
+        if team:
+            assignment.duty_tugs[duty.slot.key] = team.tugs
+            roster.hold_for(duty.slot, team.tugs)
+    # A pass may free tugs for a job that the pass before it looked at.
+    while _share_out(swings, assignment, roster) | _join_duties(planned, jobs, assignment, roster):
+        pass
+    clashes += [
+        f"{duty.slot.id}: the {duty.need.least} tugs ordered for it cannot all be had."
+        for duty in duties.for_unusable
+        if duty.slot.key not in assignment.duty_tugs and duty.need.least > len(duty.slot.placed)
+    ]
+    return assignment
 
 
-def _share_what_is_left(
-    slots: Sequence[Slot], candidates: dict[str, Candidate], teams: dict[str, Team], roster: Roster
-) -> None:
-    """Bring each movement that is below its advice as near to it as the idle tugs allow."""
-    improved = True
-    while improved:
-        improved = False
-        for slot in slots:
-            candidate, team = candidates[slot.id], teams.get(slot.id)
-            if team is None or candidate.is_below_advice(team):
-                best = candidate.best_among(roster.access(slot, np.array([slot.start_s])).free[0])
-                if best and (team is None or candidate.lack(best) < candidate.lack(team)):
-                    roster.release(slot, team.tugs if team else ())
-                    roster.hold_for(slot, best.tugs)
-                    teams[slot.id], improved = best, True
-
-
-def _hold_under_way(
-    port: Port, ahead: Sequence[SwungMovement], roster: Roster, previous: Run | None
-) -> None:
-    """A tug that has sailed stays with its ship, even if the row is gone, unless it is put off."""
-    starts_s = {swung.slot.id: swung.slot.start_s for swung in ahead}
-    cancelled = {each.listed.id for each in port.skipped if each.cause == "cancelled"}
+def _duty_jobs(duties: Sequence[Duty], roster: Roster, previous: Run | None) -> list[Job]:
+    before: dict[tuple[str, bool], list[str]] = {}
     for tug in previous.plan.tugs if previous else ():
-        for job in tug.jobs if tug.name in roster.index else ():
-            times = (job.sails_at, job.swing_at, job.back_at)
-            name, (sails_s, swing_s, back_s) = job.movement_id, (t.timestamp() for t in times)
-            stands = name not in cancelled and starts_s.get(name, swing_s) == swing_s
-            if stands and sails_s <= roster.at_s < back_s + roster.turnaround_s:
-                roster.sailed.setdefault(name, []).append(roster.index[tug.name])
-                if name not in starts_s:
-                    roster.hold(Hold(roster.index[tug.name], sails_s, back_s, name, swing_s))
-    for slot in (swung.slot for swung in ahead if swung.slot.id in roster.sailed):
-        roster.hold_for(slot, roster.sailed[slot.id])
-
-
-def _hold_placed(port: Port, all_swung: Sequence[SwungMovement], roster: Roster) -> list[str]:
-    """Returns what no movement's own check will say: the faults in orders that are not assessed."""
-    claims = [
-        (s.booked.priority, s.slot, bool(s.at_booked_time))
-        for s in all_swung
-        if not s.booked.latest
+        for job in tug.jobs:
+            before.setdefault((job.movement_id, job.escorts), []).append(tug.name)
+    jobs = [duty.job(roster, duty.free(roster), before.get(duty.slot.key, ())) for duty in duties]
+    # An escort is not to draw the ordered tugs away from their swing.
+    return [
+        replace(job, placed=roster.engaged(replace(duty.slot, placed=())))
+        if duty.slot.escort
+        else job
+        for duty, job in zip(duties, jobs, strict=True)
     ]
-    claims += [(priority, slot, False) for priority, slot in _unswung(port)]
-    clashes = []
-    for _, slot, is_checked in sorted(
-        claims, key=lambda c: (c[1].start_s >= roster.at_s, c[0], c[1].start_s, c[1].id)
-    ):
-        if tugs := [roster.index[name] for name in slot.placed]:
-            free = roster.access(slot, np.array([slot.start_s])).free[0]
-            lost = roster.obstacles(slot, slot.start_s, [n for n in tugs if not free[n]])
-            roster.hold_for(slot, [n for n in tugs if free[n]])
-            if lost and not is_checked and slot.start_s >= roster.at_s:
-                clashes.append(
-                    f"{slot.id}: not all its ordered tugs can come. {obstacles_text(lost)}"
-                )
-    return clashes
 
 
-def _unswung(port: Port) -> Iterator[tuple[int, Slot]]:
-    """Tugs that are ordered are busy even if the ship does not swing, or its row is at fault."""
-    settings = port.settings
-    half_turn_s = swing_duration_s(180, *settings.method.pace())
-    swung = {swing.listed.id for swing in port.swings}
-    all_listed: list[tuple[ListedFacts, float]] = [
-        *((b.listed, half_turn_s) for b in port.bookings if b.listed.id not in swung),
-        *((each.listed, 0.0) for each in port.skipped if each.cause == "no_swing"),
-    ]
-    for each, duration_s in all_listed:
-        if each.placed and each.time and each.time_confirmed:
-            attendance = Attendance.of(settings.fleet, None, each.handling)
-            slot = Slot(each.id, each.time.timestamp(), duration_s, attendance, each.placed.names)
-            yield each.priority or USUAL_PRIORITY, slot
+def _share_out(slots: Sequence[Slot], assignment: Assignment, roster: Roster) -> bool:
+    """Give each swing any better team that the idle tugs make, with those of its own escort.
+
+    So one that is below its advice comes as near to it as it can. Returns whether any changed.
+    """
+    changed = False
+    for slot in slots:
+        candidate, team = assignment.candidates[slot.id], assignment.teams.get(slot.id)
+        escorting = roster.held_for(replace(slot, escort=True))
+        if team and not candidate.is_below_advice(team) and not escorting.any():
+            continue
+        job = replace(candidate.job, placed=candidate.job.placed | escorting)
+        candidate = replace(candidate, job=job)
+        best = candidate.best_among(roster.access(slot, np.array([slot.start_s])).free[0])
+        if best and (team is None or candidate.merit(best) < candidate.merit(team)):
+            roster.release(slot, team.tugs if team else ())
+            roster.hold_for(slot, best.tugs)
+            assignment.teams[slot.id], changed = best, True
+    return changed
+
+
+def _join_duties(
+    duties: Sequence[Duty], jobs: Sequence[Job], assignment: Assignment, roster: Roster
+) -> bool:
+    """Let a ship's own tugs escort it too, where that takes fewer. Returns whether any changed.
+
+    The plan itself keeps the two jobs apart, since it cannot put one tug in both.
+    """
+    changed = False
+    for duty, planned in zip(duties, jobs, strict=True):
+        slot, tugs = duty.slot, assignment.duty_tugs.get(duty.slot.key)
+        if tugs is not None and not slot.escort:
+            continue
+        job = replace(planned, placed=planned.placed | roster.held_for(replace(slot, escort=False)))
+        best = best_team(job, duty.free(roster))
+        if best and (tugs is None or _price(job, best.tugs) < _price(job, tugs)):
+            roster.release(slot, tugs or ())
+            roster.hold_for(slot, best.tugs)
+            assignment.duty_tugs[slot.key], changed = best.tugs, True
+    return changed
+
+
+def _price(job: Job, tugs: list[int]) -> list[int]:
+    return [int(total) for total in job.prices[:, tugs].sum(axis=1)]
 
 
 def _candidate(

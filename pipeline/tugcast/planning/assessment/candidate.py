@@ -46,15 +46,16 @@ class Candidate:
                 most = _job_need(grader.reachable(pool, need), need, Grade.ENOUGH, grader)
                 if found := best_team(replace(job, needs=[most]), free):
                     teams.append(replace(found, need=number))
-        return min(teams, key=self.lack)
+        return min(teams, key=self.merit)
 
-    def lack(self, team: Team) -> tuple[bool, float, int]:
-        """How far a team is from the advice: whether at all, by what pull, and by how many tugs."""
+    def merit(self, team: Team) -> tuple[float, ...]:
+        """Lowest is best: by how far a team is from the advice, and then by its prices."""
         pulls, floor = self.grader.advised(self.needs[team.need])
         ends_t = [self.job.pulls_t[list(end)].tolist() for end in (team.fore, team.aft)]
         short_t = pulls.short_t(ends_t, self.grader.settings.method.ignore_below_t).sum()
         tugs = max(int(floor.tugs[0]) - len(team.tugs), 0)
-        return self.is_below_advice(team), round(float(short_t), 3), tugs
+        prices = self.job.prices[:, team.tugs].sum(axis=1).tolist()
+        return self.is_below_advice(team), round(float(short_t), 3), tugs, *prices
 
 
 def _job_need(target: Target, need: Need, grade: Grade, grader: Grader) -> JobNeed:

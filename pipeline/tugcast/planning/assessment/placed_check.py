@@ -8,10 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tugcast.planning.assessment.candidate import Candidate
-from tugcast.planning.assessment.reasons import obstacles_text
 from tugcast.planning.assessment.wind_limit import wind_limit
 from tugcast.planning.fleet.jobs import TOLERANCE_T, Team
-from tugcast.planning.fleet.roster import Roster
+from tugcast.planning.fleet.roster import Roster, obstacles_text
 from tugcast.planning.fleet.teams import best_team
 from tugcast.planning.needs.end_pulls import EndPulls
 from tugcast.planning.needs.grading import Grader, Target

@@ -1,16 +1,26 @@
 """The whole port's order: swing every booking, share the fleet, then answer for each."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.assessment.assess import AssessedMovement, PlanContext, assess
 from tugcast.planning.assessment.assignment import Assignment, assign
+from tugcast.planning.assessment.berthings import assess_berthing
 from tugcast.planning.assessment.ways_out import Basins
+from tugcast.planning.duties.port_duties import port_duties
 from tugcast.planning.fleet.roster import Hold, Roster
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.needs.swung_movement import SwungMovement, swing_movement
-from tugcast.planning.results import FleetPlan, Run, TugAbsence, TugJob, TugPlan, local_time
+from tugcast.planning.results import (
+    FleetPlan,
+    Movement,
+    Run,
+    TugAbsence,
+    TugJob,
+    TugPlan,
+    local_time,
+)
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.loading import Port
 from tugcast.units import DAY_S, HOUR_S
@@ -24,6 +34,7 @@ class PortPlan:
     plan: FleetPlan
     roster: Roster
     clashes: list[str]
+    berthings: list[Movement]
 
 
 def plan_port(
@@ -44,15 +55,26 @@ def plan_port(
         )
         progress("Swinging ships", len(worked), total)
     all_swung = [swung for swung in worked if isinstance(swung, SwungMovement)]
-    assignment = assign(port, all_swung, roster, previous)
-    context = PlanContext(port, horizon, roster, assignment, Basins.of(all_swung))
+    duties = port_duties(port, all_swung, forecasts, horizon, roster)
+    assignment = assign(port, all_swung, duties, roster, previous)
+    context = PlanContext(port, horizon, roster, assignment, Basins.of(all_swung), duties)
     assessments = []
     for swung in worked:
         assessments.append(assess(swung, context))
         progress("Ordering tugs", len(assessments), total)
-    return PortPlan(
-        assessments, _fleet_plan(port, horizon, roster, assignment), roster, assignment.clashes
-    )
+    berthings = [found for each in duties.unswung if (found := assess_berthing(each, context))]
+    plan = _fleet_plan(port, horizon, roster, assignment)
+    return PortPlan(assessments, plan, roster, assignment.clashes, berthings)
+
+
+def _one_for_each_movement(holds: Sequence[Hold]) -> list[Hold]:
+    """One tug's holds in order. Where it both escorts a ship and swings it, that is one job."""
+    joined: dict[str, Hold] = {}
+    for hold in sorted(holds, key=lambda hold: hold.start_s):
+        first = joined.setdefault(hold.movement_id, hold)
+        end_s, escort = max(first.end_s, hold.end_s), first.escort or hold.escort
+        joined[hold.movement_id] = replace(first, end_s=end_s, escort=escort)
+    return list(joined.values())
 
 
 def _fleet_plan(port: Port, horizon: Horizon, roster: Roster, assignment: Assignment) -> FleetPlan:
@@ -75,6 +97,7 @@ def _fleet_plan(port: Port, horizon: Horizon, roster: Roster, assignment: Assign
             placed=is_placed,
             hire_by=local_time(hire_s // 1, port.zone) if to_hire else None,
             cost=cost and round(cost),
+            escorts=hold.escort,
         )
 
     first_s, last_s = horizon.at_s, horizon.end_s
@@ -86,7 +109,7 @@ def _fleet_plan(port: Port, horizon: Horizon, roster: Roster, assignment: Assign
             notice_h=tug.listed.notice_h or None,
             jobs=[
                 job(hold)
-                for hold in sorted(holds, key=lambda hold: hold.start_s)
+                for hold in _one_for_each_movement(holds)
                 if hold.end_s + roster.turnaround_s > first_s and hold.start_s < last_s + DAY_S
             ],
             absences=[

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tugcast.physics.steps import Direction
-from tugcast.planning.fleet.roster import Roster
+from tugcast.planning.fleet.roster import Roster, obstacles_text
 from tugcast.planning.needs.end_pulls import EndPulls
 from tugcast.planning.needs.grading import Grader
 from tugcast.planning.needs.need import Grade, Need
@@ -15,14 +15,6 @@ from tugcast.planning.results import Shortfall
 from tugcast.wording import and_list, tugs_text
 
 NOT_IN_GUIDELINE = "No row of the guideline covers it."
-
-
-def obstacles_text(obstacles: dict[str, list[str]]) -> str:
-    """Sentences such as 'A and B are held for B2.'"""
-    return " ".join(
-        f"{and_list(names)} {'is' if len(names) == 1 else 'are'} {why}."
-        for why, names in obstacles.items()
-    )
 
 
 def shortfall_text(lacks: Shortfall) -> str:

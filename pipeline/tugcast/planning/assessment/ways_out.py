@@ -89,6 +89,7 @@ class WaysOut:
         tug_count = min(tug_count, counts[self.start]) if swung.slot.placed else tug_count
         good = (grades == Grade.ENOUGH) & (swung.starts_s >= self.roster.at_s + lead_s)
         good &= self.basins.is_clear(swung.booked, swung.starts_s) & (each != self.start)
+        good &= swung.is_worked
         ways = []
         if grade is not Grade.ENOUGH:
             earlier, later = np.flatnonzero(good[: self.start]), np.flatnonzero(good[self.start :])
@@ -187,6 +188,7 @@ class WaysOut:
         swung = SwungMovement(booked, self.swung.forecasts, None, starts_s, slice(0, starts_s.size))
         swung = work_through(swung, settings, self.roster.rated_t)
         access = self.roster.access(swung.slot, starts_s)
+        access = replace(access, free=access.free & ~self.roster.promised(swung.slot, starts_s))
         grader = Grader(self.roster.rated_t, booked.vessel.bollard_swl_t, settings, access)
         whole = [grader.grade(way.need) for way in swung.at_booked_time]
         options = [each[[int(each.grade.argmax())]] for each in whole]

@@ -39,9 +39,9 @@ class ExactSearch:
         self._order = sorted(range(len(jobs)), key=lambda n: jobs[n].from_s.min())
         bits = 1 << np.arange(self._fleet.size)
         self._has: Flags = (np.arange(2**bits.size)[:, None] & bits) > 0
-        moved, hire, cost, tug, *by_level, _ = _weights(jobs)
+        moved, hire, cost, tug, promised, *by_level, _ = _weights(jobs)
         levels = sorted({job.priority for job in jobs}, reverse=True)
-        self._prices = [np.array([tug, cost, hire, moved]) @ _prices(job) for job in jobs]
+        self._prices = [np.array([promised, tug, cost, hire, moved]) @ _prices(job) for job in jobs]
         falls_back = any(job.may_fall_back for job in jobs)
         self._unadvised = [falls_back * by_level[levels.index(job.priority)] for job in jobs]
         self._unserved = [
@@ -164,7 +164,7 @@ def _prices(job: Job) -> Ints:
 
 
 def _weights(jobs: Sequence[Job]) -> list[int]:
-    """Of a move, a hire, a unit of cost, a tug, a job below its advice, and a job left out.
+    """Of a move, hire, unit of cost, tug, promised tug, job below its advice, and job left out.
 
     The last two have a weight for each priority from the last, the first of them only if any job
     may fall back. Each outweighs all that come before it. The list ends with a score that no plan

@@ -10,6 +10,7 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Ints
 
 NOWHERE = -1
+PRICES = 4
 TOLERANCE_T = 1e-6
 
 
@@ -63,7 +64,8 @@ class Job:
 
     A tug is busy from `from_s` to `until_s`, turnaround included. `pulls_t` is limited by the
     ship's bollards. `placed` tugs are already ordered for it, so they add no tug and no cost.
-    `before` is the end that each tug had in the last plan, or `NOWHERE`.
+    `before` is the end that each tug had in the last plan, or `NOWHERE`. `promised` tugs are
+    ordered for another movement at a time to be confirmed, and are kept free where others will do.
     """
 
     priority: int
@@ -78,6 +80,7 @@ class Job:
     hired: Flags
     placed: Flags
     before: Ints = field(repr=False)
+    promised: Flags | bool = False
 
     @property
     def was_planned(self) -> bool:
@@ -85,8 +88,10 @@ class Job:
 
     @cached_property
     def prices(self) -> Ints:
-        """Shaped (3, tug): what taking a tug adds to the tugs, the cost and the hires."""
-        return np.array([np.ones_like(self.cost), self.cost, self.hired]) * ~self.placed
+        """Shaped (price, tug): what a tug adds to the promised tugs taken, tugs, cost and hires."""
+        # Nothing is hired just to keep a promised tug free.
+        spoken_for = self.promised | (self.hired & np.any(self.promised))
+        return np.array([spoken_for, np.ones_like(self.cost), self.cost, self.hired]) * ~self.placed
 
     @cached_property
     def upheaval(self) -> Ints:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from tugcast.arrays import Floats
-from tugcast.planning.fleet.jobs import TOLERANCE_T, Job, JobNeed, Team
+from tugcast.planning.fleet.jobs import PRICES, TOLERANCE_T, Job, JobNeed, Team
 
 Terms = Iterable[tuple[int, float]]
 
@@ -47,7 +47,7 @@ class Milp:
     def objectives(self, priorities: Sequence[int]) -> list[Floats]:
         """Minus the jobs served at each priority, and served as advised; then their `prices`."""
         served, advised = np.zeros((2, len(priorities), self._size))
-        priced = np.zeros((3, self._size))
+        priced = np.zeros((PRICES, self._size))
         by_job = zip(self._jobs, self._needs, self._ways, self._roles, strict=True)
         for job, numbers, ways, roles in by_job:
             level = priorities.index(job.priority)
@@ -123,7 +123,7 @@ class Milp:
             """The terms, less the figure of the way that is chosen."""
             self._add([*terms, *((v, -n) for v, n in zip(ways, by_need, strict=True))], **limits)
 
-        running_t = np.append(0.0, np.cumsum(job.pulls_t[job.able]))
+        running_t = np.append(0.0, np.cumsum(-np.sort(-job.pulls_t[job.able])))
 
         def fewest(pull_t: float) -> int:
             return int(np.searchsorted(running_t, pull_t - 2 * TOLERANCE_T))

@@ -15,7 +15,7 @@ import numpy as np
 
 from tugcast.arrays import Flags
 from tugcast.planning.fleet.exact_search import ExactSearch
-from tugcast.planning.fleet.jobs import Job, Team
+from tugcast.planning.fleet.jobs import PRICES, Job, Team
 from tugcast.planning.fleet.milp import Milp
 from tugcast.planning.fleet.teams import EXHAUSTIVE_UP_TO, best_team
 
@@ -163,9 +163,11 @@ class _Group:
             self._improve()
 
     def _merit(self, teams: Teams) -> list[int]:
-        """Lowest is best: minus the jobs served, and as advised; then tugs, cost and hires."""
+        """Lowest is best: minus the jobs served, and as advised; then the sums of their prices."""
         served = [(job, team) for job, team in zip(self._jobs, teams, strict=True) if team]
-        prices = sum((job.prices[:, t.tugs].sum(axis=1) for job, t in served), np.zeros(3, int))
+        prices = sum(
+            (job.prices[:, t.tugs].sum(axis=1) for job, t in served), np.zeros(PRICES, int)
+        )
         advised = [(job, team) for job, team in served if not job.needs[team.need].below_advice]
         by_priority = (
             -sum(job.priority == priority for job, _ in those)

@@ -2,9 +2,9 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, chain
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from tugcast.port.bookings.booked import Attendance
 from tugcast.port.loading import Port
 from tugcast.port.working_hours import off_duty, read_hours
 from tugcast.units import DAY_S, HOUR_S
+from tugcast.wording import and_list
 
 OFF_DUTY = "off duty"
 # Longer than any job that the settings allow, on either side of its start.
@@ -30,6 +31,12 @@ class Slot:
     duration_s: float
     attendance: Attendance
     placed: Collection[str] = ()
+    escort: bool = False
+
+    @property
+    def key(self) -> tuple[str, bool]:
+        """A movement's escort is a job of its own."""
+        return self.id, self.escort
 
 
 @dataclass(frozen=True)
@@ -54,6 +61,7 @@ class Hold:
     end_s: float
     movement_id: str
     swing_s: float
+    escort: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,6 +76,14 @@ class Access:
 
     def __getitem__(self, starts: slice) -> "Access":
         return Access(self.in_service[starts], self.free[starts])
+
+
+def obstacles_text(obstacles: dict[str, list[str]]) -> str:
+    """Sentences such as 'A and B are held for B2.'"""
+    return " ".join(
+        f"{and_list(names)} {'is' if len(names) == 1 else 'are'} {why}."
+        for why, names in obstacles.items()
+    )
 
 
 class _Spans:
@@ -98,7 +114,9 @@ class Roster:
         self.at_s, self.turnaround_s = horizon.at_s, 60.0 * port.settings.fleet.turnaround_min
         self.index = {tug.name: n for n, tug in enumerate(self.tugs)}
         self.holds: list[list[Hold]] = [[] for _ in self.tugs]
-        self.sailed: dict[str, list[int]] = {}
+        self.sailed: dict[tuple[str, bool], list[int]] = {}
+        # Tugs that are ordered for a time to be confirmed, over the whole of its day.
+        self.promises: list[Hold] = []
         self._held: dict[int, _Spans] = {}
         self._own: dict[str, list[Hold]] = {}
         first_s, last_s = horizon.at_s - _REACH_S, horizon.end_s + _REACH_S
@@ -126,7 +144,7 @@ class Roster:
 
     def hold(self, hold: Hold) -> None:
         own = self._own.setdefault(hold.movement_id, [])
-        if all(other.tug != hold.tug for other in own):
+        if all((other.tug, other.escort) != (hold.tug, hold.escort) for other in own):
             own.append(hold)
             self.holds[hold.tug].append(hold)
             self._held.pop(hold.tug, None)
@@ -134,12 +152,16 @@ class Roster:
     def hold_for(self, slot: Slot, tugs: Collection[int]) -> None:
         sails_s, back_s = (slot.start_s + offsets for offsets in self.away_s(slot))
         for tug in tugs:
-            self.hold(Hold(tug, float(sails_s[tug]), float(back_s[tug]), slot.id, slot.start_s))
+            span_s = float(sails_s[tug]), float(back_s[tug])
+            self.hold(Hold(tug, *span_s, slot.id, slot.start_s, slot.escort))
 
     def release(self, slot: Slot, tugs: Collection[int]) -> None:
         """Free those of a movement's tugs that are not ordered for it, and have not sailed."""
-        engaged, own = self.engaged(slot), self._own.get(slot.id, [])
-        for hold in [hold for hold in own if hold.tug in tugs and not engaged[hold.tug]]:
+        engaged = self.engaged(replace(slot, placed=()) if slot.escort else slot)
+        own = self._own.get(slot.id, [])
+        for hold in [hold for hold in own if hold.escort == slot.escort and hold.tug in tugs]:
+            if engaged[hold.tug]:
+                continue
             own.remove(hold)
             self.holds[hold.tug].remove(hold)
             self._held.pop(hold.tug, None)
@@ -157,6 +179,38 @@ class Roster:
         for own in self._own.get(slot.id, ()):
             clashes[own.tug] -= self._runs_into(own, sails_s[own.tug], back_s[own.tug])
         return Access(in_service.T, (in_service & (clashes == 0)).T)
+
+    def promise(self, slot: Slot, latest_s: float) -> None:
+        """Note the tugs ordered for a movement that may start at any time up to `latest_s`."""
+        sails_s, back_s = self.away_s(slot)
+        for tug in (self.index[name] for name in slot.placed):
+            span_s = slot.start_s + sails_s[tug], latest_s + back_s[tug]
+            self.promises.append(Hold(tug, *span_s, slot.id, slot.start_s))
+
+    def promised(self, slot: Slot, starts_s: Floats) -> Flags:
+        """The tugs that another movement may want then, shaped (start, tug)."""
+        found = np.zeros((starts_s.size, len(self.tugs)), dtype=bool)
+        sails_s, back_s = self.away_s(slot)
+        for each in (each for each in self.promises if each.movement_id != slot.id):
+            tug = each.tug
+            found[:, tug] |= self._runs_into(each, starts_s + sails_s[tug], starts_s + back_s[tug])
+        return found & ~self.engaged(slot)
+
+    def held_for(self, slot: Slot) -> Flags:
+        """The tugs that are held for this job of a movement."""
+        own = [hold.tug for hold in self._own.get(slot.id, ()) if hold.escort == slot.escort]
+        return np.isin(np.arange(len(self.tugs)), own)
+
+    def first_clashes_s(self, slot: Slot) -> Floats:
+        """For each hold and absence, the first whole second at which a start would run into it."""
+        _, back_s = self.away_s(slot)
+        lasts_s = [
+            hold.start_s - back_s[hold.tug] - self.turnaround_s
+            for hold in chain(*self.holds)
+            if hold.movement_id != slot.id
+        ]
+        lasts_s += [away.start_s - back_s[away.tug] for away in chain(*self.absences)]
+        return np.unique(np.floor(lasts_s) + 1)
 
     def obstacles(self, slot: Slot, start_s: float, tugs: Collection[int]) -> dict[str, list[str]]:
         """The names of those tugs that are not free, by what keeps them: 'held for B2'."""
@@ -192,7 +246,7 @@ class Roster:
 
     def engaged(self, slot: Slot) -> Flags:
         """The tugs that are ordered for it, or have already sailed for it."""
-        sailed = self.sailed.get(slot.id, ())
+        sailed = self.sailed.get(slot.key, ())
         return np.array([t.name in slot.placed or n in sailed for n, t in enumerate(self.tugs)])
 
     def own(self, slot: Slot) -> Flags:

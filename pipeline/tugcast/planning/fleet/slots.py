@@ -31,6 +31,7 @@ def job_for(
         hired=np.array([tug.hired for tug in roster.tugs]),
         placed=roster.engaged(slot),
         before=ends_of(roster),
+        promised=roster.promised(slot, np.array([slot.start_s]))[0],
     )
 
 

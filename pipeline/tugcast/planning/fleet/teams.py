@@ -18,7 +18,7 @@ _FRAGILE = 25 * _UPHEAVAL
 _HIRE = 3 * _FRAGILE
 _COST = 13 * _HIRE
 _TUG = 13 * MOST_COST * _COST
-_WEIGHTS = np.array([_TUG, _COST, _HIRE])
+_WEIGHTS = np.array([13 * _TUG, _TUG, _COST, _HIRE])
 
 
 @lru_cache(maxsize=128)
@@ -37,7 +37,7 @@ def best_team(job: Job, free: Flags) -> Team | None:
 
 def _best_for(job: Job, pool: Ints, *, below_advice: bool) -> Team | None:
     needs = [(n, need) for n, need in enumerate(job.needs) if need.below_advice == below_advice]
-    running_t = np.append(0.0, np.cumsum(job.pulls_t[pool]))
+    running_t = np.append(0.0, np.cumsum(-np.sort(-job.pulls_t[pool])))
     most, found = job.most_per_end, list[Team]()
     for total in range(min(pool.size, 2 * most) + 1):
         for number, need in needs:
@@ -53,8 +53,8 @@ def _best_for(job: Job, pool: Ints, *, below_advice: bool) -> Team | None:
                     for size, need_t, turns in zip(sizes, need.pull_t, need.reversal, strict=True)
                 ):
                     found += filter(None, [_best_of_sizes(job, number, pool, sizes)])
-        # Only tugs that are already ordered can make a larger team the better one.
-        if found and not job.placed.any():
+        # Only tugs that are ordered, for it or for another, can make a larger team the better one.
+        if found and not (job.placed.any() or job.prices[0].any()):
             break
     return found[0] if len(found) == 1 else min(found, key=job.rank, default=None)
 
@@ -64,7 +64,7 @@ def _pool(job: Job, free: Flags) -> Ints:
     if tugs.size <= EXHAUSTIVE_UP_TO:
         return tugs
     strongest, rest = np.split(tugs, [2 * job.most_per_end])
-    keys = (job.rated_t, job.hired, job.cost, job.before == NOWHERE, ~job.placed)
+    keys = (job.rated_t, job.hired, job.cost, job.before == NOWHERE, job.prices[0], ~job.placed)
     likeliest = rest[np.lexsort([key[rest] for key in keys])]
     return np.sort(np.append(strongest, likeliest)[:EXHAUSTIVE_UP_TO])
 

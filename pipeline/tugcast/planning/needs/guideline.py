@@ -9,6 +9,7 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.settings.orders import GuidelineRow
+from tugcast.port.ships.cases import ShipCase
 from tugcast.units import KNOT_MS
 
 NOT_COVERED = -1
@@ -52,6 +53,20 @@ def consult(
 
     With the ship, kind or tide unknown, it is the strictest that could fit.
     """
+    ship = booked.cases, booked.listed.kind, booked.basin.id
+    return consult_for(rows, *ship, wind_ms, current_ms, rise_m)
+
+
+def consult_for(
+    rows: Sequence[GuidelineRow],
+    cases: Sequence[ShipCase],
+    listed_kind: str | None,
+    basin_id: str,
+    wind_ms: Floats,
+    current_ms: Floats,
+    rise_m: Floats,
+) -> Guided:
+    """The same as `consult`, for a ship that need not be booked to swing."""
     asks = [(not row.swings, row.tugs or 0, row.bollard_pull_t or 0.0) for row in rows]
     forbids, tugs, each_t = (
         np.array(column) for column in zip(*asks, (False, 0, 0.0), strict=True)
@@ -63,9 +78,9 @@ def consult(
     # A tide or kind that no row names cannot change the answer.
     tides = {"flood": ~(rise_m < 0), "ebb": ~(rise_m > 0)}
     tides = tides if any(row.tide for row in rows) else {"any": np.ones(1, dtype=bool)}
-    kinds = [booked.listed.kind] if booked.listed.kind else list(_KINDS)
+    kinds = [listed_kind] if listed_kind else list(_KINDS)
     kinds = kinds if any(row.kind for row in rows) else kinds[:1]
-    for case, kind, tide in product(booked.cases, kinds, tides) if rows else ():
+    for case, kind, tide in product(cases, kinds, tides) if rows else ():
         first = np.full(wind_ms.shape, NOT_COVERED)
         hull = case.ship.hull
         # Written last, the first row that fits exactly overwrites all others.
@@ -74,7 +89,7 @@ def consult(
                 case.type in (row.type or [case.type])
                 and kind in (row.kind or [kind])
                 and row.tide in (None, tide)
-                and booked.basin.id.casefold() in map(str.casefold, row.basin or [booked.basin.id])
+                and basin_id.casefold() in map(str.casefold, row.basin or [basin_id])
                 and row.bow_thruster in (None, case.ship.fore.thruster_n > 0)
                 and _within(hull.loa_m, row, "loa_m", loosely)
                 and _within(hull.draft_m, row, "draft_m", loosely)

@@ -1,5 +1,6 @@
 """The least that a ship is given whatever the weather: by the port's rules, or else by custom."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tugcast.port.bookings.booked import BookedSwing
@@ -22,6 +23,14 @@ class Minimum:
     tugs: int = 0
     pull_t: float = 0.0
     customary: int = 0
+
+    @classmethod
+    def of(cls, classes: Sequence[VesselClass]) -> "Minimum":
+        """The most that any of these classes requires."""
+        return cls(
+            max((each.min_tugs or 0 for each in classes), default=0),
+            max((each.min_pull_t or 0.0 for each in classes), default=0.0),
+        )
 
     @property
     def text(self) -> str:
@@ -52,13 +61,13 @@ def classes_of(
 def minimum_for(booked: BookedSwing, settings: PortSettings) -> Minimum:
     """The least that this ship swings with."""
     classes = classes_of(booked.vessel.type, booked.vessel.loa_m, settings)
-    counts = [each.min_tugs for each in classes if each.min_tugs is not None]
-    if "min_tugs" in settings.method.model_fields_set:
-        counts.append(settings.method.min_tugs)
+    has_own = "min_tugs" in settings.method.model_fields_set
+    has_own |= any(each.min_tugs is not None for each in classes)
+    of_classes = Minimum.of(classes)
     return Minimum(
-        max(counts, default=0),
-        max((each.min_pull_t or 0.0 for each in classes), default=0.0),
-        0 if counts or settings.order.cover == "forecast" else _customary(booked),
+        max(of_classes.tugs, settings.method.min_tugs),
+        of_classes.pull_t,
+        0 if has_own or settings.order.cover == "forecast" else _customary(booked),
     )
 
 

@@ -114,6 +114,14 @@ class Need:
             depth_m=np.minimum(self.depth_m, other.depth_m),
         )
 
+    def at(self, starts: Ints) -> "Need":
+        """At these start times, which may repeat."""
+        shared = ("direction", "minimum", "worse", "becalmed")
+        own = {name: value[starts] for name, value in vars(self).items() if name not in shared}
+        return replace(
+            self, **own, worse={words: each[starts] for words, each in self.worse.items()}
+        )
+
     def worst_of(self, starts: Ints) -> "Need":
         """As one start time, with each end's most: one time's tugs may not suit another's."""
 

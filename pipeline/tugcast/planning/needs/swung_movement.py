@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tugcast.arrays import Floats
+from tugcast.arrays import Flags, Floats
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.fleet.roster import Slot
 from tugcast.planning.horizon import Horizon
@@ -45,6 +45,34 @@ class SwungMovement:
     at_booked_time: list[AtBookedTime] = field(default_factory=list)
     suppliers: Suppliers = field(default_factory=lambda: Suppliers([], {}))
     assumptions: list[str] = field(default_factory=list)
+    is_worked: Flags | bool = True
+
+    def split_at(self, times_s: Floats) -> "SwungMovement":
+        """With these start times too, so that a window can end between two that are worked.
+
+        Each takes the needs of the start before it, and is not `is_worked`.
+        """
+        inside = (times_s > self.starts_s[0]) & (times_s < self.starts_s[-1])
+        starts_s = np.union1d(self.starts_s, times_s[inside])
+        if starts_s.size == self.starts_s.size:
+            return self
+        before = np.searchsorted(self.starts_s, starts_s, side="right") - 1
+        now = np.append(np.searchsorted(starts_s, self.starts_s), starts_s.size).tolist()
+        first = now[self.day.start]
+        return replace(
+            self,
+            starts_s=starts_s,
+            day=slice(first, now[self.day.stop] if self.booked.latest else first + 1),
+            needs=[need.at(before) for need in self.needs],
+            at_booked_time=[
+                replace(way, hardest=now[way.hardest], shallow=way.shallow and now[way.shallow])
+                for way in self.at_booked_time
+            ],
+            suppliers=replace(
+                self.suppliers, used={name: u[before] for name, u in self.suppliers.used.items()}
+            ),
+            is_worked=self.starts_s[before] == starts_s,
+        )
 
     @property
     def slot(self) -> Slot:

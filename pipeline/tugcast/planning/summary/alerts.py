@@ -86,7 +86,10 @@ def _of_movement(movement: Movement, plan: FleetPlan) -> Iterator[tuple[AlertKin
     for caution in movement.cautions:
         kind = _ALERT_FOR.get(caution.kind)
         if kind == "placed_order":
-            if movement.fore and movement.aft:  # or else its status has said all
+            if movement.berthing:
+                instead = and_list(movement.berthing.tugs)
+                yield kind, caution.text + f" The plan has {instead}." * bool(instead)
+            elif movement.fore and movement.aft:  # or else its status has said all
                 ends = {"fore": movement.fore.tugs, "aft": movement.aft.tugs}
                 instead = "; ".join(f"{and_list(tugs)} {end}" for end, tugs in ends.items() if tugs)
                 yield kind, caution.text + f" The plan has {instead}." * bool(instead)

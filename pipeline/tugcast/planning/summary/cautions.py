@@ -49,7 +49,8 @@ def with_cautions(run: Run, at: datetime | None = None) -> Run:
         summary = order_sentence(movement)
         return movement.model_copy(update={"cautions": cautions, "summary": summary})
 
-    return run.model_copy(update={"movements": [completed(each) for each in run.movements]})
+    lists = {"movements": run.movements, "berthings": run.berthings}
+    return run.model_copy(update={key: list(map(completed, each)) for key, each in lists.items()})
 
 
 def _of_order(movement: Movement, zone: ZoneInfo) -> Found:

@@ -19,7 +19,7 @@ def compare_runs(
     previous: Run, movements: Sequence[Movement], skipped: Sequence[SkippedMovement], now: datetime
 ) -> list[Change]:
     """What differs from the previous run, with what is worse first."""
-    before = {movement.id: movement for movement in previous.movements}
+    before = {movement.id: movement for movement in previous.all_movements}
     changes = []
     for movement in movements:
         old = before.pop(movement.id, None)
@@ -58,6 +58,8 @@ def _differences(old: Movement, new: Movement) -> Iterator[tuple[str, bool, str]
     if old.placed and new.placed and old.placed.enough != new.placed.enough:
         state = {True: "is now enough", False: "is no longer enough", None: "cannot be checked"}
         yield "placed", not new.placed.enough, f"the placed order {state[new.placed.enough]}"
+    if (old.berthing or new.berthing) and (swaps := _swaps(old, new)):
+        yield "tugs", False, swaps
     if not (old.fore and old.aft and new.fore and new.aft):
         return
     was, now = (m.tug_count or 0 for m in (old, new))
@@ -71,17 +73,16 @@ def _differences(old: Movement, new: Movement) -> Iterator[tuple[str, bool, str]
         yield "tug_count", now > was, f"needs {tugs_text(now)}, was {was} ({pulls})"
     elif is_worth_telling(was_t, now_t):
         yield "pull", now_t > was_t, f"needs {pulls}"
-    old_tugs, new_tugs = [*old.fore.tugs, *old.aft.tugs], [*new.fore.tugs, *new.aft.tugs]
-    joins, leaves = (
-        [t for t in a if t not in b] for a, b in ((new_tugs, old_tugs), (old_tugs, new_tugs))
-    )
-    swaps = [
-        f"{word} {and_list(tugs)}" for word, tugs in (("add", joins), ("release", leaves)) if tugs
-    ]
-    if swaps:
-        yield "tugs", False, ", ".join(swaps)
+    if swaps := _swaps(old, new):
+        yield "tugs", False, swaps
     elif set(old.fore.tugs) != set(new.fore.tugs):
         yield "tugs", False, f"the same tugs, now with {and_list(new.fore.tugs) or 'none'} fore"
+
+
+def _swaps(old: Movement, new: Movement) -> str:
+    was, now = old.planned_tugs, new.planned_tugs
+    moves = {"add": [t for t in now if t not in was], "release": [t for t in was if t not in now]}
+    return ", ".join(f"{word} {and_list(tugs)}" for word, tugs in moves.items() if tugs)
 
 
 def _words(status: Status) -> str:

@@ -1,6 +1,7 @@
 """The figures behind a run's charts: by the hour over the week, and by the step of each swing."""
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -20,6 +21,7 @@ from tugcast.planning.needs.peaks import split_n
 from tugcast.planning.needs.start_times import AtBookedTime
 from tugcast.planning.needs.weather import needed_quantities
 from tugcast.planning.results import Result, local_time
+from tugcast.port.bookings.booked import Attendance
 from tugcast.port.loading import Port
 from tugcast.port.settings.port_file import Basin
 from tugcast.units import HOUR_S, KNOT_MS, TONNE_FORCE_N
@@ -125,7 +127,8 @@ def describe(
                 steps=swing_steps(each.way) if each.way and each.movement.fore else None,
             )
             for each in order.assessments
-        },
+        }
+        | {each.id: MovementDetails() for each in order.berthings},
     )
 
 
@@ -228,13 +231,15 @@ def _most_at_once(spans: Sequence[tuple[float, float, int]], hours_s: Floats) ->
 
 
 def _needed(port: Port, order: PortPlan, hours_s: Floats) -> list[int]:
-    spans = [(hold.start_s, hold.end_s, 1) for holds in order.roster.holds for hold in holds]
-    held = [hold.movement_id for holds in order.roster.holds for hold in holds]
+    jobs = [job for tug in order.plan.tugs for job in tug.jobs]
+    spans = [(job.sails_at.timestamp(), job.back_at.timestamp(), 1) for job in jobs]
+    held = Counter(job.movement_id for job in jobs if job.end or not job.escorts)
     times = {swing.listed.id: swing.attendance for swing in port.swings}
-    for movement in (each.movement for each in order.assessments):
-        unserved = (movement.tug_count or 0) - held.count(movement.id)
-        if unserved > 0 and movement.time and movement.time_confirmed:
-            start_s, own = movement.time.timestamp(), times[movement.id]
+    usual = Attendance.of(port.settings.fleet, None)
+    for movement in (*(each.movement for each in order.assessments), *order.berthings):
+        unserved = (movement.tug_count or 0) - held[movement.id]
+        if unserved > 0 and movement.time and movement.time_confirmed and not movement.planned_tugs:
+            start_s, own = movement.time.timestamp(), times.get(movement.id, usual)
             end_s = start_s + (movement.duration_s or 0) + own.after_s + own.transit_s
             spans.append((start_s - own.before_s - own.transit_s, end_s, unserved))
     return [int(count) for count in _most_at_once(spans, hours_s)]

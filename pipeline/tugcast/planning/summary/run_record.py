@@ -58,16 +58,19 @@ def record_run(
         alerts=[],
         movements=movements,
         skipped=skipped,
+        berthings=order.berthings,
         plan=order.plan,
         guideline=add_up(movements, port.settings.fleet) if port.settings.guideline else None,
         previous_issued_at=previous and previous.issued_at,
-        changes=compare_runs(previous, movements, skipped, now) if previous else [],
+        changes=compare_runs(previous, [*movements, *order.berthings], skipped, now)
+        if previous
+        else [],
         forecasts=_forecasts_used(port, forecasts, horizon.at_s),
         settings=port.settings.model_dump(mode="json"),
         inputs=_inputs(port, forecasts),
     )
     run = with_cautions(run)
-    alerts = raise_alerts(port, forecasts, run.movements, order.plan, order.clashes)
+    alerts = raise_alerts(port, forecasts, run.all_movements, order.plan, order.clashes)
     return run.model_copy(update={"alerts": alerts})
 
 

@@ -3,7 +3,7 @@
 import math
 
 from tugcast.planning.assessment.reasons import shortfall_text
-from tugcast.planning.results import Cause, EndOrder, Movement, Status
+from tugcast.planning.results import Berthing, Cause, EndOrder, Movement, Status
 from tugcast.wording import and_list, tugs_text
 
 _SHORT_IN = {"gusts": ", though only in the gusts", "mean_wind": ", even in the mean wind"}
@@ -14,6 +14,10 @@ def order_sentence(movement: Movement, verb: str = "Order") -> str:
     fore, aft, count = movement.fore, movement.aft, movement.tug_count
     if movement.status is Status.NOT_ASSESSED:
         return "No order can be given: do not take this for calm."
+    if movement.berthing:
+        return (
+            f"{_berthing(movement, movement.berthing, verb)} This is not worked from the weather."
+        )
     if not (fore and aft) or count is None:
         return "This swing cannot be done as booked."
     if movement.status is Status.INADEQUATE:
@@ -39,6 +43,15 @@ def short_in_text(movement: Movement) -> str:
     """The end of a sentence on a shortfall: whether it is one in the mean wind too."""
     is_said = movement.short_in == "gusts" or movement.cause is Cause.WEATHER
     return _SHORT_IN[movement.short_in] if movement.short_in and is_said else ""
+
+
+def _berthing(movement: Movement, berthing: Berthing, verb: str) -> str:
+    tugs = tugs_text(berthing.tug_count)
+    if movement.status is Status.INADEQUATE:
+        return f"It does not swing, but takes {tugs}, which cannot be had."
+    if not berthing.tugs:
+        return f"It does not swing, and takes {tugs}."
+    return f"{verb} {and_list(berthing.tugs)}, with no swing."
 
 
 def _end(order: EndOrder, name: str) -> str:

@@ -112,3 +112,6 @@ class Skipped:
 
     listed: ListedFacts
     cause: str
+    # For a ship that does not swing, where its size is known.
+    vessel: RegisteredShip | None = None
+    cases: list[ShipCase] = field(default_factory=list)

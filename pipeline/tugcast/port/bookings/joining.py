@@ -75,7 +75,9 @@ def join_bookings(
         if swing:
             bookings.wanted.append(swing)
         else:
-            bookings.skipped.append(Skipped(listed, cause or "no_swing"))
+            bookings.skipped.append(
+                Skipped(listed, cause) if cause else joiner.without_swing(movement, listed)
+            )
     return bookings
 
 
@@ -160,6 +162,26 @@ class _Joiner:
                     self._problems.append(str(error))
         first.others.extend(others)
         return first
+
+    def without_swing(self, movement: ListedMovement, listed: ListedFacts) -> Skipped:
+        """A ship that does not swing still takes tugs by its size, if that can be told."""
+        booking, settings = movement.row.record, self._settings
+        assert booking is not None
+        try:
+            entry, _ = self._register.find(booking)
+            vessel = entry.record if entry else None
+            if vessel is None and booking.loa_m:
+                vessel = RegisteredShip(name=listed.vessel or "Ship", loa_m=booking.loa_m)
+            if vessel is None:
+                return Skipped(listed, "no_swing")
+            ship_type = vessel.type or booking.type or settings.lists.default_type
+            vessel = vessel.model_copy(update={"type": ship_type})
+            water_m = max(basin.depth_m for basin in settings.basin) + _HIGHEST_TIDE_M
+            draft_m = movement.draft_m(booking)
+            cases = ship_cases(vessel, booking, draft_m, water_m, settings.method, self._own)
+        except InputError:
+            return Skipped(listed, "no_swing")
+        return Skipped(listed, "no_swing", vessel, cases)
 
     def _swing(
         self,

@@ -48,6 +48,7 @@ class EscortSettings(Schema):
     """The [escort] section: the speed and the rudder failure that an escort must cope with."""
 
     speed_kn: float = Field(10.0, ge=1, le=16)
+    duration_min: Minutes = 60.0
     rudder_deg: float = Field(25.0, ge=5, le=45)
 
 

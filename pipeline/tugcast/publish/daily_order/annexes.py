@@ -27,7 +27,7 @@ def jobs(run: Run, period: Period) -> Section:
             booking = listed.get(job.movement_id)
             if period.start <= job.swing_at < period.end or (booking and period.holds(booking)):
                 state = "to hire" if job.hire_by else "ordered" if job.placed else ""
-                place = ", ".join(filter(None, (job.end or "held", state))).capitalize()
+                place = ", ".join(filter(None, (job.role, state))).capitalize()
                 ship = named(booking) if booking else job.movement_id
                 spans.append((job.sails_at, job.back_at, ship, place))
         idle += [tug.name] * (not spans)

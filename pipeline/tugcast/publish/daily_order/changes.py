@@ -24,10 +24,10 @@ class OrderChanges:
 
     def __init__(self, run: Run, earlier: Run, period: Period) -> None:
         self._run, self._period = run, period
-        self._before = {movement.id: movement for movement in earlier.movements}
+        self._before = {movement.id: movement for movement in earlier.all_movements}
         then = Period.of(earlier, period.day - DAY)
         self._ordered = {
-            m.id: m for m in earlier.movements if then.holds(m) and not is_past(m, earlier)
+            m.id: m for m in earlier.all_movements if then.holds(m) and not is_past(m, earlier)
         }
 
     def change(self, new: Movement) -> Note:
@@ -58,7 +58,7 @@ class OrderChanges:
     def withdrawn(self) -> Iterator[Note]:
         """A note for each movement still to come on yesterday's order that is not on this one."""
         run, period = self._run, self._period
-        movements = {movement.id: movement for movement in run.movements}
+        movements = {movement.id: movement for movement in run.all_movements}
         causes = {each.id: each.cause for each in run.skipped}
         for old in self._ordered.values():
             new = movements.get(old.id)
@@ -82,7 +82,7 @@ class OrderChanges:
 
 
 def _tugs(movement: Movement) -> list[str]:
-    planned = [tug for end in (movement.fore, movement.aft) if end for tug in end.tugs]
+    planned = movement.planned_tugs + (movement.escort.team if movement.escort else [])
     return list(dict.fromkeys(planned + (movement.placed.tugs if movement.placed else [])))
 
 
@@ -90,7 +90,7 @@ def _of_tugs(old: Movement, new: Movement) -> Iterator[str]:
     was, now = _tugs(old), _tugs(new)
     if joins := [tug for tug in now if tug not in was]:
         yield f"add {and_list(joins)}"
-    if new.wind_limit is None or not new.time_confirmed:
+    if not (new.wind_limit or new.planned_tugs) or not new.time_confirmed:
         # With no plan to take their place, the tugs are not released.
         if old.tug_count and (old.tug_count != new.tug_count or was != now):
             yield f"yesterday it had {and_list(was) or tugs_text(old.tug_count)}"

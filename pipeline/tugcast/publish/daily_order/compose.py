@@ -33,7 +33,7 @@ def daily_order(
     check_day(day, run.issued_at, run_end(run), ZoneInfo(run.timezone))
     period = Period.of(run, day)
     since = OrderChanges(run, earlier, period) if earlier else None
-    ahead = sorted((m for m in run.movements if not is_past(m, run)), key=_in_turn)
+    ahead = sorted((m for m in run.all_movements if not is_past(m, run)), key=_in_turn)
     ordered = [movement for movement in ahead if period.holds(movement)]
     writer = LineWriter(run, period, now)
     lines = [

@@ -80,6 +80,7 @@ class Line(Content):
     swing: Text
     fore: End | None
     aft: End | None
+    tug_count: int | None
     no_figures: Text
     wind: Wind | None
     limit: Wind | None
@@ -90,10 +91,6 @@ class Line(Content):
     notes: list[Note]
     change: Note | None
     needs_attention: bool
-
-    @property
-    def tug_count(self) -> int | None:
-        return self.fore.count + self.aft.count if self.fore and self.aft else None
 
 
 class Part(Content):

@@ -22,7 +22,7 @@ _REMEDIES = {
 
 def troubles(title: str, lines: Sequence[Line], run: Run, now: datetime) -> Troubles:
     """The list of those `lines` that need a decision, gravest first."""
-    movements = {movement.id: movement for movement in run.movements}
+    movements = {movement.id: movement for movement in run.all_movements}
     items = [_trouble(line, movements[line.movement_id], now) for line in gravest_first(lines)]
     return Troubles(title=title, items=items)
 

@@ -10,7 +10,7 @@ from tugcast.planning.summary.sentence import short_in_text
 from tugcast.publish.daily_order.content import Badge, End, Line, Note, Wind
 from tugcast.publish.daily_order.names import basin_name, ship_name
 from tugcast.publish.daily_order.period import Period, moment
-from tugcast.wording import tugs_text
+from tugcast.wording import and_list, tugs_text
 
 _STATUS_WORDS = {
     Status.ADEQUATE: "Adequate",
@@ -42,6 +42,7 @@ class LineWriter:
     def __init__(self, run: Run, period: Period, now: datetime) -> None:
         self._run, self._period, self._now = run, period, now
         self._estimated = {tug.name for tug in run.plan.tugs if tug.pull_is_estimate}
+        self._unswung = {each.id for each in run.berthings}
         self._jobs: dict[str, list[tuple[str, TugJob]]] = defaultdict(list)
         for tug in run.plan.tugs:
             for job in tug.jobs:
@@ -52,6 +53,7 @@ class LineWriter:
         timed = at if movement.time_confirmed else None
         notes = list(self._notes(movement))
         fore, aft = (end and self._end(end) for end in (movement.fore, movement.aft))
+        swings = movement.id not in self._unswung
         worse = movement.tug_count_if_worse or 0
         return Line(
             movement_id=movement.id,
@@ -63,10 +65,11 @@ class LineWriter:
             when=period.when(movement),
             clock=f"{period.local(timed):%H:%M}" if timed else "TBC" if at else "?",
             clock_notes=list(self._clock_notes(movement, timed)),
-            basin=basin_name(self._run, movement.basin),
+            basin=basin_name(self._run, movement.basin) if swings else "No swing",
             swing=f"to {movement.direction}" if movement.direction else "",
             fore=fore,
             aft=aft,
+            tug_count=movement.tug_count,
             no_figures="" if fore and aft else _no_figures(movement),
             wind=_forecast_wind(movement),
             limit=limit and _limit(limit.mean_kn, limit.gust_kn, limit.from_deg),
@@ -114,6 +117,8 @@ class LineWriter:
         if movement.status is not Status.ADEQUATE:
             label = _STATUS_WORDS[movement.status].capitalize()
             yield Note(label=label, text=_in_brief(movement), grave=True)
+        elif movement.berthing:
+            yield Note(label="No swing", text=movement.reason)
         for caution in movement.cautions:
             is_of_order = caution.kind in ("order_short", "below_advice")
             shown = _SHOWN * bool(is_of_order and movement.wind_limit and movement.tug_count)
@@ -143,7 +148,7 @@ def _in_brief(movement: Movement) -> str:
         return f"Enough for the forecast, but short of the advice by {shortfall_text(lacks)}."
     if movement.status is Status.MARGINAL and movement.cause is Cause.WEATHER:
         return "The free tugs may not be enough if the wind is worse than forecast."
-    if movement.cause not in _CAUSES:
+    if movement.berthing or movement.cause not in _CAUSES:
         return movement.reason
     text = _CAUSES[movement.cause]
     if movement.reason.startswith(_PARTLY):
@@ -156,6 +161,8 @@ def _in_brief(movement: Movement) -> str:
 def _no_figures(movement: Movement) -> str:
     if movement.status is Status.NOT_ASSESSED:
         return "Tugs NOT KNOWN"
+    if berthing := movement.berthing:
+        return and_list(berthing.tugs) or tugs_text(berthing.tug_count).capitalize() + " needed"
     return "Cannot swing as booked"
 
 

@@ -11,7 +11,7 @@ from tugcast.wording import and_list, counted, span_text
 
 _LEFT_OUT = {
     "cancelled": "Cancelled",
-    "no_swing": "No swing, so no tugs are worked out",
+    "no_swing": "No swing, and no tug is ordered or planned",
     "no_date": "No date yet",
 }
 _MOST_UNDATED = 8
@@ -68,7 +68,7 @@ def hires(run: Run, period: Period, now: datetime) -> Iterator[Note]:
 
     A later movement's is included if the next order would be too late to say so.
     """
-    movements = {movement.id: movement for movement in run.movements}
+    movements = {movement.id: movement for movement in run.all_movements}
     due = [
         (job.hire_by, tug.name, movement)
         for tug in run.plan.tugs
@@ -94,8 +94,9 @@ def left_out(run: Run, period: Period) -> Iterator[Note]:
             text="; ".join(f"{named(m)}, {period.when(m)}" for m in past)
             + ". A ship that has yet to move needs a new time.",
         )
+    shown = {each.id for each in run.berthings}
     for cause, label in _LEFT_OUT.items():
-        skipped = [each for each in run.skipped if each.cause == cause]
+        skipped = [each for each in run.skipped if each.cause == cause and each.id not in shown]
         if cause == "no_date":
             words = [named(each) for each in skipped[:_MOST_UNDATED]]
             words += [f"and {len(skipped) - len(words)} more"] * (len(skipped) > len(words))

@@ -36,7 +36,7 @@ def outlook(run: Run, details: Details, period: Period) -> Outlook:
     end = run_end(run)
     ahead = [
         (at, movement)
-        for movement in run.movements
+        for movement in run.all_movements
         if (at := moment(movement)) and at <= end and not is_past(movement, run)
     ]
     rows = [
@@ -49,7 +49,7 @@ def outlook(run: Run, details: Details, period: Period) -> Outlook:
     ]
     rows[0][0] = f"{rows[0][0]}, from {period.local(run.issued_at):%H:%M}"
     rows[-1][0] = f"{rows[-1][0]}, to {period.local(end):%H:%M}"
-    beyond = sum(bool((at := moment(m)) and at > end) for m in run.movements)
+    beyond = sum(bool((at := moment(m)) and at > end) for m in run.all_movements)
     days = run.settings["port"]["horizon_days"]
     return Outlook(
         hours=hours,

@@ -47,11 +47,12 @@ def place_order(served: ServedPort, who: str, booking_id: str, order: NewOrder) 
                 and booking.movement.stamp
                 and planned.booked_time == booking.movement.stamp.start
             )
-            if not (planned and is_current and planned.fore and planned.aft and planned.names_tugs):
+            if not (planned and is_current and (planned.names_tugs or planned.planned_tugs)):
                 raise conflict(
                     "The latest run names no tugs for this time. Name them in the order."
                 )
-            parts = {"fore": planned.fore.tugs, "aft": planned.aft.tugs}
+            ends = {"fore": planned.fore, "aft": planned.aft, "either": planned.berthing}
+            parts = {part: each.tugs for part, each in ends.items() if each}
         cells, taken = {}, set[str]()
         for part, tugs in parts.items():
             names = [] if isinstance(tugs, int) else [_tug_named(port, name, part) for name in tugs]

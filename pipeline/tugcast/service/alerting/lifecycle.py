@@ -54,7 +54,7 @@ class Alarm:
 
     def follow_run(self, run: Run, findings: Sequence[Finding]) -> None:
         standing = [row for row in self.open_alerts() if row.kind not in _OF_THE_SERVICE]
-        listed: list[Movement | SkippedMovement] = [*run.skipped, *run.movements]
+        listed: list[Movement | SkippedMovement] = [*run.skipped, *run.all_movements]
         self._follow(standing, raised_in(run, findings), {each.id: each for each in listed})
 
     def set(self, kind: str, message: str | None) -> None:

@@ -68,7 +68,7 @@ def raised_in(run: Run, findings: Sequence[Finding]) -> list[RaisedAlert]:
 
     A booking outside the horizon raises none for being so, since a list holds weeks of them.
     """
-    movements, found = {m.id: m for m in run.movements}, dict[str, RaisedAlert]()
+    movements, found = {m.id: m for m in run.all_movements}, dict[str, RaisedAlert]()
     by_message = {finding.message: finding for finding in findings}
     for alert in run.alerts:
         finding, movement = by_message.get(alert.message), movements.get(alert.movement_id or "")

@@ -103,6 +103,7 @@ class FleetPlanFromRun(FromRun):
     """The fleet plan, with the tugs needed and in service by the hour."""
 
     plan: FleetPlan
+    berthings: list[Movement]
     hours: list[datetime]
     tugs_needed: list[int]
     tugs_in_service: list[int]
@@ -223,4 +224,6 @@ def get_plan(asked: Viewing, run: RunId = None) -> FleetPlanFromRun:
     """Each tug's jobs and absences, and the tugs needed and in service by the hour."""
     stored, origin = from_run(asked.served, run)
     hourly = stored.details.model_dump(include={"hours", "tugs_needed", "tugs_in_service"})
-    return FleetPlanFromRun(**origin, **hourly, plan=stored.run.plan)
+    return FleetPlanFromRun(
+        **origin, **hourly, plan=stored.run.plan, berthings=stored.run.berthings
+    )

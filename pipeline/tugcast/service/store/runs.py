@@ -55,7 +55,7 @@ class StoredRun:
 
     @cached_property
     def movements(self) -> dict[str, Movement]:
-        return {movement.id: movement for movement in self.run.movements}
+        return {movement.id: movement for movement in self.run.all_movements}
 
     @cached_property
     def in_brief(self) -> list[Movement]:
@@ -82,7 +82,7 @@ def save(
     run: Run,
 ) -> int:
     """Store a run and each movement's answer in it, and return the run's id."""
-    inside = [movement for movement in run.movements if not movement.is_outside_horizon]
+    inside = [movement for movement in run.all_movements if not movement.is_outside_horizon]
     row = runs.insert().values(
         port=port,
         issued_at=run.issued_at,

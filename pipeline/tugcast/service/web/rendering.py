@@ -122,7 +122,7 @@ class View:
         """A booking's movement in the latest run, unless that was for another ship or time."""
         latest = self.standing.latest
         movement = latest.movements.get(booking.id) if latest else None
-        if movement is None or booking.state in wording.LEFT_OUT:
+        if movement is None or booking.state in wording.LEFT_OUT.keys() - {"no_swing"}:
             return None
         at = movement.booked_time
         time = at and (at if movement.time_confirmed else at.date()).isoformat()

@@ -59,7 +59,7 @@ def troubles(view: View) -> list[Trouble]:
 def in_run(stored: StoredRun) -> list[Movement]:
     """The movements within the horizon, in order of time, after any whose time cannot be read."""
     run = stored.run
-    inside = [m for m in run.movements if not (m.is_outside_horizon or is_past(m, run))]
+    inside = [m for m in run.all_movements if not (m.is_outside_horizon or is_past(m, run))]
     return sorted(inside, key=lambda m: at.timestamp() if (at := moment(m)) else 0)
 
 

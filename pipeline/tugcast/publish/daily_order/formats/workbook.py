@@ -117,6 +117,8 @@ def _movement(sheet: Sheet, line: Line) -> None:
     What is not known is said in words, since an empty cell is read as zero.
     """
     tugs: list[Value] = ["?", line.no_figures, "?", line.no_figures, "?"]
+    if line.tug_count is not None:  # it does not swing, or else the next lines hold
+        tugs = [line.tug_count, line.no_figures, "", "", ""]
     if line.fore and line.aft:
         tugs = [line.tug_count, line.fore.tugs, line.fore.pull_t, line.aft.tugs, line.aft.pull_t]
     wind: list[Value] = ["?"] * 3
