@@ -8,7 +8,7 @@ WORDS = {CHART: "chart datum", MEAN_SEA_LEVEL: "mean sea level", OTHER: "a datum
 # Where several are named, the first here wins: it gives the least water, or a refusal.
 _PATTERNS = {
     OTHER: r"ellipsoid|navd\d*|ngvd\d*|nap|odn|igld\d*|ahd|nhn|taw|ordnance datum|station datum"
-    r"|stnd|mhh?ws?|m?aod|nn|dvr ?90|rh ?2000|n2000|nn2000|ign ?69|ngf|cgvd\d*|nzvd\d*|malin"
+    r"|stnd|mhh?ws?|m?a?od|nn|dvr ?90|rh ?2000|n2000|nn2000|ign ?69|ngf|cgvd\d*|nzvd\d*|malin"
     r"|gauge (zero|datum)|pnp|mlw|mtl|dtl",
     CHART: r"chart datum|m?a?cd|mllw|mlws?|llwlt|lowest astronomical tide|(above|datum) lat"
     r"|mean lower low water|z.?ro hydrographique|skn|seekartennull",

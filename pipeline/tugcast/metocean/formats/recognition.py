@@ -168,11 +168,14 @@ def not_found(quantities: Sequence[Quantity], held: Sequence[str], hints: Hints)
                 return f"has no '{name}', which variables.{key} names.{remedy}"
     first = quantities[0]
     keys = (
-        "level"
+        "variables.level"
         if first is Quantity.LEVEL
-        else f"{first}_u and {first}_v, or {first}_speed and {first}_direction"
+        else ", or ".join(
+            f"variables.{first}_{one} and variables.{first}_{other}"
+            for one, other in (("u", "v"), ("speed", "direction"))
+        )
     )
     return (
         f"holds no {' or '.join(quantities)} under a name that Tugcast knows (it has: {listed}). "
-        f"Set variables.{keys}; or correct 'provides'."
+        f"Set {keys}; or correct 'provides'."
     )

@@ -66,7 +66,7 @@ class TableReader:
             found,
             {part: np.where(spoiled, np.nan, values[:, rows]) for part, values in numbers.items()},
             times.times_s[rows],
-            calms_are_real=self.table.known.get("publisher") == "Open-Meteo",
+            from_a_model=self.table.known.get("publisher") == "Open-Meteo",
             period_s=times.period_s,
             set_aside=set_aside,
             recognised=[f"{name}'s layout" for name in [self.table.known.get("publisher")] if name],

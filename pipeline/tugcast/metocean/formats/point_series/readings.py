@@ -30,8 +30,8 @@ class Readings:
     times_s: Floats
     # The file marks its rows as high and low water, or as slack and peak stream.
     turning_points: bool = False
-    # The publisher writes a missing value as such, so a brief zero is a calm.
-    calms_are_real: bool = False
+    # A model's rows grow old, unlike a tide table's, and a brief zero in its wind is a real calm.
+    from_a_model: bool = False
     period_s: float = 0.0
     set_aside: list[str] = field(default_factory=list)
     recognised: list[str] = field(default_factory=list)
@@ -47,7 +47,7 @@ def point_patch(
     patches = [_patch(quantity, piece, cut, request, usual_datum) for piece in pieces]
     patch = patches[0] if len(patches) == 1 else stack(quantity, patches)
     patch = replace(patch, above_chart_datum=any(p.above_chart_datum for p in patches))
-    if quantity is Quantity.CURRENT or (quantity is Quantity.WIND and pieces[0].calms_are_real):
+    if quantity is Quantity.CURRENT or (quantity is Quantity.WIND and pieces[0].from_a_model):
         patch = tide_curves.keep_slack_water(patch)
     if patch.part is Part.WHOLE and len(patch.values) == 1:
         marked = all(piece.turning_points for piece in pieces)
@@ -58,7 +58,7 @@ def point_patch(
         patch = conversion.noting(patch, warning=warning)
     return replace(
         patch,
-        ages=quantity in (Quantity.WIND, Quantity.GUST),
+        ages=pieces[0].from_a_model or quantity in (Quantity.WIND, Quantity.GUST),
         # A table's gust is usually the highest since the row before.
         period_maximum=quantity is Quantity.GUST,
     )

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 
 import numpy as np
@@ -48,6 +48,9 @@ def read_times(table: Table, hints: Hints) -> RowTimes:
     period = next((p for p in names.PERIOD_NAMES if all(map(table.column, p))), None)
     if period and "time" not in hints.variables:
         date = _date_column(table)
+        # A zone in either header is that of both.
+        headers = (c.header for c in table.columns if c.name in period)
+        table = replace(table, notes=(*headers, *table.notes))
         start, end = (
             _read(table, list(filter(None, [date, table.column(name)])), hints) for name in period
         )
