@@ -25,6 +25,9 @@ class _Handler(BaseHTTPRequestHandler):
             server.stopping.wait(20)
         elif isinstance(fault, tuple):
             self.answer(*fault)
+        elif not fault and (computed := server.compute(path, self.path.partition("?")[2])):
+            self.answer(computed[0], length=len(computed[1]))
+            self.wfile.write(computed[1])
         elif isinstance(fault, int) or path not in server.files:
             self.answer(fault or 404)
         else:
@@ -84,6 +87,9 @@ class StandIn(ThreadingHTTPServer):
         with self._lock:
             waiting = (f for pattern, f in self._faults.items() if f and re.search(pattern, path))
             return next(waiting, [None]).pop(0)
+
+    def compute(self, path, query):
+        """The status and body for a path that is no file, or None."""
 
     def paths(self):
         return [path for path, _ in self.requests]

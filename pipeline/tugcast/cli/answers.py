@@ -178,9 +178,19 @@ def print_fetched(answer: Answer) -> None:
 def print_new_port(answer: Answer) -> None:
     """Print the files that `tugcast init` wrote, and what to do next."""
     print_list("Written", answer["files"])
-    advice, commands = "put wind and current files in the 'forecasts' folder beside them", ["check"]
+    advice, commands = (
+        "Edit these, put wind and current files in 'forecasts' beside them",
+        ["check"],
+    )
     if answer["live"]:
-        advice, commands = "see port.toml for what the providers need", ["fetch", "check"]
-    console.print(f"\nEdit these, {advice}, then:")
+        console.print(
+            "\nIts forecasts come from Open-Meteo, whose free service is for non-commercial use "
+            "only. port.toml says what a working port needs."
+        )
+        advice, commands = (
+            "Its ships, tugs and bookings are examples. Try them or edit them",
+            ["run"],
+        )
+    console.print(f"\n{advice}, then:")
     for command in commands:
         console.print(f"  tugcast {command} {answer['files'][0]}", soft_wrap=True)

@@ -232,7 +232,9 @@ class ForecastSources:
             nearest_wet_km=wet_km or entry.nearest_wet_km,
             horizon_h=24 * self._settings.port.horizon_days,
             hints=source.hints,
-            datasets=entry.datasets.model_dump(exclude_none=True),
+            datasets=entry.datasets.model_dump(exclude_none=True)
+            | ({"wind": entry.model} if entry.model else {}),
+            api_key=entry.api_key.get_secret_value() if entry.api_key else None,
             always_ages=entry.max_age_h is not None,
             max_age_h=entry.max_age_h or product.max_age_h,
             overdue_h=product.overdue_h,

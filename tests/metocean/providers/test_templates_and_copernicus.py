@@ -1,10 +1,10 @@
-"""Address templates, Copernicus Marine, and a port that knows only its position."""
+"""Address templates, Copernicus Marine, and the alternatives in a new port."""
 
 import bz2
 import gzip
 import json
+import re
 import threading
-import tomllib
 from datetime import timedelta
 from pathlib import Path
 from unittest.mock import create_autospec
@@ -14,7 +14,6 @@ import pytest
 
 from support import grib_builder as grib
 from support.builders import CURRENT, KNOT, START, peaks, said, towards, write_grid
-from support.paths import ROOT
 from support.stand_in import StandIn
 from tugcast.port.loading import read_port
 from tugcast.run import run_cycle
@@ -387,17 +386,15 @@ def test_copernicus_without_a_good_login(port, subset, monkeypatch):
     assert subset.call_count == 1
 
 
-def test_a_position_is_enough_for_a_port(tugcast, tmp_path, provider, subset):
-    folder = tmp_path / "new"
-    assert "tugcast fetch" in tugcast("init", folder, "--lat=50.02", "--lon=-7.03").out
-    settings = (folder / "port.toml").read_text()
-    example = ROOT / "config" / "open-data-port" / "port.toml"
-    assert read_port(folder / "port.toml").settings.forecast == read_port(example).settings.forecast
-    assert tomllib.loads(settings)["basin"][0]["lon"] == -7.03
-
-    gfs_url = provider.url + "/{run:%H}/{step}"
-    settings = settings.replace('"ecmwf"', f'"ecmwf"\nurl = "{provider.url}"')
-    (folder / "port.toml").write_text(settings.replace('"gfs"', f'"gfs"\nurl = "{gfs_url}"'))
+def test_the_alternatives_that_init_offers_cover_a_week(tugcast, tmp_path, provider, subset):
+    tugcast("init", folder := tmp_path / "new", "--lat=50.02", "--lon=-7.03")
+    settings = re.sub(r"(?ms)^\[\[forecast\]\].*?\n\n", "", (folder / "port.toml").read_text())
+    settings = re.sub(r"(?m)^# (?=\[\[forecast|provide|step_h|nearest_wet)", "", settings)
+    for name in ("ecmwf", "gfs"):
+        settings = settings.replace(f'"{name}"', f'"{name}"\nurl = "{provider.url}"')
+    (folder / "port.toml").write_text(settings)
+    entries = read_port(folder / "port.toml").settings.forecast
+    assert [entry.provider for entry in entries] == ["ecmwf", "gfs", "copernicus"]
     (folder / "bookings.csv").write_text(
         "vessel,time,basin,start_heading_deg,angle_deg\nExample Carrier,2030-06-02 09:00,main,0,180"
     )
@@ -406,4 +403,4 @@ def test_a_position_is_enough_for_a_port(tugcast, tmp_path, provider, subset):
     assert (movement["wind_kn"], movement["current_kn"]) == (9, 0.97)
     assert "not_assessed" not in [window["status"] for window in movement["windows"][:-1]]
     assert movement["sources"] == {"wind": ["ECMWF IFS"], "current": ["Copernicus Marine"]}
-    assert "go together" in tugcast("init", tmp_path / "other", "--lat=50").refusal
+    assert not [path for path in provider.paths() if "gfs" in path]

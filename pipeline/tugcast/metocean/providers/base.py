@@ -48,6 +48,7 @@ class ProviderSource:
     name: str = field(compare=False)
     max_age_h: float = field(compare=False)
     overdue_h: float = field(compare=False)
+    api_key: str | None = field(compare=False, repr=False)
     headers: Mapping[str, str] = field(compare=False)
     timeout_s: float = field(compare=False)
     retries: int = field(compare=False)
@@ -117,7 +118,8 @@ class RunSchedule:
 
     A provider that is not `dated` serves only its latest, so it is asked again that often, or every
     time with no `every_h`. It is overdue once its data are that old. `is_query` if the times that
-    come back are those asked for, and so say nothing of the data's age.
+    come back are those asked for, and so say nothing of the data's age. `delay_h` is
+    how old such data are taken to be when they are first seen.
     """
 
     every_h: int | None
@@ -125,6 +127,7 @@ class RunSchedule:
     first_h: int = 0
     dated: bool = True
     is_query: bool = False
+    delay_h: float = 0.0
 
 
 class Provider(Protocol):

@@ -45,7 +45,8 @@ def cut_piece(
         if any(map(_may_be_ashore, (patch for q in piece.quantities for patch in cuts[q]))):
             wider = replace(area, radius_m=area.radius_m + 1000 * source.nearest_wet_km)
             cuts = _read(locations, replace(request, area=wider))
-        by_area.append({q: [piece.amend(q, patch) for patch in same] for q, same in cuts.items()})
+        amended = {q: [piece.amend(q, patch) for patch in same] for q, same in cuts.items()}
+        by_area.append({q: [p for p in same if p.times_s.size] for q, same in amended.items()})
     for quantity in piece.quantities:
         faults = [_fault(source, quantity, cuts[quantity], piece, run_s) for cuts in by_area]
         if all(faults):

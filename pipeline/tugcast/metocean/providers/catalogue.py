@@ -56,6 +56,24 @@ class ProviderKind:
 _ANY_FILE = (Product(None, ("wind", "current", "level"), overdue_h=24),)
 
 PROVIDERS = {
+    "open-meteo": ProviderKind(
+        "open_meteo:OpenMeteo",
+        (
+            # It answers with the nearest sea cell, which in an ensemble is 28 km wide.
+            Product("Open-Meteo", ("wind",), overdue_h=12 + 10, nearest_wet_km=45),
+            # The sea's model is run once a day, and is half a day old when it appears.
+            Product(
+                "Open-Meteo Marine",
+                ("current", "level"),
+                overdue_h=24 + 18,
+                max_age_h=72,
+                nearest_wet_km=15,
+            ),
+        ),
+        _HTTP_KEYS | {"api_key", "model", "members"},
+        "Weather data by Open-Meteo.com (https://open-meteo.com), under CC BY 4.0 "
+        "(creativecommons.org/licenses/by/4.0), interpolated.",
+    ),
     "ecmwf": ProviderKind(
         "ecmwf:Ecmwf",
         (Product("ECMWF IFS", ("wind",), overdue_h=12 + 10, longest_step_h=6),),

@@ -93,11 +93,12 @@ class CompletenessCheck:
         schedule, provides = self.schedule, self.source.provides
         if schedule.dated:
             return dict.fromkeys(provides, run_s)
+        new_s = run_s - schedule.delay_h * HOUR_S
         if self.last is None:
-            return dict.fromkeys(provides, run_s if schedule.is_query else min(first_step_s, run_s))
+            return dict.fromkeys(provides, new_s if schedule.is_query else min(first_step_s, run_s))
         before = read_cuts([self.last.folder], self.source.areas)
         return {
-            q: newest_issue_s(_patches(before, q)) if _same(by_area, before, q) else run_s
+            q: newest_issue_s(_patches(before, q)) if _same(by_area, before, q) else new_s
             for q in provides
         }
 

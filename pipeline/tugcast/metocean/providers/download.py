@@ -25,6 +25,7 @@ from tugcast.metocean.providers.base import (
 MAX_BYTES = 8 * 10**9
 
 _MAX_INDEX_BYTES = 50 * 10**6
+_MAX_ERROR_BYTES = 10_000
 _WORTH_RETRYING = {408, 425, 429, 500, 502, 503, 504}
 _AT_ONCE = 4
 # Loading the certificates takes longer than most downloads.
@@ -38,10 +39,15 @@ Span = tuple[int, int | None]
 
 @dataclass(frozen=True)
 class Address:
-    """A URL, and the form of it that is `shown` in messages, which holds no secret."""
+    """A URL, and the form of it that is `shown` in messages, which holds no secret.
+
+    `refusal` lets a provider explain its own errors. It is given our words for an answer, the
+    status and the start of the body, and returns None to leave that answer to the usual rules.
+    """
 
     url: str
     shown: str
+    refusal: Callable[[str, int, bytes], FetchError | None] | None = None
 
 
 class PassingError(FetchError):
@@ -77,10 +83,10 @@ class Downloader:
     def close(self) -> None:
         self._client.close()
 
-    def check_time(self, more_s: float = 0.0) -> None:
-        """Give up unless there are `more_s` seconds left."""
-        if more_s >= self._left_s():
-            raise self._too_slow(more_s)
+    def check_time(self) -> None:
+        """Give up if the time limit has passed."""
+        if self._left_s() <= 0:
+            raise self._too_slow()
 
     @contextmanager
     def interrupting(self) -> Iterator[None]:
@@ -119,24 +125,26 @@ class Downloader:
             limit = f"{self.limit_s / 60:g} min that it is given while its last run is in date"
         return GiveUpError(f"it did not finish within the {limit}. The next fetch resumes it.")
 
-    def retrying(self, attempt: Callable[[], _Result]) -> _Result:
-        tries = 0
+    def retrying(self, attempt: Callable[[], _Result], retries: int | None = None) -> _Result:
+        """Make an attempt, and again after each `PassingError`, by default as the source says."""
+        tries, retries = 0, self._source.retries if retries is None else retries
         while True:
             self.check_time()
             try:
                 return attempt()
             except PassingError as error:
                 tries += 1
-                if tries > self._source.retries:
+                if tries > retries:
                     kind = GiveUpError if error.unreachable else FetchError
                     raise kind(f"{error}, in {tries} {'try' if tries == 1 else 'tries'}.") from None
                 wait_s = max(error.wait_s, self._source.retry_wait_s * 2 ** (tries - 1))
-                self.check_time(wait_s)
+                if wait_s >= self._left_s():
+                    raise GiveUpError(f"{error}, and {self._too_slow(wait_s)}") from None
                 time.sleep(wait_s)
 
-    def get(self, address: Address, span: Span = (0, None), most: int = _MAX_INDEX_BYTES) -> bytes:
+    def get(self, address: Address, span: Span = (0, None), retries: int | None = None) -> bytes:
         target = io.BytesIO()
-        self._copy(address, span, target, most)
+        self._copy(address, span, target, _MAX_INDEX_BYTES, retries)
         return target.getvalue()
 
     def save(self, address: Address, path: Path) -> None:
@@ -147,7 +155,9 @@ class Downloader:
         with path.open("wb") as target, ThreadPoolExecutor(_AT_ONCE) as pool:
             target.writelines(pool.map(lambda span: self.get(address, span), spans))
 
-    def _copy(self, address: Address, span: Span, target: BinaryIO, most: int) -> None:
+    def _copy(
+        self, address: Address, span: Span, target: BinaryIO, most: int, retries: int | None = None
+    ) -> None:
         version: list[str] = []
 
         def attempt() -> None:
@@ -165,7 +175,7 @@ class Downloader:
                     f"{address.shown} {cause} ({type(error).__name__})", unreachable=silent
                 ) from None
 
-        self.retrying(attempt)
+        self.retrying(attempt, retries)
 
     def _continue(
         self, address: Address, span: Span, target: BinaryIO, most: int, version: list[str]
@@ -223,6 +233,10 @@ def _origin(url: httpx.URL) -> tuple[str, str, int | None]:
 def _check_status(response: httpx.Response, address: Address) -> None:
     code = response.status_code
     answer = f"{address.shown} answered {code} {httpx.codes.get_reason_phrase(code)}".strip()
+    if address.refusal and response.is_error:
+        body = next(response.iter_bytes(_MAX_ERROR_BYTES), b"")
+        if error := address.refusal(answer, code, body):
+            raise error
     if code in _WORTH_RETRYING:
         asked = response.headers.get("Retry-After", "")
         raise PassingError(answer, float(asked) if asked.isdecimal() else 0.0)

@@ -1,12 +1,20 @@
 """The keys of a [[forecast]] entry. See docs/forecasts.md and docs/providers.md."""
 
+import re
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, field_serializer, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    SecretStr,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from tugcast.inputs import addresses
-from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone
+from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone, keyword
 from tugcast.metocean.providers.catalogue import PROVIDERS
 
 NEAREST_WET_KM = 2.0
@@ -25,6 +33,12 @@ _PLACEHOLDERS = {
     **dict.fromkeys(("north", "south", "east", "west"), 0.5),
     "step": 3,
 }
+
+
+def _provider_name(given: Any) -> Any:
+    """A provider's name as the catalogue spells it, whatever its capitals and hyphens."""
+    spellings = {name.replace("-", ""): name for name in PROVIDERS}
+    return spellings.get(str(keyword(given)).replace("_", ""), given)
 
 
 class Variables(Schema):
@@ -122,9 +136,12 @@ class ForecastEntry(FileSettings):
     zeros_are_real: bool = False
     credit: Text | None = None
 
-    provider: Annotated[ProviderName, Keyword] | None = None
+    provider: Annotated[ProviderName, BeforeValidator(_provider_name)] | None = None
     url: Annotated[tuple[Text, ...], OneOrMany] = ()
     headers: dict[Text, Text] = Field(default_factory=dict)
+    # Left out of every dump, since a run publishes its settings.
+    api_key: SecretStr | None = Field(None, exclude=True)
+    model: Annotated[str, Field(pattern=r"^\w+$")] | None = None
     datasets: Datasets = Datasets()
     members: int = Field(1, ge=1, le=51)
     gusts: bool | None = None
@@ -178,6 +195,13 @@ class ForecastEntry(FileSettings):
                 raise ValueError(f"'{name}' may hold only ASCII text and ${{NAME}}. Correct it.")
         return headers
 
+    @field_validator("api_key")
+    @classmethod
+    def _plain_key(cls, key: SecretStr | None) -> SecretStr | None:
+        if key and addresses.placeholders(key.get_secret_value()):
+            raise ValueError("it has braces with no $. Write ${NAME} to read the environment.")
+        return key
+
     @model_validator(mode="after")
     def _one_origin(self) -> Self:
         if bool(self.files) == bool(self.provider):
@@ -211,6 +235,8 @@ class ForecastEntry(FileSettings):
             raise ValueError(f"{self.provider} takes one url. Add an entry for each mirror.")
         elif self.provider == "ecmwf" and any("?" in url for url in self.url):
             raise ValueError("the url is a base address. Give a key in headers, not after a '?'.")
+        elif self.provider == "open-meteo" and any(re.search(r"\?|/v1(/|$)", u) for u in self.url):
+            raise ValueError("the url is a base address. End it before /v1, and use api_key.")
         elif self.provider == "gfs" and names and not names >= {"run", "step"}:
             raise ValueError("the url is a template. Put {run:%Y%m%d} and {step:03} in it.")
         return self
