@@ -24,10 +24,11 @@ BREEZE, GALE = towards(12, 210), towards(50, 210)
 
 def wait_for(condition, what="the condition", deadline_s=DEADLINE_S):
     """The first true value that `condition` gives."""
-    end_s = time.monotonic() + deadline_s
+    end_s, pause_s = time.monotonic() + deadline_s, 0.02
     while not (value := condition()):
         assert time.monotonic() < end_s, f"waited {deadline_s} s for {what}"
-        time.sleep(0.05)
+        # Most conditions are requests, which cost both processes more the longer they are awaited.
+        time.sleep(pause_s := min(1.3 * pause_s, 0.25))
     return value
 
 
