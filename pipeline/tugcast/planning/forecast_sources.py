@@ -149,26 +149,30 @@ class ForecastSources:
     def _sources_before(self, stop: int) -> dict[str, list[Source]]:
         by_basin: dict[str, list[Source]] = {basin.id: [] for basin in self._settings.basin}
         for number, link in enumerate(self._links[:stop]):
-            each = self._stored(number) if link.fetched_from else [link.source] * len(link.basins)
-            for basin, source in zip(link.basins, each, strict=False):
+            own_files = ((basin, link.source) for basin in link.basins)
+            for basin, source in self._stored(number) if link.fetched_from else own_files:
                 by_basin[basin.id].append(source)
         return by_basin
 
-    def _stored(self, number: int) -> list[Source]:
+    def _stored(self, number: int) -> Iterator[tuple[Basin, Source]]:
         """A provider's newest run at each of its basins, or nothing for a fallback at rest."""
-        source, provider_source = self._links[number].source, self.provider_sources[number]
-        store = self._store(number)
+        link, store = self._links[number], self._store(number)
         run = store.newest(self._at_s)
         last = self._last_fetches.get(number) or store.last_fetch(number)
-        if not (last.is_needed or self._is_within(run, provider_source.in_date_h)):
-            return []
-        problems = last.problems
-        if run is None and not problems:
-            problems = (f"{source.name}: no run has been fetched. Run `tugcast fetch`.",)
-        return [
-            replace(source, paths=run.paths(area) if run else (), problems=problems)
-            for area in range(len(provider_source.areas))
-        ]
+        if not (last.is_needed or self._is_within(run, self.provider_sources[number].in_date_h)):
+            return
+        for area, basin in enumerate(link.basins):
+            paths, problems = run.paths(area) if run else (), last.problems
+            if not (paths or problems):
+                if not _wanted(link.source, basin):
+                    continue
+                lack = "no run has been fetched. Run `tugcast fetch`."
+                if run:
+                    lack = (
+                        f"it has nothing near '{basin.id}'. Check its position and nearest_wet_km."
+                    )
+                problems = (f"{link.source.name}: {lack}",)
+            yield basin, replace(link.source, paths=paths, problems=problems)
 
     def _is_covered_before(self, number: int) -> bool:
         """Whether earlier sources that are not overdue already give all that this one could."""

@@ -97,7 +97,7 @@ def test_an_ensemble_gives_as_many_members_as_are_asked_for(port, meteo):
     meteo.values["wind_speed_10m"] = lambda lat, member: 6 + member / 2
     add(port, "members = 3")
     movement = port.movement()
-    assert movement["wind_kn"] == round(7 / KNOT, 1)
+    assert movement["wind_kn"] == round(7 / KNOT, 1), movement["reason"]
     assert "one hour in every three" in said(movement)
     port.edit("members = 3", 'members = 40\nmodel = "ncep_gefs025"')
     assert "31 members, not 40" in port.movement()["reason"]
@@ -129,8 +129,18 @@ def test_a_model_with_no_gusts_is_used_unless_it_had_them(port, meteo):
 def test_a_basin_far_from_the_models_sea_keeps_its_wind(port, meteo):
     meteo.values |= dict.fromkeys(name for name in meteo.values if "wind" not in name)
     run = port.run()
-    assert "the model has no water within 15 km" in run["movements"][0]["reason"]
+    assert "the model has no water near the basins" in run["movements"][0]["reason"]
     assert set(ages_h(run)) == {"wind", "gust"}
+
+
+def test_a_basin_far_inland_does_not_cost_the_others_their_sea(port, meteo):
+    for name in ("ocean_current_velocity", "ocean_current_direction", "sea_level_height_msl"):
+        meteo.values[name] = lambda lat, member: 0.3 if lat < 50.1 else None
+    port.add('[[basin]]\nid = "river"\nlat = 50.5\nlon = -7\ndiameter_m = 600\ndepth_m = 16.2')
+    port.book(*(f"{b},Meridian Star,2030-06-01 06:00,{b},0,180,port" for b in ("main", "river")))
+    main, river = port.run()["movements"]
+    assert main["current_kn"] == round(0.3 / KNOT, 2)
+    assert "Open-Meteo Marine: it has nothing near 'river'" in river["reason"]
 
 
 def test_a_sea_cell_that_is_too_far_away_is_not_used(port, meteo):

@@ -31,7 +31,8 @@ def cut_piece(
     with_gusts = Quantity.WIND in piece.quantities and source.gusts is not False
     gusts = (Quantity.GUST,) if with_gusts else ()
     quantities = tuple(dict.fromkeys(piece.quantities + gusts))
-    by_area = []
+    by_area: list[Cuts] = []
+    errors = []
     for area in source.areas:
         request = Request(
             area,
@@ -40,13 +41,20 @@ def cut_piece(
             _DEEPEST_DRAFT_M,
             quantities,
             source.hints,
+            reach_m=1000 * source.nearest_wet_km,
         )
-        cuts = _read(locations, request)
+        try:
+            cuts = _read(locations, request)
+        except FetchError as error:  # one basin that is out of its reach must not cost the others
+            errors.append(error)
+            cuts = {quantity: [] for quantity in quantities}
         if any(map(_may_be_ashore, (patch for q in piece.quantities for patch in cuts[q]))):
             wider = replace(area, radius_m=area.radius_m + 1000 * source.nearest_wet_km)
             cuts = _read(locations, replace(request, area=wider))
         amended = {q: [piece.amend(q, patch) for patch in same] for q, same in cuts.items()}
         by_area.append({q: [p for p in same if p.times_s.size] for q, same in amended.items()})
+    if len(errors) == len(by_area):
+        raise errors[0]
     for quantity in piece.quantities:
         faults = [_fault(source, quantity, cuts[quantity], piece, run_s) for cuts in by_area]
         if all(faults):

@@ -59,8 +59,7 @@ PROVIDERS = {
     "open-meteo": ProviderKind(
         "open_meteo:OpenMeteo",
         (
-            # It answers with the nearest sea cell, which in an ensemble is 28 km wide.
-            Product("Open-Meteo", ("wind",), overdue_h=12 + 10, nearest_wet_km=45),
+            Product("Open-Meteo", ("wind",), overdue_h=12 + 10),
             # The sea's model is run once a day, and is half a day old when it appears.
             Product(
                 "Open-Meteo Marine",

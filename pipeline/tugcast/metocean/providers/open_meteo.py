@@ -1,6 +1,7 @@
 """Open-Meteo's wind, gusts, currents and water levels, as a series for each basin."""
 
 import json
+import re
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -41,6 +42,8 @@ _VARIABLES = {
     Quantity.CURRENT: ["ocean_current_velocity", "ocean_current_direction"],
     Quantity.LEVEL: ["sea_level_height_msl"],
 }
+# Far from the sea, the answer is a success with nothing but nulls.
+_SEA_VALUE = re.compile(rb'"(ocean|sea)_\w+":\s*\[[^]]*\d')
 # Models whose record of their last run goes by another name.
 _RECORD_NAMES = {
     "icon_global": "dwd_icon",
@@ -113,7 +116,13 @@ class OpenMeteo:
         # Asked first, so that the values are never older than the run that they are put down to.
         self._issued_s = self._last_run_s()
         series = self._address(f"/v1/{self._service}", f"?{urlencode(query, safe=',')}")
-        (path := folder / "series.json").write_bytes(self._downloader.get(series))
+        answer = self._downloader.get(series)
+        if not self._is_wind and b"null]" in answer and not _SEA_VALUE.search(answer):
+            raise FetchError(
+                "the model has no water near the basins: Open-Meteo looks about 20 km away. Check "
+                "their positions, or for a dock set still_water."
+            )
+        (path := folder / "series.json").write_bytes(answer)
         return [path]
 
     def _last_run_s(self) -> float | None:
