@@ -97,7 +97,7 @@ def test_an_ensemble_gives_as_many_members_as_are_asked_for(port, meteo):
     meteo.values["wind_speed_10m"] = lambda lat, member: 6 + member / 2
     add(port, "members = 3")
     movement = port.movement()
-    assert movement["wind_kn"] == round(7 / KNOT, 1), movement["reason"]
+    assert movement["wind_kn"] == round(7 / KNOT, 1)
     assert "one hour in every three" in said(movement)
     port.edit("members = 3", 'members = 40\nmodel = "ncep_gefs025"')
     assert "31 members, not 40" in port.movement()["reason"]

@@ -93,7 +93,7 @@ def find_place(
         if any(
             size > 1
             for d, size in zip(variable.dimensions, variable.shape, strict=True)
-            if d not in run.picks
+            if d not in run.picks and not attributes.is_member_axis(dataset, d)
         ):
             raise InputError(
                 f"'{variable.name}' has no coordinates that Tugcast knows. Set variables.x and "
