@@ -52,7 +52,7 @@ def test_weak_tugs_touch_and_the_words_say_so(tugcast, case):
     path = case("fore_tugs_t = [10]\naft_tugs_t = []", ("wind_kn = 20", "wind_kn = 40"))
     printed = " ".join(tugcast("swing", path, "--rehearse").out.split())
     for words in (
-        "She touches the edge in all 4 runs",
+        "She touches the edge in all 4 trials",
         "Fore: 10 t, of which up to 100% is used. Aft: no tug.",
         "The aft end has no tug or thruster",
         "depends on the assumed pilot",

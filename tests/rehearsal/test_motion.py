@@ -9,7 +9,7 @@ from support.builders import KNOT
 from support.rehearsing import DEPTH_M, TONNE, scene, steady, without_air
 from tugcast.rehearsal import gusts
 from tugcast.rehearsal.motion import Afloat, Push, State
-from tugcast.rehearsal.weather import Weather, WeatherByRun
+from tugcast.rehearsal.weather import Weather, WeatherByTrial
 
 ONE = np.zeros(1, dtype=int)
 DEG_MIN = math.radians(1) / 60
@@ -19,7 +19,7 @@ def launched(whole, weather, rate_deg_min=0.0):
     """Heading north on the centre, and at rest in the water."""
     zero, north = np.zeros(1, complex), np.full(1, 1j)
     state = State(zero, np.full(1, np.pi / 2), north, zero, np.full(1, rate_deg_min * DEG_MIN))
-    around = WeatherByRun([weather], ONE, ONE, whole.ship.hull).around(0, zero, north)
+    around = WeatherByTrial([weather], ONE, ONE, whole.ship.hull).around(0, zero, north)
     return Afloat.of(whole, around), state
 
 

@@ -13,7 +13,7 @@ from tugcast.rehearsal.motion import Push
 from tugcast.rehearsal.pilot import share_out
 from tugcast.rehearsal.sailing import Ending
 from tugcast.rehearsal.scene import PlannedSwing
-from tugcast.rehearsal.trials import Verdict
+from tugcast.rehearsal.verdicts import Verdict
 
 GUSTY = steady(25, 30, 0.8, 200, gust_factor=1.26)
 
@@ -24,13 +24,13 @@ def in_gusts():
 
 
 def test_the_peaks_match_the_balance():
-    run = sailed(scene(), [steady(), steady(20), steady(current_kn=1)])
-    assert (run.ending == Ending.COMPLETES).all()
+    trial = sailed(scene(), [steady(), steady(20), steady(current_kn=1)])
+    assert (trial.ending == Ending.COMPLETES).all()
     expected_t = np.array([[21.8, 21.8], [50.0, 32.7], [55.6, 108.8]])
-    assert pytest.approx(expected_t, abs=1) == 200 * run.peak_use.T
+    assert pytest.approx(expected_t, abs=1) == 200 * trial.peak_use.T
     # With pull to spare she stays on the centre, in a stream too.
-    assert run.least_clearance_m == pytest.approx([225 - np.hypot(150, 21.4)] * 3, abs=1)
-    assert run.ended_s == pytest.approx([1230] * 3, abs=30)
+    assert trial.least_clearance_m == pytest.approx([225 - np.hypot(150, 21.4)] * 3, abs=1)
+    assert trial.ended_s == pytest.approx([1230] * 3, abs=30)
 
 
 def test_a_finer_step_changes_little_and_a_seed_repeats(in_gusts):
@@ -38,13 +38,13 @@ def test_a_finer_step_changes_little_and_a_seed_repeats(in_gusts):
     assert in_gusts.least_clearance_m < 70  # the gusts and the weak tugs do move her
     assert finer.least_clearance_m == pytest.approx(in_gusts.least_clearance_m, abs=2)
     assert again.least_clearance_m == in_gusts.least_clearance_m
-    assert again.frames[-1].middle_m == in_gusts.frames[-1].middle_m
+    assert np.array_equal(again.frames.middle_m, in_gusts.frames.middle_m)
 
 
 def test_a_round_outline_gives_the_circles_clearance(in_gusts):
     ring_m = 225 * np.exp(2j * np.pi * (np.arange(181) % 180) / 180)
-    run = sailed(replace(scene(change_over_s=30), edge=Outline([ring_m])), [GUSTY], 80)
-    assert run.least_clearance_m == pytest.approx(in_gusts.least_clearance_m, abs=0.1)
+    trial = sailed(replace(scene(change_over_s=30), edge=Outline([ring_m])), [GUSTY], 80)
+    assert trial.least_clearance_m == pytest.approx(in_gusts.least_clearance_m, abs=0.1)
 
 
 @pytest.mark.parametrize(("turn_deg", "pace"), [(10, (15, 15)), (30, (30, 30)), (180, (30, 120))])
@@ -54,12 +54,12 @@ def test_a_short_or_brisk_swing_completes_in_a_calm(turn_deg, pace):
 
 
 def test_with_no_tugs_she_lies_still_in_a_calm_and_is_carried_ashore_by_a_stream():
-    run = sailed(scene(), [steady(), steady(current_kn=1, to_deg=90)], 0, 5)
-    assert run.ending.tolist() == [Ending.STALLS, Ending.TOUCHES]
-    assert run.ended_s[0] == 1.5 * 1230
+    trial = sailed(scene(), [steady(), steady(current_kn=1, to_deg=90)], 0, 5)
+    assert trial.ending.tolist() == [Ending.STALLS, Ending.TOUCHES]
+    assert trial.ended_s[0] == 1.5 * 1230
     # She must gather way first, so it takes longer than the water takes over that distance.
     water_s = (np.sqrt(225**2 - 150**2) - 21.4) / 0.514
-    assert water_s < run.ended_s[1] < 2 * water_s
+    assert water_s < trial.ended_s[1] < 2 * water_s
 
 
 def test_tugs_build_up_and_give_nothing_while_they_change_sides():

@@ -1,16 +1,17 @@
-"""The ship of config/swing.toml, ready to be rehearsed, and case files made from that one."""
+"""The ship of config/swing.toml, ready to be rehearsed, and outlines for the test basin."""
 
+import json
 import tomllib
 from dataclasses import replace
 
 import numpy as np
 
-from support.builders import KNOT, towards
+from support.builders import KNOT, degrees, towards
 from support.paths import ROOT
 from tugcast.planning.rehearsing.case import case_scene
 from tugcast.port.ships.model import model_ship
 from tugcast.port.swing_case import SwingCase
-from tugcast.rehearsal.sailing import Runs, sail
+from tugcast.rehearsal.sailing import Trials, sail
 from tugcast.rehearsal.weather import Weather
 
 EXAMPLE = ROOT / "config" / "swing.toml"
@@ -38,7 +39,22 @@ def steady(wind_kn=0, from_deg=90, current_kn=0, to_deg=180, gust_factor=1):
 
 
 def sailed(whole, weathers, pull_t=200, step_s=2):
-    """One run in each weather, with the same pull at each end."""
+    """One trial in each weather, with the same pull at each end."""
     which = np.arange(len(weathers))
-    runs = Runs.intact(whole, which, 0 * which, np.full((2, which.size), pull_t * TONNE))
-    return sail(whole, weathers, runs, step_s, keep_frames=True)
+    trials = Trials.intact(whole, which, 0 * which, np.full((2, which.size), pull_t * TONNE))
+    return sail(whole, weathers, trials, step_s, keep_frames=True)
+
+
+def ring(corners_m):
+    """A closed ring of GeoJSON points, from metres east + i north of the test basin."""
+    return np.transpose(degrees([*corners_m, corners_m[0]])).tolist()
+
+
+def polygon(*rings_m):
+    return {"type": "Polygon", "coordinates": list(map(ring, rings_m))}
+
+
+def with_outline(port, document):
+    port.write("basin.geojson", document if isinstance(document, str) else json.dumps(document))
+    if "outline" not in port.file.read_text(encoding="utf-8"):
+        port.edit("diameter_m = 600", 'diameter_m = 600\noutline = "basin.geojson"')

@@ -3,5 +3,5 @@
 It takes the ship's description and coefficient tables from `physics`, and none of the balance's
 code, so that each checks the other. Formulas that both need are written twice on purpose.
 
-A "run" here is one sailing of the swing. Many are stepped together, as arrays shaped (run,).
+A "trial" here is one sailing of the swing. Many are stepped together, as arrays shaped (trial,).
 """

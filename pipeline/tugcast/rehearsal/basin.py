@@ -72,9 +72,9 @@ class Outline:
         middles_m = (self._middles_m[:count] - middle_m[:, None]) * bow.conj()[:, None]
         rough_m = abs(middles_m - _onto_hull(hull, middles_m))
         gaps_m = np.minimum(gaps_m, rough_m.min(axis=1))
-        run, piece = np.nonzero(rough_m - abs(self._halves_m[:count]) < gaps_m[:, None])
-        shore_m = _closest(hull, middles_m[run, piece], self._halves_m[piece] * bow.conj()[run])
-        np.minimum.at(gaps_m, run, abs(shore_m - _onto_hull(hull, shore_m)).min(axis=1))
+        trial, piece = np.nonzero(rough_m - abs(self._halves_m[:count]) < gaps_m[:, None])
+        shore_m = _closest(hull, middles_m[trial, piece], self._halves_m[piece] * bow.conj()[trial])
+        np.minimum.at(gaps_m, trial, abs(shore_m - _onto_hull(hull, shore_m)).min(axis=1))
         return np.asarray(gaps_m)
 
     def nearest_m(self, hull: Hull, middle_m: complex, bow: complex) -> tuple[complex, complex]:

@@ -15,7 +15,7 @@ _SLACK = 1e-3
 
 
 class Power(NamedTuple):
-    """The most that the tugs and the thruster of each end can give, each shaped (end, run)."""
+    """The most that the tugs and the thruster of each end can give, each shaped (end, trial)."""
 
     tugs_n: Floats
     thrusters_n: Floats
@@ -24,8 +24,8 @@ class Power(NamedTuple):
 class Use(NamedTuple):
     """Forces as shares of the most that each source can give, whether ordered or delivered.
 
-    `tugs` is forward + i port and `thrusters` is to port, both shaped (end, run). `engine` is
-    forward, shaped (run,). So a tug that fails takes its share of the force with it at once.
+    `tugs` is forward + i port and `thrusters` is to port, both shaped (end, trial). `engine` is
+    forward, shaped (trial,). So a tug that fails takes its share of the force with it at once.
     """
 
     tugs: Vectors
@@ -34,7 +34,7 @@ class Use(NamedTuple):
 
 
 class Controls:
-    """What each run's tugs, thrusters and engine are giving. They start by giving `use`."""
+    """What each trial's tugs, thrusters and engine are giving. They start by giving `use`."""
 
     def __init__(self, scene: Scene, use: Use) -> None:
         self.use = use

@@ -17,7 +17,7 @@ _ON_THE_BEAM = np.array([np.pi / 2])
 
 
 class Push(NamedTuple):
-    """A force in the ship's axes, and a moment about midships, each shaped (run,)."""
+    """A force in the ship's axes, and a moment about midships, each shaped (trial,)."""
 
     force_n: Vectors
     moment_nm: Floats
@@ -27,7 +27,7 @@ class Push(NamedTuple):
 
 
 class State(NamedTuple):
-    """Where each run's ship is and how she moves, shaped (run,).
+    """Where each trial's ship is and how she moves, shaped (trial,).
 
     `middle_m` is east + i north of the basin's centre. `bow_rad` is anticlockwise from east, and
     `bow` is its unit vector. `speed_ms` is through the water, in the ship's axes.
@@ -46,7 +46,7 @@ class State(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Afloat:
-    """The ship in each run's surroundings. Her inertias include the water that moves with her."""
+    """The ship in each trial's surroundings. Her inertias include the water that moves with her."""
 
     scene: Scene
     around: Surroundings

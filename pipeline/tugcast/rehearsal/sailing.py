@@ -1,4 +1,4 @@
-"""Many runs of one swing, stepped through time together."""
+"""Many trials of one swing, stepped through time together."""
 
 import math
 from collections.abc import Sequence
@@ -13,16 +13,16 @@ from tugcast.rehearsal import pilot
 from tugcast.rehearsal.controls import Controls, Power, Use
 from tugcast.rehearsal.motion import Afloat, State
 from tugcast.rehearsal.scene import Scene
-from tugcast.rehearsal.weather import Weather, WeatherByRun
+from tugcast.rehearsal.weather import Weather, WeatherByTrial
 
-# A run completes this near its final heading, and turning more slowly than this.
+# A trial completes this near its final heading, and turning more slowly than this.
 NEAR_DEG, STEADY_DEG_MIN = 5.0, 3.0
 # How long a ship is followed after a loss if nobody changes the orders.
 UNATTENDED_S = 1200.0
 
 
 class Ending(IntEnum):
-    """How a run ends, from best to worst. To stall is to stay inside, but not be round in time."""
+    """How a trial ends, from best to worst. To stall is to stay inside but not come round."""
 
     COMPLETES = 0
     STALLS = 1
@@ -38,8 +38,8 @@ class Response(IntEnum):
 
 
 @dataclass(frozen=True, eq=False)
-class Runs:
-    """What differs from run to run, shaped (run,).
+class Trials:
+    """What differs from trial to trial, shaped (trial,).
 
     `weather` picks one of the weathers. At `lost_s`, which is infinite where nothing fails, `power`
     falls to `power_left`.
@@ -53,8 +53,8 @@ class Runs:
     response: Ints
 
     @classmethod
-    def intact(cls, scene: Scene, weather: Ints, seed: Ints, tugs_n: Floats) -> "Runs":
-        """Runs in which nothing fails. `tugs_n` is the summed pull, shaped (end, run)."""
+    def intact(cls, scene: Scene, weather: Ints, seed: Ints, tugs_n: Floats) -> "Trials":
+        """Trials in which nothing fails. `tugs_n` is the summed pull, shaped (end, trial)."""
         thrusters_n = [[end.thruster_n] for end in (scene.ship.fore, scene.ship.aft)]
         power = Power(tugs_n, np.broadcast_to(thrusters_n, tugs_n.shape))
         return cls(weather, seed, power, power, np.full(seed.size, np.inf), np.zeros_like(seed))
@@ -66,9 +66,9 @@ class Runs:
 
 
 class Frame(NamedTuple):
-    """The runs at one time. Forces are in the ship's axes, and the wind has its gusts.
+    """The trials at one time. Forces are in the ship's axes, and the wind has its gusts.
 
-    `tugs_n` and `thrusters_n` are shaped (end, run), and the rest (run,).
+    `tugs_n` and `thrusters_n` are shaped (end, trial), and the rest (trial,).
     """
 
     middle_m: Vectors
@@ -83,9 +83,10 @@ class Frame(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sailed:
-    """How each run went, shaped (run,). `peak_use` of the tugs' pull is shaped (end, run).
+    """How each trial went, shaped (trial,). `peak_use` of the tugs' pull is shaped (end, trial).
 
-    `frames`, if they were kept, are `pilot.ORDER_S` apart. A run stands still once it has ended.
+    `frames` are `pilot.ORDER_S` apart, along a new first axis. A trial stands still once it has
+    ended. Unless they were asked for, there is only the first.
     """
 
     ending: Ints
@@ -93,18 +94,19 @@ class Sailed:
     least_clearance_m: Floats
     least_at_s: Floats
     final_speed_ms: Floats
+    off_heading_deg: Floats
     peak_use: Floats
-    frames: list[Frame]
+    frames: Frame
 
 
 class _Lookout:
-    """Follows each run's clearance, and ends it when it completes, touches or runs out of time."""
+    """Follows each trial's clearance, and ends it when it completes, touches or is out of time."""
 
-    def __init__(self, scene: Scene, runs: Runs, state: State) -> None:
-        self._scene, count = scene, runs.seed.size
-        self._is_piloted = runs.response != Response.NOTHING
+    def __init__(self, scene: Scene, trials: Trials, state: State) -> None:
+        self._scene, count = scene, trials.seed.size
+        self._is_piloted = trials.response != Response.NOTHING
         self._until_s = np.where(
-            self._is_piloted, scene.swing.allowed_s, runs.lost_s + UNATTENDED_S
+            self._is_piloted, scene.swing.allowed_s, trials.lost_s + UNATTENDED_S
         )
         self._reach_m = math.hypot(scene.ship.hull.loa_m, scene.ship.hull.beam_m) / 2
         self.is_under_way: Flags = np.ones(count, dtype=bool)
@@ -142,33 +144,35 @@ class _Lookout:
 
 
 def sail(
-    scene: Scene, weathers: Sequence[Weather], runs: Runs, step_s: float, *, keep_frames: bool
+    scene: Scene, weathers: Sequence[Weather], trials: Trials, step_s: float, *, keep_frames: bool
 ) -> Sailed:
-    """Sail every run from rest on the basin's centre, where the tugs are holding the ship.
+    """Sail every trial from rest on the basin's centre, where the tugs are holding the ship.
 
     The step is shortened, if need be, to fit a whole number of times between two orders.
     """
-    weather = WeatherByRun(weathers, runs.weather, runs.seed, scene.ship.hull)
+    weather = WeatherByTrial(weathers, trials.weather, trials.seed, scene.ship.hull)
     steps = math.ceil(pilot.ORDER_S / step_s - 1e-9)
-    step_s, count = pilot.ORDER_S / steps, runs.seed.size
+    step_s, count = pilot.ORDER_S / steps, trials.seed.size
 
     middle_m, bow_rad = np.zeros(count, dtype=np.complex128), np.full(count, scene.swing.start_rad)
     bow = np.exp(1j * bow_rad)
     afloat = Afloat.of(scene, weather.around(0.0, middle_m, bow))
     state = State(middle_m, bow_rad, bow, -afloat.around.current_ms / bow, np.zeros(count))
-    order = pilot.share_out(scene, pilot.holding(afloat, state), runs.power, np.zeros(count, bool))
-    controls, lookout = Controls(scene, order), _Lookout(scene, runs, state)
+    order = pilot.share_out(
+        scene, pilot.holding(afloat, state), trials.power, np.zeros(count, bool)
+    )
+    controls, lookout = Controls(scene, order), _Lookout(scene, trials, state)
     peak_use: Floats = np.abs(order.tugs)
-    final_ms, frames, time_s = np.zeros(count), [], 0.0
+    final_ms, frames, time_s = np.zeros(count), list[Frame](), 0.0
 
     while True:
-        power, times_s = runs.power_at(time_s), time_s + step_s * np.arange(steps)
+        power, times_s = trials.power_at(time_s), time_s + step_s * np.arange(steps)
         gusts = weather.gusts(times_s, afloat.around)
-        if keep_frames:
+        if keep_frames or not frames:
             frames.append(_frame(afloat, state, gusts[0].wind_ms, controls.use, power))
         if not (was_under_way := lookout.is_under_way).any():
             break
-        acting, order = order, _next_order(afloat, state, runs, order, time_s)
+        acting, order = order, _next_order(afloat, state, trials, order, time_s)
         for now_s, gust in zip(times_s, gusts, strict=True):
             controls.follow(acting, step_s)
             push = afloat.load(state, gust).plus(controls.push(power))
@@ -184,18 +188,19 @@ def sail(
         lookout.least_m,
         lookout.least_at_s,
         final_ms,
+        np.degrees(abs(scene.swing.end_rad - state.bow_rad)),
         peak_use,
-        frames,
+        Frame(*(np.stack(each) for each in zip(*frames, strict=True))),
     )
 
 
-def _next_order(afloat: Afloat, state: State, runs: Runs, standing: Use, time_s: float) -> Use:
+def _next_order(afloat: Afloat, state: State, trials: Trials, standing: Use, time_s: float) -> Use:
     scene = afloat.scene
     known_s = time_s - scene.constants.notice_s
-    position_first = (known_s >= runs.lost_s) & (runs.response == Response.POSITION_FIRST)
+    position_first = (known_s >= trials.lost_s) & (trials.response == Response.POSITION_FIRST)
     push = pilot.wanted(afloat, state, time_s)
-    new = pilot.share_out(scene, push, runs.power_at(known_s), position_first)
-    stands = (time_s >= runs.lost_s) & (runs.response == Response.NOTHING)
+    new = pilot.share_out(scene, push, trials.power_at(known_s), position_first)
+    stands = (time_s >= trials.lost_s) & (trials.response == Response.NOTHING)
     return Use(
         np.where(stands, standing.tugs, new.tugs),
         np.where(stands, standing.thrusters, new.thrusters),

@@ -1,4 +1,4 @@
-"""What all the runs of a rehearsal share: the ship, her swing, the basin and the constants."""
+"""What all the trials of a rehearsal share: the ship, her swing, the basin and the constants."""
 
 import math
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""The weather that a swing is sailed in, and what each run meets of it at one moment."""
+"""The weather that a swing is sailed in, and what each trial meets of it at one moment."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -44,10 +44,10 @@ class Weather:
 
 
 class Surroundings(NamedTuple):
-    """The mean weather at each run's ship, shaped (run,).
+    """The mean weather at each trial's ship, shaped (trial,).
 
-    `current_ms` is the mean along the hull. `shear_ms`, shaped (run, place), is how much more than
-    that mean flows to port at each of `PLACES`. `gustiness_ms` is the design wind less the mean.
+    `current_ms` is the mean along the hull. `shear_ms`, shaped (trial, place), is how much more
+    than that flows to port at each of `PLACES`. `gustiness_ms` is the design wind less the mean.
     """
 
     wind_ms: Vectors
@@ -58,7 +58,7 @@ class Surroundings(NamedTuple):
 
 
 class Gust(NamedTuple):
-    """What gusts add to the mean wind, shaped (run,).
+    """What gusts add to the mean wind, shaped (trial,).
 
     `lever_m` is how far forward they move the wind's side force, being unequal along the hull.
     """
@@ -67,8 +67,8 @@ class Gust(NamedTuple):
     lever_m: Floats
 
 
-class WeatherByRun:
-    """Gives each run the weather that `which` picks, and the gusts of its seed.
+class WeatherByTrial:
+    """Gives each trial the weather that `which` picks, and the gusts of its seed.
 
     All of `weathers` have the same times and grid.
     """

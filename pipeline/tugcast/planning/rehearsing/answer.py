@@ -34,6 +34,9 @@ class AfterLoss(Result):
     lost_at_s: float
     touches_after_s: float | None
     final_speed_kn: float | None = Field(description="Over the ground, on completing: the most.")
+    off_heading_deg: float | None = Field(
+        description="From her new heading, on stalling: the most."
+    )
 
 
 class Failure(AfterLoss):
@@ -60,7 +63,7 @@ class Rehearsal(Result):
     completed: int
     touched: int
     least_clearance_m: float
-    duration_s: float | None = Field(description="Of the runs that complete. Null if none does.")
+    duration_s: float | None = Field(description="Of the trials that complete. Null if none does.")
     planned_duration_s: float
     final_speed_kn: float | None = Field(description="Over the ground, on completing.")
     fore: RehearsedEnd
@@ -73,7 +76,7 @@ class Rehearsal(Result):
 
 
 class EndTrack(Result):
-    """The forces at one end through a run: the tugs', and the thruster's to port."""
+    """The forces at one end through a trial: the tugs', and the thruster's to port."""
 
     ahead_t: list[float]
     to_port_t: list[float]
@@ -89,7 +92,7 @@ class Closest(Result):
 
 
 class Track(Result):
-    """The hardest run of a trial, frame by frame. The wind is over the hull, with its gusts.
+    """One hardest trial, frame by frame. The wind is over the hull, with its gusts.
 
     `failure` is the number of its loss in `failures`, from 0, and null where nothing fails.
     """

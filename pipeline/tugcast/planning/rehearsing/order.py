@@ -24,7 +24,7 @@ from tugcast.port.settings.rehearsal import RehearsalSettings
 from tugcast.rehearsal.basin import Edge
 from tugcast.rehearsal.sailing import Ending, Response
 from tugcast.rehearsal.scene import Constants, PlannedSwing, Scene
-from tugcast.rehearsal.trials import Aftermath, Loss, Verdict, sail_losses, sail_orders
+from tugcast.rehearsal.verdicts import Aftermath, Loss, Verdict, sail_losses, sail_orders
 from tugcast.rehearsal.weather import Weather
 from tugcast.units import HOUR_S, TONNE_FORCE_N
 
@@ -35,7 +35,7 @@ _LONGEST_H = 2
 
 @dataclass(frozen=True, eq=False)
 class Rehearsed:
-    """A rehearsal's answer, with the runs behind it. `aftermaths` go with its failures."""
+    """A rehearsal's answer, with the trials behind it. `aftermaths` go with its failures."""
 
     answer: Rehearsal
     intact: Verdict
@@ -93,11 +93,11 @@ def rehearse(
     ]
     answer = Rehearsal(
         result=OUTCOMES[intact.ending],
-        seeds=intact.runs.size,
+        seeds=intact.trials.size,
         completed=intact.count(Ending.COMPLETES),
         touched=intact.count(Ending.TOUCHES),
         least_clearance_m=rounded_down_m(intact.least_clearance_m),
-        duration_s=intact.most_on_completing(intact.sailed.ended_s.round()),
+        duration_s=intact.most(intact.sailed.ended_s.round()),
         planned_duration_s=round(scene.swing.duration_s),
         final_speed_kn=words.final_speed_kn(intact),
         fore=ends[0],
@@ -124,6 +124,7 @@ def _failure(lost: str, loss: Loss, by_response: dict[Response, Aftermath]) -> F
             lost_at_s=each.worst_lost_s,
             touches_after_s=each.touches_after_s,
             final_speed_kn=words.final_speed_kn(each) if each.ending is Ending.COMPLETES else None,
+            off_heading_deg=words.off_heading_deg(each) if each.ending is Ending.STALLS else None,
         )
         for each in by_response.values()
     )

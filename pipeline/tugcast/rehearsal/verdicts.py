@@ -11,7 +11,7 @@ import numpy as np
 from tugcast.arrays import Floats, Ints
 from tugcast.rehearsal.controls import Power
 from tugcast.rehearsal.pilot import ORDER_S
-from tugcast.rehearsal.sailing import Ending, Response, Runs, Sailed, sail
+from tugcast.rehearsal.sailing import Ending, Response, Sailed, Trials, sail
 from tugcast.rehearsal.scene import Scene
 from tugcast.rehearsal.weather import Weather
 
@@ -23,29 +23,29 @@ MOMENTS, HARDEST_SEEDS, FAILURE_STEP_S = 6, 3, 5.0
 
 @dataclass(frozen=True, eq=False)
 class Verdict:
-    """One order over all its seeds. `runs` are its own among `sailed`, hardest first."""
+    """One order over all its seeds. `trials` are its own among `sailed`, hardest first."""
 
     sailed: Sailed
-    runs: Ints
+    trials: Ints
 
     def count(self, ending: Ending) -> int:
-        return int((self.sailed.ending[self.runs] == ending).sum())
+        return int((self.sailed.ending[self.trials] == ending).sum())
 
     @property
     def ending(self) -> Ending:
-        """`COMPLETES` if it passes, and otherwise the worst of its runs."""
-        if self.count(Ending.COMPLETES) >= math.ceil(PASS_SHARE * self.runs.size - 1e-9):
+        """`COMPLETES` if it passes, and otherwise the worst of its trials."""
+        if self.count(Ending.COMPLETES) >= math.ceil(PASS_SHARE * self.trials.size - 1e-9):
             return Ending.COMPLETES
-        return Ending(self.sailed.ending[self.runs[0]])
+        return Ending(self.sailed.ending[self.trials[0]])
 
     @property
     def least_clearance_m(self) -> float:
-        return float(self.sailed.least_clearance_m[self.runs].min())
+        return float(self.sailed.least_clearance_m[self.trials].min())
 
-    def most_on_completing(self, values: Floats) -> float | None:
-        """The highest of these values by run, among its runs that complete, if any do."""
-        done = self.runs[self.sailed.ending[self.runs] == Ending.COMPLETES]
-        return float(values[done].max()) if done.size else None
+    def most(self, values: Floats, ending: Ending = Ending.COMPLETES) -> float | None:
+        """The highest of these values among its trials that end so, if any do."""
+        own = self.trials[self.sailed.ending[self.trials] == ending]
+        return float(values[own].max()) if own.size else None
 
 
 class Loss(NamedTuple):
@@ -58,23 +58,23 @@ class Loss(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Aftermath(Verdict):
-    """The runs of one loss and one response. `lost_s` goes with all the runs of `sailed`."""
+    """The trials of one loss and one response. `lost_s` goes with all the trials of `sailed`."""
 
     lost_s: Floats
 
     @property
     def ending(self) -> Ending:
         """That of its worst moment."""
-        return Ending(self.sailed.ending[self.runs[0]])
+        return Ending(self.sailed.ending[self.trials[0]])
 
     @property
     def worst_lost_s(self) -> float:
-        return float(self.lost_s[self.runs[0]])
+        return float(self.lost_s[self.trials[0]])
 
     @property
     def touches_after_s(self) -> float | None:
         """The soonest that she touches after the loss: 0 if she has touched before it."""
-        after_s = max(float(self.sailed.ended_s[self.runs[0]]) - self.worst_lost_s, 0)
+        after_s = max(float(self.sailed.ended_s[self.trials[0]]) - self.worst_lost_s, 0)
         return after_s if self.ending is Ending.TOUCHES else None
 
 
@@ -92,10 +92,10 @@ def sail_orders(
     """
     seeds = scene.constants.seeds
     order, seed = np.divmod(np.arange(which.size * seeds), seeds)
-    runs = Runs.intact(scene, which[order], seed, tugs_n[:, order])
-    sailed = sail(scene, weathers, runs, scene.constants.step_s, keep_frames=keep_frames)
+    trials = Trials.intact(scene, which[order], seed, tugs_n[:, order])
+    sailed = sail(scene, weathers, trials, scene.constants.step_s, keep_frames=keep_frames)
     own = np.arange(order.size).reshape(-1, seeds)
-    return [Verdict(sailed, _hardest_first(sailed, each, runs.lost_s)) for each in own]
+    return [Verdict(sailed, _hardest_first(sailed, each, trials.lost_s)) for each in own]
 
 
 def sail_losses(
@@ -108,19 +108,19 @@ def sail_losses(
     if not losses:
         return []
     moments_s = (np.arange(MOMENTS) + 0.5) / MOMENTS * scene.swing.duration_s
-    seeds = intact.runs[:HARDEST_SEEDS] % scene.constants.seeds
+    seeds = intact.trials[:HARDEST_SEEDS] % scene.constants.seeds
     tried = product(range(len(losses)), Response, range(MOMENTS), seeds)
     number, response, moment, seed = np.array(list(tried), dtype=np.intp).T
 
     lost_n = np.zeros((2, 2, len(losses)))
     for n, loss in enumerate(losses):
         lost_n[:, loss.end, n] = loss.tug_n, loss.thruster_n
-    whole = Runs.intact(scene, 0 * seed, seed, np.repeat(tugs_n[:, None], seed.size, axis=1))
+    whole = Trials.intact(scene, 0 * seed, seed, np.repeat(tugs_n[:, None], seed.size, axis=1))
     left_n = np.array(whole.power) - lost_n[..., number]
     left = Power(*np.where(left_n < 1, 0, left_n))
     lost_s = ORDER_S * np.round(moments_s / ORDER_S)[moment]
-    runs = Runs(whole.weather, seed, whole.power, left, lost_s, response)
-    sailed = sail(scene, [weather], runs, FAILURE_STEP_S, keep_frames=True)
+    trials = Trials(whole.weather, seed, whole.power, left, lost_s, response)
+    sailed = sail(scene, [weather], trials, FAILURE_STEP_S, keep_frames=True)
 
     own = np.arange(seed.size).reshape(len(losses), len(Response), -1)
     return [
@@ -132,8 +132,8 @@ def sail_losses(
     ]
 
 
-def _hardest_first(sailed: Sailed, runs: Ints, lost_s: Floats) -> Ints:
+def _hardest_first(sailed: Sailed, trials: Ints, lost_s: Floats) -> Ints:
     """By how they end, then by clearance, then by how soon after any loss they end."""
     after_s = sailed.ended_s - np.where(np.isfinite(lost_s), lost_s, 0)
-    keys = after_s[runs], sailed.least_clearance_m[runs], -sailed.ending[runs]
-    return runs[np.lexsort(keys)]
+    keys = after_s[trials], sailed.least_clearance_m[trials], -sailed.ending[trials]
+    return trials[np.lexsort(keys)]
