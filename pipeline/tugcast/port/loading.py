@@ -23,6 +23,7 @@ from tugcast.port.bookings.ids import assign_ids
 from tugcast.port.bookings.joining import join_bookings
 from tugcast.port.bookings.listed import list_movements, read_bookings
 from tugcast.port.bookings.remembered import lost_by_a_cut
+from tugcast.port.outline import Outlines, read_outlines
 from tugcast.port.records import Booking, RegisteredShip, Tug
 from tugcast.port.settings.forecasts import ForecastEntry
 from tugcast.port.settings.port_file import Basin, PortSettings
@@ -53,6 +54,7 @@ class Port:
     kept: set[str]
     listed_sha256: str
     columns: dict[str, str]
+    outlines: Outlines
     files: list[SavedFile]
     problems: list[str]
     warnings: list[str]
@@ -123,6 +125,7 @@ class PortFiles:
     tugs: list[Tug]
     outages: list[Outage]
     own: OwnCoefficients
+    outlines: Outlines
     files: list[SavedFile]
     problems: list[str]
     warnings: list[str]
@@ -165,6 +168,7 @@ class PortFiles:
             kept=set(kept),
             listed_sha256=self.listed_sha256,
             columns={name: c.header for row in listed.rows for name, c in row.columns.items()},
+            outlines=self.outlines,
             files=self.files,
             problems=[
                 *self.problems,
@@ -217,6 +221,7 @@ def read_port_files(path: Path) -> PortFiles:
     if settings.port.coefficients:
         own, own_warnings = read_coefficients(*saved("coefficients"), settings)
         warnings += own_warnings
+    outlines = read_outlines(path, settings)
     return PortFiles(
         path=path,
         settings=settings,
@@ -227,13 +232,15 @@ def read_port_files(path: Path) -> PortFiles:
         tugs=tugs,
         outages=listed_out + outages,
         own=own,
-        files=files,
+        outlines=outlines,
+        files=files + outlines.files,
         problems=[
             *vessels.problems,
             *tug_rows.problems,
             *(_naming_its_ship(row) for row in vessels.rows if row.fault),
             *tug_problems,
             *outage_problems,
+            *outlines.faults.values(),
         ],
-        warnings=[*warnings, *vessels.warnings, *tug_rows.warnings],
+        warnings=[*warnings, *vessels.warnings, *tug_rows.warnings, *outlines.warnings],
     )

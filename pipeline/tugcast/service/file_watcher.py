@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from tugcast.port.loading import forecast_paths, list_path
+from tugcast.port.outline import outline_paths
 from tugcast.port.settings.port_file import PortSettings
 
 # A file's size and time of change, or None if it is not there.
@@ -26,10 +27,11 @@ def marks_of(paths: Iterable[Path]) -> Marks:
 
 
 def list_paths(port_file: Path, settings: PortSettings) -> list[Path]:
-    """The port file, and the lists that it names."""
+    """The port file, and the lists and outlines that it names."""
     general = settings.port
     names = (general.bookings, general.tugs, general.vessels, general.coefficients)
-    return [port_file, *(list_path(port_file, name)[0] for name in names if name)]
+    lists = (list_path(port_file, name)[0] for name in names if name)
+    return [port_file, *lists, *outline_paths(port_file, settings).values()]
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from tugcast.port.settings.orders import (
     OrderSettings,
     OutageEntry,
 )
+from tugcast.port.settings.rehearsal import RehearsalSettings
 from tugcast.port.settings.service import Destination, ServiceSettings
 from tugcast.port.ships.types import ShipType
 from tugcast.units import TONNE_FORCE_N
@@ -99,6 +100,7 @@ class Basin(Handling):
     lon: float = Field(ge=-180, le=360)
     diameter_m: float = Field(ge=20, le=5000)
     depth_m: float = Field(gt=0, le=2000)
+    outline: str | None = Field(None, min_length=1)
     mean_sea_level_m: float | None = Field(None, ge=-2, le=10)
     still_water: bool = False
     transit_min: Minutes | None = None
@@ -131,6 +133,7 @@ class PortSettings(Habits):
     fleet: FleetSettings = FleetSettings()
     order: OrderSettings = OrderSettings()
     escort: EscortSettings = EscortSettings()
+    rehearsal: RehearsalSettings = RehearsalSettings()
     service: ServiceSettings = ServiceSettings()
     destination: tuple[Destination, ...] = ()
     outage: tuple[OutageEntry, ...] = ()
