@@ -208,6 +208,10 @@ class PlacedCheck(Result):
     enough_share: float | None = None
     meets_advice: bool | None = None
     made_for: datetime | None = None
+    # The swing and the tugs at each end that were checked, with stand-ins for tugs not named.
+    direction: Direction | None = None
+    fore: list[str] = []
+    aft: list[str] = []
 
 
 class Escort(Result):

@@ -19,6 +19,7 @@ class AppState:
     database: Database
     gate: Gate
     what_ifs: Allowance = field(default_factory=lambda: Allowance(120, 2))
+    rehearsals: Allowance = field(default_factory=lambda: Allowance(30, 1))
     reports: Allowance = field(default_factory=lambda: Allowance(30, 1))
     uploads: Allowance = field(default_factory=lambda: Allowance(30, 1))
     calculations: Allowance = field(default_factory=lambda: Allowance(120, 2))

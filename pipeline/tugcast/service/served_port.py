@@ -141,6 +141,16 @@ class ServedPort:
             status=HTTPStatus.NOT_FOUND,
         )
 
+    def run_with_forecasts(self) -> tuple[StoredRun, dict[str, Forecast]]:
+        """The latest run and its forecast by basin id, which only the server that made it has."""
+        latest, (read_for, forecasts) = self.run(), self.forecasts or (0, {})
+        if read_for < latest.id:
+            raise conflict(
+                "This server has not read the latest run's forecast. Try again after its next "
+                "cycle."
+            )
+        return latest, forecasts
+
     def _stored(self, connection: Connection, run_id: int) -> StoredRun | None:
         """A run, read on the caller's connection: waiting for another could use up the pool."""
         if run_id in (known := self._runs):

@@ -116,6 +116,9 @@ class PlacedChecker:
             ),
             enough_share=round(float(served.mean()), 3) if served.size > 1 else None,
             meets_advice=tried.meets_advice,
+            direction=way.need.direction,
+            fore=[roster.tugs[n].name for n in ends[0]],
+            aft=[roster.tugs[n].name for n in ends[1]],
             made_for=placed.made_for and placed.made_for.start,
         )
 

@@ -16,11 +16,7 @@ def try_swing(served: ServedPort, booking: NewBooking) -> WhatIf:
 
     With the id of a booking, it takes that one's place and may use its tugs.
     """
-    latest, (read_for, forecasts) = served.run(), served.forecasts or (0, {})
-    if read_for < latest.id:
-        raise conflict(
-            "This server has not read the latest run's forecast. Try again after its next cycle."
-        )
+    latest, forecasts = served.run_with_forecasts()
     files, booking_id = served.files(), booking.id or "What-if"
     with served.database.read() as connection:
         outages = load_amendments(connection, served.id).outages
