@@ -6,6 +6,7 @@ from typing import Any
 
 from fastapi import APIRouter, Response
 
+from tugcast.planning.rehearsing.movement import tugs_to_rehearse
 from tugcast.planning.results import Movement, WayOut
 from tugcast.planning.summary.chart_data import SwingSteps
 from tugcast.port.bookings.placed import read_placed
@@ -75,6 +76,7 @@ def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None)
     with view.served.database.read() as connection:
         answers = history(connection, view.served.id, movement.id, stored.id)
     return values | {
+        "rehearsable": tugs_to_rehearse(movement),
         "axis": axis,
         "days": TimeAxis.of(stored).days,
         "strip": strip(movement, axis),

@@ -8,7 +8,16 @@ from fastapi.staticfiles import StaticFiles
 
 from tugcast.service.app_state import app_state_of
 from tugcast.service.store.database import now
-from tugcast.service.web import bookings, fleet, movement, records, sign_in, uploads, week
+from tugcast.service.web import (
+    bookings,
+    fleet,
+    movement,
+    records,
+    rehearsal,
+    sign_in,
+    uploads,
+    week,
+)
 from tugcast.service.web.calculators import pages as calculators
 from tugcast.service.web.links import link
 from tugcast.service.web.rendering import Calling, View, go_to, render
@@ -20,7 +29,7 @@ def add_to(app: FastAPI) -> None:
     """Add the dashboard's pages and static files to the application."""
     for each in (router, sign_in.router, calculators.router):
         app.include_router(each, include_in_schema=False)
-    for module in (week, movement, fleet, bookings, uploads, records):
+    for module in (week, movement, rehearsal, fleet, bookings, uploads, records):
         app.include_router(module.router, prefix="/ports/{port}", include_in_schema=False)
     app.mount("/static/swagger", StaticFiles(packages=[("fastapi_offline", "static")]))
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
