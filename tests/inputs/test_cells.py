@@ -8,7 +8,8 @@ import pytest
 from tugcast.errors import InputError
 from tugcast.inputs.tables.dates import Calendar
 from tugcast.inputs.tables.numbers import read_number
-from tugcast.inputs.tables.words import bare_ship_name, meaning
+from tugcast.inputs.tables.words import bare_ship_name
+from tugcast.port.lists.words import meaning
 
 ZONE = ZoneInfo("Europe/Amsterdam")
 NOW = datetime(2026, 12, 30, tzinfo=UTC)

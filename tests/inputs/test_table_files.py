@@ -150,16 +150,16 @@ def test_headers_and_units_of_a_register(port, register):
 
 def test_feet_with_no_label_are_caught_and_then_a_setting(port):
     port.book(f"{GOOD_BOOKING},44.29", columns=",Draft")
-    assert 'set lists.units.draft_m = "ft"' in port.movement()["reason"]
-    port.add('[lists]\nunits = { draft_m = "ft" }')
+    assert 'set draft_m = "ft" under [lists.bookings.units]' in port.movement()["reason"]
+    port.add('[lists.bookings.units]\ndraft_m = "ft"')
     assert port.movement()["draft_m"] == pytest.approx(13.5, abs=0.001)
 
 
 @pytest.mark.parametrize("header", ["drfat_m", "Draugt (m)"])
 def test_a_misspelt_column_is_an_alert_until_it_is_named(port, header):
     port.book(f"{GOOD_BOOKING},14,50", columns=f",{header},Air draft")
-    (alert,) = port.run()["alerts"]
-    assert "Did you mean 'draft_m'?" in alert["message"]
+    (problem,) = read_port(port.file).problems
+    assert "Did you mean 'draft_m'?" in problem
     port.add(f'[columns]\ndraft_m = "{header}"')
     assert port.movement()["draft_m"] == 14
 
@@ -282,7 +282,8 @@ def test_peoples_names_are_never_stored(tugcast, port, text):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"), [('{"events": [', "not valid JSON"), ('{"a": 1}', "neither")]
+    ("text", "message"),
+    [('{"events": [', "not valid JSON"), ('{"a": 1}', "no visible sheet or records")],
 )
 def test_other_json_is_refused(tugcast, port, text, message):
     port.write("bookings.csv", text)

@@ -92,9 +92,7 @@ def test_an_unknown_side_is_taken_to_swing(port):
 
 
 def test_an_unknown_kind_is_ordered_for_either_swing(port):
-    rows = [
-        f"Meridian Star,2030-06-01 06:30,{kind},North 2,P" for kind in ("ARR", "DEP", "Entrada")
-    ]
+    rows = [f"Meridian Star,2030-06-01 06:30,{kind},North 2,P" for kind in ("ARR", "DEP", "Job 7")]
     arrival, departure, unknown = listing(port, *rows)["movements"]
     assert sum(pulls(arrival)) != sum(pulls(departure))
     assert pulls(unknown) == list(map(max, pulls(arrival), pulls(departure)))

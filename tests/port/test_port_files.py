@@ -90,8 +90,8 @@ def test_one_bad_booking_costs_one_booking(port, old, new, message):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("container", "submarine", "row 2, column type"),
-        ("12500", "12.500", "lateral_windage_m2 / loa_m"),
+        ("12500", "large", "row 2, column lateral_windage_m2"),
+        ("12500", "125", "lateral_windage_m2 / loa_m"),
         ("155000", "255000", "block coefficient"),
         ("350", "380", "lpp_m / loa_m"),
         ("13.5,", ",", "displacement_t has no draft"),
@@ -109,15 +109,15 @@ def test_a_doubtful_ship_is_not_assessed(port, old, new, message):
 def test_a_doubtful_tug_adds_no_pull(port, row):
     port.write("tugs.csv", TUGS.replace("E,45", row))
     result = port.run()
-    assert "The port has 5 tugs, giving 310 t" in result["movements"][0]["reason"]
-    assert "tugs.csv, row 6" in result["alerts"][1]["message"]
+    assert [tug.bollard_pull_t for tug in read_port(port.file).tugs] == [100, 95, 80, 70, 30]
+    assert any("tugs.csv, row 6" in alert["message"] for alert in result["alerts"])
 
 
 def test_a_repeated_or_blank_id_loses_no_booking(port):
     port.book(GOOD_BOOKING, GOOD_BOOKING, GOOD_BOOKING[2:])
     result = port.run()
     assert [m["id"] for m in result["movements"]] == ["B1", "B1#2", "MERIDIAN-STAR-MOVE"]
-    assert "the id 'B1' is taken" in result["alerts"][-1]["message"]
+    assert any("the id 'B1' is taken" in alert["message"] for alert in result["alerts"])
 
 
 def test_other_columns_are_ignored_and_named(port):

@@ -7,14 +7,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 from zoneinfo import ZoneInfo
 
 from tugcast.errors import InputError
 from tugcast.inputs.addresses import is_address
 from tugcast.inputs.schema import read_toml
-from tugcast.inputs.tables import headers
-from tugcast.inputs.tables.cells import Row, Table
-from tugcast.inputs.tables.table import Layout, read_table
+from tugcast.inputs.tables.cells import UNREAD, Table
+from tugcast.inputs.tables.table import read_table
 from tugcast.inputs.text_file import SavedFile, read_saved
 from tugcast.physics.ship import Hull
 from tugcast.port.bookings.amendments import Amended, Amendments, amend, listed_times_s
@@ -23,6 +23,8 @@ from tugcast.port.bookings.ids import assign_ids
 from tugcast.port.bookings.joining import join_bookings
 from tugcast.port.bookings.listed import list_movements, read_bookings
 from tugcast.port.bookings.remembered import lost_by_a_cut
+from tugcast.port.lists.layouts import TUGS, VESSELS
+from tugcast.port.lists.reach import setting_problems
 from tugcast.port.outline import Outlines, read_outlines
 from tugcast.port.records import Booking, RegisteredShip, Tug
 from tugcast.port.settings.forecasts import ForecastEntry
@@ -30,9 +32,6 @@ from tugcast.port.settings.port_file import Basin, PortSettings
 from tugcast.port.ships.own_coefficients import OwnCoefficients, read_coefficients
 from tugcast.port.ships.register import Register
 from tugcast.port.tugs import Outage, read_fleet, read_outages
-
-_VESSELS = Layout(RegisteredShip, headers.VESSELS, [["name"], ["loa_m"]])
-_TUGS = Layout(Tug, headers.TUGS, [["name"], ["bollard_pull_t", "power_kw"]], max_rows=200)
 
 
 @dataclass(frozen=True)
@@ -92,7 +91,7 @@ def forecast_paths(port_file: Path, entry: ForecastEntry) -> tuple[Path | str, .
 
 def list_path(port_file: Path, name: str) -> tuple[Path, str]:
     """The path of a list that the port file names, and the sheet named after any '#'."""
-    match = re.fullmatch(r"(.+\.xls[xm])#(.+)", name, re.IGNORECASE)
+    match = re.fullmatch(r"(.+\.(?:xls[xm]?|f?ods|html?|xml|json))#(.+)", name, re.IGNORECASE)
     return (port_file.parent / match[1], match[2]) if match else (port_file.parent / name, "")
 
 
@@ -187,12 +186,6 @@ def read_port(
     return read_port_files(path).join(now or datetime.now(UTC), earlier_s)
 
 
-def _naming_its_ship(row: Row[RegisteredShip]) -> str:
-    """A fault of the register. Rows shift, so only the name tells two like faults apart."""
-    name = row.cells.get("name")
-    return f"{row.fault} It is the row of {name}." if name else row.fault
-
-
 def read_port_files(path: Path) -> PortFiles:
     """Read a port file and its lists, without yet joining the bookings to anything."""
     files = [read_saved(path)]
@@ -208,25 +201,26 @@ def read_port_files(path: Path) -> PortFiles:
 
     vessels = Table[RegisteredShip]([], [], [])
     if settings.port.vessels:
-        vessels = read_table(*saved("vessels"), _VESSELS, settings.for_tables())
+        vessels = read_table(*saved("vessels"), VESSELS, settings.for_list("vessels"))
     listed, listed_sha256 = read_bookings(*saved("bookings"), settings), files[-1].sha256
-    tug_rows = read_table(*saved("tugs"), _TUGS, settings.for_tables())
+    tug_rows = read_table(*saved("tugs"), TUGS, settings.for_list("tugs"))
     tugs, listed_out, tug_problems = read_fleet(tug_rows)
     if not tugs:
         raise InputError((*tug_problems, f"{files[-1].path}: lists no tug. Add one.")[0])
     outages, outage_problems = read_outages(
         settings.outage, tugs, ZoneInfo(settings.port.timezone), str(path)
     )
-    own = OwnCoefficients()
+    register, own = Register(vessels.rows), OwnCoefficients()
     if settings.port.coefficients:
         own, own_warnings = read_coefficients(*saved("coefficients"), settings)
         warnings += own_warnings
     outlines = read_outlines(path, settings)
+    tables: dict[str, Table[Any]] = {"bookings": listed, "vessels": vessels, "tugs": tug_rows}
     return PortFiles(
         path=path,
         settings=settings,
         vessels=vessels,
-        register=Register(vessels.rows),
+        register=register,
         listed=listed,
         listed_sha256=listed_sha256,
         tugs=tugs,
@@ -237,10 +231,21 @@ def read_port_files(path: Path) -> PortFiles:
         problems=[
             *vessels.problems,
             *tug_rows.problems,
-            *(_naming_its_ship(row) for row in vessels.rows if row.fault),
+            *setting_problems(str(path), settings, tables),
             *tug_problems,
             *outage_problems,
             *outlines.faults.values(),
         ],
-        warnings=[*warnings, *vessels.warnings, *tug_rows.warnings, *outlines.warnings],
+        warnings=[
+            *warnings,
+            *vessels.warnings,
+            *register.summary(),
+            *tug_rows.warnings,
+            *outlines.warnings,
+            *(
+                f"{r.place}: not used. {r.cells[UNREAD]}"
+                for r in tug_rows.rows
+                if UNREAD in r.cells
+            ),
+        ],
     )

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from tugcast.errors import InputError
 from tugcast.inputs.schema import Keyword, Name, Schema, keyword
@@ -82,6 +82,14 @@ class RegisteredShip(Schema):
     stern_thruster_x_m: float | None = Field(None, le=-1)
     bollard_swl_t: float | None = Field(None, ge=5, le=500)
     deadweight_t: float | None = Field(None, gt=0, le=700_000)
+
+    @field_validator("deadweight_t")
+    @classmethod
+    def _fits_its_length(cls, given: float | None, info: ValidationInfo) -> float | None:
+        # A cruise ship, which carries the least for its length, has three times this.
+        if given and given < 1e-4 * info.data.get("loa_m", 0) ** 3:
+            raise ValueError(f"{given:g} t is too little for its length. Give it in whole tonnes.")
+        return given
 
     @property
     def known_type(self) -> ShipType:

@@ -7,19 +7,15 @@ from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, tzinfo
 
 from tugcast.errors import InputError, closest
-from tugcast.inputs.tables.cells import Table
-from tugcast.inputs.tables.words import fold, vocabulary
+from tugcast.inputs.tables.cells import Row, Table
+from tugcast.inputs.tables.words import fold, is_unknown
 from tugcast.inputs.times import parse_time
+from tugcast.port.lists.defects import TUG_STATES, says_tug_is_out
 from tugcast.port.records import Tug
 from tugcast.port.settings.orders import OutageEntry
 
 _TOTAL_NAME = re.compile(r"(grand |sub-?)?(tota+l[es]?|sum(a|me)?|gesamt|average)\b", re.IGNORECASE)
 _STRONG_TUG_T = 100
-_STATES = vocabulary(
-    available="in-service active operational ok yes ready working on-duty standby on-hire",
-    out="out-of-service unavailable laid-up lay-up dry-dock docking repair repairs maintenance "
-    "off-hire inactive no sold",
-)
 
 
 @dataclass(frozen=True)
@@ -38,7 +34,7 @@ def read_fleet(table: Table[Tug]) -> tuple[list[Tug], list[Outage], list[str]]:
     outages, problems = [], []
     for row in table.rows:
         if (tug := row.record) is None:
-            problems.append(f"{row.fault} This tug is left out.")
+            problems.append(row.fault + " This tug is left out." * bool(row.cells))
             continue
         key = tug.name.casefold()
         if _is_total(tug, list(by_name.values())):
@@ -53,14 +49,46 @@ def read_fleet(table: Table[Tug]) -> tuple[list[Tug], list[Outage], list[str]]:
                 "pull. Remove or rename one."
             )
         by_name[key] = min(by_name.get(key, tug), tug, key=lambda t: t.bollard_pull_t or math.inf)
-        if (state := _STATES.get(fold(tug.status or "available"))) != "available":
-            outages.append(Outage(tug.name))
-        if state is None:
+        is_out, doubt = _is_out(row)
+        outages += [Outage(tug.name)] * is_out
+        problems += [doubt] * bool(doubt)
+        power = row.columns.get("power_kw")
+        if power and not (
+            tug.bollard_pull_t or power.unit or re.search("[a-z]$", row.cells["power_kw"].lower())
+        ):
             problems.append(
-                f"{row.where('status')}: '{tug.status}' is not understood, so the tug counts as "
-                "out of service. Write available or out, or translate it under [values.status]."
+                f"{row.place.rpartition(', ')[0]}: the column '{power.header}' names no unit, and "
+                "is "
+                'read in kW. Set power_kw = "kW" or "hp" under [lists.tugs.units].'
             )
-    return list(by_name.values()), outages, problems
+    return list(by_name.values()), outages, list(dict.fromkeys(problems))
+
+
+def _is_out(row: Row[Tug]) -> tuple[bool, str]:
+    """Whether the list takes a tug out of service, and a problem if it does not say so plainly."""
+    cells, counts = row.cells, "so the tug counts as out of service."
+    status = cells.get("status", "")
+    state = TUG_STATES.get(fold(status)) or ("out" if says_tug_is_out(status) else None)
+    if state == "out" or cells.get("under_heading"):
+        return True, ""
+    if not state and (not is_unknown(status) or fold(status).startswith(("tb", "unkn", "tobe"))):
+        return True, (
+            f"{row.where('status')}: '{status}' is not understood, {counts} Write available or "
+            "out, or translate it under [lists.tugs.values.status]."
+        )
+    if header := cells.get("out_by", "").partition(" / ")[0]:
+        return True, (
+            f"{row.place}: the column '{header}' puts {cells['name']} in doubt, {counts} If it is "
+            f'in service, clear that cell or set ignore = ["{header}"] under [lists.tugs.columns].'
+        )
+    if says_tug_is_out(" ".join(re.split(r"[(\[]| - ", cells["name"])[1:])):
+        return True, f"{row.place}: its name says that it is out, {counts} Move that to status."
+    if "struck" in cells:
+        return (
+            True,
+            f"{row.place}: is hidden or struck through, {counts} Restore or remove the row.",
+        )
+    return False, ""
 
 
 def _is_total(tug: Tug, above: list[Tug]) -> bool:

@@ -1,106 +1,28 @@
-"""The usual spellings of each list's headers, and matching a header row to them."""
+"""Matching a row of headers to fields, with the unit or time zone that each states."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from itertools import pairwise
 
 from tugcast.errors import closest
 from tugcast.inputs.tables.numbers import UNITS, unit_ending
-from tugcast.inputs.tables.words import fold
+from tugcast.inputs.tables.words import fold, words_of
+from tugcast.inputs.tables.zones import stated_zone, without_zone
 
-_SHIP = {
-    "imo": "imo-number imo-no imo-nr lloyds-id lloyds-no lloyds-number lrn",
-    "type": "ship-type vessel-type",
-    "loa_m": "length length-overall overall-length ship-length vessel-length",
-    "beam_m": "breadth width breadth-moulded",
-    "draft_m": "draught max-draft max-draught deepest-draft",
-}
-
-
-def _timed(field: str, spellings: str) -> dict[str, str]:
-    words = spellings.split()
-    return {
-        f"{field}_time": " ".join(f"{word} {word}-time {word}-date-time" for word in words),
-        f"{field}_date": " ".join(f"{word}-date" for word in words),
-    }
-
-
-# In order of preference, after each field's own name.
-BOOKINGS = _SHIP | {
-    "id": "booking-id movement-id job-id job-no job-number booking booking-no booking-ref",
-    "call_id": "visit-id visit port-call-id call-no visit-ref",
-    "voyage": "in-voyage ib-voyage inbound-voyage voyage-no voyage-number voy",
-    "vessel": "vessel-name ship ship-name name",
-    "time": "eta/etd etd/eta start-time move-start pob pob-time date-time booked-time start",
-    "date": "move-date day",
-    **_timed("arrival", "eta arrival estimated-arrival"),
-    **_timed("berthing", "etb berthing"),
-    **_timed("berthed", "atb"),
-    **_timed("departure", "etd ets departure estimated-departure sailing"),
-    **_timed("arrived", "ata actual-arrival"),
-    **_timed("departed", "atd ats actual-departure"),
-    "kind": "job-type move-type movement-type arr/move/sail arr/dep in/out movement move",
-    "berth": "berth-name quay wharf jetty pier location",
-    "from_berth": "from",
-    "to_berth": "to",
-    "side": "side-to side-alongside",
-    "status": "state job-status booking-status",
-    "cancelled": "canceled is-cancelled",
-    "basin": "turning-basin swing-basin swinging-basin",
-    "start_heading_deg": "heading",
-    "angle_deg": "swing-angle",
-    "direction": "swing-direction",
-    "ordered_tugs": "tugs-ordered tugs tugs-booked booked-tugs tug-order no-of-tugs number-of-tugs",
-    "ordered_fore": "tugs-fore fore-tugs tugs-fwd fwd-tugs bow-tugs bow-tug",
-    "ordered_aft": "tugs-aft aft-tugs stern-tugs stern-tug",
-    "escort": "escorted",
-    "fore_draft_m": "draft-fwd fwd-draft forward-draft draught-fwd fwd-draught draft-fore draft-f",
-    "aft_draft_m": "draft-aft draught-aft aft-draught draft-a",
-    "arrival_draft_m": "arrival-draught arr-draft draft-arr draft-in",
-    "departure_draft_m": "departure-draught dep-draft draft-dep draft-out sailing-draft",
-}
-VESSELS = _SHIP | {
-    "name": "vessel-name ship-name vessel ship",
-    "lpp_m": "lbp length-between-perpendiculars length-bp",
-    "draft_m": f"{_SHIP['draft_m']} summer-draft summer-draught design-draft design-draught",
-    "displacement_t": "displ",
-    "lateral_windage_m2": "lateral-windage-area lateral-area side-windage windage windage-area",
-    "frontal_windage_m2": "frontal-windage-area frontal-area transverse-windage",
-    "bow_thruster_kw": "bow-thruster-power bow-thrusters",
-    "stern_thruster_kw": "stern-thruster-power stern-thrusters",
-    "bollard_swl_t": "swl",
-    "deadweight_t": "dwt",
-}
-TUGS = {
-    "name": "tug tug-name vessel vessel-name",
-    "bollard_pull_t": "bp pull bollard-pull-ahead tbp",
-    "drive": "propulsion type",
-    "power_kw": "engine-power main-power installed-power",
-    "working_hours": "hours duty-hours operating-hours",
-    "notice_h": "notice-time notice-hours hire-notice",
-    "cost_per_job": "job-cost cost/job rate-per-job call-out",
-    "cost_per_hour": "hourly-cost hourly-rate cost/h cost/hour rate-per-hour",
-    "speed_kn": "max-speed free-running-speed",
-}
-COEFFICIENTS = {
-    "type": "ship-type vessel-type",
-    "depth_draft_ratio": "h/t wd/t depth/draft depth/draught",
-    "angle_deg": "angle-of-attack theta",
-    "cxy": "cn cm",
-}
-
-_ZONE = re.compile(
-    r"[\s(\[_,-]*(?<![a-z])(?:(?:utc|gmt|z) ?(?P<hours>[+-]1?\d)?"
-    r"|(?P<local>lt|local(?: time)?))(?![a-z\d])[)\]]?",
-    re.IGNORECASE,
-)
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_DATE_FORM = re.compile(r"(dd?|mm{0,2}|yy(yy)?|aa(aa)?|jj|hh|ss|24h?|hrs?)+")
+_BESIDE_A_UNIT = {"in", "en", "em", "max", "sw", "total"}
+_LONGEST = 100
 
 
 @dataclass(frozen=True)
 class Column:
-    """A column that is matched to a field.
+    """A column that is matched to a field. Of several for one field, the lowest `rank` wins.
 
-    `unit` is a key of `UNITS`' tables, or a zone like 'utc+1'. The lowest `rank` wins.
+    `unit` is a key of `UNITS`' tables, or for a time the name of a zone, like 'utc+01:00'.
     """
 
     field: str
@@ -113,79 +35,143 @@ class Column:
 class Headers:
     """Matches headers to fields.
 
-    `stated` maps a field to headers from the port file, which outrank the usual ones.
+    `aliases` has each field's usual spellings in order of preference, with those of other languages
+    after a bar. `stated` has headers from the port file, which outrank them. There, 'Side#2' is the
+    second column headed Side.
     """
 
     def __init__(
         self, fields: Sequence[str], aliases: Mapping[str, str], stated: Mapping[str, Sequence[str]]
     ) -> None:
-        self._ignored = {fold(header) for header in stated.get("ignore", ())}
-        self._stated = {fold(header): field for field in fields for header in stated.get(field, ())}
+        self._ignored = {_key(header) for header in stated.get("ignore", ())}
+        self._stated = {_key(header): field for field in fields for header in stated.get(field, ())}
         self._spellings: dict[str, list[tuple[str, int]]] = {}
+        self._english: dict[str, str] = {}
+        self._column = lru_cache(maxsize=4096)(self._match_one)
         for field in fields:
             # 'Before' or 'Transit' alone could be anything.
-            has_stem = unit_ending(field) and not field.endswith("_min")
-            stem = field.rpartition("_")[0] if has_stem else field
-            if field.endswith("_min"):
-                self._spellings.setdefault(fold(f"{field[:-4]} time"), []).append((field, 2))
-            for rank, word in enumerate([field, stem, *aliases.get(field, "").split()], start=1):
+            stem = field.rpartition("_")[0] if unit_ending(field) else field
+            stem += " time" * field.endswith("_min")
+            english, _, others = aliases.get(field, "").partition("|")
+            usual = [field, stem, *english.split()]
+            self._english |= {fold(word): field for word in usual if len(fold(word)) >= 5}
+            for rank, word in enumerate([*usual, *others.split()], start=1):
                 self._spellings.setdefault(fold(word), []).append((field, rank))
 
     def match(self, cells: Sequence[str]) -> list[Column]:
-        matches = (
-            self._column(index, cell)
-            for index, cell in enumerate(cells)
-            if cell and not cell[0].isdigit()
-        )
-        return [column for column in matches if column]
+        """The columns that are recognised. A repeated header is told apart by the one before it."""
+        keys = list(map(_key, cells))
+        counts = Counter(keys)
+        after: dict[str, dict[int, Column | None]] = {}
+        for index, key in enumerate(keys):
+            if key and counts[key] > 1:
+                joined = f"{cells[index - 1]} {cells[index]}"[:_LONGEST].strip()
+                after.setdefault(key, {})[index] = self._column(joined) if index else None
+        found = []
+        for index, (cell, numbered) in enumerate(zip(cells, _numbered(keys), strict=True)):
+            if not cell or len(cell) > _LONGEST or {numbered, keys[index]} & self._ignored:
+                continue
+            if numbered in self._stated:
+                column: Column | None = _stated_column(self._stated[numbered], cell, -1)
+            elif (twins := after.get(keys[index])) and all(twins.values()):
+                column = twins[index]
+            else:
+                column = self._column(cell)
+            if column:
+                found.append(replace(column, index=index, header=cell))
+        return found
+
+    def ignored(self, cells: Sequence[str]) -> set[int]:
+        """The indices of the columns that the port file says to ignore."""
+        keys = list(map(_key, cells))
+        named = zip(keys, _numbered(keys), strict=True)
+        return {index for index, both in enumerate(named) if self._ignored.intersection(both)}
 
     def slip_for(self, header: str, absent: Sequence[str]) -> str | None:
-        """The absent field that an unknown header is probably meant to be."""
-        if fold(header) in self._ignored or fold(header).startswith(("airdra", "lightdra")):
-            return None
-        known = {
-            word: field
-            for word, fields in self._spellings.items()
-            for field, _ in fields
-            if field in absent and len(word) >= 5
-        }
-        whole_and_stem = (fold(header), _readings(header)[-1][0])
-        words = (closest(word, known, cutoff=0.8) for word in whole_and_stem)
-        return next((known[word] for word in words if word), None)
+        """The absent field that an unknown header is probably a misspelling of."""
+        known = {word: field for word, field in self._english.items() if field in absent}
+        for word in (fold(header), fold(_BRACKETS.sub("", header))):
+            # A slip keeps the start and about the length: 'Air draft' is another thing.
+            near = closest(word, known, cutoff=0.8)
+            if near and abs(len(near) - len(word)) <= 1 and near[:2] in (word[:2], word[1::-1]):
+                return known[near]
+        return None
 
-    def _column(self, index: int, header: str) -> Column | None:
-        if fold(header) in self._ignored or len(header) > 100:
+    def _match_one(self, header: str) -> Column | None:
+        if field := self._stated.get(_key(header)):
+            return _stated_column(field, header, 0)
+        if header[0].isdigit():
             return None
-        zone = _ZONE.search(header)
-        in_zone = zone and not zone["local"] and f"utc{zone['hours'] or ''}"
-        readings = _readings(header)
-        if field := self._stated.get(fold(header)):
-            unit = next((unit for _, unit in readings if unit and _fits(field, unit)), None)
-            return Column(field, index, header, (in_zone or None) if _is_time(field) else unit, 0)
-        for word, unit in readings:
+        for word, unit in _readings(header):
             for field, rank in self._spellings.get(word, ()):
                 if unit is None or _fits(field, unit):
-                    unit = unit_ending(field) if fold(header) == fold(field) else unit
-                    return Column(field, index, header, unit, rank)
-        for field, rank in self._spellings.get(fold(_ZONE.sub("", header)), ()) if zone else ():
-            if _is_time(field):
-                return Column(field, index, header, in_zone or None, rank)
+                    return Column(field, 0, header, unit_in(header, field), rank)
+        brackets = [fold(inside) for inside in _BRACKETS.findall(header)]
+        if stated_zone(header) or (brackets and all(map(_DATE_FORM.fullmatch, brackets))):
+            for field, rank in self._spellings.get(fold(without_zone(header)) or "time", ()):
+                if is_time(field):
+                    return Column(field, 0, header, stated_zone(header), rank)
         return None
 
 
+def _key(header: str) -> str:
+    name, mark, number = header.rpartition("#")
+    return f"{fold(name)}#{number}" if mark and number.isdigit() else fold(header) or header
+
+
+def _numbered(keys: Sequence[str]) -> list[str]:
+    """Each header with its count so far, like 'side#2'."""
+    seen: Counter[str] = Counter()
+    numbered = []
+    for key in keys:
+        seen[key] += 1
+        numbered.append(f"{key}#{seen[key]}")
+    return numbered
+
+
+def _stated_column(field: str, header: str, rank: int) -> Column:
+    return Column(field, 0, header, unit_in(header, field), rank)
+
+
 def _readings(header: str) -> list[tuple[str, str | None]]:
-    """The header as a name alone, and as a name with a unit at its end."""
+    """The header as a name alone, and as a name with a unit in brackets or at its end."""
     readings: list[tuple[str, str | None]] = [(fold(header), None)]
-    for pattern in (
-        r"(.+?)\s*[(\[](?:in )?([^()\[\]]+)[)\]]\W*",
-        r"(.+?)(?:[\s,_/-]+in)?[\s,_/-]+([^\s,_/-]+)",
-    ):
-        if match := re.fullmatch(pattern, header, re.IGNORECASE):
-            return [*readings, (fold(match[1]), fold(match[2]) or None)]
+    if brackets := list(_BRACKETS.finditer(header)):
+        last = brackets[-1]
+        inside = [word for word in words_of(last[1]) if word not in _BESIDE_A_UNIT]
+        name_alone = header[: last.start()] + header[last.end() :]
+        readings.append((fold(name_alone), "".join(inside) or None))
+    elif len(words := words_of(header)) > 1:
+        name = words[:-2] if words[-2] in ("in", "en", "em") else words[:-1]
+        readings += [("".join(words[:-1]), words[-1]), ("".join(name), words[-1])]
     return readings
 
 
-def _is_time(field: str) -> bool:
+def unit_in(header: str, field: str) -> str | None:
+    """The unit of a field, or the zone of a time, wherever in its header that is stated."""
+    if is_time(field):
+        return stated_zone(header)
+    known, words = UNITS.get(unit_ending(field) or "", {}), words_of(header)
+    pairs = (a + b for a, b in pairwise(words) if len(a) > 1)  # 'short tons', 'sq ft'
+    # Short words such as 'st' or 'd' are units only in brackets or at the end.
+    candidates = (
+        *(unit for _, unit in _readings(header)[1:] if _BRACKETS.search(header)),
+        *pairs,
+        *(word for word in words[:-1] if len(word) > 2 or word in ("hp", "kw", "ft", "kn", "cv")),
+        *words[-1:],
+        *(word for inside in _BRACKETS.findall(header) for word in words_of(inside)),
+    )
+    return next((word for word in candidates if word in known), None)
+
+
+def has_unknown_unit(column: Column) -> bool:
+    """Whether a column that the user named has something in brackets that is no unit of it."""
+    is_bare = column.rank <= 0 and unit_ending(column.field) and not column.unit
+    return bool(is_bare and _BRACKETS.search(column.header) and _readings(column.header)[-1][1])
+
+
+def is_time(field: str) -> bool:
+    """Whether a field holds a date or a time of day."""
     return field.endswith(("time", "date"))
 
 

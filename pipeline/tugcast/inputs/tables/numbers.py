@@ -19,12 +19,12 @@ def _units(**factors: float) -> dict[str, float]:
 UNITS = {
     "m": _units(
         m_mt_mts_mtr_mtrs_metre_metres_meter_meters_metro_metros_metri=1,
-        ft_feet_foot_fot_pies_pes_pieds_fuss_voet=_FOOT_M,
+        ft_ftin_feet_foot_fot_pies_pes_pieds_fuss_voet=_FOOT_M,
         cm=0.01,
         dm=0.1,
         mm=0.001,
     ),
-    "m2": _units(m2_sqm=1, ft2_sqft=_FOOT_M**2),
+    "m2": _units(m2_sqm=1, ft2_sqft_squarefeet=_FOOT_M**2),
     "t": _units(
         t_mt_tf_te_tm_ton_tons_tonne_tonnes_tonnen_toneladas_metrictons_tbp=1,
         st_shortton_shorttons_ustons=0.90718474,
@@ -83,19 +83,25 @@ def split_number(text: str, decimal: str | None, remedy: str = "") -> tuple[floa
     return _digits(match[1], text, decimal, remedy), match[2]
 
 
-def read_number(text: str, field: str, column_unit: str | None, decimal: str | None) -> float:
+def read_number(
+    text: str, field: str, column_unit: str | None, decimal: str | None, remedy: str = ""
+) -> float:
     """A cell's number, in the field's unit. Of a draft given fore and aft, it is the deeper."""
     plain = unicodedata.normalize("NFKC", text).casefold().translate(_TYPED)
     if field.startswith("cost_"):
         plain = _CURRENCY.sub("", plain).strip()
     if "draft_" not in field or unit_ending(field) != "m":
-        return _one(plain, text, field, column_unit, decimal)
-    parts = [p.strip() for p in re.split("/", _DRAFT_WORDS.sub("/", plain)) if p.strip()] or [plain]
+        return _one(plain, text, field, column_unit, decimal, remedy)
+    parts = [
+        p.strip() for p in re.split(r"/|(?<=\d) - ", _DRAFT_WORDS.sub("/", plain)) if p.strip()
+    ] or [plain]
     last_unit = fold(re.sub(r"^.*\d", "", parts[-1])) or None
-    return max(_one(part, text, field, last_unit or column_unit, decimal) for part in parts)
+    return max(_one(part, text, field, last_unit or column_unit, decimal, remedy) for part in parts)
 
 
-def _one(plain: str, text: str, field: str, unit: str | None, decimal: str | None) -> float:
+def _one(
+    plain: str, text: str, field: str, unit: str | None, decimal: str | None, remedy: str
+) -> float:
     ending = unit_ending(field)
     if ending == "m" and (feet := _FEET_AND_INCHES.fullmatch(plain)) and float(feet[2] or 0) < 12:
         return round((int(feet[1]) + float(feet[2] or 0) / 12) * _FOOT_M, 4)
@@ -106,7 +112,7 @@ def _one(plain: str, text: str, field: str, unit: str | None, decimal: str | Non
     if not match or factor is None:
         example = f", or with a unit like {ending}" if ending else ""
         raise InputError(f"'{text}' is not a number. Write it in digits{example}.")
-    return round(_digits(match[1], text, decimal, 'set lists.decimal to "." or ","') * factor, 6)
+    return round(_digits(match[1], text, decimal, remedy) * factor, 6)
 
 
 def _digits(digits: str, text: str, decimal: str | None, remedy: str) -> float:

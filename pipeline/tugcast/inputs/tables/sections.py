@@ -4,94 +4,96 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from tugcast.inputs.tables.cells import RawRow
-from tugcast.inputs.tables.dates import looks_like_date
-from tugcast.inputs.tables.headers import Column, Headers
+from tugcast.inputs.tables.columns import ColumnChooser, Columns
+from tugcast.inputs.tables.habits import Cells
 from tugcast.inputs.tables.misaligned_rows import Alignment
-from tugcast.inputs.tables.numbers import UNITS
+from tugcast.inputs.tables.notes import is_note
 from tugcast.inputs.tables.sheets import Sheet
-from tugcast.inputs.tables.words import KINDS, fold, is_unknown
-
-_UNITS = {"utc", "gmt", *(unit for units in UNITS.values() for unit in units)}
-_SUB_HEADERS = {"fwd", "fore", "forward", "aft", "f", "a", "date", "time", "lt", "local"}
+from tugcast.inputs.tables.words import is_unknown
 
 
 @dataclass(frozen=True)
 class Section:
-    """A header and its numbered rows. The titles above the first header have no `columns`."""
+    """A header and its numbered rows. The lines above the first header have no `titles`."""
 
     titles: list[str]
-    columns: dict[str, Column]
     records: list[tuple[int, list[str]]] = field(default_factory=list)
 
 
+def _line(cells: Sequence[str]) -> str:
+    return " ".join(dict.fromkeys(filter(None, cells)))
+
+
 def raw_rows(
-    name: str, sheet: Sheet, sections: Sequence[Section], headers: Headers, numeric: set[str]
+    name: str, sheet: Sheet, sections: Sequence[Section], chooser: ColumnChooser
 ) -> Iterator[RawRow]:
-    """A line that is only 'Departures', or only a date, holds for the bookings under it."""
-    of_bookings = any(
-        {"vessel", "imo"} & set(s.columns) and "name" not in s.columns for s in sections
-    )
-    heading = {"kind": sheet.name} if of_bookings and fold(sheet.name) in KINDS else {}
-    for section in sections:
-        records, columns = _past_sub_headers(section, headers)
-        cutter = _Cutter(section, columns, records, sheet.separator, numeric) if columns else None
-        for number, cells in records:
-            place, (first, *others) = f"{name}, row {number}", filter(None, cells)
-            if of_bookings and not others and len(first) > 2 and fold(first) in KINDS:
-                heading["kind"] = first
-            elif of_bookings and not others and columns and looks_like_date(first):
-                heading["date"] = first
-            elif of_bookings and not others and columns:
+    """The rows of a sheet, each with what the headings above it say, such as 'Departures'."""
+    layout, habits = chooser.layout, chooser.habits
+    top, *tables = sections
+    titles = [_line(cells) for _, cells in top.records]
+    lone = (_line(c) for s in tables for _, c in s.records if len(set(c) - {""}) == 1)
+    notes = [*sheet.notes, sheet.name, *titles, *filter(is_note, lone)]
+    above: Cells = {}
+    # A page's other lines may be links to its other lists, so of them only a date counts.
+    for text in sheet.notes:
+        if day := (layout.heading(text, habits) or {}).get("date"):
+            above["date"] = day
+    for text in (sheet.title, *titles):
+        above |= layout.heading(text, habits) or {}
+    is_fresh, last = True, tables[0].titles
+    for section in tables:
+        if section.titles != last and not is_fresh:  # another table, of which only the day is known
+            above = {key: text for key, text in above.items() if key == "date"}
+        last = section.titles
+        rows = [cells for _, cells in section.records if sum(map(bool, cells)) > 1]
+        columns = chooser.choose(section.titles, rows, notes)
+        cutter = _Cutter(section.titles, columns, rows, sheet.separator, chooser)
+        for number, cells in section.records:
+            place, filled = f"{name}, {sheet.place(number)}", len(set(cells) - {""})
+            is_line = filled == 1 and sheet.form != "records"
+            if is_line and (said := layout.heading(_line(cells), habits)) is not None:
+                above, is_fresh = above | said, True
+            elif is_line and is_note(_line(cells)):
+                continue
+            elif is_line and layout.stray:
                 # It may be a footer with someone's name, so its text is not kept.
-                yield RawRow(place, {}, "has only one cell filled. Complete or remove the row.")
-            elif cutter:
+                fault, below = layout.stray(_line(cells))
+                above |= below
+                yield RawRow(place, {}, fault)
+            else:
                 wanted, fault = cutter.cut(cells)
-                yield RawRow(
-                    place, heading | {f: text for f, text in wanted.items() if text}, fault, columns
-                )
-
-
-def _past_sub_headers(
-    section: Section, headers: Headers
-) -> tuple[list[tuple[int, list[str]]], dict[str, Column]]:
-    """The rows after any row of units, and the columns with those units."""
-    top = section.records[0][1] if section.records and section.columns else []
-    words = {fold(cell) for cell in top if not is_unknown(cell)}
-    if not (words & (_UNITS | _SUB_HEADERS)) or any(word[:1].isdigit() for word in words):
-        return section.records, section.columns
-    stated = [
-        f"{title} ({unit})" * (fold(unit) in _UNITS)
-        for title, unit in zip(section.titles, top, strict=False)
-    ]
-    return section.records[1:], section.columns | {
-        c.field: c for c in headers.match(stated) if c.unit
-    }
+                marks = {"struck": "yes"} if number in sheet.struck else {}
+                found = {
+                    key: text for part in (above, wanted) for key, text in part.items() if text
+                }
+                is_fresh = False
+                yield RawRow(place, found | marks, fault, columns.used)
 
 
 class _Cutter:
     def __init__(
         self,
-        section: Section,
-        columns: dict[str, Column],
-        records: list[tuple[int, list[str]]],
+        titles: list[str],
+        columns: Columns,
+        rows: list[list[str]],
         separator: str,
-        numeric: set[str],
+        chooser: ColumnChooser,
     ) -> None:
-        self._titles, self._columns, self._separator = section.titles, columns, separator
-        count = len(section.titles)
-        lengths = {len(cells) for _, cells in records if sum(map(bool, cells)) > 1}
+        self._titles, self._columns, self._separator = titles, columns, separator
+        self._aside = chooser.layout.aside
+        count, lengths = len(titles), set(map(len, rows))
         # A separator at the end of every row is a habit; at the end of one, a field has been split.
         self._width = count
-        if min(lengths, default=0) > count and not any(any(cells[count:]) for _, cells in records):
+        if min(lengths, default=0) > count and not any(any(cells[count:]) for cells in rows):
             self._width = min(lengths)
         self._all_alike = len(lengths) == 1
         self._alignment = Alignment(
-            [cells for _, cells in records if len(cells) == self._width],
-            [column.index for column in columns.values()],
-            [column.index for name, column in columns.items() if name in numeric],
+            [cells for cells in rows if len(cells) == self._width],
+            [column.index for column in columns.used.values()],
+            [c.index for name, c in columns.used.items() if name in chooser.layout.numeric],
         )
 
-    def cut(self, cells: list[str]) -> tuple[dict[str, str], str]:
+    def cut(self, cells: list[str]) -> tuple[Cells, str]:
         """The wanted fields' text, and any fault."""
         count, alignment, fault = len(self._titles), self._alignment, ""
         if (
@@ -112,18 +114,31 @@ class _Cutter:
                 f"has {len(cells)} fields for {count} columns, so they may have shifted. {fault}"
             )
             cells = cells[: alignment.proven(cells) or 1]
-        wanted = {name: self._text(cells, column) for name, column in self._columns.items()}
-        for name, text in wanted.items():
-            if self._separator and text.startswith('"') and text.count('"') == 1:
-                fault = (
-                    fault
-                    or f"column {self._columns[name].header} opens a quote. Close or remove it."
-                )
+        wanted = self._wanted(cells)
+        for name, column in self._columns.used.items():
+            if self._separator and wanted[name].startswith('"') and wanted[name].count('"') == 1:
+                fault = fault or f"column {column.header} opens a quote. Close or remove it."
         return wanted, fault
 
-    def _text(self, cells: list[str], column: Column) -> str:
-        """A merged header spans a draft fore and aft, or a date and a time."""
-        joiner = "/" if "draft_m" in column.field else " " if column.field.endswith("time") else ""
-        after = self._titles[column.index + 1 :]
+    def _wanted(self, cells: list[str]) -> Cells:
+        columns, count = self._columns, len(self._titles)
+        cells = cells + [""] * (count - len(cells))
+        wanted = {name: self._text(cells, name, c.index) for name, c in columns.used.items()}
+        for name, index in columns.units.items():
+            if wanted[name][-1:].isdigit():
+                wanted[name] = f"{wanted[name]} {cells[index]}".strip()
+        for spare in columns.spares:
+            if is_unknown(wanted[spare.field]) and (text := cells[spare.index])[-1:].isdigit():
+                wanted[spare.field] = f"{text} {spare.unit}"
+        for index in (*columns.unused, *range(count, len(cells))):
+            title = self._titles[index] if index < count else ""
+            for key, text in self._aside(title, cells[index]).items() if cells[index] else ():
+                wanted[key] = f"{wanted[key]} / {text}" if wanted.get(key) else text
+        return wanted
+
+    def _text(self, cells: list[str], name: str, index: int) -> str:
+        """A field's cell. A merged header spans a draft fore and aft, or a date and a time."""
+        joiner = "/" if "draft_m" in name else " " if name.endswith("time") else ""
+        after = self._titles[index + 1 :]
         spans = joiner and not any(after[:1]) and (any(after) or not self._separator)
-        return joiner.join(filter(None, cells[column.index : column.index + 1 + bool(spans)]))
+        return joiner.join(filter(None, cells[index : index + 1 + bool(spans)]))

@@ -39,7 +39,7 @@ _AS_IN_THE_RECORD = (
 # Setting one of these replaces all the columns that it could have come from.
 _REPLACES = {
     "draft_m": ("fore_draft_m", "aft_draft_m", "arrival_draft_m", "departure_draft_m"),
-    "berth": ("from_berth", "to_berth"),
+    "berth": ("from_berth", "to_berth", "other_berths", "berth_name"),
     "cancelled": ("status", "time"),
     "order": placed.FIELDS,
 }

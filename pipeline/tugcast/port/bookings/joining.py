@@ -1,11 +1,12 @@
 """Movements, joined to their ships, basins and swings. Every one is accounted for."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
 from tugcast.errors import InputError
+from tugcast.inputs.tables.cells import UNREAD, Row
 from tugcast.inputs.tables.words import fold, is_unknown, read_priority
 from tugcast.port.bookings.booked import (
     USUAL_PRIORITY,
@@ -19,6 +20,8 @@ from tugcast.port.bookings.ids import stem
 from tugcast.port.bookings.listed import ListedMovement
 from tugcast.port.bookings.placed import read_placed
 from tugcast.port.bookings.swing_rules import PossibleSwing, possible_swings
+from tugcast.port.lists.defects import all_thrusters_out
+from tugcast.port.lists.words import KINDS, names_another_type
 from tugcast.port.records import Booking, Handling, RegisteredShip
 from tugcast.port.settings.port_file import Basin, PortSettings
 from tugcast.port.ships.cases import ship_cases
@@ -48,6 +51,7 @@ def join_bookings(
     """Join each movement to its ship, basin and swing. `movements` are by id."""
     bookings, seen = Bookings(), set()
     joiner = _Joiner(register, settings, own, bookings.problems)
+    idle = () if any(rule.terminal for rule in settings.swing) else ("terminal",)
     for movement_id, movement in movements.items():
         cells, stamp = movement.row.cells, movement.stamp
         listed = ListedFacts(
@@ -63,7 +67,8 @@ def join_bookings(
             priority=_priority(movement, bookings.problems),
             handling=movement.row.record or Handling(),
         )
-        content = (movement.kind, stamp, *sorted(cells.items()))
+        # A call may be listed once for each terminal that works it.
+        content = (movement.kind, stamp, *sorted(c for c in cells.items() if c[0] not in idle))
         repeated = content in seen and not stem(movement)[1] and stamp and not stamp.end
         seen.add(content)
         cause = "repeated" if repeated else _cause_to_skip(movement, settings)
@@ -78,7 +83,23 @@ def join_bookings(
             bookings.skipped.append(
                 Skipped(listed, cause) if cause else joiner.without_swing(movement, listed)
             )
+    bookings.problems += _listed_twice(bookings.wanted, lambda name: stem(movements[name])[1])
     return bookings
+
+
+def _listed_twice(
+    wanted: Sequence[BookedSwing | UnusableMovement], has_own_id: Callable[[str], bool]
+) -> Iterator[str]:
+    """A problem for each movement with no id that has the ship, kind and minute of another."""
+    first: dict[object, ListedFacts] = {}
+    for listed in (each.listed for each in wanted if isinstance(each, BookedSwing)):
+        key = fold(listed.vessel or ""), listed.kind, listed.time
+        other = first.setdefault(key, listed)
+        if other is not listed and listed.time_confirmed and not has_own_id(listed.id):
+            yield (
+                f"{listed.place}: {listed.vessel} is in the list twice at that time, and tugs are "
+                "ordered for both. Remove one row."
+            )
 
 
 def _priority(movement: ListedMovement, problems: list[str]) -> int | None:
@@ -89,6 +110,24 @@ def _priority(movement: ListedMovement, problems: list[str]) -> int | None:
             "or high, normal or low."
         )
     return priority
+
+
+def _passed_over(movement: ListedMovement, entry: Row[RegisteredShip] | None) -> list[str]:
+    """Notes on what the booking and the register say that could not be used."""
+    cells, notes = movement.row.cells, []
+    if (
+        movement.kind is None
+        and not is_unknown(kind := cells.get("kind", ""))
+        and fold(kind) not in KINDS
+    ):
+        notes.append(
+            f"Its kind, '{kind}', is not understood. Translate it under "
+            "[lists.bookings.values.kind]."
+        )
+    for whose, row in (("booking", movement.row), ("register", entry)):
+        if row and UNREAD in row.cells:
+            notes.append(f"Not used from the {whose}: {row.cells[UNREAD]}")
+    return notes
 
 
 def _cause_to_skip(movement: ListedMovement, settings: PortSettings) -> str | None:
@@ -135,8 +174,8 @@ class _Joiner:
         if vessel is None:
             if booking.loa_m is None:
                 raise InputError(
-                    f"{movement.row.where('vessel')}: {remark} "
-                    "Add the ship to it, or its length to the booking."
+                    f"{movement.row.where('vessel')}: {remark} Add the ship to it, or its length "
+                    f"to the booking. {movement.row.cells.get(UNREAD, '')}".strip()
                 )
             name = booking.vessel or f"IMO {booking.imo}"
             vessel = RegisteredShip(name=name, imo=booking.imo, loa_m=booking.loa_m)
@@ -144,9 +183,13 @@ class _Joiner:
         elif remark:
             notes.append(remark)
 
+        notes += _passed_over(movement, entry)
+        if entry and (out := entry.cells.get("thrusters_out")):
+            both = all_thrusters_out(f"{booking.thrusters_out} / {out}")
+            booking = booking.model_copy(update={"thrusters_out": both})
+
         def swing(possible: PossibleSwing) -> BookedSwing:
-            vessel_place = entry.place if entry else None
-            return self._swing(movement, booking, listed, vessel, possible, notes, vessel_place)
+            return self._swing(movement, booking, listed, vessel, possible, notes, entry)
 
         first, *others = map(swing, all_possible)
         for possible, each in zip(all_possible, (first, *others), strict=True):
@@ -191,14 +234,17 @@ class _Joiner:
         vessel: RegisteredShip,
         possible: PossibleSwing,
         notes: list[str],
-        vessel_place: str | None,
+        entry: Row[RegisteredShip] | None,
     ) -> BookedSwing:
         settings, stamp = self._settings, movement.stamp
         assert stamp is not None
         basin = self._basin(possible.basin, movement)
         notes = [*movement.notes, *notes]
         ship_type = vessel.type or booking.type
-        if ship_type is None and (ship_type := possible.ship_type or settings.lists.default_type):
+        # The port's usual type is no guide to a ship that is said to be of some other.
+        said = (row.cells.get("type", "") for row in (entry, movement.row) if row)
+        usual = possible.ship_type or settings.lists.default_type
+        if ship_type is None and not any(map(names_another_type, said)) and (ship_type := usual):
             notes.append(f"Its type is not given, and is taken as {ship_type} from the port file.")
         vessel = vessel.model_copy(
             update={"type": ship_type, "beam_m": vessel.beam_m or booking.beam_m}
@@ -215,7 +261,7 @@ class _Joiner:
             )
         except InputError as error:
             raise InputError(
-                f"{listed.place}{f', with {vessel_place}' if vessel_place else ''}: {error}"
+                f"{listed.place}{f', with {entry.place}' if entry else ''}: {error}"
             ) from None
         classes = [c for c in settings.vessel_class if c.includes(ship_type, vessel.loa_m)]
         offset = timedelta(minutes=possible.offset_min)

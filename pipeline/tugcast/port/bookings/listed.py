@@ -2,17 +2,18 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 
 from tugcast.errors import InputError
-from tugcast.inputs.tables import headers
-from tugcast.inputs.tables.cells import Row, Table, make_rows
+from tugcast.inputs.tables.cells import Row, Table
 from tugcast.inputs.tables.dates import Calendar, Stamp, looks_like_date
-from tugcast.inputs.tables.sheets import is_workbook
-from tugcast.inputs.tables.table import Layout, read_table
-from tugcast.inputs.tables.words import CANCELLED, KINDS, bare_ship_name, fold, is_unknown
+from tugcast.inputs.tables.table import read_table
+from tugcast.inputs.tables.words import bare_ship_name, fold, is_unknown
+from tugcast.inputs.tables.zones import LOCAL, own_offset, stated_zone, zone_named
 from tugcast.inputs.text_file import SavedFile
-from tugcast.port.bookings.feeds import is_feed, read_feed
+from tugcast.port.bookings.feeds.reading import read_feed
+from tugcast.port.lists.layouts import BOOKINGS, TIME_FIELDS
+from tugcast.port.lists.words import ANSWERS, KINDS, is_at_sea, is_cancelled
 from tugcast.port.records import Booking
 from tugcast.port.settings.lists import Habits
 
@@ -23,11 +24,7 @@ _CLOCKS = {
     "departure": ("departed_", "departure_"),
 }
 _SHIFT_CLOCKS = ("departure_", "berthing_", "arrival_")
-_TIME_FIELDS = [name for name in Booking.model_fields if name.endswith(("time", "date"))]
-_LAYOUT = Layout(Booking, headers.BOOKINGS, [["vessel", "imo"], _TIME_FIELDS], max_rows=10_000)
-_AT_SEA = re.compile(r"^(open ?)?sea$|\b(anchor(age)?|roads)\b|^pilot( station)?$", re.IGNORECASE)
 _EITHER_BERTH = re.compile(r" (?:/|-?>|or) (?=\D)")
-_YES = {"y", "yes", "true", "x", "1"}
 _TAGS = {"pob": None} | {tag: KINDS[tag] for tag in KINDS if re.fullmatch("[ea]t[abds]", tag)}
 _ORDER_REMEDY = 'Set lists.date_order to "day_first" or "month_first".'
 _DAY = timedelta(days=1)
@@ -54,17 +51,38 @@ class ListedMovement:
     @property
     def cancelled(self) -> bool:
         cells = self.row.cells
-        marked = any(fold(cells.get(name, "")) in CANCELLED for name in ("status", "time"))
-        return marked or fold(cells.get("cancelled", "")) in _YES
+        marked = any(is_cancelled(cells.get(name, "")) for name in ("status", "time"))
+        return marked or ANSWERS.get(fold(cells.get("cancelled", ""))) == "yes"
 
     @property
     def escorted(self) -> bool:
-        return fold(self.row.cells.get("escort", "")) in {*_YES, "escort", "escorted", "required"}
+        """Whether it wants an escort, which anything but a blank or a no is taken to say."""
+        text = self.row.cells.get("escort", "")
+        return not is_unknown(text) and ANSWERS.get(fold(text)) != "no"
 
     @property
     def berths(self) -> list[str]:
         """Where it may swing: either end of a shift, or of 'A / B'. One blank if not known."""
         return [name for text in self._berth_texts() for name in _EITHER_BERTH.split(text)]
+
+    @property
+    def other_places(self) -> dict[str, bool]:
+        """The row's other places, each with whether it is likely to be a berth of this movement.
+
+        A blank stands for the end of a shift that the list does not give.
+        """
+        cells, berths = self.row.cells, self.berths
+        near_end = {"arrival": "to_berth", "departure": "from_berth"}.get(self.kind or "")
+        places = {}
+        for name in ("berth_name", "from_berth", "to_berth", "other_berths"):
+            for place in _EITHER_BERTH.split(cells.get(name, "")):
+                is_likely = name == "other_berths" or (name == near_end and not self.of_call)
+                is_far_end = near_end and name in ("from_berth", "to_berth") and name != near_end
+                if not (is_unknown(place) or place in berths or is_far_end):
+                    places[place] = is_likely and not is_at_sea(place)
+        ends = [cells.get(name, "") for name in ("berth", "from_berth", "to_berth", "other_berths")]
+        is_half_told = self.kind == "shift" and len({e for e in ends if not is_unknown(e)}) == 1
+        return places | ({"": True} if is_half_told and len(berths) == 1 else {})
 
     def _berth_texts(self) -> list[str]:
         known = {
@@ -77,12 +95,10 @@ class ListedMovement:
         if self.implied or self.of_call:  # From and To are then the last and the next port
             return [
                 known.get("berth")
-                or next((t for t in known.values() if self.implied and not _AT_SEA.search(t)), "")
+                or next((t for t in known.values() if self.implied and not is_at_sea(t)), "")
             ]
         ends = {"arrival": ["to_berth"], "departure": ["from_berth"]}.get(self.kind or "", known)
-        return [known[end] for end in ends if end in known and not _AT_SEA.search(known[end])] or [
-            ""
-        ]
+        return [known[end] for end in ends if end in known and not is_at_sea(known[end])] or [""]
 
     def draft_m(self, booking: Booking) -> float | None:
         own = {"arrival": booking.arrival_draft_m, "departure": booking.departure_draft_m}
@@ -96,24 +112,21 @@ class ListedMovement:
 
 def read_bookings(file: SavedFile, sheet: str, habits: Habits) -> Table[Booking]:
     """The rows of a list of bookings, which may be a table or a feed."""
-    if not is_workbook(file) and is_feed(text := file.decode(habits.lists.encoding)[0]):
-        lists = habits.lists.model_copy(update={"units": {}, "decimal": "."})
-        raw_rows = read_feed(str(file.path), text, _LAYOUT.max_rows)
-        return Table(
-            make_rows(raw_rows, Booking, habits.model_copy(update={"lists": lists}).for_tables()),
-            [],
-            [],
-        )
-    return read_table(file, sheet, _LAYOUT, habits.for_tables())
+    own = habits.for_list(BOOKINGS.name)
+    table = read_feed(file, own) or read_table(file, sheet, BOOKINGS, own)
+    empty = [f"{file.path}: holds no booking. Check that it was exported whole."] * (not table.rows)
+    return replace(table, warnings=[*table.warnings, *empty])
 
 
 def list_movements(
     table: Table[Booking], habits: Habits, zone: tzinfo, now: datetime
 ) -> list[ListedMovement]:
     """The movements in a list's rows. Times that name no zone are on the clocks of `zone`."""
-    texts = (row.cells.get(name, "") for row in table.rows if row.record for name in _TIME_FIELDS)
+    texts = (row.cells.get(name, "") for row in table.rows if row.record for name in TIME_FIELDS)
     calendar = Calendar(texts, habits.lists.date_order, now, _TAGS, _ORDER_REMEDY)
-    movements = [each for row in table.rows for each in _RowReader(row, calendar, zone).movements()]
+    movements = [
+        each for row in table.rows for each in _RowReader(row, calendar, zone, habits).movements()
+    ]
 
     def key(movement: ListedMovement) -> tuple[str, str | None]:
         cells = movement.row.cells
@@ -135,9 +148,10 @@ def list_movements(
 
 
 class _RowReader:
-    def __init__(self, row: Row[Booking], calendar: Calendar, zone: tzinfo) -> None:
+    def __init__(self, row: Row[Booking], calendar: Calendar, zone: tzinfo, habits: Habits) -> None:
         self._row, self._calendar, self._zone = row, calendar, zone
         self._present = {*row.columns, *row.cells}
+        self._zone_is_set = bool(habits.lists.timezone)
 
     def movements(self) -> list[ListedMovement]:
         row, kind = self._row, self._kind()
@@ -151,15 +165,15 @@ class _RowReader:
                 return self._call(list(halves.values()))
             own = filled.get(kind or "") or self._first(kind, (*self._other_clocks(kind), ""))
         if not (own.stamp or own.fault):
-            named = next((name for name in _TIME_FIELDS if name in self._present), "time")
+            named = next((name for name in TIME_FIELDS if name in self._present), "time")
             return [replace(own, fault=f"{row.where(named)}: has no date. Add one.")]
         return [own, *self._other_half(own, filled)]
 
     def _kind(self) -> str | None:
-        """Some lists leave it to 'From' and 'To'."""
+        """The kind that the row states. Some lists leave it to 'From' and 'To'."""
         cells = self._row.cells
         ends = {"arrival": cells.get("from_berth", ""), "departure": cells.get("to_berth", "")}
-        at_sea = [kind for kind, place in ends.items() if _AT_SEA.search(place)]
+        at_sea = [kind for kind, place in ends.items() if is_at_sea(place)]
         return KINDS.get(fold(cells.get("kind", ""))) or (at_sea[0] if len(at_sea) == 1 else None)
 
     def _has(self, clocks: tuple[str, ...]) -> bool:
@@ -168,11 +182,17 @@ class _RowReader:
         )
 
     def _other_clocks(self, kind: str | None) -> tuple[str, ...]:
-        """A list with only an ETA column uses it for every kind of movement."""
+        """The clocks to fall back on: a list with only an ETA column uses it for every kind."""
         return () if self._has(_CLOCKS.get(kind or "", ())) else _SHIFT_CLOCKS
 
     def _call(self, halves: list[ListedMovement]) -> list[ListedMovement]:
         halves = [replace(half, of_call=len(halves) > 1) for half in halves]
+        # Where the list has its own word for the kind, a time's header does not settle it.
+        said = self._row.cells.get("kind", "")
+        if not is_unknown(said) or (len(halves) == 1 and "kind" in self._row.columns):
+            halves = [
+                replace(half, kind=half.stamp.kind if half.stamp else None) for half in halves
+            ]
         first, last = halves[0].stamp, halves[-1].stamp
         if first and last and (last.end or last.start) < first.start:
             doubt = "The list has the ship leaving before it arrives: check both times."
@@ -180,7 +200,7 @@ class _RowReader:
         return halves[:1] if self._row.fault and not (first or last) else halves
 
     def _after(self, arrival: ListedMovement, departure: ListedMovement) -> ListedMovement:
-        """With one date for both, an earlier hour of departure is on the next day."""
+        """The departure, moved to the next day if it shares a date and has an earlier hour."""
         cells, first, last = self._row.cells, arrival.stamp, departure.stamp
         dated = "departure_date" in cells or looks_like_date(cells.get("departure_time", ""))
         if dated or not (first and last) or last.end or last.start >= first.start:
@@ -192,7 +212,7 @@ class _RowReader:
     def _other_half(
         self, own: ListedMovement, filled: dict[str, ListedMovement]
     ) -> list[ListedMovement]:
-        """Not if the times run the other way: they are then the start and end of one passage."""
+        """The call's other movement. Times that run backward are instead one passage's ends."""
         stamps = {kind: half.stamp.start for kind, half in filled.items() if half.stamp}
         if (
             len(stamps) < 2
@@ -207,7 +227,7 @@ class _RowReader:
         return [half.noting(f"It has no row of its own, and is taken from the {other} time.")]
 
     def _first(self, kind: str | None, clocks: tuple[str, ...]) -> ListedMovement:
-        """By the first of the clocks that is filled in."""
+        """The movement as timed by the first of the clocks that is filled in."""
         row = self._row
         for clock in clocks:
             names = [f"{clock}date", f"{clock}time"]
@@ -228,7 +248,22 @@ class _RowReader:
         return ListedMovement(row, kind, None, row.fault)
 
     def _zone_of(self, names: list[str]) -> tzinfo:
-        for name in reversed(names):
-            if (column := self._row.columns.get(name)) and column.unit:
-                return timezone(timedelta(hours=int(column.unit.removeprefix("utc") or 0)))
-        return self._zone
+        """The zone that the row or its headers state for these fields, or else the list's."""
+        row = self._row
+        stated = [row.columns[name].unit for name in reversed(names) if name in row.columns]
+        if not is_unknown(text := row.cells.get("timezone", "")):
+            stated.insert(0, stated_zone(f"time zone: {text}") or text)
+        name = next(filter(None, stated), LOCAL)
+        # A port that writes CET means its own clocks, in summer too.
+        if (
+            name != "lst"
+            and not name.startswith("utc")
+            and own_offset(name, self._zone) is not None
+        ):
+            return self._zone
+        try:
+            return zone_named(name, self._zone)
+        except InputError as error:
+            if self._zone_is_set:
+                return self._zone
+            raise InputError(f'{error} Set lists.timezone, like "Asia/Kolkata".') from None

@@ -30,7 +30,16 @@ def possible_swings(
     movement: ListedMovement, booking: Booking, loa_m: float | None, rules: Sequence[SwingRule]
 ) -> tuple[list[PossibleSwing], list[str]]:
     """Every swing that could apply, none if the ship does not swing, and what was unknown."""
+    others: list[str] = []
     by_berth = [_candidates(movement, berth, booking, loa_m, rules) for berth in movement.berths]
+    # A second place counts if a rule names it, or if it alone stands between the ship and no tugs.
+    stays_put = not any(rule.swings for found, _ in by_berth for rule in found)
+    for place, is_likely in movement.other_places.items():
+        found, doubts = _candidates(movement, place, booking, loa_m, rules)
+        is_named = place and any(rule.berth and rule.swings for rule in found)
+        if is_named or (is_likely and stays_put and any(rule.swings for rule in found)):
+            by_berth.append((found, doubts if place else ["other berth"]))
+            others += [place] * bool(place)
     candidates = [rule for found, _ in by_berth for rule in found]
     unknown = list(dict.fromkeys(name for _, names in by_berth for name in names))
     own = any(v is not None for v in (booking.basin, booking.start_heading_deg, booking.angle_deg))
@@ -57,7 +66,7 @@ def possible_swings(
         ): None
         for rule in swinging
     }
-    notes = []
+    notes = [f"The list also names {place}, where it is taken to swing." for place in others]
     if unknown:
         outcome = (
             "it is taken to swing"

@@ -1,44 +1,41 @@
 """How a port writes its lists, and its rules for swings. See docs/lists.md and bookings.md."""
 
 import codecs
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from tugcast.errors import did_you_mean
 from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone
-from tugcast.inputs.tables.habits import TableHabits
+from tugcast.inputs.tables.habits import Layout, TableHabits
 from tugcast.inputs.tables.numbers import UNITS, unit_ending
-from tugcast.inputs.tables.words import fold, meaning
+from tugcast.inputs.tables.words import fold
 from tugcast.physics.steps import Direction
+from tugcast.port.lists.layouts import BOOKINGS, COEFFICIENTS, TUGS, VESSELS
+from tugcast.port.lists.words import meaning
 from tugcast.port.records import (
     Angle,
-    Booking,
-    CoefficientRow,
     Heading,
     OpenDirection,
-    RegisteredShip,
-    Tug,
 )
 from tugcast.port.ships.types import ShipType
 
-_FIELDS = {
-    name for model in (Booking, RegisteredShip, Tug, CoefficientRow) for name in model.model_fields
-}
+_LAYOUTS: tuple[Layout[Any], ...] = (BOOKINGS, VESSELS, TUGS, COEFFICIENTS)
+_FIELDS = {name for layout in _LAYOUTS for name in layout.fields}
 
 
 def _spelt(field: str) -> BeforeValidator:
     return BeforeValidator(lambda given: meaning(field, given) if isinstance(given, str) else given)
 
 
-def _check_fields(names: object, known: set[str]) -> None:
+def _check_fields(names: object, known: set[str], whose: str = "a list") -> None:
     for name in names if isinstance(names, dict) else ():
         if name not in known:
             remedy = (
                 did_you_mean(name, known)
                 or " Put Tugcast's name on the left, and the list's on the right."
             )
-            raise ValueError(f"'{name}' is no field of a list.{remedy}")
+            raise ValueError(f"'{name}' is no field of {whose}.{remedy}")
 
 
 Kinds = Annotated[
@@ -47,18 +44,15 @@ Kinds = Annotated[
 ShipTypes = Annotated[tuple[Annotated[ShipType, _spelt("type")], ...], OneOrMany]
 
 
-class Lists(Schema):
-    """The [lists] section: what the port's lists leave unsaid about how they are written."""
+_Columns = dict[str, Annotated[tuple[Name, ...], OneOrMany]]
 
-    date_order: Annotated[Literal["day_first", "month_first", "year_first"], Keyword] | None = None
-    timezone: Zone | None = None
+
+class _Written(Schema):
     decimal: Literal[".", ","] | None = None
     encoding: Name | None = None
     units: dict[str, Annotated[str, BeforeValidator(lambda unit: fold(str(unit)))]] = Field(
         default_factory=dict
     )
-    default_type: Annotated[ShipType, _spelt("type")] | None = None
-    locode: Name | None = None
 
     @field_validator("encoding")
     @classmethod
@@ -79,11 +73,39 @@ class Lists(Schema):
         return units
 
 
+class OneList(_Written):
+    """A section like [lists.tugs]: how one list is written, over what is said of them all."""
+
+    columns: _Columns = Field(default_factory=dict)
+    values: dict[str, dict[str, str]] = Field(default_factory=dict)
+
+
+class Lists(_Written):
+    """The [lists] section: what the port's lists leave unsaid about how they are written."""
+
+    date_order: Annotated[Literal["day_first", "month_first", "year_first"], Keyword] | None = None
+    timezone: Zone | None = None
+    default_type: Annotated[ShipType, _spelt("type")] | None = None
+    locode: Name | None = None
+    bookings: OneList = OneList()
+    vessels: OneList = OneList()
+    tugs: OneList = OneList()
+    coefficients: OneList = OneList()
+
+    @field_validator("bookings", "vessels", "tugs", "coefficients")
+    @classmethod
+    def _its_own_fields(cls, own: OneList, info: ValidationInfo) -> OneList:
+        (layout,) = (each for each in _LAYOUTS if each.name == info.field_name)
+        for given in (own.columns, own.values, own.units):
+            _check_fields(given, {*layout.fields, "ignore"}, f"the {layout.name}")
+        return own
+
+
 class Habits(Schema):
     """The sections of a port file that say how its lists are written."""
 
     lists: Lists = Lists()
-    columns: dict[str, Annotated[tuple[Name, ...], OneOrMany]] = Field(default_factory=dict)
+    columns: _Columns = Field(default_factory=dict)
     values: dict[str, dict[str, str]] = Field(default_factory=dict)
 
     @field_validator("columns", "values", mode="before")
@@ -92,9 +114,24 @@ class Habits(Schema):
         _check_fields(given, {*_FIELDS, "ignore"})
         return given
 
-    def for_tables(self) -> TableHabits:
+    def for_list(self, name: str) -> TableHabits:
+        """How one list is written: its own section, over those for all lists."""
         lists = self.lists
-        return TableHabits(lists.encoding, lists.decimal, lists.units, self.columns, self.values)
+        own: OneList = getattr(lists, name)
+        claimed = {fold(header) for headers in own.columns.values() for header in headers}
+        shared = {
+            field: tuple(header for header in headers if fold(header) not in claimed)
+            for field, headers in self.columns.items()
+        }
+        ignored = (*shared.get("ignore", ()), *own.columns.get("ignore", ()))
+        return TableHabits(
+            own.encoding or lists.encoding,
+            own.decimal or lists.decimal,
+            lists.timezone,
+            lists.units | own.units,
+            shared | own.columns | {"ignore": ignored},
+            {f: self.values.get(f, {}) | own.values.get(f, {}) for f in self.values | own.values},
+        )
 
 
 class SwingRule(Schema):

@@ -8,17 +8,14 @@ from typing import TypeVar
 import numpy as np
 
 from tugcast.errors import InputError
-from tugcast.inputs.tables import headers
-from tugcast.inputs.tables.table import Layout, read_table
+from tugcast.inputs.tables.table import read_table
 from tugcast.inputs.text_file import SavedFile
 from tugcast.physics.coefficients import AngleTable, AnyDepthTable, CurrentCoefficients, DepthTables
+from tugcast.port.lists.layouts import COEFFICIENTS
 from tugcast.port.records import CoefficientRow
 from tugcast.port.settings.lists import Habits
 from tugcast.port.ships.types import Loading, ShipType
 
-_LAYOUT = Layout(
-    CoefficientRow, headers.COEFFICIENTS, [[f] for f in ("load", "angle_deg", "cx", "cy", "cxy")]
-)
 _WIDEST_GAP_DEG = 30
 _BEAM_DRAG_RANGE = {"wind": (0.3, 2.0), "current": (0.1, 6.0)}
 
@@ -46,7 +43,7 @@ def read_coefficients(
     file: SavedFile, sheet: str, habits: Habits
 ) -> tuple[OwnCoefficients, list[str]]:
     """The tables and any warnings. One bad row refuses the file: it would bend a whole curve."""
-    table = read_table(file, sheet, _LAYOUT, habits.for_tables())
+    table = read_table(file, sheet, COEFFICIENTS, habits.for_list("coefficients"))
     if table.problems:
         raise InputError(table.problems[0])
     curves: dict[tuple[str, _Ships], dict[float | None, list[CoefficientRow]]] = defaultdict(dict)

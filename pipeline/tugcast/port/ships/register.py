@@ -6,6 +6,7 @@ from tugcast.errors import InputError, closest
 from tugcast.inputs.tables.cells import Row
 from tugcast.inputs.tables.words import bare_ship_name, fold
 from tugcast.port.records import Booking, RegisteredShip, imo_number
+from tugcast.wording import counted
 
 _SAME_SHIP_WITHIN = 0.06
 _MOST_NAMES_TO_COMPARE = 5000
@@ -16,10 +17,18 @@ class Register:
 
     def __init__(self, rows: Sequence[Row[RegisteredShip]]) -> None:
         self._by_key: dict[tuple[str, str], list[Row[RegisteredShip]]] = {}
+        self._faulty = [row for row in rows if row.fault]
         self._names = [row.cells.get("name", "") for row in rows]
         for row, name in zip(rows, self._names, strict=True):
             for key in _keys(name, imo_number(row.cells.get("imo", ""))):
                 self._by_key.setdefault(key, []).append(row)
+
+    def summary(self) -> list[str]:
+        """One warning for all the bad rows. Only that of a booked ship raises an alert."""
+        if not self._faulty:
+            return []
+        count = counted(len(self._faulty), "row")
+        return [f"{count} of the register cannot be used. The first is {self._faulty[0].fault}"]
 
     def find(self, booking: Booking) -> tuple[Row[RegisteredShip] | None, str]:
         """The ship's row or None, and what to say of that. `InputError` if that is in doubt."""

@@ -11,7 +11,11 @@ from tugcast.service.web.rendering import Viewing, go_to
 
 router = APIRouter(prefix="/uploads", dependencies=PLANNERS_ONLY)
 _FILE = Input(
-    "file", "List of bookings", "file", hint="CSV, XLSX, DCSA or Digitraffic.", required=True
+    "file",
+    "List of bookings",
+    "file",
+    hint="CSV, XLSX, XLS, ODS, HTML, XML, JSON, DCSA or Digitraffic.",
+    required=True,
 )
 
 

@@ -32,6 +32,11 @@ class Sheet:
     notes: tuple[str, ...] = ()
     struck: set[int] = field(default_factory=set, compare=False)
 
+    @property
+    def title(self) -> str:
+        """Its own name, without the path to a set of records."""
+        return self.name.rpartition("/")[2] if self.form == "records" else self.name
+
     def place(self, number: int) -> str:
         """A row as a message names it. The names of records' fields are their row 1."""
         return f"record {number - 1}" if self.form == "records" else f"row {number}"

@@ -1,0 +1,207 @@
+"""Which column under a header gives each field, in what unit, and what to say of the others."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from tugcast.errors import InputError
+from tugcast.inputs.tables.habits import Layout, TableHabits
+from tugcast.inputs.tables.headers import Column, Headers, has_unknown_unit, is_time
+from tugcast.inputs.tables.notes import units_in, zones_in
+from tugcast.inputs.tables.numbers import UNITS, unit_ending
+from tugcast.inputs.tables.words import fold, is_unknown, words_of
+from tugcast.inputs.tables.zones import LOCAL
+
+_MOST_NAMED = 8
+_SAMPLE_ROWS = 2000
+_UNIT_WORDS = {"unit", "units", "uom", "unidad", "unidade", "unite", "einheit", "eenheid"}
+
+
+@dataclass
+class Columns:
+    """The columns under one header.
+
+    `units` has the index of a column that gives a field's unit row by row. `spares` are columns
+    that give a field again in another unit, and `unused` the indices of all that are left.
+    """
+
+    used: dict[str, Column]
+    units: dict[str, int] = field(default_factory=dict)
+    spares: list[Column] = field(default_factory=list)
+    unused: list[int] = field(default_factory=list)
+
+
+@dataclass
+class ColumnChooser:
+    """Chooses the columns of one file, and gathers its `problems` and `warnings`.
+
+    `reached` names each of the user's units and ignored headers that has taken effect.
+    """
+
+    path: str
+    layout: Layout[Any]
+    habits: TableHabits
+    headers: Headers
+    warnings: list[str]
+    problems: list[str] = field(default_factory=list)
+    reached: set[str] = field(default_factory=set)
+
+    def choose(
+        self, titles: list[str], rows: Sequence[Sequence[str]], notes: Sequence[str]
+    ) -> Columns:
+        """The columns under `titles`, given the rows below and the notes around them."""
+
+        def cells_of(index: int) -> list[str]:
+            column = (row[index] for row in rows[:_SAMPLE_ROWS] if index < len(row))
+            return [cell for cell in column if not is_unknown(cell)]
+
+        ignored = self.headers.ignored(titles)
+        self.reached |= {f"ignore {fold(titles[index])}" for index in ignored}
+        columns = self._best(titles)
+        used, held = columns.used, {c.index: c for c in columns.used.values()}
+        for index, title in enumerate(titles):
+            if index in ignored or (index in held and not self._is_loose(held[index])):
+                continue
+            name = self.layout.by_content(title, cells_of(index), used)
+            if name and name not in used:
+                if index in held:
+                    del used[held[index].field]
+                used[name] = Column(name, index, title, None, 1)
+        taken = {*ignored, *(c.index for c in (*used.values(), *columns.spares))}
+        for index in (i for i in range(len(titles)) if i not in taken):
+            if quantities := self._given_units_by(index, titles, used):
+                columns.units |= dict.fromkeys(quantities, index)
+            else:
+                columns.unused.append(index)
+        self._report_unused(titles, columns, {i: cells_of(i) for i in columns.unused}, ignored)
+        self._settle_units(columns, notes)
+        self._settle_zones(used, notes)
+        return columns
+
+    def slips(self, titles: Sequence[str]) -> dict[str, str]:
+        """Absent fields, each with the unknown header that is probably meant for it."""
+        matched = self.headers.match(titles)
+        known = {*self.headers.ignored(titles), *(column.index for column in matched)}
+        absent = list(self.layout.model.model_fields.keys() - {c.field for c in matched})
+        unknown = (cell for index, cell in enumerate(titles) if cell and index not in known)
+        return {meant: cell for cell in unknown if (meant := self.headers.slip_for(cell, absent))}
+
+    def _is_loose(self, column: Column) -> bool:
+        return column.rank > 0 and column.field in self.layout.loose
+
+    def _best(self, titles: list[str]) -> Columns:
+        columns = Columns({})
+        for column in sorted(self.headers.match(titles), key=lambda c: (c.rank, c.index)):
+            chosen = columns.used.setdefault(column.field, column)
+            if chosen is column:
+                continue
+            if column.unit != chosen.unit and column.unit and column.field in self.layout.numeric:
+                columns.spares.append(column)
+            elif column.rank == chosen.rank and column.unit == chosen.unit:
+                count = [*map(fold, titles[: column.index + 1])].count(fold(column.header))
+                raise InputError(
+                    f"{self.path}: has two columns named '{column.header}'. If they are of two "
+                    "tables, put one table under the other. If not, choose under "
+                    f"{self.layout.section('columns')}, like {column.field} = "
+                    f'"{column.header}#{count}".'
+                )
+        columns.used = dict(sorted(columns.used.items(), key=lambda item: item[1].index))
+        return columns
+
+    def _given_units_by(self, index: int, titles: list[str], used: dict[str, Column]) -> list[str]:
+        """The fields whose unit is in this column, such as 'Draft unit', or 'Unit' after Draft."""
+        words = words_of(titles[index])
+        if not _UNIT_WORDS.intersection(words):
+            return []
+        about = {word.replace("draught", "draft") for word in words} - _UNIT_WORDS - {"of"}
+        about |= {"loa", "lpp", "beam"} if about & {"length", "size", "dimension"} else set()
+        return [
+            name
+            for name, column in used.items()
+            if unit_ending(name)
+            and (
+                about & {*name.split("_")[:-1], *words_of(column.header)}
+                if about - {"measure"}
+                else column.index == index - 1
+            )
+        ]
+
+    def _report_unused(
+        self, titles: list[str], columns: Columns, cells: dict[int, list[str]], ignored: set[int]
+    ) -> None:
+        section = self.layout.section("columns")
+        if unused := [
+            titles[index] for index in sorted({*columns.unused, *ignored}) if titles[index]
+        ]:
+            more = f" and {len(unused) - _MOST_NAMED} more" if len(unused) > _MOST_NAMED else ""
+            self.warnings.append(
+                f"{self.path}: ignored the columns {', '.join(unused[:_MOST_NAMED])}{more}."
+            )
+        # Ignoring a misspelt column would drop a draft or a limit without anyone meaning to.
+        slips = {cell: meant for meant, cell in self.slips(titles).items()}
+        for index in columns.unused:
+            title = titles[index]
+            if any(c.rank < 0 and c.header == title for c in columns.used.values()):
+                continue  # the user chose its twin
+            if title in slips:
+                doubt = f"Did you mean '{slips[title]}'? Name it under {section}, as {slips[title]}"
+            elif cells[index] and (reason := self.layout.doubt(title, cells[index], columns.used)):
+                doubt = reason.format(section=section)
+            else:
+                continue
+            self.problems.append(
+                f"{self.path}: the column '{title}' is not used. {doubt}, or set "
+                f'ignore = ["{title}"] under {section}.'
+            )
+
+    def _settle_units(self, columns: Columns, notes: Sequence[str]) -> None:
+        """A header's unit comes first, then the user's, and then a note's."""
+        noted = units_in(notes, list(columns.used.values()))
+        for name, column in columns.used.items():
+            factors, given = UNITS.get(unit_ending(name) or "", {}), self.habits.units.get(name)
+            own = column.unit or noted.get(name)
+            if given and own and factors[given] != factors[own]:
+                (self.warnings if column.unit else self.problems).append(
+                    f"{self.path}: says that {column.header} is in {own}, and the port file says "
+                    f"{given}. It is read in {column.unit or given}. Remove {name} from the port "
+                    "file's units if the list is right."
+                )
+            if given and not column.unit:
+                self.reached.add(f"unit {name}")
+            if factors and not column.unit:
+                columns.used[name] = column = replace(column, unit=given or own)
+            if has_unknown_unit(column) and name not in columns.units:
+                ending = unit_ending(name)
+                self.problems.append(
+                    f"{self.path}: the column '{column.header}' names no known unit, and is read "
+                    f"in {ending}. Give its unit under {self.layout.section('units')}, like "
+                    f'{name} = "{ending}".'
+                )
+
+    def _settle_zones(self, used: dict[str, Column], notes: Sequence[str]) -> None:
+        """A header's zone comes first, then the user's, and then a note's."""
+        times = [column for name, column in used.items() if is_time(name)]
+        own = {column.field[:-4]: column.unit for column in times if column.unit}
+        bare = [c for c in times if c.field[:-4] not in own and c.field != "date" and "" not in own]
+        noted, given = zones_in(notes) if bare else [], self.habits.timezone
+        if given:
+            for zone in {*own.values(), *noted} - {given, given.lower(), LOCAL}:
+                winner = f"'{given}'" if zone in noted else "the header's"
+                (self.problems if zone in noted else self.warnings).append(
+                    f"{self.path}: gives its times in {zone.upper()}, and lists.timezone says "
+                    f"{given}. They are read in {winner}. Remove that key if the list is right."
+                )
+        elif noted:
+            used |= {column.field: replace(column, unit=noted[0]) for column in bare}
+            if len(noted) > 1:
+                self.problems.append(
+                    f"{self.path}: names several time zones, and is read in {noted[0].upper()}. "
+                    "Give each time's header its own, like 'ETA (UTC)'."
+                )
+            elif noted != [LOCAL]:
+                self.warnings.append(f"{self.path}: is read in {noted[0].upper()}, as it says.")
+        elif bare and own and LOCAL not in own.values() and "timezone" not in used:
+            self.problems.append(
+                f"{self.path}: the column '{bare[0].header}' is read in the port's time, although "
+                "another names a zone. Add the zone to its header, or set lists.timezone."
+            )

@@ -1,0 +1,1 @@
+"""What each of a port's lists holds, and the words in which ports write them."""
