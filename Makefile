@@ -18,7 +18,7 @@ quick: $(VENV)/installed-test
 
 # A few minutes. The figures are in docs/performance.md.
 bench: $(VENV)/installed-test
-	set -e; for name in whole_run swing_rate sampling fleet_plan; do \
+	set -e; for name in whole_run swing_rate sampling fleet_plan measured_wind; do \
 		$(BIN)/python benchmarks/$$name.py; echo; \
 	done
 

@@ -1,6 +1,9 @@
 """Prints the tables of docs/validation.md: Tugcast's figures beside figures from elsewhere."""
 
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -8,14 +11,18 @@ import numpy as np
 from tugcast.physics.default_coefficients import UfcCurrent
 from tugcast.physics.loads import current_load, wind_load
 from tugcast.physics.ship import Hull, Ship
+from tugcast.planning.fleet.roster import Roster
+from tugcast.planning.horizon import Horizon
 from tugcast.planning.needs.end_pulls import EndPulls
 from tugcast.planning.needs.tug_count import Pool
 from tugcast.planning.single_swing import swing_case
+from tugcast.port.loading import read_port
 from tugcast.port.records import RegisteredShip
 from tugcast.port.settings.port_file import MethodSettings
 from tugcast.port.ships.model import model_ship
 from tugcast.port.ships.own_coefficients import OwnCoefficients
 from tugcast.port.swing_case import SwingCase
+from tugcast.track_record.replayed_orders import WindRecord, replay_orders
 from tugcast.units import KNOT_MS, TONNE_FORCE_N
 
 METHOD = MethodSettings()
@@ -34,6 +41,36 @@ ITAJAI_MOVEMENTS = (
     *((335.0, 45.6, 12.3, 4), (335.9, 51.0, 11.0, 4), (335.9, 51.0, 11.1, 4)),
 )
 ITAJAI_CRUISE_SHIP_M = 305.7
+# Length, beam and draft in metres, the manoeuvre, the mean wind and gust in knots, and the tugs.
+FELIXSTOWE = (
+    (400, 59, 13.2, "swing", 25, 29, "4"),
+    (399, 59, 14.6, "swing", 30, 0, "4"),
+    (399, 59, 13.1, "swing", 0, 27, "3"),
+    (366, 48, 13.2, "swing", 0, 30, "3"),
+    (400, 59, 11.5, "lift-off", 22, 0, "2, struggled"),
+    (400, 59, 12.5, "lift-off", 26.5, 0, "3"),
+    (399, 59, 12.5, "lift-off", 28, 0, "3"),
+    (368, 51, 12.5, "lift-off", 32.5, 0, "4, struggled"),
+    (400, 59, 12.5, "lift-off", 0, 27, "3"),
+)
+QINGDAO_TUGS = {
+    "general_cargo,90,14,5.5": "0",
+    "general_cargo,120,19,7": "1",
+    "container,300,42.8,11": "2",
+    "container,399,59,12.5": "2 to 3",
+}
+QINGDAO_HP = {("tanker", 274, 48, 16.5): 19_800, ("bulker", 292, 45, 17.5): 16_200}
+_NOW = datetime(2030, 6, 1, tzinfo=UTC)
+_PORT = """
+basin = [{id = "main", lat = 0, lon = 0, diameter_m = 600, depth_m = 14, still_water = true}]
+forecast = [{provides = ["wind"], files = "wind.nc"}]
+[port]
+name = "Check"
+timezone = "UTC"
+vessels = "vessels.csv"
+tugs = "tugs.csv"
+bookings = "bookings.csv"
+"""
 
 
 def ufc_side_force_mn(draft_per_depth: float) -> float:
@@ -63,27 +100,74 @@ def _beam_wind_t(ship_type: str, speed_ms: float) -> tuple[float, float]:
     return as_gust_t, as_gust_t * METHOD.gust_factor**2
 
 
-def _itajai_tugs(loa_m: float, beam_m: float, draft_m: float, wind_kn: float) -> str:
-    """The fewest and most tugs over every direction of the wind."""
-    ship_type = "cruise" if loa_m == ITAJAI_CRUISE_SHIP_M else "container"
-    vessel = {"name": "Check", "type": ship_type, "loa_m": loa_m, "beam_m": beam_m}
-    steady = {"wind_kn": wind_kn, "current_kn": 0, "current_to_deg": 0, "depth_m": 14}
-    cases = (
-        {
-            "vessel": vessel | {"draft_m": draft_m},
-            "swing": {"start_heading_deg": 0, "angle_deg": 180, "direction": "port"},
-            "conditions": steady | {"wind_from_deg": from_deg},
-        }
-        for from_deg in range(0, 360, 10)
-    )
-    answers = [swing_case(SwingCase.model_validate(case)) for case in cases]
+def _ordered_tugs(ships: Sequence[str], winds_kn: Sequence[float]) -> list[list[str]]:
+    """By ship and wind, the fewest and most tugs ordered over every direction of the wind.
+
+    A ship is its type, length, beam and draft, as cells of a register.
+    """
+    files = {
+        "port.toml": _PORT,
+        "tugs.csv": "name,bollard_pull_t\n" + "".join(f"T{n},60\n" for n in range(6)),
+        "vessels.csv": "name,type,loa_m,beam_m,draft_m\n"
+        + "".join(f"S{n},{ship}\n" for n, ship in enumerate(ships)),
+        "bookings.csv": "id,vessel,time,basin,start_heading_deg,angle_deg,direction\n"
+        + "".join(f"B{n},S{n},2030-06-01 12:00,main,0,180,port\n" for n in range(len(ships))),
+    }
+    with tempfile.TemporaryDirectory() as folder:
+        for name, text in files.items():
+            Path(folder, name).write_text(text, encoding="utf-8")
+        port = read_port(Path(folder, "port.toml"), _NOW)
+    roster = Roster(port, Horizon.of(port.settings.port, _NOW.timestamp()))
+    bearings = np.exp(2j * np.pi * np.arange(36) / 36)
+    winds_ms = np.outer(winds_kn, KNOT_MS * bearings).astype(np.complex128).ravel()
+    record = WindRecord(winds_ms, np.zeros(winds_ms.size), winds_ms)
+    counts = (replay_orders(swing, record, port.settings, roster).tugs for swing in port.swings)
+    return [
+        [" to ".join(map(str, sorted({min(tugs), max(tugs)}))) for tugs in each.reshape(-1, 36)]
+        for each in counts
+    ]
+
+
+def _pulls(
+    vessel: dict[str, Any], rate_deg_min: float, gust_factor: float, **weather: float
+) -> EndPulls:
+    """What a half turn requires, in a wind that starts on the beam."""
+    case = {
+        "vessel": {"name": "Check", **vessel},
+        "swing": {"start_heading_deg": 0, "angle_deg": 180, "direction": "port"},
+        "conditions": {"wind_from_deg": 90, "current_kn": 0, "current_to_deg": 0, **weather},
+        "method": {"rate_deg_min": rate_deg_min, "gust_factor": gust_factor},
+    }
+    answer = swing_case(SwingCase.model_validate(case))
     required_t, reversal = (
-        np.array([[answer[end][key] for end in ("fore", "aft")] for answer in answers])
+        np.array([[answer[end][key] for end in ("fore", "aft")]])
         for key in ("required_pull_t", "reversal")
     )
-    fleet = Pool(np.full((1, 8), 60.0), None, METHOD)
-    totals = fleet.would_take(EndPulls(required_t, reversal)).total
-    return " to ".join(str(total) for total in sorted({totals.min(), totals.max()}))
+    return EndPulls(required_t, reversal)
+
+
+def _felixstowe() -> Iterator[Sequence[object]]:
+    fleet = Pool(np.array([[80.0, 80, 75, 75, 75, 75, 75, 75, 70, 70]]), None, METHOD)
+    for loa_m, beam_m, draft_m, manoeuvre, mean_kn, gust_kn, used in FELIXSTOWE:
+        ship = {"type": "container", "loa_m": loa_m, "beam_m": beam_m, "draft_m": draft_m}
+        ship["bow_thruster_kw"] = 5000 if loa_m >= 390 else 3600
+        rate_deg_min = METHOD.rate_deg_min if manoeuvre == "swing" else 1
+        with_gusts, without = (
+            _pulls(ship, rate_deg_min, factor, wind_kn=mean_kn, gust_kn=gust, depth_m=17.5)
+            for factor, gust in ((METHOD.gust_factor, gust_kn), (1, 0))
+        )
+        counts = [fleet.would_take(each).total[0] for each in (with_gusts, without)]
+        wind = " and ".join(
+            [f"{mean_kn:g}"] * bool(mean_kn) + [f"gusts of {gust_kn}"] * bool(gust_kn)
+        )
+        yield loa_m, manoeuvre, wind, used, counts[0], counts[1] if mean_kn else "not known"
+
+
+def _laden_pull_t(kind: str, loa_m: float, beam_m: float, draft_m: float) -> str:
+    ship = {"type": kind, "loa_m": loa_m, "beam_m": beam_m, "draft_m": draft_m}
+    pace = METHOD.rate_deg_min, METHOD.gust_factor
+    pulls = _pulls(ship, *pace, wind_kn=20, depth_m=1.2 * draft_m)
+    return f"{pulls.pull_t.sum():.0f}"
 
 
 def _beside(ours: float, theirs: float, digits: int) -> str:
@@ -98,6 +182,10 @@ def _table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 def tables() -> list[str]:
     as_gust_or_mean = ("Tugcast, speed as the gust", "Tugcast, speed as the mean")
     boxes = _ship(type="container", loa_m=318, beam_m=40, draft_m=14).hull
+    itajai = [
+        f"{'cruise' if loa_m == ITAJAI_CRUISE_SHIP_M else 'container'},{loa_m},{beam_m},{draft_m}"
+        for loa_m, beam_m, draft_m, _ in ITAJAI_MOVEMENTS
+    ]
     return [
         _table(
             ("Draft / depth", "UFC, MN", "Tugcast, MN"),
@@ -129,14 +217,32 @@ def tables() -> list[str]:
             ),
         ),
         _table(
+            ("Loa, m", "Manoeuvre", "Wind, kn", "Tugs used", "Tugcast", "In the mean wind"),
+            _felixstowe(),
+        ),
+        _table(
+            ("Ship", "Qingdao's tugs", "Tugcast, 5 kn", "Tugcast, 10 kn"),
+            (
+                (f"{ship.split(',')[0]}, {ship.split(',')[1]} m", rule, *ours)
+                for (ship, rule), ours in zip(
+                    QINGDAO_TUGS.items(), _ordered_tugs(list(QINGDAO_TUGS), (5, 10)), strict=True
+                )
+            ),
+        ),
+        _table(
+            ("Laden ship", "Qingdao's least pull to berth, t", "Tugcast's swing in 20 kn, t"),
+            (
+                (f"{ship[0]}, {ship[1]} m", f"{hp * 1.25 / 100:.0f}", _laden_pull_t(*ship))
+                for ship, hp in QINGDAO_HP.items()
+            ),
+        ),
+        _table(
             ("Length, beam, draft in m", "Tugs used", "Tugcast, 10 kn", "Tugcast, 20 kn"),
             (
-                (
-                    ", ".join(f"{metres:g}" for metres in size),
-                    used,
-                    *(_itajai_tugs(size[0], size[1], size[2], wind_kn) for wind_kn in (10, 20)),
+                (", ".join(f"{metres:g}" for metres in size), used, *ours)
+                for (*size, used), ours in zip(
+                    ITAJAI_MOVEMENTS, _ordered_tugs(itajai, (10, 20)), strict=True
                 )
-                for *size, used in ITAJAI_MOVEMENTS
             ),
         ),
         _table(

@@ -136,7 +136,7 @@ def test_the_starters_commented_keys_are_real_and_show_the_defaults(tugcast, tmp
     port_file.write_text("\n".join(keys))
     uncommented = run_cycle(port_file).result["settings"]
     assert uncommented["vessel_class"]
-    assert all(uncommented[key] == plain[key] for key in ("port", "forecast", "method"))
+    assert all(uncommented[key] == plain[key] for key in ("port", "forecast", "method", "order"))
 
 
 def test_the_examples_in_config_are_valid(tugcast):
