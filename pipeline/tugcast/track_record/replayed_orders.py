@@ -1,6 +1,6 @@
 """Orders made from past forecasts by the planner's own code, set against the measured wind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import combinations
 
 import numpy as np
@@ -11,7 +11,7 @@ from tugcast.physics.loads import STATIONS
 from tugcast.physics.steps import Direction, plan_steps
 from tugcast.physics.swing import Conditions
 from tugcast.planning.assessment.candidate import Candidate
-from tugcast.planning.fleet.jobs import TOLERANCE_T, Job
+from tugcast.planning.fleet.jobs import TOLERANCE_T
 from tugcast.planning.fleet.roster import Roster, Slot
 from tugcast.planning.fleet.slots import job_for
 from tugcast.planning.needs.end_pulls import Members
@@ -19,6 +19,7 @@ from tugcast.planning.needs.grading import GradedNeed, Grader, choose_directions
 from tugcast.planning.needs.need import Need, work_out_need
 from tugcast.planning.needs.swing_setup import SwingSetup
 from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.settings.orders import OrderSettings
 from tugcast.port.settings.port_file import MethodSettings, PortSettings
 
 
@@ -26,55 +27,121 @@ from tugcast.port.settings.port_file import MethodSettings, PortSettings
 class WindRecord:
     """Forecast mean winds, their lead, and the mean wind then measured, each shaped (hour,).
 
-    Winds are east + i north in m/s, and point where the air goes.
+    Winds are east + i north in m/s, and point where the air goes. `gust_ms` is the forecast's, and
+    0 where it has none.
     """
 
     forecast_ms: Vectors
     lead_days: Floats
     measured_ms: Vectors
+    gust_ms: Floats = field(default_factory=lambda: np.zeros(1))
 
 
 @dataclass(frozen=True, eq=False)
 class ReplayedOrders:
-    """Each hour's number of tugs, and whether they were enough, shaped (hour,).
+    """Each hour's number of tugs, whether they were enough, and whether it swung, shaped (hour,).
 
     An order is enough if its tugs cover each end's peak in the measured wind, with the gust factor
-    and without the margin. An inadequate swing is not made, so it counts as enough, and as taking
+    and without the margin. An inadequate swing is not `made`, so it counts as enough, and as taking
     every tug that fits.
     """
 
     tugs: Ints
     enough: Flags
+    made: Flags
+
+
+# By all that the choice depends on: a team's size, and its pull fore and aft.
+KnownTeams = dict[object, dict[bytes, tuple[int, float, float]]]
+
+
+class Replay:
+    """One swing in each hour of a record, in still water at mean sea level.
+
+    What does not depend on the [order] settings is worked once. Choosing teams is most of the rest,
+    so replays for one port may share those that are `known`.
+    """
+
+    def __init__(
+        self,
+        booked: BookedSwing,
+        record: WindRecord,
+        settings: PortSettings,
+        roster: Roster,
+        known: KnownTeams | None = None,
+    ) -> None:
+        method, swl_t = settings.method, booked.vessel.bollard_swl_t
+        self._booked, self._record, self._settings = booked, record, settings
+        slot = Slot(booked.listed.id, 0.0, booked.duration_s, booked.attendance)
+        self._job = job = job_for(roster, slot, booked.priority, method.max_tugs_per_end, swl_t)
+        self._known = {} if known is None else known
+        sizes = range(job.most_per_end + 1)
+        self._sums_t = np.unique(
+            [sum(tugs) for n in sizes for tugs in combinations(job.pulls_t, n)]
+        )
+        bare = method.model_copy(update={"safety_margin": 0.0})
+        self._ways = []
+        for direction in [booked.direction] if booked.direction else Direction:
+            setup = _steady(booked, direction, record.forecast_ms, record.gust_ms, method)
+            members = Members(setup.pulls(), float(roster.rated_t.mean()))
+            measured = _steady(booked, direction, record.measured_ms, np.zeros(1), bare).pulls()[0]
+            self._ways.append(
+                (direction, setup, members, measured.for_tugs_t(method.ignore_below_t))
+            )
+
+    def orders(self, order: OrderSettings) -> ReplayedOrders:
+        """Order the whole fleet's best team for each hour, by these settings."""
+        booked, lead_days = self._booked, self._record.lead_days
+        settings = self._settings.model_copy(update={"order": order})
+        grader = Grader(self._job.rated_t, booked.vessel.bollard_swl_t, settings)
+        options = [
+            grader.grade(
+                work_out_need(booked, way, setup, members, settings, setup.strongest(), lead_days)
+            )
+            for way, setup, members, _ in self._ways
+        ]
+        chosen = choose_directions(options)
+        teams, measured_t = np.empty((chosen.size, 3)), np.empty((chosen.size, 2))
+        for number, graded in enumerate(options):
+            hours = np.flatnonzero(chosen == number)
+            teams[hours] = self._teams(graded, hours, grader)
+            measured_t[hours] = self._ways[number][-1][hours]
+        enough = np.asarray((teams[:, 1:] >= measured_t).all(axis=1))
+        return ReplayedOrders(teams[:, 0].astype(np.intp), enough, np.isfinite(teams[:, 1]))
+
+    def _teams(self, graded: GradedNeed, hours: Ints, grader: Grader) -> Floats:
+        """Shaped (hour, 3): the team's size, and its pull at each end: infinite with no team."""
+        job = self._job
+        fleet = job.pulls_t.tobytes(), job.cost.tobytes(), job.able.tobytes()
+        alike = *fleet, graded.need.minimum, grader.settings.order.cover
+        known = self._known.setdefault(alike, {})
+        keys = np.column_stack([graded.grade, *_thresholds(graded.need, self._sums_t, grader)])
+        teams = []
+        for hour in hours.tolist():
+            if (key := keys[hour].tobytes()) not in known:
+                one = graded[[hour]]
+                one = GradedNeed(graded.need.worst_of(np.array([hour])), one.grade, one.tugs)
+                known[key] = min(2 * job.most_per_end, job.able.size), np.inf, np.inf
+                if team := Candidate.of(job, [one], grader).best_among(job.able):
+                    fore_t, aft_t = (job.pulls_t[list(end)].sum() for end in (team.fore, team.aft))
+                    known[key] = len(team.tugs), fore_t, aft_t
+            teams.append(known[key])
+        return np.reshape(teams, (-1, 3))
 
 
 def replay_orders(
     booked: BookedSwing, record: WindRecord, settings: PortSettings, roster: Roster
 ) -> ReplayedOrders:
-    """Order the whole fleet's best team for each hour, in still water at mean sea level."""
-    method, swl_t = settings.method, booked.vessel.bollard_swl_t
-    grader = Grader(roster.rated_t, swl_t, settings)
-    slot = Slot(booked.listed.id, 0.0, booked.duration_s, booked.attendance)
-    job = job_for(roster, slot, booked.priority, method.max_tugs_per_end, swl_t)
-    bare = method.model_copy(update={"safety_margin": 0.0})
-    options, tugs, enough = [], [], []
-    for direction in [booked.direction] if booked.direction else Direction:
-        setup = _steady(booked, direction, record.forecast_ms, method)
-        members = Members(setup.pulls(), float(roster.rated_t.mean()))
-        strongest = setup.strongest()
-        need = work_out_need(
-            booked, direction, setup, members, settings, strongest, record.lead_days
-        )
-        options.append(graded := grader.grade(need))
-        counts, gives_t = _teams(graded, job, grader)
-        measured = _steady(booked, direction, record.measured_ms, bare).pulls()[0]
-        tugs.append(counts)
-        enough.append((gives_t >= measured.for_tugs_t(method.ignore_below_t)).all(axis=1))
-    chosen = choose_directions(options)
-    return ReplayedOrders(np.choose(chosen, tugs), np.choose(chosen, enough))
+    """One swing's orders in each hour of a record, by the port's own settings."""
+    return Replay(booked, record, settings, roster).orders(settings.order)
 
 
 def _steady(
-    booked: BookedSwing, direction: Direction, wind_ms: Vectors, method: MethodSettings
+    booked: BookedSwing,
+    direction: Direction,
+    wind_ms: Vectors,
+    gust_ms: Floats,
+    method: MethodSettings,
 ) -> SwingSetup:
     """The hours stand in for start times."""
     pace = booked.rate_deg_min, booked.acceleration_deg_min2
@@ -82,7 +149,7 @@ def _steady(
     depth_m = booked.basin.depth_m + (booked.basin.mean_sea_level_m or 0.0)
     conditions = Conditions(
         wind_ms[None, :, None],
-        np.zeros((1, 1, 1)),
+        gust_ms[None, :, None],
         np.zeros((1, 1, 1, STATIONS.size), dtype=np.complex128),
         np.full((1, 1, 1), depth_m),
     )
@@ -90,28 +157,11 @@ def _steady(
     return SwingSetup(steps, booked.cases, [conditions] * len(booked.cases), wind, method)
 
 
-def _teams(graded: GradedNeed, job: Job, grader: Grader) -> tuple[Ints, Floats]:
-    """By hour, the planned team's size, and its pull at each end: infinite if there is none."""
-    keys = np.column_stack([graded.grade, *_thresholds(graded.need, job, grader)])
-    _, firsts, alike = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    counts = np.full(firsts.size, min(2 * job.most_per_end, job.able.size))
-    gives_t = np.full((firsts.size, 2), np.inf)
-    for n, hour in enumerate(firsts.tolist()):
-        one = graded[[hour]]
-        one = GradedNeed(graded.need.worst_of(np.array([hour])), one.grade, one.tugs)
-        if team := Candidate.of(job, [one], grader).best_among(job.able):
-            counts[n] = len(team.tugs)
-            gives_t[n] = [job.pulls_t[list(end)].sum() for end in (team.fore, team.aft)]
-    return counts[alike], gives_t[alike]
-
-
-def _thresholds(need: Need, job: Job, grader: Grader) -> list[Ints | Flags | Floats]:
+def _thresholds(need: Need, sums_t: Floats, grader: Grader) -> list[Ints | Flags | Floats]:
     """All that the choice of a team depends on, so that hours alike in it share one choice.
 
-    A pull matters only by which sets of tugs can give it.
+    A pull matters only by which sets of tugs can give it. `sums_t` is what each set gives.
     """
-    sizes = range(job.most_per_end + 1)
-    sums_t = np.unique([sum(tugs) for n in sizes for tugs in combinations(job.pulls_t, n)])
     ignore_t = grader.settings.method.ignore_below_t
     (advised, floor), required = grader.advised(need), need.pulls
     reserve_t = np.max([each.for_tugs_t(ignore_t) for each in (advised, *need.worse.values())], 0)

@@ -61,6 +61,11 @@ def make_patch(
     )
 
 
+def to_10_m(height_m: float) -> float:
+    """The factor that brings a wind speed from this height to 10 m, by the logarithmic profile."""
+    return math.log(10 / _ROUGHNESS_M) / math.log(height_m / _ROUGHNESS_M)
+
+
 def _rank(quantity: Quantity, item: Item) -> float:
     if quantity in (Quantity.WIND, Quantity.GUST):
         return round(distance_from_10_m(item.height_m), 2) if quantity is Quantity.WIND else 0.0
@@ -175,7 +180,7 @@ class _Reading:
                 "above the surface. Export the 10 m wind, or set wind_height_m."
             )
         self.recognised.append(f"at {height_m:g} m")
-        factor = math.log(10 / _ROUGHNESS_M) / math.log(height_m / _ROUGHNESS_M)
+        factor = to_10_m(height_m)
         if height_m != 10:
             self.assumptions.append(f"estimated at 10 m as {factor:.2f} x that at {height_m:g} m")
         return factor

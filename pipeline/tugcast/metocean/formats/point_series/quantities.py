@@ -14,7 +14,7 @@ from tugcast.metocean.formats.point_series import notes, streams
 from tugcast.metocean.formats.point_series.cells import read_numbers
 from tugcast.metocean.formats.point_series.columns import Column
 from tugcast.metocean.formats.point_series.readings import Readings
-from tugcast.metocean.formats.point_series.row_times import RowTimes, read_times
+from tugcast.metocean.formats.point_series.row_times import RowTimes, read_issue_times, read_times
 from tugcast.metocean.formats.point_series.table import Table
 from tugcast.metocean.formats.recognition import Found, Item, goes_by, recognise
 from tugcast.metocean.formats.units import LENGTH, SPEED, si_factor
@@ -32,10 +32,15 @@ _HIGH_OR_LOW = re.compile(
 
 
 class TableReader:
-    """Reads each quantity from one table. `flows` are those of wind and current that are wanted."""
+    """Reads each quantity from one table. `flows` are those of wind and current that are wanted.
 
-    def __init__(self, table: Table, hints: Hints, flows: set[Quantity]) -> None:
-        self.table, self._hints, self._flows = table, hints, flows
+    Read `by_issue`, an archive of forecasts keeps a row for each time and time of issue.
+    """
+
+    def __init__(
+        self, table: Table, hints: Hints, flows: set[Quantity], *, by_issue: bool = False
+    ) -> None:
+        self.table, self._hints, self._flows, self._by_issue = table, hints, flows, by_issue
         facts = [c for c in table.columns if _FACT_NAMES.fullmatch(c.name) and c.cells]
         self._facts = [c for c in facts if not re.match(r"\d+\W\d+\W\d", c.cells[0])]
         stated = [f"{c.name}: {next(filter(None, c.cells), '')} {c.units}" for c in self._facts]
@@ -44,6 +49,12 @@ class TableReader:
     @cached_property
     def _times(self) -> RowTimes:
         return read_times(self.table, self._hints)
+
+    @cached_property
+    def _issued(self) -> RowTimes | None:
+        if not self._by_issue:
+            return None
+        return read_issue_times(self.table, self._times.times_s, self._hints)
 
     def read(self, quantity: Quantity) -> Readings | None:
         """The quantity's rows, or None if no column holds it."""
@@ -74,6 +85,9 @@ class TableReader:
             warnings=list(times.warnings),
             settings=list(times.settings),
         )
+        if self._issued:
+            readings.issued_s = self._issued.times_s[rows]
+            set_aside += self._issued.set_aside
         if quantity is Quantity.LEVEL:
             readings.turning_points = self._marks_high_and_low()
         if quantity is Quantity.CURRENT and Part.SPEED in found:
@@ -186,8 +200,9 @@ class TableReader:
     def _in_order(self, numbers: dict[Part, Floats], set_aside: list[str]) -> tuple[Ints, Flags]:
         """A row for each time, in order, and whether another row gives that time other values."""
         times_s = self._times.times_s
-        timed = np.flatnonzero(np.isfinite(times_s))
-        _, firsts, inverse = np.unique(times_s[timed], return_index=True, return_inverse=True)
+        keys = times_s + 1j * self._issued.times_s if self._issued else times_s
+        timed = np.flatnonzero(np.isfinite(keys))
+        _, firsts, inverse = np.unique(keys[timed], return_index=True, return_inverse=True)
         values = np.concatenate(list(numbers.values()))[:, timed]
         clash = ~np.isclose(values, values[:, firsts][:, inverse], equal_nan=True).all(axis=0)
         faults = [

@@ -33,6 +33,8 @@ class Readings:
     # A model's rows grow old, unlike a tide table's, and a brief zero in its wind is a real calm.
     from_a_model: bool = False
     period_s: float = 0.0
+    # Only of an archive that was read by issue, in which a time may have several rows.
+    issued_s: Floats | None = None
     set_aside: list[str] = field(default_factory=list)
     recognised: list[str] = field(default_factory=list)
     assumptions: list[str] = field(default_factory=list)

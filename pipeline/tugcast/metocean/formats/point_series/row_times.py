@@ -24,6 +24,11 @@ from tugcast.metocean.hints import Hints
 _NO_ZONE = timezone(timedelta(microseconds=1))
 _ISO = re.compile(r"(19|20)\d\d-\d\d-\d\d[ T]\d\d:\d\d")
 _PART = re.compile(r"year|yyyy|yy|yr|month|mo|mm|day|dd|dy|hour|hh|hr|hhmm|time|minute|min|mn")
+_ISSUED = re.compile(
+    r"(forecast_|model_)?(issued?|run|init|initiali[sz]ation|reference|base|analysis|cycle)"
+    r"(_?(at|time|date|datetime|date_time))?"
+)
+_LEAD = re.compile(r"(lead(_?time)?|step)_?(h|hr|hrs|hours?)|forecast_hour|fhr")
 _ORDER_REMEDY = 'Set date_order to "day_first" or "month_first".'
 _FORMAT_REMEDY = "Correct it, or set time_format to its form, in the codes of strftime."
 
@@ -60,6 +65,25 @@ def read_times(table: Table, hints: Hints) -> RowTimes:
         start.set_aside += end.set_aside
         return start
     return _read(table, _time_columns(table, hints), hints)
+
+
+def read_issue_times(table: Table, valid_s: Floats, hints: Hints) -> RowTimes | None:
+    """When each row's forecast was issued, if a column gives that or its lead in hours."""
+    if issued := next((c for c in table.columns if _ISSUED.fullmatch(c.name)), None):
+        try:
+            return _read(table, [issued], hints)
+        except InputError as error:
+            raise InputError(f"in column {issued.header}, {error}") from None
+    leads = (c for c in table.columns if _LEAD.fullmatch(f"{c.name}_{c.units}".rstrip("_")))
+    if not (lead := next(leads, None)):
+        return None
+    found = [re.fullmatch(r"\+?(\d+([.,]\d+)?) ?h?", cell) for cell in lead.cells]
+    hours = np.array([float(each[1].replace(",", ".")) if each else np.nan for each in found])
+    set_aside = [
+        f"{table.places[row]}: '{lead.cells[row]}' is not a lead in hours. Write it in digits."
+        for row in np.flatnonzero(np.isnan(hours))
+    ]
+    return RowTimes(valid_s - 3600 * hours, set_aside=set_aside)
 
 
 def _date_column(table: Table) -> Column | None:

@@ -24,8 +24,9 @@ from tugcast.metocean.reader import Part, Quantity
 class WindRows:
     """A table's wind. The arrays are shaped (row,), with NaN for what a row lacks.
 
-    `times_s` rises. Speeds are as measured, at `height_m` if the file or a setting gives that, and
-    not brought to 10 m. `position` is the latitude and longitude in the file's title, if any.
+    `times_s` rises, and repeats only for another `issued_s`. Speeds are as measured, at `height_m`
+    if the file or a setting gives that, and not brought to 10 m. `position` is the latitude and
+    longitude in the file's title, if any.
     `set_aside` says why each row or cell that could not be read was not. `notes` are the reader's
     assumptions and warnings.
     """
@@ -34,16 +35,20 @@ class WindRows:
     speed_ms: Floats
     from_deg: Floats
     gust_ms: Floats
+    issued_s: Floats
     height_m: float | None
     position: tuple[float, float] | None
     set_aside: list[str]
     notes: list[str]
 
 
-def read_wind_rows(path: Path, hints: Hints) -> WindRows:
-    """The wind in a table, which may be packed. Raises `InputError`, which names the file."""
+def read_wind_rows(path: Path, hints: Hints, *, by_issue: bool = False) -> WindRows:
+    """The wind in a table, which may be packed. Raises `InputError`, which names the file.
+
+    Only `by_issue`, for an archive of forecasts, are the times of issue read.
+    """
     try:
-        return _unpacked_rows(path, hints)
+        return _unpacked_rows(path, hints, by_issue)
     except OSError as error:
         raise InputError(
             f"{path}: it cannot be opened ({os_cause(error)}). Check the path."
@@ -52,27 +57,32 @@ def read_wind_rows(path: Path, hints: Hints) -> WindRows:
         raise InputError(f"{path}: {error}") from None
 
 
-def _unpacked_rows(path: Path, hints: Hints) -> WindRows:
+def _unpacked_rows(path: Path, hints: Hints, by_issue: bool) -> WindRows:
     with path.open("rb") as file:
         how = packing(path, file.read(512))
     if not how:
-        return _rows(path, hints)
+        return _rows(path, hints, by_issue)
     with unpacked(path, how) as files:
         if len(files) != 1:
             raise InputError("it does not hold exactly one file. Unpack it.")
-        return _rows(next(iter(files.values())), hints)
+        return _rows(next(iter(files.values())), hints, by_issue)
 
 
-def _rows(path: Path, hints: Hints) -> WindRows:
+def _rows(path: Path, hints: Hints, by_issue: bool) -> WindRows:
     tables = read_tables(path, hints)
-    readers = [TableReader(one_series(table), hints, {Quantity.WIND}) for table in tables]
+    readers = [
+        TableReader(one_series(table), hints, {Quantity.WIND}, by_issue=by_issue)
+        for table in tables
+    ]
     winds = [(r, rows) for r in readers if (rows := r.read(Quantity.WIND))]
     winds = [(r, rows) for r, rows in winds if Part.SPEED in rows.found or len(rows.found) == 2]
     if not winds:
         headers = [column.header for table in tables for column in table.columns]
         raise InputError(f"it {not_found([Quantity.WIND], headers, hints)}")
     pieces, set_aside, said = [], list[str](), list[str]()
-    for rows in following([(reader.table, rows) for reader, rows in winds]):
+    # One model run's table overlaps the next one's.
+    issues = [rows for _, rows in winds if rows.issued_s is not None]
+    for rows in issues or following([(reader.table, rows) for reader, rows in winds]):
         reader = next(reader for reader, own in winds if own is rows)
         halves = {part: _in_si(Quantity.WIND, rows, part, hints, said) for part in rows.found}
         if Part.SPEED in halves:
@@ -87,15 +97,18 @@ def _rows(path: Path, hints: Hints) -> WindRows:
             set_aside += gusts.set_aside
         set_aside += rows.set_aside
         said += rows.assumptions + rows.warnings
-        pieces.append([rows.times_s, speed_ms, np.where(speed_ms == 0, np.nan, from_deg), gust_ms])
-    times_s, speed_ms, from_deg, gust_ms = np.concatenate(pieces, axis=1)
-    firsts = np.unique(times_s, return_index=True)[1]
+        from_deg = np.where(speed_ms == 0, np.nan, from_deg)
+        issued_s = np.nan * rows.times_s if rows.issued_s is None else rows.issued_s
+        pieces.append([rows.times_s, speed_ms, from_deg, gust_ms, issued_s])
+    times_s, speed_ms, from_deg, gust_ms, issued_s = np.concatenate(pieces, axis=1)
+    firsts = np.unique(times_s + 1j * np.nan_to_num(issued_s), return_index=True)[1]
     reader, rows = winds[0]
     return WindRows(
         times_s[firsts],
         speed_ms[firsts],
         from_deg[firsts],
         np.where(gust_ms < 0, np.nan, gust_ms)[firsts],
+        issued_s[firsts],
         hints.wind_height_m or next(iter(rows.found.values())).height_m,
         notes.position(reader.table.notes),
         list(dict.fromkeys(set_aside)),

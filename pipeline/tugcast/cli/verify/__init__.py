@@ -1,0 +1,1 @@
+"""`tugcast verify`, and its tables."""

@@ -1,0 +1,77 @@
+"""Forecasts of the wind as a track record keeps them, from a cycle or from a port's archive."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from tugcast.arrays import Floats
+from tugcast.errors import InputError
+from tugcast.metocean.formats.conversion import to_10_m
+from tugcast.metocean.formats.point_series.wind_rows import WindRows, read_wind_rows
+from tugcast.metocean.hints import Hints
+from tugcast.metocean.measured.faults import MOST_GUST_KN, MOST_MEAN_KN
+from tugcast.planning.anemometers import unread_rows
+from tugcast.units import KNOT_MS
+
+
+@dataclass(frozen=True, eq=False)
+class PastForecasts:
+    """Forecasts of the mean wind at 10 m, each shaped (forecast,). A time may have several.
+
+    `from_deg` and `gust_ms` are NaN where there is none. `is_ensemble` is 1 for an ensemble's
+    median, and else 0.
+    """
+
+    times_s: Floats
+    lead_s: Floats
+    speed_ms: Floats
+    from_deg: Floats
+    gust_ms: Floats
+    is_ensemble: Floats
+
+    @property
+    def columns(self) -> Floats:
+        return np.array(list(vars(self).values()))
+
+
+def read_past_forecasts(path: Path) -> tuple[PastForecasts, list[str]]:
+    """The forecasts in a table with an `issued` column, and what was assumed of it."""
+    rows = read_archive(path, Hints(), by_issue=True)
+    said = reading_notes(path, rows)
+    if np.isnan(lead_s := rows.times_s - rows.issued_s).all():
+        said.append(f"{path.name} has no column named issued, so all of it counts as day 1.")
+        lead_s = np.zeros_like(lead_s)
+    usable = (lead_s >= 0) & (rows.speed_ms >= 0) & (rows.speed_ms <= MOST_MEAN_KN * KNOT_MS)
+    if unusable := int((~usable).sum()):
+        said.append(
+            f"{path.name}: {unusable:,} of its rows are left out, since they have no possible "
+            "speed or were issued after their time."
+        )
+    speed_ms = to_10_m(rows.height_m or 10) * rows.speed_ms
+    gust_ms = np.where(rows.gust_ms <= MOST_GUST_KN * KNOT_MS, rows.gust_ms, np.nan)
+    columns = np.array([rows.times_s, lead_s, speed_ms, rows.from_deg, gust_ms, 0 * lead_s])
+    return PastForecasts(*columns[:, usable]), said
+
+
+def read_archive(path: Path, hints: Hints, *, by_issue: bool = False) -> WindRows:
+    """A table's wind. Where no entry gives `hints`, a refusal says how the file itself can tell."""
+    try:
+        return read_wind_rows(path, hints, by_issue=by_issue)
+    except InputError as error:
+        cause, setting, _ = str(error).partition(" Set ")
+        if hints.given() or not setting:
+            raise
+        header = "issued (UTC)," * by_issue + "time (UTC),wind_speed (kn),wind_from"
+        raise InputError(
+            f"{cause} Write dates like 2026-03-24 14:00, under a header like {header}."
+        ) from None
+
+
+def reading_notes(path: Path, rows: WindRows) -> list[str]:
+    """Sentences for what was assumed in reading a file, and for the rows that were not read."""
+    height = "it gives no height, so 10 m is assumed"
+    if height_m := rows.height_m:
+        height = f"the wind at 10 m is taken as {to_10_m(height_m):.2f} x that at {height_m:g} m"
+    notes = [*rows.notes, *[height] * (height_m != 10)]
+    return [f"{path.name}: {text.rstrip('.')}." for text in notes] + unread_rows(path.name, rows)

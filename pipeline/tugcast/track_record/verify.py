@@ -1,0 +1,65 @@
+"""A port's track record from two files: its past forecasts, and the wind then measured."""
+
+from datetime import UTC, date, datetime
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tugcast.errors import InputError
+from tugcast.inputs.times import utc_text
+from tugcast.metocean.formats.conversion import to_10_m
+from tugcast.metocean.hints import Hints
+from tugcast.planning.anemometers import readings_in
+from tugcast.port.loading import read_port_files
+from tugcast.track_record.past_forecasts import read_archive, read_past_forecasts, reading_notes
+from tugcast.track_record.results import DEFAULT_TARGET_SHARE, TARGET_SHARES, TrackRecord
+
+if TYPE_CHECKING:
+    from tugcast.track_record.pairs import Pairs
+
+
+def verify_forecasts(
+    port_file: str | PathLike[str],
+    forecasts: str | PathLike[str],
+    observed: str | PathLike[str],
+    *,
+    first_day: date | None = None,
+    last_day: date | None = None,
+    target_share: float = DEFAULT_TARGET_SHARE,
+) -> TrackRecord:
+    """Say how often a port's orders would have been enough, and suggest its allowance.
+
+    `forecasts` is a table of past wind forecasts, with the time that each was issued, and
+    `observed` one of the wind that was measured. Each states its own units and time zone. Only
+    the days from `first_day` to `last_day` count, both included, in UTC. `target_share`, from 0.5
+    to 0.999, is the share of orders that the suggested allowance is to make enough.
+
+    In the answer, speeds are in knots at 10 m, shares run from 0 to 1, and tugs are a mean per
+    swing. With too little data its `suggested` is None. Nothing is written or changed. Raises
+    `InputError` for a file that cannot be read, or if the two have no time in common.
+    """
+    from tugcast.track_record.scoring import Scorer  # with pandas, which is slow to load
+
+    low, high = TARGET_SHARES
+    if not low <= target_share <= high:
+        raise InputError(f"target_share is {target_share:g}. Give a share from {low} to {high}.")
+    files = read_port_files(Path(port_file))
+    pairs = _pairs(Path(forecasts), Path(observed)).within(first_day, last_day)
+    return Scorer(files, files.join(datetime.now(UTC)), pairs).record(target_share)
+
+
+def _pairs(forecasts: Path, observed: Path) -> "Pairs":
+    from tugcast.track_record.pairs import Pairs, pair_up
+
+    (past, said), rows = read_past_forecasts(forecasts), read_archive(observed, Hints())
+    if not past.times_s.size:
+        raise InputError(f"{said[-1]} No forecast is left. Check its columns.")
+    pairs = pair_up(past, readings_in(rows), to_10_m(rows.height_m or 10), observed.name)
+    if pairs.table.empty:
+        spans = ", and ".join(
+            f"{path} from {utc_text(times_s.min())} to {utc_text(times_s.max())}"
+            for path, times_s in ((forecasts, past.times_s), (observed, rows.times_s))
+        )
+        why = " ".join([f"The files run: {spans}.", *pairs.assumptions])
+        raise InputError(f"No forecast has a usable reading at its time. {why} Check both files.")
+    return Pairs(pairs.table, [*said, *reading_notes(observed, rows), *pairs.assumptions])
