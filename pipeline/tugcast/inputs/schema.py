@@ -3,6 +3,7 @@
 import re
 import tomllib
 from collections.abc import Collection, Mapping, Sequence
+from functools import cache
 from typing import Annotated, Any, TypeVar
 from zoneinfo import available_timezones
 
@@ -44,8 +45,12 @@ def unknown_key(key: str, known: Collection[str], likely: Collection[str] = ()) 
     return ValueError(f"unknown key '{one_line(key)}'.{remedy}")
 
 
+# Listing them opens hundreds of files.
+zone_names = cache(available_timezones)
+
+
 def _known_zone(name: str) -> str:
-    known = available_timezones()
+    known = zone_names()
     if name not in known:
         like = closest(name, known) or "Europe/Amsterdam"
         raise ValueError(f"'{name}' is not a time zone. Use an IANA name, like '{like}'.")
