@@ -40,6 +40,8 @@ CautionKind = Literal[
     "order_short",
     "check_order",
     "order_again",
+    "tug_out",
+    "release_tugs",
     "stale_forecast",
     "basin_clash",
     "no_escort",
@@ -196,7 +198,11 @@ class GuidelineAnswer(Result):
 
 
 class PlacedCheck(Result):
-    """Whether the tugs already ordered are enough. `enough` is null where it cannot be told."""
+    """Whether the tugs already ordered are enough. `enough` is null where it cannot be told.
+
+    `made_for` is the time that they were ordered for, if the movement has since been re-timed.
+    `cannot_come` names those of them that are out of service, off duty or held for another ship.
+    """
 
     tugs: list[str]
     tug_count: int
@@ -208,6 +214,8 @@ class PlacedCheck(Result):
     enough_share: float | None = None
     meets_advice: bool | None = None
     made_for: datetime | None = None
+    made_for_confirmed: bool = True
+    cannot_come: list[str] = []
     # The swing and the tugs at each end that were checked, with stand-ins for tugs not named.
     direction: Direction | None = None
     fore: list[str] = []
@@ -228,12 +236,16 @@ class Escort(Result):
 
 
 class Caution(Result):
-    """Something wrong with a movement besides its status. It is shown like the status `look`."""
+    """Something wrong with a movement besides its status. It is shown like the status `look`.
+
+    `about` names the tugs or other movements that it concerns.
+    """
 
     kind: CautionKind
     label: str
     look: Status
     text: str
+    about: list[str] = []
 
 
 class Berthing(Result):
@@ -255,11 +267,17 @@ class Listed(Result):
     booked_time: datetime | None = None
     time_confirmed: bool = True
 
+    @property
+    def title(self) -> str:
+        return " ".join(filter(None, (self.id, self.vessel)))
+
 
 class SkippedMovement(Listed):
-    """A movement with no swing to work out, and why."""
+    """A movement with no swing to work out, and why. `placed` is an order that it still has."""
 
     cause: str
+    placed: PlacedCheck | None = None
+    cautions: list[Caution] = []
 
 
 class Movement(Listed):
@@ -338,10 +356,6 @@ class Movement(Listed):
         if self.basin and self.time and self.duration_s and self.time_confirmed:
             return self.time, self.time + timedelta(seconds=self.duration_s)
         return None
-
-    @property
-    def title(self) -> str:
-        return " ".join(filter(None, (self.id, self.vessel)))
 
     @property
     def is_outside_horizon(self) -> bool:

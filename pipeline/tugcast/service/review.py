@@ -104,6 +104,15 @@ def _last_needed(edit: Edit, zone: tzinfo) -> datetime:
     return max(edit.due, made_for, edit.made_at)
 
 
+def _jumped_from(each: Amended, old: Remembered | None, zone: tzinfo, now: datetime) -> str | None:
+    if not (old and old.row and each.as_listed and each.as_listed.stamp):
+        return None
+    last = stamp_of(old.row.time, zone)
+    has_jumped = abs(each.as_listed.stamp.start - last.start) > NEXT_CALL
+    # A row that moves on from a time that is over has only gone to the ship's next call.
+    return old.row.time if has_jumped and due_at(last) > now else old.jumped_from
+
+
 def _remembered(
     port: Port, before: Mapping[str, Remembered], now: datetime
 ) -> Iterator[tuple[str, Remembered]]:
@@ -120,6 +129,7 @@ def _remembered(
                 left_out=left_out.get(each.id),
                 order=each.listed_order,
                 backdated=each.backdated,
+                jumped_from=_jumped_from(each, old, zone, now),
             )
         elif old:  # its time cannot be read just now
             seen[each.id] = old.model_copy(update={"state": "listed"})

@@ -145,23 +145,24 @@ def values_of(movement: ListedMovement, zone: tzinfo) -> Values:
 
 def listed_times_s(
     booked_s: Mapping[str, float], amendments: Amendments, zone: tzinfo, now: datetime
-) -> dict[str, float]:
-    """The times that the list last gave, by which its rows keep their ids.
+) -> dict[str, list[float]]:
+    """The time that the list last gave for each id, and any that it jumped from.
 
     `booked_s` are the last run's times, after edits. They serve for rows that are not remembered.
     """
     times = {
-        movement_id: edits["time"].was
+        movement_id: [edits["time"].was]
         for movement_id, edits in amendments.edits.items()
         if movement_id in booked_s and "time" in edits and edits["time"].was
     }
     times |= {
-        movement_id: each.row.time
+        movement_id: [each.row.time, each.jumped_from]
         for movement_id, each in amendments.remembered.items()
         if each.row and (each.state != "dropped" or each.expected(zone) > now)
     }
-    return dict(booked_s) | {
-        movement_id: stamp_of(text, zone).start.timestamp() for movement_id, text in times.items()
+    return {movement_id: [time_s] for movement_id, time_s in booked_s.items()} | {
+        movement_id: [stamp_of(text, zone).start.timestamp() for text in texts if text]
+        for movement_id, texts in times.items()
     }
 
 

@@ -32,19 +32,20 @@ def stem(movement: ListedMovement) -> tuple[str, bool]:
 
 
 def assign_ids(
-    movements: Sequence[ListedMovement], earlier_s: Mapping[str, float]
+    movements: Sequence[ListedMovement], earlier_s: Mapping[str, Sequence[float]]
 ) -> tuple[list[str], list[str]]:
     """An id for each, and a problem for each id that the list repeats.
 
     A ship's several movements of one kind are numbered. Each keeps the number of the nearest in
-    time in the last run, `earlier_s`, so that it stays the same as others leave the list.
+    time in the last run, `earlier_s`, so that it stays the same as others leave the list. An id's
+    further times there are ones that its row has jumped from, and may come back to.
     """
     groups: dict[str, list[int]] = {}
     for index, movement in enumerate(movements):
         groups.setdefault(stem(movement)[0], []).append(index)
-    earlier: dict[str, dict[str, float]] = {}
-    for name, time_s in earlier_s.items():
-        earlier.setdefault(re.sub(r"#\d+$", "", name), {})[name] = time_s
+    earlier: dict[str, dict[str, Sequence[float]]] = {}
+    for name, known_s in earlier_s.items():
+        earlier.setdefault(re.sub(r"#\d+$", "", name), {})[name] = known_s
 
     ids: dict[int, str] = {}
     problems = []
@@ -70,13 +71,13 @@ def assign_ids(
 
 
 def _nearest_pairs(
-    now_s: Mapping[int, float], before_s: Mapping[str, float]
+    now_s: Mapping[int, float], before_s: Mapping[str, Sequence[float]]
 ) -> list[tuple[int, str]]:
     """Rows with their earlier ids. One that has not moved keeps its own, whatever the others do."""
     pairs, moved_s, left_s = [], {}, dict(before_s)
     by_time: dict[float, list[str]] = {}
     for name in sorted(before_s, key=lambda name: (len(name), name), reverse=True):
-        by_time.setdefault(before_s[name], []).append(name)
+        by_time.setdefault(before_s[name][0], []).append(name)
     for index, time_s in now_s.items():
         if same := by_time.get(time_s):
             pairs.append((index, name := same.pop()))
@@ -90,7 +91,8 @@ def _nearest_pairs(
 
     # Squared, so that movements which all slip by the same time keep their order. Capped, so that
     # one wild time does not push every other row along.
-    gaps_s = np.abs(np.subtract.outer(list(moved_s.values()), list(left_s.values())))
+    ends_s = [(known_s[0], known_s[-1]) for known_s in left_s.values()]
+    gaps_s = np.abs(np.subtract.outer(list(moved_s.values()), ends_s)).min(axis=2)
     costs = np.minimum(gaps_s, NEXT_CALL.total_seconds()) ** 2 + gaps_s**1.1
     indices, names = list(moved_s), list(left_s)
     nearest = zip(*linear_sum_assignment(costs), strict=True)

@@ -103,7 +103,8 @@ class Remembered(BaseModel):
     """One movement as the last cycle saw it. `row` is None if only a planner has entered it.
 
     `booked` is its time after any edit, and `left_out` the cause for which it was skipped. One that
-    has left the list is `kept` if the list looks cut short, and otherwise `dropped`.
+    has left the list is `kept` if the list looks cut short, and otherwise `dropped`. `jumped_from`
+    is the list's time before it last moved the row far, which may have been a slip.
     """
 
     row: RememberedRow | None
@@ -112,6 +113,7 @@ class Remembered(BaseModel):
     left_out: str | None = None
     order: ListedOrder | None = None
     backdated: Backdated | None = None
+    jumped_from: str | None = None
 
     def expected(self, zone: tzinfo) -> datetime:
         """Until when the ship may still come."""
