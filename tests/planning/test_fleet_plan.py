@@ -288,7 +288,7 @@ def test_a_time_to_be_confirmed_holds_no_tug_and_is_marginal_beside_another_job(
     port.write("tugs.csv", "name,BP,notice_h,hours\nA,80,,20:00-10:00\nB,70,,\nH,60,1,\n")
     book(port, "B2,TBC,A/B", columns=",Tugs")
     placed = port.movement()["placed"]
-    assert (placed["enough"], "But not all day: A is off duty." in placed["text"]) == (None, True)
+    assert (placed["enough"], "But not all day. A is off duty." in placed["text"]) == (None, True)
     port.write("tugs.csv", "name,BP,notice_h\nA,80,\nH,60,1\n")
     assert "Confirm its time" in alerts(port.run(), "hire")[0]
     assert spans(untimed) == [("00:00", None), ("04:39", "other_job"), ("07:30", None)]

@@ -201,7 +201,7 @@ class PlacedCheck(Result):
     """Whether the tugs already ordered are enough. `enough` is null where it cannot be told.
 
     `made_for` is the time that they were ordered for, if the movement has since been re-timed.
-    `cannot_come` names those of them that are out of service, off duty or held for another ship.
+    `cannot_come` names those that are out of service, off duty, held elsewhere or not in the fleet.
     """
 
     tugs: list[str]
@@ -220,6 +220,13 @@ class PlacedCheck(Result):
     direction: Direction | None = None
     fore: list[str] = []
     aft: list[str] = []
+
+    @property
+    def state_text(self) -> str:
+        """The end of a sentence that starts 'the placed order'."""
+        if self.enough is None:
+            return "is for another time" if self.made_for else "cannot be checked"
+        return "is now enough" if self.enough else "is not enough"
 
 
 class Escort(Result):
@@ -270,6 +277,11 @@ class Listed(Result):
     @property
     def title(self) -> str:
         return " ".join(filter(None, (self.id, self.vessel)))
+
+    @property
+    def due(self) -> datetime | None:
+        """When it has passed: at its booked time, or at the end of a day to be confirmed."""
+        return self.booked_time and self.booked_time + timedelta(days=not self.time_confirmed)
 
 
 class SkippedMovement(Listed):
@@ -491,6 +503,12 @@ class Run(Result):
     def all_movements(self) -> list[Movement]:
         """Those that swing, and those that take tugs without swinging."""
         return [*self.movements, *self.berthings]
+
+    @property
+    def by_id(self) -> dict[str, Movement | SkippedMovement]:
+        """Everything that is listed. A berthing stands in place of its entry in `skipped`."""
+        listed: list[Movement | SkippedMovement] = [*self.skipped, *self.all_movements]
+        return {each.id: each for each in listed}
 
     def booked_times_s(self) -> dict[str, float]:
         listed: tuple[Listed, ...] = (*self.movements, *self.skipped)

@@ -109,9 +109,11 @@ def _describe(dataset: netCDF4.Dataset, run: Run) -> None:
 def _write_coordinates(dataset: netCDF4.Dataset, run: Run, starts_s: Floats) -> None:
     cf.add_time(dataset)
     dataset["time"][:] = starts_s
+    cautions = [" ".join(caution.kind for caution in m.cautions) for m in run.movements]
     for labels in (
         ("movement_id", "movement", "booking id", [m.id for m in run.movements]),
         ("vessel", "movement", "ship's name", [m.vessel or "" for m in run.movements]),
+        ("cautions", "movement", "what else is wrong at the booked time", cautions),
         ("swing_direction", "direction", "side the bow turns to", [d.value for d in Direction]),
     ):
         cf.add_labels(dataset, *labels)

@@ -9,12 +9,15 @@ from icalendar import Calendar, Event, Timezone
 from sqlalchemy import Connection, Row
 
 from tugcast import __version__
-from tugcast.planning.results import DISCLAIMER, Movement, Run, Status
+from tugcast.planning.results import DISCLAIMER, Movement, Run, Status, TugJob
 from tugcast.service.alerting.findings import Finding
+from tugcast.service.alerting.raised import AnyMovement
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.tables import calendar
 
 _DOUBTS = {Status.INADEQUATE: "INADEQUATE", Status.NOT_ASSESSED: "NOT ASSESSED"}
+# With these, the tugs shown may not be those that come. Other cautions are only named.
+_OF_THE_ORDER = ("order_again", "order_short", "check_order")
 _UTC = """BEGIN:VTIMEZONE
 TZID:UTC
 BEGIN:STANDARD
@@ -33,24 +36,12 @@ def follow_plan(
 
     A job that leaves the plan is kept as cancelled, so that calendars drop it.
     """
-    movements, planned = {movement.id: movement for movement in run.all_movements}, {}
-    for tug in run.plan.tugs:
-        for job in tug.jobs:
-            movement = movements.get(job.movement_id)
-            title = movement.title if movement else job.movement_id
-            notes = (
-                job.role * (job.role != "held"),
-                "ordered" if job.placed else "planned",
-                "synthetic" * run.synthetic,
-            )
-            planned[job.movement_id, tug.name] = {
-                "starts_at": job.sails_at,
-                "ends_at": job.back_at,
-                "summary": f"{tug.name}: {title} ({', '.join(filter(None, notes))})",
-                "location": (movement and movement.basin) or "",
-                "cancelled": False,
-                "doubt": _doubt(movement),
-            }
+    movements = run.by_id
+    planned = {
+        (job.movement_id, tug.name): _event(tug.name, job, movements.get(job.movement_id), run)
+        for tug in run.plan.tugs
+        for job in tug.jobs
+    }
     in_doubt = {finding.doubts for finding in findings}
     for row in connection.execute(calendar.select().where(calendar.c.port == port)).all():
         fields = planned.pop((row.movement_id, row.tug), None)
@@ -66,16 +57,45 @@ def follow_plan(
         connection.execute(calendar.insert().values(**key, **fields, sequence=0, changed_at=now))
 
 
-def _doubt(movement: Movement | None) -> str | None:
-    return _DOUBTS.get(movement.status) if movement and not movement.is_outside_horizon else None
+def _event(tug: str, job: TugJob, movement: AnyMovement | None, run: Run) -> dict[str, Any]:
+    cautions = movement.cautions if movement else []
+    labels = {caution.kind: caution.label for caution in cautions}
+    of_order = (labels[kind].upper() for kind in _OF_THE_ORDER if kind in labels)
+    doubt = _doubt(movement) or next(of_order, None)
+    worked = movement if isinstance(movement, Movement) else None
+    is_unswung = bool(movement and (not worked or worked.berthing))
+    is_ordered = job.placed and "order_again" not in labels
+    notes = (
+        job.role * (job.role != "held"),
+        "no swing" * is_unswung,
+        "ordered" if is_ordered else "to hire" if job.hire_by else "planned",
+        "marginal" * bool(worked and worked.status is Status.MARGINAL),
+        *(label.lower() for label in labels.values() if label.upper() != doubt),
+        "synthetic" * run.synthetic,
+    )
+    title = movement.title if movement else job.movement_id
+    return {
+        "starts_at": job.sails_at,
+        "ends_at": job.back_at,
+        "summary": f"{tug}: {title} ({', '.join(filter(None, notes))})",
+        "location": (worked and worked.basin) or (movement and movement.berth) or "",
+        "cancelled": False,
+        "doubt": doubt,
+    }
 
 
-def _unplanned(row: Row[Any], movement: Movement | None) -> dict[str, Any]:
+def _doubt(movement: AnyMovement | None) -> str | None:
+    if isinstance(movement, Movement) and not movement.is_outside_horizon:
+        return _DOUBTS.get(movement.status)
+    return None
+
+
+def _unplanned(row: Row[Any], movement: AnyMovement | None) -> dict[str, Any]:
     """What changes in the event of a job that has left the plan.
 
     No tug is released because its ship has met a gale, or has lost its forecast.
     """
-    time = movement and (movement.time or movement.booked_time)
+    time = (movement.time or movement.booked_time) if isinstance(movement, Movement) else None
     is_then = time is None or row.starts_at <= time <= row.ends_at
     if is_then and not row.cancelled and (doubt := _doubt(movement)):
         return {"doubt": doubt}

@@ -8,7 +8,7 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 from sqlalchemy import Connection, func, select
 
-from tugcast.planning.results import Status
+from tugcast.planning.results import CautionKind, Status
 from tugcast.port.settings.service import AlertKind
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.tables import alerts, outbox
@@ -20,6 +20,7 @@ _GAUGES = {
     "last_cycle_duration_seconds": ("How long the last cycle took", []),
     "forecast_issued_timestamp_seconds": ("The newest forecast run in use", ["quantity"]),
     "movements": ("Movements within the forecast", ["status"]),
+    "cautions": ("Movements with a caution", ["kind"]),
     "open_alerts": ("Alerts that are open", ["kind"]),
     "outbox_messages": ("Messages waiting to be sent", []),
 }
@@ -72,6 +73,9 @@ def _of_port(connection: Connection, served: ServedPort) -> Iterator[tuple[str, 
         ]
         for status in Status:
             yield "movements", [status], statuses.count(status)
+        cautions = [caution.kind for each in run.by_id.values() for caution in each.cautions]
+        for caution in get_args(CautionKind):
+            yield "cautions", [caution], cautions.count(caution)
     kinds = connection.scalars(
         select(alerts.c.kind).filter_by(port=served.id, closed_at=None)
     ).all()

@@ -51,7 +51,7 @@ def review_of(port: Port, amendments: Amendments, run: Run) -> Review:
     """Review the entries against the port as one run saw it."""
     now, by_id = run.issued_at, {each.id: each for each in port.amended}
     # A swing that starts some time after its booked time may still be ahead, and so be assessed.
-    assessed = {movement.id for movement in run.movements if not movement.is_outside_horizon}
+    assessed = {movement.id for movement in run.all_movements if not movement.is_outside_horizon}
     return Review(
         [each for each in findings(port, amendments, now) if each.movement_id not in assessed],
         {

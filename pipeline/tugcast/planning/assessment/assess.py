@@ -14,7 +14,7 @@ from tugcast.planning.assessment.reasons import Explainer
 from tugcast.planning.assessment.ways_out import Basins, WaysOut
 from tugcast.planning.assessment.weather_fields import assumptions, weather_fields
 from tugcast.planning.assessment.windows import merge_windows
-from tugcast.planning.duties.port_duties import PortDuties
+from tugcast.planning.duties.port_duties import PortDuties, listed_slot
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.needs.grading import GradedNeed, Grader, choose_directions
@@ -31,8 +31,6 @@ from tugcast.planning.results import (
 )
 from tugcast.port.bookings.booked import ListedFacts, UnusableMovement
 from tugcast.port.loading import Port
-
-_NOT_CHECKED = "not checked, as no pull could be worked out."
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +84,10 @@ def assess(swung: SwungMovement | UnusableMovement, context: PlanContext) -> Ass
     """One movement's answer, given the fleet plan."""
     booking = swung.booked if isinstance(swung, SwungMovement) else swung
     facts = listed_fields(booking.listed, context.port.zone)
-    facts["placed"] = booking.listed.placed and unchecked(booking.listed.placed, _NOT_CHECKED)
+    if (listed := booking.listed).placed:
+        slot = swung.slot if isinstance(swung, SwungMovement) else None
+        slot = slot or (listed_slot(listed, context.port) if listed.time else None)
+        facts["placed"] = unchecked(listed, slot, context.roster)
     if isinstance(swung, UnusableMovement):
         facts |= {"status": Status.NOT_ASSESSED, "cause": Cause.INPUT, "reason": swung.reason}
         return AssessedMovement(Movement(**facts, basin=swung.basin, time=facts["booked_time"]))

@@ -50,7 +50,7 @@ def assign(
     )
     slots = [*(swung.slot for swung in ahead), *(duty.slot for duty in duties.ahead)]
     hold_under_way(port, slots, roster, previous)
-    clashes = hold_placed(port, all_swung, duties, roster)
+    hold_placed(port, all_swung, duties, roster)
 
     before = {
         m.id: (m.fore.tugs, m.aft.tugs)
@@ -69,7 +69,7 @@ def assign(
     plan = plan_fleet(
         [*(candidates[slot.id].job for slot in swings), *jobs], port.settings.fleet.time_limit_s
     )
-    assignment = Assignment(candidates, {}, {}, plan.optimal, clashes)
+    assignment = Assignment(candidates, {}, {}, plan.optimal, [])
     for slot, team in zip(swings, plan.teams, strict=False):
         if team:
             assignment.teams[slot.id] = team
@@ -81,11 +81,11 @@ def assign(
     # A pass may free tugs for a job that the pass before it looked at.
     while _share_out(swings, assignment, roster) | _join_duties(planned, jobs, assignment, roster):
         pass
-    clashes += [
+    assignment.clashes.extend(
         f"{duty.slot.id}: the {duty.need.least} tugs ordered for it cannot all be had."
         for duty in duties.for_unusable
         if duty.slot.key not in assignment.duty_tugs and duty.need.least > len(duty.slot.placed)
-    ]
+    )
     return assignment
 
 

@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from tugcast.planning.assessment.assess import PlanContext, listed_fields
-from tugcast.planning.assessment.placed_check import unchecked
+from tugcast.planning.assessment.placed_check import absent_tugs, order_check
 from tugcast.planning.duties.berthing import UnswungMovement
 from tugcast.planning.duties.duty import Duty
 from tugcast.planning.fleet.roster import Roster, obstacles_text
 from tugcast.planning.fleet.teams import best_team
 from tugcast.planning.results import Berthing, Cause, Movement, PlacedCheck, Status
 from tugcast.port.bookings.placed import PlacedOrder
-from tugcast.wording import and_list, tugs_text
+from tugcast.wording import tugs_text
 
 _NOT_WORKED = "It does not swing, so its tugs are not worked from the weather."
 _BASES = {"order": "as ordered", "guideline": "by the guideline", "class": "as its class's minimum"}
@@ -78,18 +78,13 @@ def _checked(placed: PlacedOrder, unswung: UnswungMovement, roster: Roster) -> P
     """An order stands if its tugs can come, and make up the class's minimum."""
     duty, minimum = unswung.duty, unswung.minimum
     free, named = duty.free(roster), [roster.index[name] for name in placed.names]
-    absent = [n for n in named if not free[n]]
     others_t = np.delete(roster.rated_t * free, named)
     pull_t = roster.rated_t[named].sum() + -np.sort(-others_t)[: duty.need.least - len(named)].sum()
     unknown = [name for part in placed.parts for name in part.unknown]
     enough, why = True, "not checked against the weather."
-    if absent:
-        obstacles = roster.obstacles(duty.slot, duty.slot.start_s, absent)
-        enough, why = False, f"not all can come. {obstacles_text(obstacles)}"
+    if not free[named].all():
+        enough, why = False, "not all can come."
     elif placed.count < minimum.tugs or (pull_t < minimum.pull_t and not unknown):
         enough, why = False, f"not enough for the port's minimum of {minimum.text}."
-    if unknown:
-        why += f" The list of tugs has no {and_list(unknown)}, so none is held in its place."
-    return unchecked(placed, why).model_copy(
-        update={"enough": None if unknown and enough else enough}
-    )
+    absent = absent_tugs(unswung.skipped.listed, duty.slot, roster)
+    return order_check(placed, why, absent, enough=None if unknown and enough else enough)

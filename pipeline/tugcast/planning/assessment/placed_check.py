@@ -2,25 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import product
-from typing import NamedTuple
+from itertools import chain, product
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tugcast.planning.assessment.candidate import Candidate
 from tugcast.planning.assessment.wind_limit import wind_limit
 from tugcast.planning.fleet.jobs import TOLERANCE_T, Team
-from tugcast.planning.fleet.roster import Roster, obstacles_text
+from tugcast.planning.fleet.roster import Roster, Slot, obstacles_text
 from tugcast.planning.fleet.teams import best_team
 from tugcast.planning.needs.end_pulls import EndPulls
 from tugcast.planning.needs.grading import Grader, Target
 from tugcast.planning.needs.start_times import AtBookedTime
 from tugcast.planning.needs.swung_movement import SwungMovement
 from tugcast.planning.results import PlacedCheck
+from tugcast.port.bookings.booked import ListedFacts
 from tugcast.port.bookings.placed import PlacedOrder
+from tugcast.units import DAY_S
 from tugcast.wording import and_list, tugs_text
 
 Ends = tuple[list[int], list[int]]
+_NOT_CHECKED = "not checked, as no pull could be worked out."
+# Closer together than any job is long.
+_THROUGH_A_DAY_S = np.linspace(0, DAY_S, 96, endpoint=False)
 
 
 class _Tried(NamedTuple):
@@ -33,15 +38,58 @@ class _Tried(NamedTuple):
     meets_advice: bool
 
 
-def unchecked(placed: PlacedOrder, why: str) -> PlacedCheck:
-    """The check of a placed order that cannot be checked, and `why`."""
+def absent_tugs(listed: ListedFacts, slot: Slot, roster: Roster) -> dict[str, list[str]]:
+    """The ordered tugs that cannot come, by what keeps them.
+
+    On a day to be confirmed, that is any which cannot come at some time of it.
+    """
+    tugs = [roster.index[name] for name in slot.placed]
+    starts_s = slot.start_s + (np.zeros(1) if listed.time_confirmed else _THROUGH_A_DAY_S)
+    found: dict[str, list[str]] = {}
+    if tugs and (starts_s := starts_s[starts_s >= roster.at_s]).size:
+        free = roster.access(slot, starts_s).free
+        for tug in tugs:
+            for start_s in starts_s[~free[:, tug]][:1]:
+                for why, names in roster.obstacles(slot, start_s, [tug]).items():
+                    found.setdefault(why, []).extend(names)
+    return found
+
+
+def order_check(
+    placed: PlacedOrder,
+    verdict: str,
+    absent: dict[str, list[str]],
+    *,
+    enough: bool | None = None,
+    **figures: Any,
+) -> PlacedCheck:
+    """A placed order's check, from its `verdict` in sentences and its `absent_tugs`.
+
+    One that was placed for another time is never enough, since no one has promised those tugs.
+    """
+    unknown = [name for part in placed.parts for name in part.unknown]
+    texts = (
+        f"{_words(placed)}{' for another time' * bool(placed.made_for)}: {verdict}",
+        f"The list of tugs has no {and_list(unknown)}, so no pull is counted for it."
+        * bool(unknown),
+        obstacles_text(absent),
+    )
     return PlacedCheck(
         tugs=placed.names,
         tug_count=placed.count,
-        enough=None,
-        text=f"{_words(placed)}: {why}",
+        enough=None if enough and placed.made_for else enough,
+        text=" ".join(filter(None, texts)),
         made_for=placed.made_for and placed.made_for.start,
+        made_for_confirmed=not (placed.made_for and placed.made_for.end),
+        cannot_come=[*sorted(chain(*absent.values())), *unknown],
+        **figures,
     )
+
+
+def unchecked(listed: ListedFacts, slot: Slot | None, roster: Roster) -> PlacedCheck | None:
+    """The check of any order whose pull cannot be checked. With a `slot`, its tugs still are."""
+    absent = absent_tugs(listed, slot, roster) if slot else {}
+    return order_check(listed.placed, _NOT_CHECKED, absent) if listed.placed else None
 
 
 def _words(placed: PlacedOrder) -> str:
@@ -84,31 +132,24 @@ class PlacedChecker:
         spare = spare if tried.meets_advice else spare and 0
         unknown = [name for part in placed.parts for name in part.unknown]
 
-        verdict = "enough" if enough else "not enough for the port's minimum or guideline"
+        suffices = "they would do" if placed.made_for else "enough"
+        verdict = suffices if enough else "not enough for the port's minimum or guideline"
         if short_t:
             verdict = f"not enough, {short_t:.1f} t short"
         if enough and not tried.meets_advice:
             by = f"{tried.short_of_advice_t:.1f} t short of" if tried.short_of_advice_t else "under"
-            verdict = f"enough for the forecast, but {by} the advice"
+            verdict = f"{suffices} for the forecast, but {by} the advice"
         verdict += f", with {tugs_text(spare)} to spare" if spare else ""
         verdict += f", swinging to {way.need.direction}" * (enough and way is not self.way)
-        absent = [n for name in placed.names if not job.able[n := roster.index[name]]]
-        start_s = self.swung.starts_s[self.way.hardest]
-        texts = [
-            f"{_words(placed)}: {verdict}.",
-            f"That takes them to be {and_list([roster.tugs[n].name for n in assumed])}."
-            * bool(assumed),
-            f"The list of tugs has no {and_list(unknown)}, so no pull is counted for it."
-            * bool(unknown),
-            obstacles_text(roster.obstacles(self.swung.slot, start_s, absent)),
-        ]
-        at_times = self._at_other_times([n for n in tugs if n not in assumed]) if enough else ""
+        stand_ins = and_list([roster.tugs[n].name for n in assumed])
+        verdict += "." + f" That takes them to be {stand_ins}." * bool(assumed)
+        is_partly = enough and self._is_busy_at_times([n for n in tugs if n not in assumed])
         served = way.members.is_met_by(self._pulls_t(ends), ignore_t)
-        return PlacedCheck(
-            tugs=placed.names,
-            tug_count=placed.count,
-            enough=None if at_times or (unknown and not enough) else enough,
-            text=" ".join(filter(None, [*texts, at_times])),
+        return order_check(
+            placed,
+            verdict + " But not all day." * is_partly,
+            absent_tugs(self.swung.booked.listed, self.swung.slot, roster),
+            enough=None if is_partly or (unknown and not enough) else enough,
             short_t=round(short_t, 1),
             spare_tugs=spare,
             wind_limit=wind_limit(
@@ -119,7 +160,6 @@ class PlacedChecker:
             direction=way.need.direction,
             fore=[roster.tugs[n].name for n in ends[0]],
             aft=[roster.tugs[n].name for n in ends[1]],
-            made_for=placed.made_for and placed.made_for.start,
         )
 
     def _stand_ins(self, team: Team | None) -> list[Team | None]:
@@ -155,14 +195,10 @@ class PlacedChecker:
             *(short_t(need.advised), meets(self.grader.advised(need))),
         )
 
-    def _at_other_times(self, tugs: list[int]) -> str:
-        """What keeps its tugs for part of a day to be confirmed."""
-        swung = self.swung
-        busy = np.flatnonzero(~self.grader.access.free[swung.day][:, tugs].all(axis=1))
-        if not (swung.booked.latest and busy.size):
-            return ""
-        obstacles = self.roster.obstacles(swung.slot, swung.starts_s[swung.day][busy[0]], tugs)
-        return f"But not all day: {obstacles_text(obstacles)}"
+    def _is_busy_at_times(self, tugs: list[int]) -> bool:
+        """Whether something keeps one of its tugs for part of a day to be confirmed."""
+        free = self.grader.access.free[self.swung.day][:, tugs]
+        return bool(self.swung.booked.latest and not free.all())
 
     def _pulls_t(self, ends: Ends) -> list[list[float]]:
         return [self.candidate.job.pulls_t[end].tolist() for end in ends]

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from tugcast.planning.duties.port_duties import PortDuties, listed_slot
-from tugcast.planning.fleet.roster import Hold, Roster, Slot, obstacles_text
+from tugcast.planning.fleet.roster import Hold, Roster, Slot
 from tugcast.planning.needs.swung_movement import SwungMovement
 from tugcast.planning.results import Run
-from tugcast.port.bookings.booked import USUAL_PRIORITY, UnusableMovement
+from tugcast.port.bookings.booked import USUAL_PRIORITY, ListedFacts, UnusableMovement
 from tugcast.port.loading import Port
 from tugcast.units import DAY_S
 
@@ -34,37 +34,34 @@ def hold_under_way(port: Port, ahead: Sequence[Slot], roster: Roster, previous: 
 
 def hold_placed(
     port: Port, all_swung: Sequence[SwungMovement], duties: PortDuties, roster: Roster
-) -> list[str]:
+) -> None:
     """Hold the tugs that are ordered by name, or note them if the time is to be confirmed.
 
-    Returns what no movement's own check will say: the faults in orders that are not assessed.
+    At the same priority, an order that stands comes before one placed for another time.
     """
     claims = [
-        *((s.booked.priority, s.slot, s.booked.listed, bool(s.at_booked_time)) for s in all_swung),
-        *((u.duty.priority, u.duty.slot, u.skipped.listed, True) for u in duties.unswung),
+        *((s.booked.priority, s.slot, s.booked.listed) for s in all_swung),
+        *((u.duty.priority, u.duty.slot, u.skipped.listed) for u in duties.unswung),
     ]
-    claimed = {slot.id for _, slot, _, _ in claims}
+    claimed = {slot.id for _, slot, _ in claims}
     others = [
         *((each.listed, True) for each in port.bookings if isinstance(each, UnusableMovement)),
         *((each.listed, False) for each in port.skipped if each.cause == "no_swing"),
     ]
     claims += [
-        (listed.priority or USUAL_PRIORITY, listed_slot(listed, port, swings=swings), listed, False)
+        (listed.priority or USUAL_PRIORITY, listed_slot(listed, port, swings=swings), listed)
         for listed, swings in others
         if listed.placed and listed.time and listed.id not in claimed
     ]
-    clashes = []
-    for _, slot, listed, is_checked in sorted(
-        claims, key=lambda c: (c[1].start_s >= roster.at_s, c[0], c[1].start_s, c[1].id)
-    ):
+
+    def rank(claim: tuple[int, Slot, ListedFacts]) -> tuple[bool, int, bool, float, str]:
+        priority, slot, listed = claim
+        is_retimed = bool(listed.placed and listed.placed.made_for)
+        return slot.start_s >= roster.at_s, priority, is_retimed, slot.start_s, slot.id
+
+    for _, slot, listed in sorted(claims, key=rank):
         if not listed.time_confirmed:
             roster.promise(slot, slot.start_s + DAY_S)
         elif tugs := [roster.index[name] for name in slot.placed]:
             free = roster.access(slot, np.array([slot.start_s])).free[0]
-            lost = roster.obstacles(slot, slot.start_s, [n for n in tugs if not free[n]])
             roster.hold_for(slot, [n for n in tugs if free[n]])
-            if lost and not is_checked and slot.start_s >= roster.at_s:
-                clashes.append(
-                    f"{slot.id}: not all its ordered tugs can come. {obstacles_text(lost)}"
-                )
-    return clashes

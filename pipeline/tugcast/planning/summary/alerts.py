@@ -7,7 +7,7 @@ from typing import get_args
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.assessment.reasons import NOT_IN_GUIDELINE
-from tugcast.planning.results import Alert, Cause, CautionKind, FleetPlan, Movement, Status
+from tugcast.planning.results import Alert, Cause, CautionKind, FleetPlan, Movement, Run, Status
 from tugcast.port.loading import Port
 from tugcast.port.settings.service import AlertKind
 from tugcast.units import HOUR_S
@@ -22,9 +22,12 @@ _KINDS: dict[Status, AlertKind] = {
     Status.NOT_ASSESSED: "not_assessed",
 }
 # The other cautions raise none: an old forecast has one alert for the whole port.
-_ALERT_FOR: dict[CautionKind, AlertKind] = {
+ALERT_FOR: dict[CautionKind, AlertKind] = {
     "order_short": "placed_order",
     "check_order": "placed_order",
+    "order_again": "placed_order",
+    "tug_out": "placed_order",
+    "release_tugs": "placed_order",
     "basin_clash": "basin_clash",
     "no_escort": "escort",
     "guideline_low": "guideline",
@@ -32,13 +35,10 @@ _ALERT_FOR: dict[CautionKind, AlertKind] = {
 
 
 def raise_alerts(
-    port: Port,
-    forecasts: Iterable[Forecast],
-    movements: Sequence[Movement],
-    plan: FleetPlan,
-    order_clashes: Sequence[str],
+    port: Port, forecasts: Iterable[Forecast], run: Run, order_clashes: Sequence[str]
 ) -> list[Alert]:
     """Everything in a run that needs attention, gravest first."""
+    movements = run.all_movements
     outside = {
         cause: ids
         for cause in _OUTSIDE
@@ -47,8 +47,18 @@ def raise_alerts(
     alerts = [
         Alert(kind=kind, message=f"{m.title}: {text}", movement_id=m.id, time=m.time)
         for m in movements
-        if m.cause not in outside
-        for kind, text in _of_movement(m, plan)
+        for kind, text in _of_movement(m, run.plan)
+        if m.cause not in outside or kind == "placed_order"
+    ]
+    alerts += [
+        Alert(
+            kind="placed_order",
+            message=f"{each.title}: {' '.join(caution.text for caution in each.cautions)}",
+            movement_id=each.id,
+            time=each.booked_time,
+        )
+        for each in run.skipped
+        if each.cautions
     ]
     alerts += [Alert(kind="placed_order", message=text) for text in order_clashes]
     if port.settings.order.guideline_is_floor:
@@ -75,25 +85,32 @@ def raise_alerts(
     return alerts + [Alert(kind="forecast", message=text) for text in forecast_problems(forecasts)]
 
 
+def _of_order(movement: Movement) -> str:
+    """What is wrong with a movement's placed order, and the tugs that the plan has for it."""
+    has_figures = movement.fore or movement.berthing
+    texts = [
+        caution.text
+        for caution in movement.cautions
+        if ALERT_FOR.get(caution.kind) == "placed_order"
+        # That the order of a movement with no figures is not checked adds nothing to its status.
+        if caution.kind != "check_order" or has_figures or caution.about
+    ]
+    ends = {" fore": movement.fore, " aft": movement.aft, "": movement.berthing}
+    planned = "; ".join(and_list(e.tugs) + end for end, e in ends.items() if e and e.tugs)
+    return " ".join(texts + [f"The plan has {planned}."] * bool(texts and planned))
+
+
 def _of_movement(movement: Movement, plan: FleetPlan) -> Iterator[tuple[AlertKind, str]]:
+    stale = "".join(f" {c.text}" for c in movement.cautions if c.kind == "stale_forecast")
     if movement.status is not Status.ADEQUATE:
         ways = [way.text for way in movement.ways_out if way.kind != "saves_tug"]
         out = f" Ways out: {' '.join(ways)}" if ways else " No way out was found."
-        yield (
-            _KINDS[movement.status],
-            movement.reason + out * (movement.status is not Status.NOT_ASSESSED),
-        )
+        is_sought = movement.status is not Status.NOT_ASSESSED and not movement.berthing
+        yield _KINDS[movement.status], movement.reason + out * is_sought + stale
+    if of_order := _of_order(movement):
+        yield "placed_order", of_order + stale
     for caution in movement.cautions:
-        kind = _ALERT_FOR.get(caution.kind)
-        if kind == "placed_order":
-            if movement.berthing:
-                instead = and_list(movement.berthing.tugs)
-                yield kind, caution.text + f" The plan has {instead}." * bool(instead)
-            elif movement.fore and movement.aft:  # or else its status has said all
-                ends = {"fore": movement.fore.tugs, "aft": movement.aft.tugs}
-                instead = "; ".join(f"{and_list(tugs)} {end}" for end, tugs in ends.items() if tugs)
-                yield kind, caution.text + f" The plan has {instead}." * bool(instead)
-        elif kind:
+        if (kind := ALERT_FOR.get(caution.kind)) and kind != "placed_order":
             yield kind, caution.text
     hires = [
         f"Hire {tug.name} by {job.hire_by:%a %d %b %H:%M}."

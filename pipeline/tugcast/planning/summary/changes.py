@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from tugcast.planning.results import Cause, Change, Movement, Run, SkippedMovement, Status
+from tugcast.planning.results import Cause, Change, Listed, Movement, Run, SkippedMovement, Status
 from tugcast.wording import and_list, tugs_text
 
 _PULL_T, _PULL_SHARE = 5.0, 0.1
@@ -35,10 +35,17 @@ def compare_runs(
             )
             for kind, worse, text in told
         ]
-    causes = {each.id: each.cause.replace("_", " ") for each in skipped}
+    left_out = {each.id: each for each in skipped}
     for old in before.values():
-        if not old.is_outside_horizon and (old.time is None or old.time >= now):
-            text = f"{old.title}: dropped ({causes.get(old.id, 'no longer listed')})."
+        if old.is_outside_horizon or (old.time and old.time < now):
+            continue
+        new = left_out.get(old.id)
+        if new and new.cause == "no_swing" and new.booked_time != old.booked_time:
+            text = f"{old.title}: now at {_when(new)}, was {_when(old)}."
+            changes.append(Change(movement_id=old.id, kind="time", worse=False, text=text))
+        else:
+            why = new.cause.replace("_", " ") if new else "no longer listed"
+            text = f"{old.title}: dropped ({why})."
             changes.append(Change(movement_id=old.id, kind="dropped", worse=False, text=text))
     return sorted(changes, key=lambda change: not change.worse)
 
@@ -56,8 +63,8 @@ def _differences(old: Movement, new: Movement) -> Iterator[tuple[str, bool, str]
         worse |= new.status is Status.INADEQUATE
         yield "status", worse, f"now {_words(new.status)}, was {_words(old.status)}"
     if old.placed and new.placed and old.placed.enough != new.placed.enough:
-        state = {True: "is now enough", False: "is no longer enough", None: "cannot be checked"}
-        yield "placed", not new.placed.enough, f"the placed order {state[new.placed.enough]}"
+        state = "is no longer enough" if new.placed.enough is False else new.placed.state_text
+        yield "placed", not new.placed.enough, f"the placed order {state}"
     if (old.berthing or new.berthing) and (swaps := _swaps(old, new)):
         yield "tugs", False, swaps
     if not (old.fore and old.aft and new.fore and new.aft):
@@ -89,7 +96,7 @@ def _words(status: Status) -> str:
     return status.replace("_", " ")
 
 
-def _when(movement: Movement) -> str:
+def _when(movement: Listed) -> str:
     if movement.booked_time is None:
         return "no time"
     return f"{movement.booked_time:%a %d %b} " + (

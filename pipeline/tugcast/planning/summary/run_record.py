@@ -10,8 +10,10 @@ from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.formats.opening import shown
 from tugcast.metocean.reader import Location
 from tugcast.planning.assessment.assess import listed_fields
+from tugcast.planning.assessment.placed_check import unchecked
 from tugcast.planning.assessment.port_plan import PortPlan
 from tugcast.planning.assessment.savings import add_up
+from tugcast.planning.duties.port_duties import listed_slot
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.needs.advice import advice_basis
 from tugcast.planning.needs.caveats import basis
@@ -28,6 +30,7 @@ from tugcast.planning.summary.changes import compare_runs
 from tugcast.port.loading import Port
 from tugcast.units import HOUR_S
 
+_MAY_HAVE_TUGS = ("no_swing", "cancelled", "no_date")
 _SYNTHETIC = "Synthetic data: this port and its weather are invented. Order no tugs from it."
 
 
@@ -40,7 +43,7 @@ def record_run(
 ) -> Run:
     """Put together the run that is published."""
     general, now = port.settings.port, local_time(horizon.at_s, port.zone)
-    movements, skipped = [a.movement for a in order.assessments], skipped_movements(port)
+    movements, skipped = [a.movement for a in order.assessments], skipped_movements(port, order)
     run = Run(
         tugcast_version=__version__,
         port=general.name,
@@ -70,15 +73,24 @@ def record_run(
         inputs=_inputs(port, forecasts),
     )
     run = with_cautions(run)
-    alerts = raise_alerts(port, forecasts, run.all_movements, order.plan, order.clashes)
+    alerts = raise_alerts(port, forecasts, run, order.clashes)
     return run.model_copy(update={"alerts": alerts})
 
 
-def skipped_movements(port: Port) -> list[SkippedMovement]:
-    """The port's movements that have no swing to work out."""
-    return [
-        SkippedMovement(**listed_fields(s.listed, port.zone), cause=s.cause) for s in port.skipped
-    ]
+def skipped_movements(port: Port, order: PortPlan | None = None) -> list[SkippedMovement]:
+    """The port's movements that have no swing to work out.
+
+    With the port's `order`, each has any tugs that are ordered for it, unless its berthing does.
+    """
+    berthings, found = {each.id for each in order.berthings} if order else (), []
+    for each in port.skipped:
+        listed, placed = each.listed, None
+        if order and listed.placed and each.cause in _MAY_HAVE_TUGS and listed.id not in berthings:
+            slot = listed_slot(listed, port, swings=False) if each.cause == "no_swing" else None
+            placed = unchecked(listed, slot, order.roster)
+        fields = listed_fields(listed, port.zone)
+        found.append(SkippedMovement(**fields, cause=each.cause, placed=placed))
+    return found
 
 
 def _forecasts_used(port: Port, forecasts: Sequence[Forecast], at_s: float) -> list[ForecastUsed]:

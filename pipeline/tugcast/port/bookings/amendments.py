@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from tugcast.inputs.schema import first_fault
 from tugcast.inputs.tables.cells import Row, Table
+from tugcast.inputs.tables.dates import Stamp
 from tugcast.inputs.tables.words import bare_ship_name, fold, is_unknown
 from tugcast.port.bookings import placed
 from tugcast.port.bookings.ids import NEXT_CALL, stem
@@ -278,14 +279,18 @@ def _against_the_past(
     is_planners = "order" in (*each.applied, *each.agreed)
     order = amendments.edits[each.id]["order"] if is_planners else listed_order
     movement = each.movement
-    if order and order.made_for and stamp:
+    if order and order.made_for and (stamp or movement.cancelled or not movement.fault):
         then = stamp_of(order.made_for, zone)
-        if abs(then.start - stamp.start) > _SAME_ORDER:
+        if not (stamp and _is_same_for_an_order(then, stamp)):
             movement = replace(movement, ordered_for=then)
     last = booked_s.get(each.id)
     was = seen.booked if seen else last and datetime.fromtimestamp(last, UTC).isoformat()
     backdated = _backdated(each, seen, was or None, zone, now)
     return replace(each, movement=movement, listed_order=listed_order, backdated=backdated)
+
+
+def _is_same_for_an_order(first: Stamp, second: Stamp) -> bool:
+    return max(abs(first.start - second.start), abs(due_at(first) - due_at(second))) <= _SAME_ORDER
 
 
 def _listed_order(

@@ -10,7 +10,6 @@ from tugcast.publish.daily_order.period import DAY, Period, is_past, moment
 from tugcast.wording import and_list, tugs_text
 
 CHANGED, NEW, UNCHANGED, FIRST = "Changed", "New booking", "No change", "First order"
-_PLACED = {True: "is now enough", False: "is not enough", None: "cannot be checked"}
 _SKIPPED = {
     "cancelled": "Cancelled",
     "no_swing": "No longer swings",
@@ -97,7 +96,7 @@ def _of_tugs(old: Movement, new: Movement) -> Iterator[str]:
     elif leaves := [tug for tug in was if tug not in now]:
         yield f"release {and_list(leaves)}"
     if new.placed and new.placed.enough != (old.placed.enough if old.placed else True):
-        yield f"the placed order {_PLACED[new.placed.enough]}"
+        yield f"the placed order {new.placed.state_text}"
     if not (old.fore and old.aft and new.fore and new.aft):
         return
     for name, before, end in (("fore", old.fore, new.fore), ("aft", old.aft, new.aft)):

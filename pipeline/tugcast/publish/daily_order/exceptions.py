@@ -7,7 +7,7 @@ from tugcast.planning.results import GRAVITY, Cause, Movement, Run, Status
 from tugcast.publish.daily_order.content import Line, Trouble, Troubles
 from tugcast.wording import and_list
 
-_OF_TUGS = {"order_short", "check_order", "below_advice", "guideline_low"}
+_OF_TUGS = {"order_short", "check_order", "order_again", "tug_out", "below_advice", "guideline_low"}
 _FOR_CAUTIONS = {
     "stale_forecast": "Restore the forecast, and make the order again.",
     "basin_clash": "Re-time one of the swings, or move it to another basin.",

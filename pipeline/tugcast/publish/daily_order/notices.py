@@ -54,6 +54,8 @@ def _doubts(run: Run, period: Period, outlook: Outlook, now: datetime) -> Iterat
         yield "Forecast missing", f"In at least one basin there is {', and '.join(lacking)}."
     if (end := run_end(run)) < period.end:
         yield "Forecast ends early", f"Nothing after {period.stamp(end)} is assessed."
+    for each in run.skipped:
+        yield from ((caution.label, f"{named(each)}: {caution.text}") for caution in each.cautions)
     for kind, label, risk in (
         ("input", "Check the lists", "A ship or tug may be missing or wrong."),
         ("forecast", "Check the forecasts", ""),

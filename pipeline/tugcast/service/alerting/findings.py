@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
+from tugcast.planning.needs.minimum import Minimum
 from tugcast.port.bookings.amendments import SAME_MOVEMENT, Amended, Amendments, ship_key
 from tugcast.port.bookings.listed import ListedMovement
 from tugcast.port.bookings.placed import read_placed
@@ -19,12 +20,14 @@ class Finding:
     """One such clash. Its `key` is the same in each run, however its words change.
 
     With a `movement_id`, it says why that movement is not assessed; otherwise it is a fault in the
-    lists. `doubts` is the id of a movement whose tugs may or may not still be wanted.
+    lists, which may be `about` a movement. `doubts` is the id of a movement whose tugs may or may
+    not still be wanted.
     """
 
     key: str
     message: str
     movement_id: str | None = None
+    about: str | None = None
     doubts: str | None = None
     facts: list[str] = field(default_factory=list)
 
@@ -59,15 +62,19 @@ def _cut_short(port: Port) -> Iterator[Finding]:
 
 
 def _backdated(port: Port) -> Iterator[Finding]:
-    swings = {each.listed.id: each for each in port.swings}
+    ships = {each.listed.id: each.vessel.name for each in port.swings}
+    has_rules = port.settings.guideline or Minimum.of(port.settings.vessel_class).text
+    for listed in (each.listed for each in port.skipped if each.cause == "no_swing"):
+        if has_rules or listed.placed or listed.escorted:
+            ships[listed.id] = listed.vessel or ""
     for each in port.amended:
-        if each.backdated and each.movement.stamp and each.id in swings:
+        if each.backdated and each.movement.stamp and each.id in ships:
             was = each.backdated.was and stamp_of(each.backdated.was, port.list_zone).start
             booked = booked_text(each.movement.stamp.start, not each.movement.stamp.end, port.zone)
             before = was and booked_text(was, len(each.backdated.was or "") > 10, port.zone)
             yield Finding(
                 f"backdated {each.id}",
-                f"{each.id} {swings[each.id].vessel.name}: It was given the time {booked}, which "
+                f"{each.id} {ships[each.id]}: It was given the time {booked}, which "
                 "has passed, so it is not assessed. "
                 + f"It was booked for {before}. " * bool(before)
                 + "If it is still to come, correct its time.",
@@ -88,6 +95,7 @@ def _overruled(port: Port, amendments: Amendments, now: datetime) -> Iterator[Fi
                 yield Finding(
                     f"overruled {name} {each.id}",
                     f"{each.id}: {text}. {remedy}",
+                    about=each.id,
                     facts=[edit.made_at.isoformat()],
                 )
 
@@ -141,6 +149,7 @@ def _dropped(port: Port, amendments: Amendments, now: datetime) -> Iterator[Find
             f"dropped {name}",
             f"{name} {what}, but is no longer in the list. Enter it again if it still stands; if "
             "not, release its tugs.",
+            about=name,
             doubts=name,
         )
 

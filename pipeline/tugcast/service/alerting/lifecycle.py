@@ -12,11 +12,12 @@ from typing import Any, Literal
 
 from sqlalchemy import Connection, Row, select
 
-from tugcast.planning.results import Cause, Movement, Run, SkippedMovement
+from tugcast.planning.results import Cause, Movement, Run, SkippedMovement, Status
 from tugcast.port.settings.port_file import PortSettings
 from tugcast.service.alerting.findings import Finding
 from tugcast.service.alerting.raised import (
     BACKDATED,
+    AnyMovement,
     RaisedAlert,
     basis_of,
     is_retimed,
@@ -37,6 +38,12 @@ _NEED_FIGURES = ("placed_order", "guideline", "hire")
 _FACTS_HOVER = (*_OF_THE_SERVICE, "hire")
 # An estimated time drifts by less than this all day.
 _ANOTHER_TIME = timedelta(hours=2)
+_LEFT_OUT = {
+    "cancelled": "is cancelled",
+    "no_date": "now has no date",
+    "repeated": "repeats another row",
+    "other_port": "is now listed for another port",
+}
 
 
 @dataclass(frozen=True)
@@ -54,8 +61,7 @@ class Alarm:
 
     def follow_run(self, run: Run, findings: Sequence[Finding]) -> None:
         standing = [row for row in self.open_alerts() if row.kind not in _OF_THE_SERVICE]
-        listed: list[Movement | SkippedMovement] = [*run.skipped, *run.all_movements]
-        self._follow(standing, raised_in(run, findings), {each.id: each for each in listed})
+        self._follow(standing, raised_in(run, findings), run.by_id)
 
     def set(self, kind: str, message: str | None) -> None:
         """Raise one of the service's own alerts, or clear it if `message` is None."""
@@ -82,25 +88,22 @@ class Alarm:
         self,
         standing: Sequence[Row[Any]],
         found: list[RaisedAlert],
-        listed: Mapping[str, Movement | SkippedMovement],
+        listed: Mapping[str, AnyMovement],
     ) -> None:
         by_key = {raised.key: raised for raised in found}
         # An alert that an earlier release opened may have another key for the same words.
         keys = {raised.message: raised.key for raised in found}
         for row in standing:
             key = keys.get(row.message, row.key) if row.facts is None else row.key
-            self._step(row, by_key.pop(key, None), listed.get(row.movement_id))
+            self._step(row, by_key.pop(key, None), listed.get(_subject(row) or ""))
         for new in by_key.values():
             fields = vars(new) | {"port": self.port, "opened_at": self.now, "told_at": self.now}
             row = self.connection.execute(alerts.insert().values(fields).returning(alerts)).one()
             self._tell(row, "opened")
 
-    def _step(
-        self, row: Row[Any], found: RaisedAlert | None, listed: Movement | SkippedMovement | None
-    ) -> None:
-        movement = listed if isinstance(listed, Movement) else None
-        is_over = movement and movement.cause is Cause.PAST and not found
-        if is_over and movement and _has_only_passed(row, movement):
+    def _step(self, row: Row[Any], found: RaisedAlert | None, listed: AnyMovement | None) -> None:
+        is_over = listed and _is_past(listed, self.now) and not found
+        if is_over and listed and _has_only_passed(row, listed):
             self._update(row, closed_at=self.now)
             return
         unseen = {"easing_since": None, "acknowledged_at": None, "acknowledged_by": None}
@@ -118,17 +121,16 @@ class Alarm:
             else:
                 self._update(row, **vars(found), easing_since=None)
             return
-        is_unknown = movement and not movement.fore and not movement.is_outside_horizon
-        if is_unknown and not found and row.kind in _NEED_FIGURES:
+        rebooked = listed and basis_of(listed) != row.basis
+        if not (found or rebooked) and row.kind in _NEED_FIGURES and _lacks_figures(listed):
             self._update(row, easing_since=None)
             return
         hold = timedelta(minutes=self.settings.service.clear_after_min)
-        # A row that has only vanished may be back in the next export.
-        rebooked = listed and (movement is None or basis_of(movement) != row.basis)
         if not (
             rebooked
             or is_over
-            or (row.kind in _CLEAR_AT_ONCE and (listed or not row.movement_id))
+            # A row that has only vanished may be back in the next export.
+            or (row.kind in _CLEAR_AT_ONCE and (listed or not _subject(row)))
             or self.now >= (row.easing_since or self.now) + hold
         ):
             self._update(row, easing_since=row.easing_since or self.now)
@@ -140,7 +142,7 @@ class Alarm:
             # Whoever was told of it as any kind is told of its end.
             kinds = self.connection.scalars(select(notices.c.kind).filter_by(alert_id=row.id)).all()
             closed = self._update(row, closed_at=self.now, easing_since=None)
-            self._tell(closed, "cleared", kinds, _all_clear(row, listed))
+            self._tell(closed, "cleared", kinds, _all_clear(row, listed, self.now))
 
     def _update(self, row: Row[Any], **fields: Any) -> Row[Any]:
         if all(getattr(row, name) == value for name, value in fields.items()):
@@ -178,29 +180,53 @@ def enqueue(
         connection.execute(outbox.insert().values(row | what))
 
 
-def _has_only_passed(row: Row[Any], movement: Movement) -> bool:
+def _subject(row: Row[Any]) -> str | None:
+    """The movement that an alert lives and ends with. A fault in the lists only points to one."""
+    return None if row.kind == "input" else row.movement_id
+
+
+def _is_past(movement: AnyMovement, now: datetime) -> bool:
+    if isinstance(movement, Movement):
+        return movement.cause is Cause.PAST
+    return bool(movement.due and movement.due <= now)
+
+
+def _lacks_figures(movement: AnyMovement | None) -> bool:
+    return isinstance(movement, Movement) and not (
+        movement.fore or movement.berthing or movement.is_outside_horizon
+    )
+
+
+def _has_only_passed(row: Row[Any], movement: AnyMovement) -> bool:
     """Whether a movement is over at the time that people were told, which is no news."""
     return not (is_retimed(movement, row.basis) or BACKDATED in (row.facts or ()))
 
 
-def _all_clear(row: Row[Any], movement: Movement | SkippedMovement | None) -> str:
-    if row.movement_id is None:
+def _all_clear(row: Row[Any], movement: AnyMovement | None, now: datetime) -> str:
+    if _subject(row) is None:
         return f"No longer so: {row.message}"
     if movement is None:
         return (
             f"{row.movement_id} is no longer in the list. If it is still coming, enter it again, "
             f"as this was not put right: {row.message}"
         )
-    if isinstance(movement, SkippedMovement):
-        why = "is cancelled" if movement.cause == "cancelled" else "is no longer listed as a swing"
-        return f"{row.movement_id} {why}."
-    if movement.cause is Cause.PAST and not is_retimed(movement, row.basis):
-        return f"{movement.title} was never assessed at the time that it has, which is over."
-    if movement.cause is Cause.PAST:
+    if isinstance(movement, SkippedMovement) and movement.cause in _LEFT_OUT:
+        return f"{movement.id} {_LEFT_OUT[movement.cause]}."
+    if _is_past(movement, now):
+        if not is_retimed(movement, row.basis):
+            return f"{movement.title} was never assessed at the time that it has, which is over."
         return (
             f"{movement.title} is re-timed to {movement.booked_time:%a %d %b %H:%M}, which has "
             "passed. If it is still to come, correct its time."
         )
     if row.kind == "placed_order" and movement.placed:
-        return f"{movement.title}: {movement.placed.text}"
-    return f"{movement.title} is now {movement.status.replace('_', ' ')}. {movement.reason}"
+        text = f"{movement.title}: {movement.placed.text}"
+    elif isinstance(movement, SkippedMovement):
+        text = f"{movement.title} does not swing, and this run plans no tugs for it."
+    else:
+        text = f"{movement.title} is now {movement.status.replace('_', ' ')}. {movement.reason}"
+    # An all-clear of one thing must not read as an all-clear of the movement.
+    if row.kind == "placed_order" and isinstance(movement, Movement):
+        is_fine = movement.status is Status.ADEQUATE or movement.is_outside_horizon
+        text += f" The movement is {movement.status.replace('_', ' ')}." * (not is_fine)
+    return " ".join([text, *(f"{c.label}: {c.text}" for c in movement.cautions)])

@@ -7,12 +7,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
-from tugcast.planning.results import Alert, Movement, Run
+from tugcast.planning.results import Alert, Movement, Run, SkippedMovement
+from tugcast.planning.summary.alerts import ALERT_FOR
 from tugcast.port.bookings.amendments import ship_key
 from tugcast.service.alerting.findings import Finding
 
 STATUS_LEVELS = {"marginal": 100, "not_assessed": 200, "inadequate": 300}
 BACKDATED = "backdated"
+AnyMovement = Movement | SkippedMovement
 _WORSE_BY_T = 25
 _MOST_QUOTED = 5
 # What changes in a fault's words while the fault stays the same. A name or an id never does.
@@ -42,18 +44,22 @@ class RaisedAlert:
     facts: list[str] = field(default_factory=list)
 
 
-def basis_of(movement: Movement) -> str:
-    """The booked facts behind a movement's alerts, as text to compare from run to run."""
-    placed = movement.placed and (movement.placed.tugs, movement.placed.tug_count)
-    return repr((_booked_s(movement), movement.basin, movement.draft_m, placed))
+def basis_of(movement: AnyMovement) -> str:
+    """What stands behind a movement's alerts besides the weather, as text to compare."""
+    placed, order = movement.placed, None
+    if placed:
+        since = [*placed.cannot_come, *["re-timed"] * bool(placed.made_for)]
+        order = (placed.tugs, placed.tug_count, *since)
+    swing = (movement.basin, movement.draft_m) if isinstance(movement, Movement) else ()
+    return repr((_booked_s(movement), *swing, order))
 
 
-def is_retimed(movement: Movement, basis: str) -> bool:
+def is_retimed(movement: AnyMovement, basis: str) -> bool:
     """Whether a movement's booked time differs from the one in an alert's basis."""
     return not basis or bool(ast.literal_eval(basis)[0] != _booked_s(movement))
 
 
-def _booked_s(movement: Movement) -> float | None:
+def _booked_s(movement: AnyMovement) -> float | None:
     return movement.booked_time.timestamp() if movement.booked_time else None
 
 
@@ -68,22 +74,24 @@ def raised_in(run: Run, findings: Sequence[Finding]) -> list[RaisedAlert]:
 
     A booking outside the horizon raises none for being so, since a list holds weeks of them.
     """
-    movements, found = {m.id: m for m in run.all_movements}, dict[str, RaisedAlert]()
+    movements, found = run.by_id, dict[str, RaisedAlert]()
     by_message = {finding.message: finding for finding in findings}
     for alert in run.alerts:
         finding, movement = by_message.get(alert.message), movements.get(alert.movement_id or "")
+        is_outside = isinstance(movement, Movement) and movement.is_outside_horizon
         if movement and finding:
             raised = _of_movement(alert, movement)
             raised = replace(raised, facts=[*raised.facts, BACKDATED])
-        elif movement and not movement.is_outside_horizon:
+        elif movement and (alert.kind == "placed_order" or not is_outside):
             raised = _of_movement(alert, movement)
         elif movement or alert.kind == "not_assessed":
             continue
+        elif finding:
+            key, about = f"{alert.kind}:{finding.key}", finding.about
+            raised = RaisedAlert(key, alert.kind, alert.message, 1, about, facts=finding.facts)
         else:
-            key = f"{alert.kind}:{finding.key if finding else _digest(alert.kind, alert.message)}"
-            raised = RaisedAlert(
-                key, alert.kind, alert.message, facts=finding.facts if finding else []
-            )
+            key = f"{alert.kind}:{_digest(alert.kind, alert.message)}"
+            raised = RaisedAlert(key, alert.kind, alert.message)
         found[raised.key] = _both(found[raised.key], raised) if raised.key in found else raised
     return list(found.values())
 
@@ -106,16 +114,19 @@ def _both(first: RaisedAlert, second: RaisedAlert) -> RaisedAlert:
     )
 
 
-def _of_movement(alert: Alert, movement: Movement) -> RaisedAlert:
-    topic, level = alert.kind, 1
+def _of_movement(alert: Alert, movement: AnyMovement) -> RaisedAlert:
+    worked = movement if isinstance(movement, Movement) else None
+    cautions = [each for each in movement.cautions if ALERT_FOR.get(each.kind) == alert.kind]
+    kinds = {caution.kind for caution in cautions}
+    facts = [f"ship:{ship_key(movement.vessel or '')}", *(kinds & {"order_again"})]
+    facts += [f"about:{name}" for caution in cautions for name in caution.about]
+    topic, level = "release" if "release_tugs" in kinds else alert.kind, 1
     if alert.kind in STATUS_LEVELS:
-        topic = "inadequate"
-        level = STATUS_LEVELS[alert.kind] + min(
-            movement.shortfall.tugs if movement.shortfall else 0, 99
-        )
+        lacking = worked.shortfall.tugs if worked and worked.shortfall else 0
+        topic, level = "inadequate", STATUS_LEVELS[alert.kind] + min(lacking, 99)
     elif alert.kind == "placed_order" and movement.placed:
+        level = bool(kinds & {"order_short", "check_order"})
         level += int((movement.placed.short_t or 0) // _WORSE_BY_T)
-    time = movement.time if movement.time_confirmed else movement.booked_time
+    time = worked.time if worked and worked.time_confirmed else movement.booked_time
     key, basis = f"{topic}:{movement.id}", basis_of(movement)
-    facts = [f"ship:{ship_key(movement.vessel or '')}"]
     return RaisedAlert(key, alert.kind, alert.message, level, movement.id, time, basis, facts)

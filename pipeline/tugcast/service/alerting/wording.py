@@ -10,7 +10,7 @@ LABELS = {
     "stale": "Forecast is stale",
     "delivery": "Messages not delivered",
     "inadequate": "Inadequate",
-    "placed_order": "Placed order not enough",
+    "placed_order": "Placed order to change",
     "not_assessed": "Not assessed",
     "basin_clash": "Two swings at once",
     "marginal": "Marginal",

@@ -69,6 +69,10 @@ class FromRun(BaseModel):
 class Movements(Page[Movement], FromRun):
     """A page of a run's movements. Their `windows` are empty: ask for one movement to get them."""
 
+    berthings: list[Movement] = Field(
+        [], description="All that take tugs without swinging, and have the status asked for."
+    )
+
 
 class EarlierAnswer(BaseModel):
     """What one run said of a movement."""
@@ -190,7 +194,9 @@ def list_movements(
     stored, origin = from_run(asked.served, run)
     page = span.of([text for its, text in stored.in_brief_json if status in (None, its)])
     # Writing the movements out anew would take most of the server's time.
-    rest = Movements(**dict(page) | {"items": []}, **origin).model_dump_json(exclude={"items"})
+    berthings = [each for each in stored.run.berthings if status in (None, each.status)]
+    others = dict(page) | {"items": [], "berthings": berthings}
+    rest = Movements(**others, **origin).model_dump_json(exclude={"items"})
     body = f'{rest.removesuffix("}")},"items":[{",".join(page.items)}]}}'
     return Response(body, media_type="application/json")
 

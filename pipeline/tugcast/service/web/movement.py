@@ -14,8 +14,9 @@ from tugcast.service.actions import bookings, tugs
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.actions.requests import NewOrder
 from tugcast.service.refusals import RefusedError, not_found
+from tugcast.service.store.amendments import of_movement
 from tugcast.service.store.runs import StoredRun, history
-from tugcast.service.store.tables import orders
+from tugcast.service.store.tables import edits, orders
 from tugcast.service.web.booking_form import booked_inputs
 from tugcast.service.web.charts.history import history_panel, turning_points
 from tugcast.service.web.charts.hourly import pull_panel, readout, weather_panels
@@ -98,13 +99,14 @@ def movement_page(view: Viewing, id: str, day: date | None = None) -> Response:
         standing = tugs.standing_order(view.served, id)
         order = connection.execute(orders.select().where(standing)).first()
     values: dict[str, Any] = {"id": id, "booking": booking, "order": order}
+    values["troubles"] = [each for each in troubles(view) if each.movement_id == id]
     if stored and movement:
-        own = [each for each in troubles(view) if each.movement is movement]
-        return view.page(
-            "pages/movement.html", **values, troubles=own, **_charts(view, stored, movement, day)
-        )
-    if booking is None:
+        return view.page("pages/movement.html", **values, **_charts(view, stored, movement, day))
+    if not (booking or order or values["troubles"]):
         raise not_found(f"booking '{id}'. It may have left the list")
+    with view.served.database.read() as connection:
+        has_edits = connection.execute(edits.select().where(of_movement(edits, view.served.id, id)))
+        values["has_edits"] = has_edits.first() is not None
     return view.page("pages/unassessed.html", **values)
 
 
@@ -114,7 +116,8 @@ def _order_form(booking: BookingState, movement: Movement | None, fleet: list[st
         parts = zip(_PARTS, placed.parts, strict=True)
         count = {_COUNT.name: str(placed.count)} if placed.count > len(placed.names) else {}
         return Form({f"tug:{tug}": name for name, part in parts for tug in part.names} | count)
-    ends = {"fore": movement.fore, "aft": movement.aft} if movement else {}
+    planned = (movement.fore, movement.aft, movement.berthing) if movement else ()
+    ends = dict(zip(_PARTS, planned, strict=False))
     return Form({f"tug:{tug}": name for name, end in ends.items() if end for tug in end.tugs})
 
 
@@ -176,4 +179,6 @@ def place_order(view: Viewing, id: str, sent: Sent) -> Response:
 def withdraw_order(view: Viewing, id: str, _: Sent) -> Response:
     """Withdraw a movement's order."""
     tugs.withdraw_order(view.served, view.caller.name, id)
-    return go_to(view.link("/movement", id=id, done="unordered"))
+    with suppress(RefusedError):
+        return go_to(view.link("/movement", id=booking_of(view, id).id, done="unordered"))
+    return go_to(view.link("/bookings", done="unordered"))  # it has left the list

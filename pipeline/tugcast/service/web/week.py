@@ -35,6 +35,12 @@ class Trouble:
     alerts: list[Row[Any]]
 
     @property
+    def movement_id(self) -> str | None:
+        """Also of a movement that the run has not assessed, such as one that is cancelled."""
+        named: str | None = self.alerts[0].movement_id
+        return named
+
+    @property
     def unacknowledged(self) -> list[int]:
         return [alert.id for alert in self.alerts if alert.acknowledged_at is None]
 

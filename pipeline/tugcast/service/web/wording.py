@@ -41,7 +41,7 @@ DONE = {
 
 LEFT_OUT = {
     "cancelled": "It is cancelled.",
-    "no_swing": "By the port's rules it does not swing, and no tug is ordered or planned for it.",
+    "no_swing": "By the port's rules it does not swing, and the latest run plans no tug for it.",
     "no_date": "It has no date yet.",
     "repeated": "It repeats another row.",
     "other_port": "It is for another port.",
