@@ -4,6 +4,7 @@ import csv
 import json
 from datetime import timedelta
 
+import netCDF4
 import pytest
 
 from support.browsing import PORT, texts
@@ -47,6 +48,11 @@ def test_every_output_shows_the_same_caution(service, tugcast, tmp_path, label):
     assert label in texts(service.client.get(PORT), "verdict")[0]
     assert caution["text"] in texts(service.client.get(f"{PORT}/movement?id=B1"), "answer")[0]
     assert label.upper() in service.client.get(f"{API}/reports/2030-06-01.html").text
+    assert label in service.client.get(f"{PORT}/bookings").text
+    assert label.lower() in service.client.get(f"{API}/jobs.ics").text.replace("\r\n ", "").lower()
+    gauge = f'tugcast_cautions{{kind="{caution["kind"]}",port="test-port"}}'
+    assert f"{gauge} 0.0" not in (metrics := service.client.get("/metrics").text)
+    assert gauge in metrics
 
     printed = tugcast(
         "run", service.port.file, "--at", "2030-06-01T00:10Z", "--out", tmp_path / "o"
@@ -56,6 +62,8 @@ def test_every_output_shows_the_same_caution(service, tugcast, tmp_path, label):
     assert json.loads((folder / "run.json").read_text())["movements"][0]["cautions"] == [caution]
     with (folder / "movements.csv").open(encoding="utf-8-sig") as file:
         assert next(csv.DictReader(file))["cautions"] == f"{label}: {caution['text']}"
+    with netCDF4.Dataset(folder / "start_times.nc") as dataset:
+        assert dataset["cautions"][0] == caution["kind"]
 
 
 def test_a_basin_clash_belongs_to_both_ships_and_to_a_what_if(service):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.builders import VESSELS
+from support.builders import TUGS, VESSELS
 from support.served import BREEZE, GALE
 from tugcast.service.alerting.lifecycle import Alarm
 from tugcast.service.store import tables
@@ -14,9 +14,8 @@ def service(service):
     return service
 
 
-def register(service, *bad_names):
-    rows = "".join(f"{name},container,long\n" for name in bad_names)
-    service.port.write("vessels.csv", VESSELS + rows)
+def misdescribe_tug(service, name):
+    service.port.write("tugs.csv", f"{TUGS}{name},strong\n")
     service.step()
 
 
@@ -46,12 +45,12 @@ def test_files_whose_names_differ_only_in_digits_each_get_their_alert(service):
         assert (service.told()[-1], name in service.last_told()) == (("opened", "forecast"), True)
 
 
-def test_a_fault_is_not_told_again_when_its_row_moves_but_is_for_another_ship(service):
-    register(service, "N1")
-    service.port.edit("Meridian Star", "Other,container,200\nMeridian Star", "vessels.csv")
+def test_a_fault_is_not_told_again_when_its_row_moves_but_is_for_another_tug(service):
+    misdescribe_tug(service, "N1")
+    service.port.edit("N1,", "G,20\nN1,", "tugs.csv")
     service.step()
     assert service.told() == [("opened", "input")]
-    register(service, "N2")
+    misdescribe_tug(service, "N2")
     assert service.told()[1:] == [("cleared", "input"), ("opened", "input")]
     assert "N2" in service.last_told()
 
@@ -90,7 +89,7 @@ def test_a_second_fault_of_the_service_is_news_but_a_later_date_is_not(service):
 
 
 def test_an_alert_of_an_earlier_release_goes_on_under_its_new_key(service):
-    register(service, "N1")
+    misdescribe_tug(service, "N1")
     with service.database.write() as connection:
         connection.execute(tables.alerts.update().values(key="input:0123", facts=None))
     service.wait(hours=1).step()

@@ -196,10 +196,3 @@ def test_a_clash_with_a_further_ship_is_news(service):
         service.port.book(*(service.port.row(f"B{n}", 6) for n in range(1, count + 1)))
         service.step()
     assert service.told().count(("worsened", "basin_clash")) == 2
-
-
-def test_the_calendar_names_an_old_forecast(service):
-    service.port.edit('files = "wind*.nc"', 'files = "wind*.nc"\noverdue_h = 1')
-    service.wait(hours=2).step()
-    assert cautions(service) == ["stale_forecast"]
-    assert "old forecast" in service.client.get(f"{API}/jobs.ics").text.replace("\r\n ", "")

@@ -252,7 +252,7 @@ def test_a_planners_time_in_the_past_is_taken_and_alerted(service, wind, when):
     service.port.wind(wind)
     service.step()
     service.call("PATCH", "/bookings/B1", {"time": when})
-    service.call("POST", "/bookings", service.port.new_booking(0, time=when), 201)
+    service.call("POST", "/bookings", service.port.new_booking(0, time=when, kind="shift"), 201)
     service.step()
     service.wait(hours=2).step()
     alerts = service.alerts()

@@ -129,7 +129,8 @@ def _described(thing):
         return [], []
     has, needs = [], []
     if inspect.isclass(thing):
-        has = [f".{name}" for name in vars(thing) if not name.startswith(("_", "model_"))]
+        ours = (vars(each) for each in thing.__mro__ if each.__module__.startswith("tugcast"))
+        has = [f".{name}" for own in ours for name in own if not name.startswith(("_", "model_"))]
         if issubclass(thing, BaseModel):
             fields = thing.model_fields
             return has + list(fields), [name for name in fields if fields[name].is_required()]

@@ -1,0 +1,73 @@
+"""Berthings and escorts in the service's alerts, calendar and API."""
+
+import pytest
+from icalendar import Calendar
+
+from support.builders import VESSELS
+from support.stepped import API
+
+TANKER = "Amber Crest,tanker,183,174,32.2,10.8,50000,1900,700\n"
+
+
+@pytest.fixture
+def service(service):
+    """Q berths at 06:00 without swinging, behind E, the one tug that can escort her."""
+    port = service.port
+    port.set(remind_h=[])
+    port.add('[[swing]]\nberth = "Quay"\nswings = false\n[[guideline]]\ntugs = 2')
+    port.write("vessels.csv", VESSELS + TANKER)
+    port.write("tugs.csv", "name,BP,steering_pull_t\nA,80,5\nB,75,5\nE,60,150\n")
+    header = "id,vessel,time,berth,escort,kind"
+    port.write("bookings.csv", f"{header}\nQ,Amber Crest,{port.when(6)},Quay,yes,arrival")
+    return service
+
+
+def change(service, method, path, body=None, expect=200):
+    service.call(method, path, body, expect)
+    service.step()
+
+
+def events(service):
+    feed = Calendar.from_ical(service.client.get(f"{API}/jobs.ics").content)
+    return [(str(e["status"]), str(e["summary"]), str(e["location"])) for e in feed.walk("VEVENT")]
+
+
+def test_its_alerts_open_and_clear_with_its_tugs_and_end_quietly_with_its_time(service):
+    change(service, "PUT", "/orders/Q", {"either": ["A", "B"]})
+    assert events(service) == [
+        ("CONFIRMED", "E: Q Amber Crest (escort, no swing, planned)", "Quay"),
+        ("CONFIRMED", "A: Q Amber Crest (no swing, ordered)", "Quay"),
+        ("CONFIRMED", "B: Q Amber Crest (no swing, ordered)", "Quay"),
+    ]
+    for tug in "BE":
+        change(service, "POST", "/outages", {"tug": tug}, 201)
+    assert service.kinds() == ["inadequate", "placed_order", "escort"]
+    assert [m["id"] for m in service.get("/movements", status="inadequate")["berthings"]] == ["Q"]
+    assert service.get("/movements", status="adequate")["berthings"] == []
+    assert (
+        "TENTATIVE",
+        "INADEQUATE: A: Q Amber Crest (no swing, ordered, order short, no escort)",
+    ) in [event[:2] for event in events(service)]
+    change(service, "DELETE", "/outages/1", expect=204)
+    assert service.kinds() == ["escort"]
+    assert "No escort: " in service.last_told()
+    told = service.told()
+    service.wait(hours=7).step()
+    assert (service.said("escort"), service.told()) == ("", told)
+
+
+@pytest.mark.parametrize(
+    ("hours", "kind", "words"),
+    [
+        (9, "placed_order", "were ordered for Sat 01 Jun 06:00"),
+        (20, "placed_order", "were ordered for Sat 01 Jun 06:00"),
+        (-10, "not_assessed", "which has passed"),
+    ],
+)
+def test_a_retimed_berthing_is_alerted_wherever_it_goes(service, hours, kind, words):
+    change(service, "PUT", "/orders/Q", {"either": ["A", "B"]})
+    change(service, "PATCH", "/bookings/Q", {"time": service.port.when(hours)})
+    assert (service.kinds(), words in service.said(kind)) == ([kind], True)
+    assert "CONFIRMED" not in {status for status, _, _ in events(service)}
+    change(service, "PATCH", "/bookings/Q", {"time": service.port.when(6)})
+    assert service.alerts() == []
