@@ -10,6 +10,7 @@ from pathlib import Path
 from tugcast.errors import InputError
 from tugcast.executors import Failure, Workers, code_sha256
 from tugcast.hindcast.period import Period
+from tugcast.inputs.stores import Mark, mark_of
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats.opening import read_file, shown
 from tugcast.metocean.formats.recognition import not_found
@@ -24,24 +25,6 @@ Span = tuple[float, float]
 _FILES_PER_TASK = 40
 # The longest swing, and the two days in which a tide table's turning points are found.
 _REACH_S = 3 * DAY_S
-
-
-@dataclass(frozen=True)
-class Mark:
-    """A file's size and dates, which tell its versions apart without reading terabytes."""
-
-    size: int
-    modified_ns: int
-    changed_ns: int
-
-
-def mark_of(path: Path) -> Mark | None:
-    """The file's `Mark`, or None if it cannot be seen."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return Mark(status.st_size, status.st_mtime_ns, status.st_ctime_ns)
 
 
 @dataclass(frozen=True)

@@ -22,9 +22,9 @@ def environment(name: str) -> str:
     return value
 
 
-def with_environment(text: str) -> str:
+def with_environment(text: str, escape: Callable[[str], str] = str) -> str:
     """The text with each ${NAME} replaced by that environment variable."""
-    return re.sub(r"\$\{(\w+)\}", lambda field: environment(field[1]), text)
+    return re.sub(r"\$\{(\w+)\}", lambda field: escape(environment(field[1])), text)
 
 
 def fill(template: str, values: Mapping[str, object], secret: Callable[[str], str]) -> str:

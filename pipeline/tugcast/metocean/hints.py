@@ -41,3 +41,8 @@ class Hints:
 def contradiction(key: str, setting: object, stated: object) -> str:
     """The warning that a setting overrides what a file says of itself."""
     return f'{key} = "{setting}" is used, but the file says {stated}. Check the setting'
+
+
+def is_contradiction(warning: str) -> bool:
+    """Whether a warning is one that `contradiction` made."""
+    return warning.endswith("Check the setting")

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -13,10 +13,22 @@ from tugcast.arrays import Flags, Floats, Ints, Vectors
 from tugcast.errors import InputError
 from tugcast.metocean.hints import Hints
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 DEGREE_M = 111_195.0
 
-# A file, or the address of an OPeNDAP dataset.
-Location = Path | str
+
+@dataclass(frozen=True, eq=False)
+class InMemory:
+    """An xarray Dataset that a program has handed over, and what messages and records call it."""
+
+    name: str
+    dataset: "xr.Dataset"
+
+
+# A file or a Zarr store, the address of a store or of an OPeNDAP dataset, or a program's dataset.
+Location = Path | str | InMemory
 
 
 class NotAForecastError(InputError):

@@ -15,9 +15,10 @@ from tugcast.metocean.hints import Hints
 from tugcast.metocean.providers.base import ProviderSource
 from tugcast.metocean.providers.catalogue import PROVIDERS, Product
 from tugcast.metocean.providers.store import LastFetch, Store, StoredModelRun
-from tugcast.metocean.reader import Area, Quantity, Request
+from tugcast.metocean.reader import Area, InMemory, Quantity, Request
 from tugcast.metocean.series import Probe
 from tugcast.metocean.source import Source
+from tugcast.planning.given_forecasts import Datasets, with_datasets
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.results import local_time
 from tugcast.port.loading import Port, forecast_paths, runs_folder
@@ -61,7 +62,7 @@ class ForecastSources:
     """A port's forecasts as of one time. What is fetched goes under `out`.
 
     With `only`, any other file is left unread. `provider_sources` are those that can be fetched,
-    by their place in the order of preference.
+    by their place in the order of preference. `datasets` are read in place of entries' files.
     """
 
     def __init__(
@@ -70,10 +71,14 @@ class ForecastSources:
         at_s: float,
         out: Path | None = None,
         only: Collection[Path] | None = None,
+        datasets: Datasets | None = None,
     ) -> None:
         self._path, self._settings, self._at_s, self._only = port.path, port.settings, at_s, only
         self._roots = [root / "fetched" for root in filter(None, (out, runs_folder(port.path)))]
-        self._links = [link for entry in port.settings.forecast for link in self._links_of(entry)]
+        entries = with_datasets(
+            port.path, port.settings, {} if datasets is None else datasets, _name
+        )
+        self._links = [link for each in entries for link in self._links_of(*each)]
         self.provider_sources = {
             number: link.fetched_from
             for number, link in enumerate(self._links)
@@ -201,7 +206,7 @@ class ForecastSources:
     def _is_within(self, run: StoredModelRun | None, age_h: float) -> bool:
         return run is not None and (not run.ages or self._at_s - run.issued_s <= age_h * HOUR_S)
 
-    def _links_of(self, entry: ForecastEntry) -> Iterator[_Link]:
+    def _links_of(self, entry: ForecastEntry, dataset: InMemory | None) -> Iterator[_Link]:
         basins = [basin for basin in self._settings.basin if entry.serves(basin.id)]
         source = Source(
             name=_name(entry),
@@ -219,7 +224,7 @@ class ForecastSources:
             credit=_credit(entry),
         )
         if entry.provider is None:
-            yield _Link(source, basins)
+            yield _Link(replace(source, paths=(dataset,)) if dataset else source, basins)
             return
         for product in PROVIDERS[entry.provider].products:
             if set(source.provides) & set(product.provides):

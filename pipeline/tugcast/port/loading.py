@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 from tugcast.errors import InputError
 from tugcast.inputs.addresses import is_address
 from tugcast.inputs.schema import read_toml
+from tugcast.inputs.stores import is_store
 from tugcast.inputs.tables.cells import UNREAD, Table
 from tugcast.inputs.tables.table import read_table
 from tugcast.inputs.text_file import SavedFile, read_saved
@@ -80,12 +81,12 @@ class Port:
 
 
 def forecast_paths(port_file: Path, entry: ForecastEntry) -> tuple[Path | str, ...]:
-    """The files that match, in order of name, and then any OPeNDAP addresses."""
+    """The files and Zarr stores that match, in order of name, and then any addresses."""
     folder = port_file.parent
     patterns = [pattern for pattern in entry.files if not is_address(pattern)]
     # Path.glob refuses absolute patterns.
     names = (n for p in patterns for n in glob.glob(p, root_dir=folder, recursive=True))  # noqa: PTH207
-    paths = sorted({folder / name for name in names if (folder / name).is_file()})
+    paths = sorted(p for p in {folder / name for name in names} if p.is_file() or is_store(p))
     return (*paths, *filter(is_address, entry.files))
 
 

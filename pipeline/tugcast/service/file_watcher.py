@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from tugcast.inputs.stores import mark_of
 from tugcast.port.loading import forecast_paths, list_path
 from tugcast.port.outline import outline_paths
 from tugcast.port.settings.port_file import PortSettings
@@ -15,15 +16,9 @@ Marks = dict[Path, tuple[int, int] | None]
 
 
 def marks_of(paths: Iterable[Path]) -> Marks:
-    """The size and time of change of each file."""
-    marks: Marks = {}
-    for path in paths:
-        try:
-            status = path.stat()
-            marks[path] = status.st_size, status.st_mtime_ns
-        except (OSError, ValueError):
-            marks[path] = None
-    return marks
+    """The size and time of change of each file or Zarr store."""
+    marks = {path: mark_of(path) for path in paths}
+    return {path: (mark.size, mark.modified_ns) if mark else None for path, mark in marks.items()}
 
 
 def list_paths(port_file: Path, settings: PortSettings) -> list[Path]:

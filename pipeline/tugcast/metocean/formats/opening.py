@@ -1,13 +1,14 @@
 """Reading one file, in whichever format its content shows it to be."""
 
 from collections.abc import Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from os.path import normpath
 from pathlib import Path
 
-from tugcast.errors import InputError, os_cause
+from tugcast.errors import InputError, import_extra, os_cause
 from tugcast.inputs.addresses import without_secrets
+from tugcast.inputs.stores import is_store
 from tugcast.metocean.formats.grib.file import GribReader
 from tugcast.metocean.formats.mike.file import MikeReader
 from tugcast.metocean.formats.netcdf.file import NetcdfReader
@@ -16,6 +17,7 @@ from tugcast.metocean.formats.point_series.reader import TableFileReader
 from tugcast.metocean.formats.s111 import S111Reader
 from tugcast.metocean.formats.unread import refuse_if_unread
 from tugcast.metocean.reader import (
+    InMemory,
     Location,
     ModelFile,
     NotAForecastError,
@@ -53,12 +55,34 @@ class Contents:
 
 def shown(location: Location) -> str:
     """A location as messages and records give it: an address loses whatever may be secret."""
+    if isinstance(location, InMemory):
+        return location.name
     return normpath(location) if isinstance(location, Path) else without_secrets(location)
+
+
+def is_netcdf_like(place: Path | str) -> bool:
+    """Whether it is NetCDF, Zarr or OPeNDAP, which xarray opens with the same variables."""
+    if isinstance(place, str) or is_store(place):
+        return True
+    try:
+        return NetcdfReader().recognises(place, _first_bytes(place))
+    except InputError:
+        return False
 
 
 def read_file(location: Location, request: Request) -> Contents:
     """Read the requested quantities from one file, store or address. Problems are returned."""
     try:
+        # These two bring xarray with them, which takes longer to import than a small run takes.
+        if isinstance(location, InMemory):
+            from tugcast.metocean.formats.netcdf.in_memory import InMemoryFile
+
+            return _read(nullcontext(InMemoryFile(location.dataset, request)), request, ["xarray"])
+        if is_store(location):
+            import_extra("zarr", "zarr")
+            from tugcast.metocean.formats.zarr_store.reader import open_store
+
+            return _read(open_store(location, request), request, ["Zarr"])
         if isinstance(location, str):
             return _read(NetcdfReader().open(location, request), request, ["OPeNDAP"])
         return _read_path(location, request, [])

@@ -11,7 +11,7 @@ import numpy as np
 from tugcast.arrays import Floats
 
 # What the NetCDF library leaves where nothing was written. Bytes have no such value.
-_DEFAULT_FILLS = {
+DEFAULT_FILLS = {
     **{"i2": -32767, "u2": 65535, "i4": -2147483647, "u4": 4294967295},
     **{"i8": -9223372036854775806, "u8": 18446744073709551614},
     **{"f4": 9.969209968386869e36, "f8": 9.969209968386869e36},
@@ -58,7 +58,7 @@ class Variable:
         scale, offset = self._number("scale_factor", 1.0), self._number("add_offset", 0.0)
         with np.errstate(invalid="ignore"):
             values = stored.astype(np.float64) * scale + offset
-        for sign, limit in self._limits:
+        for sign, limit in self.limits:
             # CF wants a packed variable's limits packed too, but packing tools leave them real.
             if limit.dtype.kind == "f" and self.dtype.kind in "iu":
                 missing |= sign * (values - limit) > self.packing_step
@@ -88,12 +88,12 @@ class Variable:
     @cached_property
     def _fills(self) -> Any:
         fill = self._as_stored(self._numbers("_FillValue"))
-        if not fill.size and (default := _DEFAULT_FILLS.get(self.dtype.str[1:])):
+        if not fill.size and (default := DEFAULT_FILLS.get(self.dtype.str[1:])):
             fill = np.array([default], self.dtype)
         return np.concatenate([fill, self._as_stored(self._numbers("missing_value"))])
 
     @cached_property
-    def _limits(self) -> list[tuple[int, Any]]:
+    def limits(self) -> list[tuple[int, Any]]:
         """The valid range, as -1 with the lowest value and 1 with the highest."""
         ends = [self._numbers(name)[:1] for name in ("valid_min", "valid_max")]
         if (both := self._numbers("valid_range")).size == 2:

@@ -121,15 +121,17 @@ def wind_levels(dataset: Dataset, variable: Variable) -> tuple[str | None, Float
             return dimension, np.full(size, np.nan)
     if named_m := _named_height_m(variable):
         return None, np.array([named_m])
+    heights_m = []
     for name in attributes.listed(variable):
         axis = dataset.variables.get(name)
         if axis is not None and not axis.ndim and attributes.is_numeric(axis):
             # A lone altitude is the station's, not the instrument's above it.
             if _is_height(axis) and not any(n.startswith("alt") for n in attributes.labels(axis)):
-                return None, _heights_m(axis)
-            if _NO_HEIGHT.match(name.lower()):
-                return None, np.array([np.nan])
-    return None, np.empty(0)
+                heights_m += _heights_m(axis).tolist()
+            elif _NO_HEIGHT.match(name.lower()):
+                heights_m.append(np.nan)
+    # xarray lends a variable the heights of all the others, and then none is known to be its own.
+    return None, np.array(heights_m[:1] if len(set(heights_m)) < 2 else [np.nan])
 
 
 def _is_height(axis: Variable) -> bool:

@@ -1,0 +1,1 @@
+"""Zarr stores, on disk or on a web server."""
