@@ -9,7 +9,8 @@ from support.builders import towards
 from support.served import BREEZE, GALE, wait_for
 from support.stepped import API
 from tugcast.publish.drafts import draft_folder
-from tugcast.service import cycles, fetches, file_watcher, worker
+from tugcast.service import file_watcher
+from tugcast.service.scheduling import cycles, fetches, worker
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import tables
 

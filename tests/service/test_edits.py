@@ -3,7 +3,7 @@
 import pytest
 
 from support.builders import BOOKING_HEADER, TUGS, VESSELS
-from tugcast.service import cycles, worker
+from tugcast.service.scheduling import cycles, worker
 from tugcast.service.store import tables
 
 

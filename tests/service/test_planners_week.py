@@ -15,7 +15,7 @@ import pytest
 
 from support.builders import VESSELS, by_time, towards
 from support.served import BREEZE, GALE
-from tugcast.service.schedule import expire
+from tugcast.service.scheduling.schedule import expire
 from tugcast.service.store import tables
 
 SEEDS = range(*map(int, os.environ.get("WEEKS", "0:2").split(":")))

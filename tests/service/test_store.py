@@ -18,7 +18,7 @@ from sqlalchemy.exc import IntegrityError
 from support.postgres import PASSWORD
 from support.served import GALE
 from tugcast.errors import InputError
-from tugcast.service.schedule import expire
+from tugcast.service.scheduling.schedule import expire
 from tugcast.service.store import database, ports, tables
 from tugcast.service.store.amendments import load_amendments
 from tugcast.service.store.leases import Lease, leased

@@ -7,12 +7,12 @@ from functools import cache
 from starlette.testclient import TestClient
 
 from tugcast import run
-from tugcast.service import cycles, fetches, schedule, worker
 from tugcast.service.access import Gate
 from tugcast.service.alerting.delivery import deliver
 from tugcast.service.app_state import AppState
 from tugcast.service.application import build_app
 from tugcast.service.metrics import Metrics
+from tugcast.service.scheduling import cycles, fetches, schedule, worker
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import database, tables, tokens
 

@@ -22,7 +22,7 @@ from tugcast.service.app_state import AppState
 from tugcast.service.application import build_app
 from tugcast.service.logs import log
 from tugcast.service.middleware.request_checks import host_name, is_loopback
-from tugcast.service.schedule import Schedule
+from tugcast.service.scheduling.schedule import Schedule
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import ports, tokens
 from tugcast.service.store.database import Database, store_url

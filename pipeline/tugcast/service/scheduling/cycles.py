@@ -11,10 +11,11 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from tugcast.errors import os_cause
 from tugcast.service.alerting.lifecycle import Alarm
-from tugcast.service.fetches import Fetcher
 from tugcast.service.file_watcher import Inputs, Watcher
 from tugcast.service.job_calendar import follow_plan
 from tugcast.service.logs import log
+from tugcast.service.scheduling.fetches import Fetcher
+from tugcast.service.scheduling.worker import Done, Failed, Task, work_apart
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import ports, runs
 from tugcast.service.store.amendments import follow_cycle, load_amendments
@@ -22,7 +23,6 @@ from tugcast.service.store.database import cause, now
 from tugcast.service.store.leases import Lease, leased
 from tugcast.service.store.runs import StoredRun
 from tugcast.service.store.tables import cycles
-from tugcast.service.worker import Done, Failed, Task, work_apart
 
 # A model may write one file for an hour. After this long, the cycle goes ahead without it.
 _PATIENCE_S = 300

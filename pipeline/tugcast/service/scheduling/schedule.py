@@ -16,9 +16,9 @@ from sqlalchemy.exc import SQLAlchemyError
 from tugcast.service.alerting.delivery import deliver, failing
 from tugcast.service.alerting.lifecycle import Alarm
 from tugcast.service.alerting.store_outage import StoreOutage
-from tugcast.service.cycles import Cycler
 from tugcast.service.daily import issue_report, may_report
 from tugcast.service.logs import log
+from tugcast.service.scheduling.cycles import Cycler
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import runs
 from tugcast.service.store.database import cause, now
