@@ -131,11 +131,15 @@ def test_a_berthing_is_on_the_dashboard_in_the_daily_order_and_among_the_alerts(
     book(service.port, "Q,A,06:00,Quay")
     service.step()
     assert texts(service.client.get(PORT), "verdict") == ["\N{CHECK MARK}Adequate, 2 tugs no swing"]
+    assert texts(service.client.get(PORT), "strip") == ["Not worked from the weather"]
+    assert "Moves at Sat 06:00" in service.client.get(PORT).text
+    assert "no tug is ordered" not in service.client.get(f"{PORT}/bookings").text
     page = texts(service.client.get(f"{PORT}/movement?id=Q"), "answer")[0]
     assert "Order B and C, with no swing. This is not worked from the weather." in page
     order = service.client.get(f"{API}/reports/2030-06-01.html").text
     assert "B and C" in order
     assert "not worked from the weather" in order
+    assert (order.count(">not worked<"), order.count(">not known<")) == (2, 0)
     assert "B: Q Amber Crest" in service.client.get(f"{API}/jobs.ics").text
     service.call("PUT", "/orders/Q", {})
     for tug in "BA":

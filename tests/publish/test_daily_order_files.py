@@ -128,7 +128,7 @@ def test_a_day_with_no_bookings_is_written_only_under_the_folder(tugcast, port, 
     assert answer["subject"].endswith("Tug order, Test Port, Sat 01 Jun 2030: no movements")
     assert answer["files"] == {kind: str(tmp_path / "out" / f"{STEM}.{kind}") for kind in FORMATS}
     assert set(port.folder.iterdir()) == before
-    assert "No swing is booked" in pages((tmp_path / "out" / f"{STEM}.pdf").read_bytes())[0]
+    assert "Nothing is booked" in pages((tmp_path / "out" / f"{STEM}.pdf").read_bytes())[0]
 
 
 def test_the_next_day_keeps_its_tugs_and_says_what_changed(tugcast, port, tmp_path):

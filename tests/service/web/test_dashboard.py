@@ -71,6 +71,20 @@ def test_the_week_shows_who_is_in_trouble_above_the_fold(browser, looked_at):
         expect(page.locator(".bookings .ship").last).to_have_text(f"../B3# {AWKWARD}")
 
 
+def test_a_phone_opens_on_the_next_movements_and_cuts_off_no_alert(browser, looked_at):
+    movement = answer(looked_at, "B1")["movement"]
+    with tab(browser, looked_at.url, viewport=PHONE) as page:
+        page.goto(PORT)
+        rows = page.locator("#next li")
+        expect(rows).to_contain_text(["Meridian Star", "Inadequate", "Tugs not known"])
+        expect(rows.last).to_be_in_viewport(ratio=1)
+        for end in ("fore", "aft"):
+            expect(rows.first).to_contain_text(f"{' and '.join(movement[end]['tugs'])} {end}")
+        expect(page.get_by_role("link", name="2 with alerts")).to_be_in_viewport()
+        overflows = "all => all.map(each => each.scrollWidth > each.clientWidth)"
+        assert page.locator(".gist").evaluate_all(overflows) == [False, False]
+
+
 def test_windows_marks_and_weather_share_one_axis(browser, looked_at):
     found = answer(looked_at, "B2")
     hours = [datetime.fromisoformat(hour).timestamp() for hour in found["hours"]]

@@ -13,6 +13,7 @@ from tugcast.port.settings.service import AlertKind
 from tugcast.units import HOUR_S
 from tugcast.wording import and_list
 
+WAYS_OUT = " Ways out: "
 _OUTSIDE = {Cause.PAST: "have passed", Cause.BEYOND_HORIZON: "are beyond the horizon"}
 _FEW = 3
 _JOB = timedelta(minutes=45)
@@ -104,7 +105,7 @@ def _of_movement(movement: Movement, plan: FleetPlan) -> Iterator[tuple[AlertKin
     stale = "".join(f" {c.text}" for c in movement.cautions if c.kind == "stale_forecast")
     if movement.status is not Status.ADEQUATE:
         ways = [way.text for way in movement.ways_out if way.kind != "saves_tug"]
-        out = f" Ways out: {' '.join(ways)}" if ways else " No way out was found."
+        out = WAYS_OUT + " ".join(ways) if ways else " No way out was found."
         is_sought = movement.status is not Status.NOT_ASSESSED and not movement.berthing
         yield _KINDS[movement.status], movement.reason + out * is_sought + stale
     if of_order := _of_order(movement):

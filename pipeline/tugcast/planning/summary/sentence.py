@@ -39,6 +39,21 @@ def order_sentence(movement: Movement, verb: str = "Order") -> str:
     return f"{verb} {joint.join(ends)}: the forecast needs {needs} t{holds}."
 
 
+def tugs_in_brief(movement: Movement) -> str:
+    """The tugs that a movement takes, in a few words: by name where the plan has them."""
+    fore, aft, count = movement.fore, movement.aft, movement.tug_count
+    if count is None:
+        return "Tugs not known" if movement.status is Status.NOT_ASSESSED else "Cannot swing"
+    if not movement.planned_tugs:
+        words = f"{tugs_text(count).capitalize()} needed"
+    elif fore and aft:
+        ends = [_end(end, name) for end, name in ((fore, "fore"), (aft, "aft")) if end.tug_count]
+        words = ("; " if count > len(ends) else ", ").join(ends)
+    else:
+        words = and_list(movement.planned_tugs)
+    return words + ", no swing" * bool(movement.berthing)
+
+
 def short_in_text(movement: Movement) -> str:
     """The end of a sentence on a shortfall: whether it is one in the mean wind too."""
     is_said = movement.short_in == "gusts" or movement.cause is Cause.WEATHER

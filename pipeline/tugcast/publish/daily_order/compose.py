@@ -121,9 +121,9 @@ def _parts(
     if by_date[None]:
         yield Part(title="No readable time: these may move on any day", lines=by_date[None])
     for day in dates:
-        title, empty = f"{day:%A} {day.day} {day:%B}", "No swing is booked."
+        title, empty = f"{day:%A} {day.day} {day:%B}", "Nothing is booked."
         if day == period.local(run.issued_at).date():
-            empty = f"No swing is booked after {period.clock(run.issued_at)}."
+            empty = f"Nothing is booked after {period.clock(run.issued_at)}."
         if day == period.end.date():
             title += f", until {period.clock(period.end)}"
         if day >= period.day + DAY:

@@ -64,7 +64,8 @@ class Wind(Content):
 class Line(Content):
     """One movement. `at` is on the port's clock, and null unless the time is confirmed.
 
-    `movement_id` is the run's own key, and `id` the same made fit to print.
+    `movement_id` is the run's own key, and `id` the same made fit to print. `no_figures` and
+    `no_wind` stand in for tugs and winds that are null.
     """
 
     movement_id: str
@@ -85,6 +86,7 @@ class Line(Content):
     wind: Wind | None
     limit: Wind | None
     any_limit: Wind | None
+    no_wind: Text
     status: Status
     badge: Badge
     if_worse: Text

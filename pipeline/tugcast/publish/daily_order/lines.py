@@ -19,6 +19,7 @@ _STATUS_WORDS = {
     Status.NOT_ASSESSED: "NOT ASSESSED",
 }
 
+NOT_KNOWN = "not known"
 _SHOWN = " The tugs and wind limit above are what is advised, not what is ordered."
 _PARTLY = "For part of the day:"
 # Page one says why in a few words. The exceptions have the whole reason.
@@ -74,6 +75,7 @@ class LineWriter:
             wind=_forecast_wind(movement),
             limit=limit and _limit(limit.mean_kn, limit.gust_kn, limit.from_deg),
             any_limit=limit and _limit(limit.worst_mean_kn, limit.worst_gust_kn, None),
+            no_wind=NOT_KNOWN if swings else "not worked",
             status=movement.status,
             badge=self._badge(movement),
             if_worse=f"{tugs_text(worse)} if worse" * (worse > (movement.tug_count or 0)),

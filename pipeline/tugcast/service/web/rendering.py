@@ -17,6 +17,7 @@ from sqlalchemy import Row
 from tugcast import __version__
 from tugcast.inputs.tables.words import fold
 from tugcast.planning.results import DISCLAIMER, Movement
+from tugcast.planning.summary.sentence import tugs_in_brief
 from tugcast.publish.daily_order.period import moment
 from tugcast.publish.html import templates_in
 from tugcast.service.access import Caller
@@ -29,12 +30,15 @@ from tugcast.service.served_port import ServedPort, Standing
 from tugcast.service.store.database import now
 from tugcast.service.web import wording
 from tugcast.service.web.links import link, port_link
-from tugcast.wording import and_list, span_text, stamp, tugs_text, zone_name
+from tugcast.wording import and_list, counted, span_text, stamp, tugs_text, zone_name
 
 TEMPLATES = templates_in(Path(__file__).parent / "templates")
 TEMPLATES.filters |= {
     "tugs": tugs_text,
+    "tugs_in_brief": tugs_in_brief,
+    "telling_mean_wind": wording.telling_mean_wind,
     "and_list": and_list,
+    "counted": counted,
     "figure": wording.figure,
     "percent": wording.percent,
     "field_words": wording.field_words,

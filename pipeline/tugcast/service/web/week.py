@@ -1,7 +1,7 @@
 """The week: what is in trouble, how old the forecast is, and every booking's windows."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any
 
@@ -10,7 +10,8 @@ from markupsafe import Markup
 from sqlalchemy import Row
 
 from tugcast.planning.results import Movement, Run, Status
-from tugcast.publish.daily_order.period import is_past, moment
+from tugcast.planning.summary.alerts import WAYS_OUT
+from tugcast.publish.daily_order.period import DAY, is_past, moment
 from tugcast.service.actions.alerts import acknowledge
 from tugcast.service.refusals import RefusedError
 from tugcast.service.served_port import ServedPort
@@ -25,6 +26,9 @@ from tugcast.service.web.wording import STATUSES
 from tugcast.wording import span_text
 
 router = APIRouter()
+_MOST_COMING = 5
+# A ship that is a little late, or is swinging now, is still the next.
+_STILL_NEXT = timedelta(minutes=30)
 
 
 @dataclass(frozen=True)
@@ -52,6 +56,11 @@ class Trouble:
         message: str = alert.message
         return message.removeprefix(f"{self.movement.title}: ") if self.movement else message
 
+    @property
+    def gist(self) -> str:
+        """The gravest alert, without the ways out that follow it."""
+        return self.words(self.alerts[0]).partition(WAYS_OUT)[0]
+
 
 def troubles(view: View) -> list[Trouble]:
     """The open alerts by movement: gravest first, but those that are easing last."""
@@ -67,6 +76,11 @@ def in_run(stored: StoredRun) -> list[Movement]:
     run = stored.run
     inside = [m for m in run.all_movements if not (m.is_outside_horizon or is_past(m, run))]
     return sorted(inside, key=lambda m: at.timestamp() if (at := moment(m)) else 0)
+
+
+def _is_to_come(movement: Movement, now: datetime) -> bool:
+    at = moment(movement)
+    return at is not None and now < at + (_STILL_NEXT if movement.time_confirmed else DAY)
 
 
 def tally(view: View) -> dict[Status, list[Movement]]:
@@ -113,7 +127,7 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
         axis=axis,
         days=TimeAxis.of(stored).days,
         tally=counts,
-        short_orders=[m for m in movements if m.placed and m.placed.enough is False],
+        coming=[m for m in movements if _is_to_come(m, view.now)][:_MOST_COMING],
         alerted={alert.movement_id for alert in view.alerts if not alert.easing_since},
         ages=forecast_ages(stored.run, view.now),
         troubles=troubles(view),

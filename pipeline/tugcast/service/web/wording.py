@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from datetime import datetime, tzinfo
 from typing import Any
 
-from tugcast.planning.results import Status
+from tugcast.planning.results import Movement, Status
+from tugcast.planning.summary.changes import is_worth_telling
 from tugcast.wording import stamp, zone_name
 
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
@@ -56,6 +57,21 @@ def figure(value: float | None, unit: str, digits: int = 0) -> str:
 def percent(share: float) -> str:
     """A share as a percentage, rounded down so that nearly all is never shown as all."""
     return f"{int(round(100 * share, 6))}%"
+
+
+def telling_mean_wind(movement: Movement) -> str:
+    """The mean wind's pull, where tugs are wanting and much of the need is in the gusts alone."""
+    fore, aft, placed = movement.fore, movement.aft, movement.placed
+    if movement.status is Status.ADEQUATE and not (placed and placed.enough is False):
+        return ""
+    if not (fore and aft) or fore.mean_wind_pull_t is None or aft.mean_wind_pull_t is None:
+        return ""
+    mean_t = fore.mean_wind_pull_t + aft.mean_wind_pull_t
+    if not is_worth_telling(mean_t, fore.required_pull_t + aft.required_pull_t):
+        return ""
+    return (
+        f"The mean wind alone takes {fore.mean_wind_pull_t:.0f} and {aft.mean_wind_pull_t:.0f} t."
+    )
 
 
 def booked_words(time: str | None, zone: tzinfo) -> str:

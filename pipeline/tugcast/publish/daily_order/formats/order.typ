@@ -116,8 +116,8 @@
     [#text(9.2pt, weight: "bold", it.ship) \ #small(it.about)#new],
     [#it.basin \ #small(it.swing)],
     ..tugs,
-    if it.wind == none { small[not known] } else [#speeds(it.wind) \ #small(bearing(it.wind))],
-    if it.limit == none { small[not known] } else [
+    if it.wind == none { small(it.no_wind) } else [#speeds(it.wind) \ #small(bearing(it.wind))],
+    if it.limit == none { small(it.no_wind) } else [
       *#speeds(it.limit)* #small(bearing(it.limit)) \ #small[#speeds(it.any_limit) from any]
     ],
     {

@@ -17,6 +17,7 @@ from tugcast.publish.daily_order.formats.sheet import (
     Style,
     Value,
 )
+from tugcast.publish.daily_order.lines import NOT_KNOWN
 
 _LOOKS: dict[Status, Style] = {
     Status.ADEQUATE: {},
@@ -42,7 +43,7 @@ def _columns(widths: dict[str, int]) -> list[Column]:
 _MOVEMENT = _columns(
     {"Time": 19, "Zone": 9, "Booking": 11, "Ship": 19, "Basin and swing": 16, "Status": 18}
     | {"Tugs": -6, "Tugs fore": 15, "Pull fore, t": -7, "Tugs aft": 15, "Pull aft, t": -7}
-    | {"Wind, kn": -6, "Gust, kn": -6, "From, deg": -6}
+    | {"Wind, kn": -7, "Gust, kn": -7, "From, deg": -7}
     | {"Wind limit, kn": -7, "Gust limit, kn": -7}
     | {"Wind limit from any": -9, "Gust limit from any": -9, "Since yesterday": 14}
 )
@@ -121,11 +122,12 @@ def _movement(sheet: Sheet, line: Line) -> None:
         tugs = [line.tug_count, line.no_figures, "", "", ""]
     if line.fore and line.aft:
         tugs = [line.tug_count, line.fore.tugs, line.fore.pull_t, line.aft.tugs, line.aft.pull_t]
-    wind: list[Value] = ["?"] * 3
+    lacking = "?" if line.no_wind == NOT_KNOWN else line.no_wind
+    wind: list[Value] = [lacking] * 3
     if line.wind:
         figures = (line.wind.mean_kn, line.wind.gust_kn, line.wind.from_deg)
         wind = ["?" if figure is None else figure for figure in figures]
-    limits: list[Value] = ["?"] * 4
+    limits: list[Value] = [lacking] * 4
     if line.limit and line.any_limit:
         limits = [
             kn for each in (line.limit, line.any_limit) for kn in (each.mean_kn, each.gust_kn)

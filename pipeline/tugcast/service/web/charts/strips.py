@@ -15,6 +15,8 @@ _ROOM = ((3.0, ""), (1.0, " narrow"), (0.0, " sliver"))
 
 def strip(movement: Movement, axis: TimeAxis) -> Markup:
     """A movement's windows as a row of blocks, with its booked time marked."""
+    if movement.berthing:
+        return Markup(_not_worked(movement, axis) + _booked_mark(movement, axis))
     blocks = [_block(window, axis) for window in movement.windows] or [
         _placed("b not_assessed", 0, 100, STATUSES[Status.NOT_ASSESSED], "? not assessed")
     ]
@@ -26,6 +28,15 @@ def strip(movement: Movement, axis: TimeAxis) -> Markup:
 def _placed(style: str, left: float, width: float, title: str, words: str = "") -> str:
     place = f"left:{left}%;width:{width}%"
     return f'<i class="{style}" style="{place}" title="{escape(title)}">{escape(words)}</i>'
+
+
+def _not_worked(movement: Movement, axis: TimeAxis) -> str:
+    """Words for a movement with no swing, on the side of its mark that has more room."""
+    start, end = 0.0, 0.0
+    if span := _booked_span(movement, axis):
+        start, end = span[0], span[0] + span[1]
+    place = ("unworked before", 0, start) if start > 100 - end else ("unworked", end, 100 - end)
+    return _placed(*place, "It does not swing", "Not worked from the weather")
 
 
 def _block(window: Window, axis: TimeAxis) -> str:
@@ -44,12 +55,20 @@ def _block(window: Window, axis: TimeAxis) -> str:
     return _placed(f"b {style}{room}", *span, title, sign)
 
 
+def _booked_span(movement: Movement, axis: TimeAxis) -> tuple[float, float] | None:
+    """Where its time lies on the axis, and how wide: a time to be confirmed fills its day."""
+    if not (at := moment(movement)):
+        return None
+    if movement.time_confirmed:
+        return (axis.x(at), 0) if axis.holds(at) else None
+    day = at.astimezone(axis.zone).date()
+    return axis.span(on_clock(day, 0, axis.zone), on_clock(day + DAY, 0, axis.zone))
+
+
 def _booked_mark(movement: Movement, axis: TimeAxis) -> str:
-    at = moment(movement)
-    if at and not movement.time_confirmed:
-        day = at.astimezone(axis.zone).date()
-        span = axis.span(on_clock(day, 0, axis.zone), on_clock(day + DAY, 0, axis.zone))
-        return _placed("tbc", *span, "Time to be confirmed") if span else ""
-    if at and axis.holds(at):
-        return _placed("booked", axis.x(at), 0, f"Swings at {at:%a %H:%M}")
-    return ""
+    if not (span := _booked_span(movement, axis)):
+        return ""
+    if not movement.time_confirmed:
+        return _placed("tbc", *span, "Time to be confirmed")
+    verb = "Moves" if movement.berthing else "Swings"
+    return _placed("booked", *span, f"{verb} at {moment(movement):%a %H:%M}")
