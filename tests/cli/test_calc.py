@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 import sys
@@ -14,9 +15,10 @@ from tugcast.calculator_io.parts import inner_model
 from tugcast.calculators.answers import Chart, Series
 from tugcast.calculators.registry import CALCULATORS
 from tugcast.cli.calc_cases import read_case
-from tugcast.publish.line_chart import charts_svg
+from tugcast.publish.charts.calculator import charts_svg
 
 SVG = "{http://www.w3.org/2000/svg}"
+LINES = f".//{SVG}path[@stroke-dasharray]"
 EXAMPLES = {
     "bollard-pull": "--tug-type asd --length-m 32 --beam-m 12 --draft-m 5.5 --main-power-hp 6000 "
     "--year-built 2012",
@@ -50,7 +52,7 @@ def test_every_calculator_prints_its_method_and_draws_its_charts(calc, name):
     assert (outcome.code, outcome.err) == (0, "")
     assert "Method: " in outcome.out
     assert "Source: " in outcome.out
-    assert not charted or ElementTree.parse("a.svg").find(f".//{SVG}polyline") is not None
+    assert not charted or ElementTree.parse("a.svg").find(LINES) is not None
     assert "--json" in calc(f"{name} --help").out
 
 
@@ -219,22 +221,33 @@ def test_a_chart_keeps_text_as_text_and_can_stand_inline():
     texts = [each.text for each in svg.iter(f"{SVG}text")]
     assert {"<b>&", '</text><script>" '} <= set(texts)
     tags = {each.tag.removeprefix(SVG) for each in svg.iter()}
-    assert tags == {"svg", "title", "rect", "g", "text", "path", "polyline"}
+    assert tags == {"svg", "title", "rect", "g", "text", "path", "line"}
     assert not any("id" in each.attrib for each in svg.iter())
 
 
+def labels(element, origin=0j):
+    """Each text with its place, as x + iy in the pixels of the whole drawing."""
+    if move := re.fullmatch(r"translate\((\S+) (\S+)\)", element.get("transform", "")):
+        origin += complex(*map(float, move.groups()))
+    if element.tag == f"{SVG}text":
+        yield element.text, origin + complex(*(float(element.get(key, 0)) for key in "xy"))
+    for child in element:
+        yield from labels(child, origin)
+
+
 def test_points_lie_at_their_ticks_and_lines_differ_without_colour():
-    svg = drawn(*(Series.of("line", [0, 40], [-1, top]) for top in range(4)))
-    ticks = {each.text: each for each in svg.iter(f"{SVG}text")}
-    lines = list(svg.iter(f"{SVG}polyline"))[::2]
-    x, y = map(float, lines[2].get("points").split()[-1].split(","))
-    assert (x, y) == pytest.approx((float(ticks["40"].get("x")), float(ticks["2"].get("y"))), abs=5)
+    (panel,) = drawn(*(Series.of("line", [0, 40], [-1, top]) for top in range(4))).findall(
+        f"{SVG}g"
+    )
+    ticks = dict(tick for child in panel for tick in labels(child))
+    lines = panel.findall(f"{SVG}path")
+    x, y = map(float, re.search(r"L(\S+) (\S+)h0$", lines[2].get("d")).groups())
+    assert (x, y) == pytest.approx((ticks["40"].real, ticks["2"].imag), abs=5)
     assert len({line.get("stroke-dasharray") for line in lines}) == 4
 
 
 @pytest.mark.parametrize("values", [[], [0], [5, 5], [-1e-4, 1e9]])
 def test_a_chart_of_few_or_flat_values_stays_inside_its_frame(values):
-    svg = drawn(Series.of("line", values, values))
-    heights = [float(each.get("y")) for each in svg.iter(f"{SVG}text")]
+    heights = [place.imag for _, place in labels(drawn(Series.of("line", values, values)))]
     assert len(heights) >= 7
     assert 0 < min(heights) < max(heights) < 400

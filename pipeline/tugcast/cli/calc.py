@@ -16,7 +16,7 @@ from tugcast.cli.calc_answers import print_answer
 from tugcast.cli.calc_cases import flag, read_case
 from tugcast.cli.terminal import progress_bar, show
 from tugcast.errors import InputError, os_cause
-from tugcast.publish.line_chart import charts_svg
+from tugcast.publish.charts.calculator import charts_svg
 
 _CaseFile = Annotated[
     Path | None,

@@ -7,6 +7,7 @@ from pathlib import Path
 from jinja2 import Template
 
 from tugcast.hindcast import wording
+from tugcast.hindcast.outputs import charts
 from tugcast.hindcast.results import Summary
 from tugcast.hindcast.supported_table import THIN_BELOW_H
 from tugcast.hindcast.tally import WIND_BANDS_KN
@@ -27,6 +28,7 @@ def render_report(summary: Summary) -> str:
     return _template().render(
         summary=summary,
         say=wording,
+        chart=charts,
         rows=[(ship, summary.shown(ship)) for ship in ships],
         for_all=for_all,
         months=calendar.month_abbr[1:],

@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
-from markupsafe import Markup
 
 from tugcast.calculator_io.layout import blocks
 from tugcast.calculators.answers import Answer, ChartedAnswer
@@ -13,7 +12,7 @@ from tugcast.calculators.cases import Case
 from tugcast.calculators.registry import CALCULATORS, Calculator
 from tugcast.errors import InputError
 from tugcast.inputs.text_file import SavedFile
-from tugcast.publish.line_chart import charts_svg
+from tugcast.publish.charts.calculator import charts_svg
 from tugcast.service.access import Caller
 from tugcast.service.app_state import app_state_of
 from tugcast.service.refusals import RefusedError, not_found
@@ -118,5 +117,5 @@ def _shown(model: type[Case], answer: Answer, about_files: list[str]) -> dict[st
         "blocks": list(blocks(answer)),
         "warnings": list(dict.fromkeys([*about_files, *map(labelled, answer.warnings)])),
         "assumptions": [labelled(text) for text in answer.assumptions],
-        "charts": [Markup(charts_svg([chart])) for chart in charts],
+        "charts": [charts_svg([chart]) for chart in charts],
     }

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from tugcast.planning.summary.chart_data import EndSteps, SwingSteps
+from tugcast.publish.charts.svg import joined
 from tugcast.service.web.charts.hourly import Panel
 from tugcast.service.web.charts.plot import Plot, tag
 
@@ -133,7 +134,7 @@ def _plan(steps: SwingSteps, diameter_m: float, shown: int) -> Markup:
         *(
             tag(
                 "g",
-                Markup("").join(_step(steps, n, scale)),
+                joined(_step(steps, n, scale)),
                 data_step=n,
                 class_="shown" if n == shown else None,
             )
@@ -143,7 +144,7 @@ def _plan(steps: SwingSteps, diameter_m: float, shown: int) -> Markup:
     about = f"A ship of {steps.loa_m:g} m in a basin {diameter_m:g} m across, seen from above."
     return tag(
         "svg",
-        Markup("").join(parts),
+        joined(parts),
         viewBox="-230 -230 460 460",
         class_="plan",
         role="img",
