@@ -1,6 +1,6 @@
 """One cycle: fetch, sample each basin, swing each booking, plan the fleet, and publish."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import count
@@ -10,6 +10,7 @@ from typing import Any
 
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
+from tugcast.planning.anemometers import Gathered, gather_files, states_at, with_excesses
 from tugcast.planning.assessment.port_plan import PortPlan, plan_port
 from tugcast.planning.forecast_sources import ForecastSources, Progress
 from tugcast.planning.horizon import Horizon
@@ -94,8 +95,12 @@ def work_cycle(
     progress: Progress = lambda stage, done, total: None,
     amendments: Amendments | None = None,
     only: Collection[Path] | None = None,
+    gathered: Mapping[str, Gathered] | None = None,
 ) -> Worked:
-    """Do all of a cycle but publishing. With `only`, no other forecast file is read."""
+    """Do all of a cycle but publishing. With `only`, no other forecast file is read.
+
+    With readings already `gathered`, by anemometer, their files are not read either.
+    """
     at = at or datetime.now(UTC).replace(microsecond=0)
     files = read_port_files(port_file)
     previous = previous if previous and previous.port == files.settings.port.name else None
@@ -110,6 +115,10 @@ def work_cycle(
     forecasts = read_forecasts(
         port, sources, horizon, lambda: progress("Reading forecasts", next(read), total)
     )
+    if gathered is None:
+        gathered = gather_files(port_file, port.settings, horizon.at_s)
+    anemometers = states_at(port.settings, gathered, horizon.at_s)
+    forecasts = with_excesses(forecasts, anemometers, port.settings, horizon.at_s)
     order = plan_port(port, forecasts, horizon, previous, progress)
-    run = record_run(port, list(forecasts.values()), horizon, order, previous)
+    run = record_run(port, list(forecasts.values()), horizon, order, previous, anemometers)
     return Worked(run, port, horizon, forecasts, order)

@@ -11,8 +11,8 @@ from support.builders import towards
 from support.wind_files import clock, forecasts_text, readings_text
 from tugcast.errors import InputError
 from tugcast.track_record import trials
-from tugcast.track_record.outputs import worth_taking
 from tugcast.track_record.verify import verify_forecasts
+from tugcast.track_record.wording import worth_taking
 
 HOURS = np.arange(0, 30 * 24, 3)
 WIND_KN = 7 + (HOURS * 7 % 41) / 4

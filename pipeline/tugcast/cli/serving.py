@@ -55,6 +55,11 @@ def service_folder(port_file: Path) -> Path:
     return port_file.parent / "service"
 
 
+def store_folder(data: Path) -> Path:
+    """The folder that --data names: itself, or the one beside a port file."""
+    return service_folder(data) if data.is_file() else data
+
+
 def serve(
     port_files: Annotated[list[Path], typer.Argument(metavar="PORT.toml...")],
     host: Host = "127.0.0.1",
@@ -129,14 +134,17 @@ def announce(address: str, _: Sequence[object]) -> None:
 
 
 @contextmanager
-def _store(data: Path | None, url: str | None, *, may_be_new: bool = False) -> Iterator["Database"]:
+def open_store(
+    data: Path | None, url: str | None, *, may_be_new: bool = False
+) -> Iterator["Database"]:
+    """The store that --data or --database names."""
     from sqlalchemy.exc import SQLAlchemyError
 
     from tugcast.service.store.database import FILE_NAME, Database, cause, store_url
 
     if data is None and not url:
         raise InputError("Which store? Give --data, as its folder or the port file, or --database.")
-    folder = service_folder(data) if data and data.is_file() else data or Path()
+    folder = store_folder(data or Path())
     if not (url or may_be_new or (folder / FILE_NAME).exists()):
         raise InputError(f"{folder}: holds no store. Check --data.")
     with closing(Database(store_url(folder, url))) as store:
@@ -161,7 +169,7 @@ def backup(
     """Copy the store to one file, while the service runs."""
     from tugcast.service.store.backup import back_up
 
-    with _store(data, database) as store:
+    with open_store(data, database) as store:
         rows = back_up(store, file)
     _say({"file": str(file), "rows": rows}, f"Wrote {file}: {_held(rows)}.", as_json)
 
@@ -175,7 +183,7 @@ def restore(
     """Fill an empty store from a backup."""
     from tugcast.service.store import backup
 
-    with _store(data, database, may_be_new=True) as store:
+    with open_store(data, database, may_be_new=True) as store:
         rows = backup.restore(file, store)
     _say({"store": store.name, "rows": rows}, f"Restored {store.name}: {_held(rows)}.", as_json)
 
@@ -198,7 +206,7 @@ def add_token(
 
     if not 0 < len(name := one_line(name)) <= 60 or name in ("local", "tugcast"):
         raise InputError("NAME is empty, over 60 characters or reserved. Choose another.")
-    with _store(data, database, may_be_new=True) as store, store.write() as connection:
+    with open_store(data, database, may_be_new=True) as store, store.write() as connection:
         if not ports.enrolled(connection):
             print(f"Note: no port has been served from {store.name} yet.", file=sys.stderr)
         token = tokens.add(connection, name, role.value)
@@ -211,7 +219,7 @@ def list_tokens(data: Data = None, database: DatabaseUrl = None, as_json: Json =
     """Who has a token."""
     from tugcast.service.store import tokens
 
-    with _store(data, database) as store, store.read() as connection:
+    with open_store(data, database) as store, store.read() as connection:
         rows = tokens.live(connection)
     listed = [{"name": r.name, "role": r.role, "made_at": r.made_at.isoformat()} for r in rows]
     lines = [f"{row.made_at:%Y-%m-%d}  {row.role:8} {row.name}" for row in rows]
@@ -225,7 +233,7 @@ def revoke_token(
     """End a token, and the browser sessions opened with it."""
     from tugcast.service.store import ports, tokens
 
-    with _store(data, database) as store, store.write() as connection:
+    with open_store(data, database) as store, store.write() as connection:
         tokens.revoke(connection, name)
         ports.note(connection, "", "tugcast", "revoke_token", name)
     _say({"revoked": name}, f"Revoked the token of {name}.", as_json)

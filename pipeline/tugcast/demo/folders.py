@@ -9,6 +9,7 @@ from string import Template
 from zoneinfo import ZoneInfo
 
 from tugcast.demo.weather import GALE_PEAK_H, write_sea, write_wind
+from tugcast.demo.wind_history import write_history
 from tugcast.errors import InputError, os_cause
 
 _PORT_FILES = ("port.toml", "vessels.csv", "tugs.csv")
@@ -76,16 +77,19 @@ def write_demo(folder: Path, now: datetime) -> Path:
     """
     port_file = folder / _PORT_FILES[0]
     wind, sea = folder / "synthetic-wind.nc", folder / "synthetic-sea.nc"
+    readings, past = folder / "synthetic-readings.csv", folder / "synthetic-past-forecasts.csv"
     hour = now.replace(minute=0, second=0, microsecond=0)
     with _writing(folder):
         if not (port_file.is_file() and port_file.read_bytes().startswith(_DEMO_MARK)):
-            _refuse_existing([*(folder / name for name in (*_PORT_FILES, _BOOKINGS)), wind, sea])
+            lists = (folder / name for name in (*_PORT_FILES, _BOOKINGS))
+            _refuse_existing([*lists, wind, sea, readings, past])
         _write_port("alder", folder, _demo_rows(hour, _DEMO_ZONE), ",ordered_tugs")
         docks, undocks = (_demo_time(hour + timedelta(hours=h), _DEMO_ZONE) for h in (38, 62))
         settings = Template(port_file.read_text(encoding="utf-8"))
         port_file.write_text(settings.substitute(docks=docks, undocks=undocks), encoding="utf-8")
         write_wind(wind, hour.timestamp())
         write_sea(sea, hour.timestamp())
+        write_history(readings, past, hour.timestamp())
     return port_file
 
 

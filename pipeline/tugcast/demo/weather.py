@@ -9,33 +9,42 @@ from tugcast.arrays import Floats, Vectors
 from tugcast.units import HOUR_S, KNOT_MS, vector_towards
 
 GALE_PEAK_H = 84
+LAST_H = 7 * 24 + 5
 
-_HOURS = np.arange(0.0, 7 * 24 + 6)
+_HOURS = np.arange(LAST_H + 1.0)
 _LUNAR_TIDE_H, _SOLAR_TIDE_H = 12.42, 12.0
 _SOUTH_WEST = (49.985, -7.025)
 _NORTH_EAST = (50.030, -6.950)
 _FLOOD_TOWARDS_DEG = 47
 
 
-def write_wind(path: Path, start_s: float, members: int = 20) -> None:
-    """Write the demo's ensemble of wind and gusts, from `start_s`, as NetCDF."""
-    lat, lon = np.linspace(_SOUTH_WEST, _NORTH_EAST, 4).T
-    # The members differ more, the further ahead they look. The first is the control.
+def open_sea_wind_kn(start_s: float, hours: Floats, members: int) -> tuple[Vectors, Floats]:
+    """The wind so many hours from `start_s`, and its gust factor. Both are shaped (member, hour).
+
+    The members differ more, the further ahead they look. The first is the control.
+    """
     doubt = (
         np.random.default_rng(7).normal(size=(3, members, 1))
         * np.arange(members).clip(max=1)[:, None]
     )
-    later, stronger, veered = doubt * np.sqrt(_HOURS / GALE_PEAK_H)
-    from_peak_h = _HOURS - GALE_PEAK_H - 1.2 * later
+    later, stronger, veered = doubt * np.sqrt(hours.clip(min=0) / GALE_PEAK_H)
+    from_peak_h = hours - GALE_PEAK_H - 1.2 * later
     gale = np.exp(-((from_peak_h / 10) ** 2))
-    from_deg = 255 + 50 * np.tanh(from_peak_h / 8) + 20 * np.sin(_HOURS / 17) + 10 * veered
-    speed_kn = (9 + 3 * np.sin(_HOURS / 11) + 28 * gale) * (1 + 0.06 * stronger) + stronger
+    from_deg = 255 + 50 * np.tanh(from_peak_h / 8) + 20 * np.sin(hours / 17) + 10 * veered
+    speed_kn = (9 + 3 * np.sin(hours / 11) + 28 * gale) * (1 + 0.06 * stronger) + stronger
     weather_kn = -speed_kn * np.exp(1j * np.radians(90 - from_deg))
-    hour_of_day = (start_s / HOUR_S + _HOURS) % 24
+    hour_of_day = (start_s / HOUR_S + hours) % 24
     afternoon = np.exp(-(((hour_of_day - 15) / 3) ** 2))
     breeze_kn = vector_towards(7, _FLOOD_TOWARDS_DEG) * afternoon * (1 - gale)
+    return weather_kn + breeze_kn, 1.35 + 0.2 * gale
+
+
+def write_wind(path: Path, start_s: float, members: int = 20) -> None:
+    """Write the demo's ensemble of wind and gusts, from `start_s`, as NetCDF."""
+    lat, lon = np.linspace(_SOUTH_WEST, _NORTH_EAST, 4).T
+    wind_kn, gust_factor = open_sea_wind_kn(start_s, _HOURS, members)
     shelter = 1 - 0.12 * _inland(lat, lon)
-    wind_ms: Vectors = (weather_kn + breeze_kn)[..., None, None] * KNOT_MS * shelter
+    wind_ms: Vectors = wind_kn[..., None, None] * KNOT_MS * shelter
 
     with _new_file(path, start_s, lat, lon) as dataset:
         dataset.createDimension("member", members)
@@ -43,7 +52,7 @@ def write_wind(path: Path, start_s: float, members: int = 20) -> None:
         for name, standard_name, values in (
             ("u10", "eastward_wind", wind_ms.real),
             ("v10", "northward_wind", wind_ms.imag),
-            ("gust", "wind_speed_of_gust", np.abs(wind_ms) * (1.35 + 0.2 * gale[..., None, None])),
+            ("gust", "wind_speed_of_gust", np.abs(wind_ms) * gust_factor[..., None, None]),
         ):
             _add(dataset, name, ("member", "time", "lat", "lon"), values, standard_name, "m s-1")
 

@@ -8,6 +8,7 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Ints, Values, Vectors
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.loading import Loaded
+from tugcast.metocean.measured.excess import Excess
 from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe, Series, with_members
 from tugcast.units import HOUR_S
@@ -35,12 +36,14 @@ class Forecast:
     """All the sources around one basin, in order of preference.
 
     `mean_sea_level_m` is the height of mean sea level above chart datum, to which every level is
-    brought. `at_s` is the time from which a model run's age is counted.
+    brought. `at_s` is the time from which a model run's age is counted. `excesses` are the winds
+    that have just been measured above it, which change no sample.
     """
 
     sources: Sequence[Loaded]
     mean_sea_level_m: float = 0.0
     at_s: float | None = None
+    excesses: tuple[Excess, ...] = ()
 
     @property
     def series(self) -> list[Series]:

@@ -38,6 +38,7 @@ class Status(StrEnum):
 GRAVITY = (Status.INADEQUATE, Status.NOT_ASSESSED, Status.MARGINAL, Status.ADEQUATE)
 CautionKind = Literal[
     "order_short",
+    "wind_over_limit",
     "check_order",
     "order_again",
     "tug_out",
@@ -263,6 +264,43 @@ class Berthing(Result):
     basis: Literal["order", "guideline", "class", "none"]
 
 
+class MeasuredWind(Result):
+    """The strongest ten-minute mean and gust in an anemometer's last half hour, brought to 10 m.
+
+    It no longer counts after `overdue_at`.
+    """
+
+    time: datetime
+    mean_kn: float
+    from_deg: float | None
+    gust_kn: float | None
+    overdue_at: datetime
+
+    @property
+    def text(self) -> str:
+        way = "" if self.from_deg is None else f" from {self.from_deg:03.0f} deg"
+        gusts = f" with gusts of {self.gust_kn:.0f} kn" if self.gust_kn else ""
+        return f"{self.mean_kn:.0f} kn{way}{gusts} at {self.time:%H:%M}"
+
+
+SensorState = Literal["working", "silent", "stuck", "zero", "jump"]
+
+
+class AnemometerState(Result):
+    """What an anemometer reads, or why it is set aside.
+
+    One that has only just failed still has the `wind` of its last good readings. `problems` are
+    what could not be read of its files.
+    """
+
+    name: str
+    basins: list[str]
+    state: SensorState
+    text: str
+    wind: MeasuredWind | None
+    problems: list[_WithPaths] = []
+
+
 class Listed(Result):
     """What the list of bookings says. A time to be confirmed is the start of its day."""
 
@@ -331,6 +369,7 @@ class Movement(Listed):
     advice_shortfall: Shortfall | None = None
     short_in: Literal["gusts", "mean_wind"] | None = None
     berthing: Berthing | None = None
+    raised_by_anemometer: str | None = None
     summary: str | None = None
     cautions: list[Caution] = []
     windows: list[Window] = []
@@ -496,6 +535,7 @@ class Run(Result):
     previous_issued_at: datetime | None = None
     changes: list[Change] = []
     forecasts: list[ForecastUsed] = []
+    anemometers: list[AnemometerState] = []
     settings: dict[str, Any]
     inputs: list[InputFile]
 

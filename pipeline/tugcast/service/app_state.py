@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from starlette.requests import Request
 
 from tugcast.service.access import Allowance, Gate
+from tugcast.service.measured_wind.track_records import TrackRecords
 from tugcast.service.refusals import not_found
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.database import Database
@@ -24,6 +25,7 @@ class AppState:
     uploads: Allowance = field(default_factory=lambda: Allowance(30, 1))
     calculations: Allowance = field(default_factory=lambda: Allowance(120, 2))
     slow_calculations: Allowance = field(default_factory=lambda: Allowance(20, 1))
+    track_records: TrackRecords = field(default_factory=TrackRecords)
     sign_ins: Allowance = field(default_factory=lambda: Allowance(10, 4))
 
     def served(self, port: str) -> ServedPort:

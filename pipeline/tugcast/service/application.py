@@ -12,7 +12,15 @@ from starlette.exceptions import HTTPException
 
 from tugcast import __version__
 from tugcast.inputs.schema import describe_fault
-from tugcast.service.api import alerts, calculators, health, planning, rehearsals, results
+from tugcast.service.api import (
+    alerts,
+    calculators,
+    health,
+    measured_wind,
+    planning,
+    rehearsals,
+    results,
+)
 from tugcast.service.api.dependencies import BEARER
 from tugcast.service.api.examples import ANSWERS
 from tugcast.service.api.problems import PROBLEMS, Problem, problem
@@ -57,7 +65,7 @@ def build_app(app_state: AppState, hosts: Collection[str] | None) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.app_state, app.state.metrics = app_state, Metrics(app_state.served_ports)
-    for module in (results, rehearsals, planning, alerts, calculators):
+    for module in (results, rehearsals, planning, alerts, measured_wind, calculators):
         app.include_router(
             module.router, prefix="/api/v1", responses=PROBLEMS, dependencies=[BEARER]
         )

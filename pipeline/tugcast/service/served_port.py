@@ -76,6 +76,8 @@ class ServedPort:
         self.forecasts: tuple[int, dict[str, Forecast]] | None = None
         # Why the last cycle left nothing in the store, not even its failure.
         self.unstored: str | None = None
+        # By anemometer, what could not be read of its files.
+        self.unread_wind: dict[str, list[str]] = {}
         with database.write() as connection:
             self.uid = ports.enrol(connection, self.id)
         self._settings_marks: Marks = {}

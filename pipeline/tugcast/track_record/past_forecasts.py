@@ -7,11 +7,16 @@ import numpy as np
 
 from tugcast.arrays import Floats
 from tugcast.errors import InputError
+from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.formats.conversion import to_10_m
 from tugcast.metocean.formats.point_series.wind_rows import WindRows, read_wind_rows
 from tugcast.metocean.hints import Hints
 from tugcast.metocean.measured.faults import MOST_GUST_KN, MOST_MEAN_KN
+from tugcast.metocean.reader import Quantity
+from tugcast.metocean.series import Probe
+from tugcast.physics.swing import design_speed_ms
 from tugcast.planning.anemometers import unread_rows
+from tugcast.port.settings.port_file import PortSettings
 from tugcast.units import KNOT_MS
 
 
@@ -33,6 +38,30 @@ class PastForecasts:
     @property
     def columns(self) -> Floats:
         return np.array(list(vars(self).values()))
+
+
+def sample_wind(forecast: Forecast, times_s: Floats, settings: PortSettings) -> PastForecasts:
+    """A basin's wind at those of some times that the forecast covers.
+
+    An ensemble is kept as its median, with the gust that gives the design wind of its quantile.
+    """
+    probe, method = Probe(np.zeros((1, 1), complex), times_s[:, None]), settings.method
+    sample = forecast.sample(Quantity.WIND, probe)
+    wind_ms, gust_ms = (v[:, :, 0, 0] for v in np.broadcast_arrays(sample.values, sample.gust_ms))
+    has_spread = np.ptp(speed_ms := np.abs(wind_ms), axis=0) > 0
+    median = np.take_along_axis(wind_ms, speed_ms.argsort(axis=0), axis=0)[len(wind_ms) // 2]
+    design_ms = design_speed_ms(speed_ms, gust_ms, method.for_physics())
+    covered_ms = np.quantile(design_ms, settings.order.quantile, axis=0, method="inverted_cdf")
+    gust_ms = np.where(has_spread, covered_ms / method.forecast_gust_factor, gust_ms[0])
+    columns = [
+        times_s,
+        forecast.lead_s(Quantity.WIND, probe, sample),
+        np.abs(median),
+        np.where(median == 0, np.nan, (270 - np.angle(median, deg=True)) % 360),
+        np.where(gust_ms > 0, gust_ms, np.nan),
+        has_spread,
+    ]
+    return PastForecasts(*np.array(columns)[:, np.isfinite(speed_ms).all(axis=0)])
 
 
 def read_past_forecasts(path: Path) -> tuple[PastForecasts, list[str]]:

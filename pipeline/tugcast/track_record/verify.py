@@ -9,8 +9,8 @@ from tugcast.errors import InputError
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats.conversion import to_10_m
 from tugcast.metocean.hints import Hints
-from tugcast.planning.anemometers import readings_in
-from tugcast.port.loading import read_port_files
+from tugcast.planning.anemometers import files_of, hints_of, readings_in
+from tugcast.port.loading import PortFiles, read_port_files
 from tugcast.track_record.past_forecasts import read_archive, read_past_forecasts, reading_notes
 from tugcast.track_record.results import DEFAULT_TARGET_SHARE, TARGET_SHARES, TrackRecord
 
@@ -44,14 +44,15 @@ def verify_forecasts(
     if not low <= target_share <= high:
         raise InputError(f"target_share is {target_share:g}. Give a share from {low} to {high}.")
     files = read_port_files(Path(port_file))
-    pairs = _pairs(Path(forecasts), Path(observed)).within(first_day, last_day)
+    pairs = _pairs(files, Path(forecasts), Path(observed)).within(first_day, last_day)
     return Scorer(files, files.join(datetime.now(UTC)), pairs).record(target_share)
 
 
-def _pairs(forecasts: Path, observed: Path) -> "Pairs":
+def _pairs(files: PortFiles, forecasts: Path, observed: Path) -> "Pairs":
     from tugcast.track_record.pairs import Pairs, pair_up
 
-    (past, said), rows = read_past_forecasts(forecasts), read_archive(observed, Hints())
+    hints, whose = _how_to_read(files, observed)
+    (past, said), rows = read_past_forecasts(forecasts), read_archive(observed, hints)
     if not past.times_s.size:
         raise InputError(f"{said[-1]} No forecast is left. Check its columns.")
     pairs = pair_up(past, readings_in(rows), to_10_m(rows.height_m or 10), observed.name)
@@ -62,4 +63,14 @@ def _pairs(forecasts: Path, observed: Path) -> "Pairs":
         )
         why = " ".join([f"The files run: {spans}.", *pairs.assumptions])
         raise InputError(f"No forecast has a usable reading at its time. {why} Check both files.")
-    return Pairs(pairs.table, [*said, *reading_notes(observed, rows), *pairs.assumptions])
+    return Pairs(pairs.table, [*said, *whose, *reading_notes(observed, rows), *pairs.assumptions])
+
+
+def _how_to_read(files: PortFiles, observed: Path) -> tuple[Hints, list[str]]:
+    """The settings of the anemometer whose file it is, or else of the port's only one."""
+    entries = files.settings.anemometer
+    named = [e for e in entries if observed.resolve() in map(Path.resolve, files_of(files.path, e))]
+    if not named and (len(entries) != 1 or files.settings.port.synthetic):
+        return Hints(), []
+    entry = (named or entries)[0]
+    return hints_of(entry), [f"{observed.name} is read with the settings of {entry.name}."]

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from tugcast.cli.terminal import console, new_table, print_heading, print_list, some
-from tugcast.track_record.outputs import in_short, percent, settings_text, worth_taking
 from tugcast.track_record.results import STRONG_KN, Orders, TrackRecord
+from tugcast.track_record.wording import in_short, percent, settings_text, worth_taking
 from tugcast.wording import counted
 
 _ORDERS = ("Enough", f"In {STRONG_KN} kn\nor more", "Called\noff", "Tugs a\nswing")

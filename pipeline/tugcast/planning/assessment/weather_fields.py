@@ -29,7 +29,23 @@ def weather_fields(swung: SwungMovement, way: AtBookedTime) -> dict[str, Any]:
         "current_to_deg": _strongest_bearing(conditions.current_ms, kept),
         "depth_m": _known(need.depth_m[0], 2),
         "sources": swung.suppliers.of_spans(np.array([way.hardest]), way.hardest + 1)[0],
+        "raised_by_anemometer": _raised_text(swung),
     }
+
+
+def _raised_text(swung: SwungMovement) -> str | None:
+    """What the advice allows for at the booked time, where the wind is measured above forecast."""
+    rises = [
+        (excess.shares(swung.starts_s[swung.day]).max(initial=0), excess)
+        for excess in swung.forecasts[swung.booked.basin.id].excesses
+    ]
+    if not (rises := [(share, excess) for share, excess in rises if share]):
+        return None
+    share, excess = max(rises, key=lambda rise: rise[0] * (rise[1].mean_ms + rise[1].design_ms))
+    more = f"{share * excess.mean_ms / KNOT_MS:.1f} kn more wind"
+    if excess.design_ms > 2 * excess.mean_ms:
+        more = f"gusts {share * excess.design_ms / KNOT_MS:.1f} kn stronger"
+    return f"{excess.text} So the advice is raised, for {more} than is forecast for this swing."
 
 
 def _known(value: float, digits: int) -> float | None:
@@ -80,6 +96,7 @@ def assumptions(
     )
     texts = [*booked.assumptions, *(text for case in described for text in case.assumptions)]
     texts += swung.assumptions
+    texts += filter(None, [_raised_text(swung) if way else None])
     texts.append(
         f"Swung at {booked.rate_deg_min:g} deg/min, reached at "
         f"{booked.acceleration_deg_min2:g} deg/min2."

@@ -1,5 +1,6 @@
 """What one booking needs, in one direction, at every start time, whatever tugs there are."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
 
@@ -8,7 +9,7 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.physics.extremes import Wind
 from tugcast.physics.steps import Direction
-from tugcast.planning.needs.advice import advise
+from tugcast.planning.needs.advice import Measured, advise
 from tugcast.planning.needs.end_pulls import EndPulls, Members
 from tugcast.planning.needs.guideline import Guided, consult
 from tugcast.planning.needs.minimum import Minimum, minimum_for
@@ -158,6 +159,7 @@ def work_out_need(
     port: PortSettings,
     strongest: Strongest,
     lead_days: Floats,
+    measured: Sequence[Measured] = (),
 ) -> Need:
     """What one direction of a swing needs. `lead_days` is the forecast's, shaped (start,)."""
     order, conditions = port.order, setup.deepest
@@ -180,7 +182,7 @@ def work_out_need(
     )
     rise_m = depth_m[0, :, -1] - depth_m[0, :, 0]
     totals_t = members.pulls.pull_t.sum(axis=-1)
-    advice = advise(setup, members, strongest, lead_days, order)
+    advice = advise(setup, members, strongest, lead_days, order, measured)
     return Need(
         direction,
         obstacle,

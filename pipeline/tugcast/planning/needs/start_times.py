@@ -9,6 +9,7 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.metocean.forecast import Forecast
 from tugcast.physics.steps import Direction
+from tugcast.planning.needs.advice import Measured
 from tugcast.planning.needs.end_pulls import EndPulls, Members
 from tugcast.planning.needs.need import Grade, Need, work_out_need
 from tugcast.planning.needs.swing_setup import Strongest, SwingSetup, set_up
@@ -92,7 +93,10 @@ def swing_by_start(
     members = Members(setup.pulls(), tug_t)
     same_wind = other_way and other_way.setup.wind is setup.wind
     strongest = other_way.strongest if other_way and same_wind else setup.strongest()
-    need = work_out_need(booked, direction, setup, members, settings, strongest, weather.lead_days)
+    measured = [Measured(excess, excess.shares(starts_s)) for excess in forecast.excesses]
+    need = work_out_need(
+        booked, direction, setup, members, settings, strongest, weather.lead_days, measured
+    )
     return SwingByStart(booked, need, setup, members, weather, strongest)
 
 

@@ -7,7 +7,16 @@ from typing import get_args
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.assessment.reasons import NOT_IN_GUIDELINE
-from tugcast.planning.results import Alert, Cause, CautionKind, FleetPlan, Movement, Run, Status
+from tugcast.planning.results import (
+    Alert,
+    AnemometerState,
+    Cause,
+    CautionKind,
+    FleetPlan,
+    Movement,
+    Run,
+    Status,
+)
 from tugcast.port.loading import Port
 from tugcast.port.settings.service import AlertKind
 from tugcast.units import HOUR_S
@@ -29,6 +38,7 @@ ALERT_FOR: dict[CautionKind, AlertKind] = {
     "order_again": "placed_order",
     "tug_out": "placed_order",
     "release_tugs": "placed_order",
+    "wind_over_limit": "measured_wind",
     "basin_clash": "basin_clash",
     "no_escort": "escort",
     "guideline_low": "guideline",
@@ -123,6 +133,15 @@ def _of_movement(movement: Movement, plan: FleetPlan) -> Iterator[tuple[AlertKin
         yield "hire", " ".join([*hires, "Then enter it among the tugs ordered."])
     elif movement.needs_hire and not movement.time_confirmed:
         yield "hire", "It needs a tug to be hired in. Confirm its time while there is still notice."
+
+
+def anemometer_alerts(anemometers: Iterable[AnemometerState]) -> list[Alert]:
+    """An alert for each sensor that is set aside, and for each fault in a sensor's files."""
+    return [
+        Alert(kind="anemometer", message=text)
+        for each in anemometers
+        for text in [each.text] * (each.state != "working") + each.problems
+    ]
 
 
 def forecast_problems(forecasts: Iterable[Forecast]) -> list[str]:

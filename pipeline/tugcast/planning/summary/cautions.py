@@ -18,10 +18,12 @@ from tugcast.planning.results import (
     Status,
 )
 from tugcast.planning.summary.sentence import order_sentence
+from tugcast.planning.summary.wind_over_limit import wind_over_limit
 from tugcast.wording import and_list, booked_text, span_text, tugs_text
 
 _SHOWN_AS: dict[CautionKind, tuple[str, Status]] = {
     "order_short": ("Order short", Status.INADEQUATE),
+    "wind_over_limit": ("Wind over limit", Status.INADEQUATE),
     "check_order": ("Check order", Status.NOT_ASSESSED),
     "order_again": ("Order again", Status.MARGINAL),
     "tug_out": ("Tug cannot come", Status.MARGINAL),
@@ -46,6 +48,8 @@ def with_cautions(run: Run, at: datetime | None = None) -> Run:
             found += _of_order(movement.placed, zone, is_near=not movement.is_outside_horizon)
         if not movement.is_outside_horizon:
             found += _of_forecast(movement, run.forecasts, at)
+            if text := wind_over_limit(movement, run.anemometers, at):
+                found.append(_caution("wind_over_limit", text))
             found += _of_swing(movement, basins.get(movement.basin), clashes.get(movement.id, []))
         found.sort(key=lambda c: (GRAVITY.index(c.look), list(_SHOWN_AS).index(c.kind)))
         return movement.model_copy(update={"cautions": found, "summary": order_sentence(movement)})

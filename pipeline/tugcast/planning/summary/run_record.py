@@ -18,13 +18,19 @@ from tugcast.planning.horizon import Horizon
 from tugcast.planning.needs.advice import advice_basis
 from tugcast.planning.needs.caveats import basis
 from tugcast.planning.results import (
+    AnemometerState,
     ForecastUsed,
     InputFile,
     Run,
     SkippedMovement,
     local_time,
 )
-from tugcast.planning.summary.alerts import forecast_warnings, plan_warnings, raise_alerts
+from tugcast.planning.summary.alerts import (
+    anemometer_alerts,
+    forecast_warnings,
+    plan_warnings,
+    raise_alerts,
+)
 from tugcast.planning.summary.cautions import with_cautions
 from tugcast.planning.summary.changes import compare_runs
 from tugcast.port.loading import Port
@@ -40,6 +46,7 @@ def record_run(
     horizon: Horizon,
     order: PortPlan,
     previous: Run | None,
+    anemometers: Sequence[AnemometerState] = (),
 ) -> Run:
     """Put together the run that is published."""
     general, now = port.settings.port, local_time(horizon.at_s, port.zone)
@@ -69,12 +76,13 @@ def record_run(
         if previous
         else [],
         forecasts=_forecasts_used(port, forecasts, horizon.at_s),
+        anemometers=list(anemometers),
         settings=port.settings.model_dump(mode="json"),
         inputs=_inputs(port, forecasts),
     )
     run = with_cautions(run)
     alerts = raise_alerts(port, forecasts, run, order.clashes)
-    return run.model_copy(update={"alerts": alerts})
+    return run.model_copy(update={"alerts": alerts + anemometer_alerts(anemometers)})
 
 
 def skipped_movements(port: Port, order: PortPlan | None = None) -> list[SkippedMovement]:

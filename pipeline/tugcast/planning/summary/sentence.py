@@ -35,6 +35,7 @@ def order_sentence(movement: Movement, verb: str = "Order") -> str:
     holds = f", and {'this holds' if count == 1 else 'these hold'} {limit}" * bool(limit)
     if lacking := movement.advice_shortfall:
         holds += f"; the order is short of the advice by {shortfall_text(lacking)}"
+    holds += "; the advice is raised for the measured wind" * bool(movement.raised_by_anemometer)
     joint = ", and " if count > len(ends) else " and "
     return f"{verb} {joint.join(ends)}: the forecast needs {needs} t{holds}."
 

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone
 from tugcast.physics.swing import Method
 from tugcast.port.records import Acceleration, Handling, Minutes, Pace, Rate
+from tugcast.port.settings.anemometers import Anemometer
 from tugcast.port.settings.forecasts import ForecastEntry
 from tugcast.port.settings.lists import Habits, SwingRule
 from tugcast.port.settings.orders import (
@@ -127,6 +128,7 @@ class PortSettings(Habits):
     port: General
     basin: tuple[Basin, ...] = Field(min_length=1)
     forecast: tuple[ForecastEntry, ...] = Field(min_length=1)
+    anemometer: tuple[Anemometer, ...] = ()
     method: MethodSettings = MethodSettings()
     vessel_class: tuple[VesselClass, ...] = ()
     swing: tuple[SwingRule, ...] = ()
@@ -153,6 +155,13 @@ class PortSettings(Habits):
             raise ValueError(f"two destinations are named '{repeated}'. Give each its own name.")
         return destinations
 
+    @field_validator("anemometer")
+    @classmethod
+    def _distinct_sensors(cls, sensors: tuple[Anemometer, ...]) -> tuple[Anemometer, ...]:
+        if repeated := _repeated(sensor.name.casefold() for sensor in sensors):
+            raise ValueError(f"two anemometers are named '{repeated}'. Give each its own name.")
+        return sensors
+
     @model_validator(mode="after")
     def _known_basins(self) -> Self:
         ids = [basin.id for basin in self.basin]
@@ -160,6 +169,11 @@ class PortSettings(Habits):
             *(
                 (f"forecast[{n}].basins", b)
                 for n, e in enumerate(self.forecast, 1)
+                for b in e.basins or ()
+            ),
+            *(
+                (f"anemometer[{n}].basins", b)
+                for n, e in enumerate(self.anemometer, 1)
                 for b in e.basins or ()
             ),
             *(

@@ -13,6 +13,7 @@ AlertKind = Literal[
     "stale",
     "delivery",
     "inadequate",
+    "measured_wind",
     "placed_order",
     "not_assessed",
     "basin_clash",
@@ -22,6 +23,7 @@ AlertKind = Literal[
     "hire",
     "input",
     "forecast",
+    "anemometer",
 ]
 
 

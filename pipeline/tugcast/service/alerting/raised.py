@@ -22,7 +22,7 @@ _PLACE_IN_A_LIST = re.compile(r"\b(row|call|event) \d+\b")
 _TIME_OR_AMOUNT = re.compile(
     r"\b[A-Z][a-z]{2} \d\d [A-Z][a-z]{2} \d\d:\d\d"
     r"|\d{4}-\d\d-\d\d(?:[T ]\d\d(?::\d\d){0,2})?"
-    r"|\d[\d.,]* ?(?:%|(?:s|min|h|days?|bytes|kB|MB)\b)"
+    r"|\d[\d.,]* ?(?:%|(?:s|min|h|days?|bytes|kB|MB|kn)\b)"
 )
 
 

@@ -10,6 +10,7 @@ LABELS = {
     "stale": "Forecast is stale",
     "delivery": "Messages not delivered",
     "inadequate": "Inadequate",
+    "measured_wind": "Measured wind over the limit",
     "placed_order": "Placed order to change",
     "not_assessed": "Not assessed",
     "basin_clash": "Two swings at once",
@@ -19,8 +20,17 @@ LABELS = {
     "hire": "Tug to hire",
     "input": "Fault in a list",
     "forecast": "Fault in a forecast",
+    "anemometer": "Fault in an anemometer",
 }
-GRAVE = ("cycle_failed", "stale", "inadequate", "placed_order", "not_assessed", "basin_clash")
+GRAVE = (
+    "cycle_failed",
+    "stale",
+    "inadequate",
+    "measured_wind",
+    "placed_order",
+    "not_assessed",
+    "basin_clash",
+)
 _EVENTS = {
     "worsened": "Worse",
     "eased": "Changed",

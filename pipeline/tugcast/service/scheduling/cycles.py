@@ -14,6 +14,8 @@ from tugcast.service.alerting.lifecycle import Alarm
 from tugcast.service.file_watcher import Inputs, Watcher
 from tugcast.service.job_calendar import follow_plan
 from tugcast.service.logs import log
+from tugcast.service.measured_wind.track_records import keep_forecasts
+from tugcast.service.measured_wind.watch import WindWatch
 from tugcast.service.scheduling.fetches import Fetcher
 from tugcast.service.scheduling.worker import Done, Failed, Task, work_apart
 from tugcast.service.served_port import ServedPort
@@ -42,7 +44,7 @@ class Cycler:
         self._served, self._stopping, self._watcher = served, stopping, Watcher(served.port_file)
         self._started_s, self._waiting_since_s = time.monotonic(), 0.0
         self._overtaken = self._failures = 0
-        self.fetcher = Fetcher(served, stopping)
+        self.fetcher, self._wind = Fetcher(served, stopping), WindWatch(served)
         # The files as they last stood for a cycle. Another machine's copies have other times.
         self._digest = ""
         with served.database.read() as connection:
@@ -66,6 +68,7 @@ class Cycler:
             return
         inputs = replace(inputs, fetched=self.fetcher.state)
         try:
+            self._wind.take_in_files()
             with served.database.read() as connection:
                 is_due = self._is_due(connection, inputs)
             if is_due or served.unstored:
@@ -115,6 +118,7 @@ class Cycler:
             self._digest != inputs.digest
             or last.revision != ports.revision(connection, self._served.id)
             or (last.error and now() > last.finished_at + wait)
+            or (not last.error and self._wind.calls_for_cycle(connection))
         )
 
     def _cycle(self, lease: Lease, inputs: Inputs) -> None:
@@ -132,6 +136,7 @@ class Cycler:
                 load_amendments(connection, served.id),
                 inputs.settled,
                 recheck=self._overtaken < _MOST_OVERTAKEN,
+                gathered=self._wind.for_cycle(connection),
             )
         log("cycle started", port=served.id)
         limit_s = 60 * served.settings.service.time_limit_min
@@ -176,5 +181,8 @@ class Cycler:
         )
         follow_cycle(connection, port, done.review, new.revision, started)
         follow_plan(connection, port, new.run, done.review.findings, now())
+        keep_forecasts(
+            connection, port, new.run, new.details, done.forecasts, self._served.settings
+        )
         self._served.forecasts = run_id, done.forecasts  # before anyone can see the run
         return replace(new, id=run_id)

@@ -20,7 +20,7 @@ from tugcast.service.daily import issue_report, may_report
 from tugcast.service.logs import log
 from tugcast.service.scheduling.cycles import Cycler
 from tugcast.service.served_port import ServedPort
-from tugcast.service.store import runs
+from tugcast.service.store import runs, wind_record
 from tugcast.service.store.database import cause, now
 
 _TICK_S = 1
@@ -112,6 +112,7 @@ def expire(served: ServedPort) -> None:
     keep = timedelta(days=served.settings.service.keep_runs_days)
     with served.database.write() as connection:
         kept = runs.expire(connection, served.id, now() - keep, now())
+        wind_record.expire(connection, served.id, now())
     # A folder that is younger may belong to a cycle that is still to be stored.
     before_s = time.time() - max(keep.total_seconds(), 60 * served.settings.service.time_limit_min)
     for folder in served.folder.glob(_RUN_FOLDERS):

@@ -19,6 +19,7 @@ from typing import TypeVar
 
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
+from tugcast.planning.anemometers import Gathered
 from tugcast.planning.results import InputFile, Run
 from tugcast.port.bookings.amendments import Amendments
 from tugcast.service.file_watcher import Marks, marks_of
@@ -40,6 +41,7 @@ class Task:
     amendments: Amendments
     settled: Marks
     recheck: bool
+    gathered: dict[str, Gathered] | None = None
 
 
 @dataclass(frozen=True)
@@ -170,6 +172,7 @@ def _work(task: Task) -> Done | None:
         fetch=False,
         amendments=task.amendments,
         only=task.settled,
+        gathered=task.gathered,
     )
     if _is_overtaken(task):
         return None

@@ -183,6 +183,21 @@ calendar = Table(
     *_needed(summary=Text, location=Text, cancelled=Boolean),
     *_optional(doubt=Text),
 )
+# The track record. Each row packs a day's readings, or one cycle's wind by the hour.
+readings = Table(
+    "readings",
+    METADATA,
+    *_keys("port", "anemometer"),
+    Column("day", Date, primary_key=True),
+    *_needed(packed=LargeBinary),
+)
+past_forecasts = Table(
+    "past_forecasts",
+    METADATA,
+    *_keys("port", "basin"),
+    Column("made_at", Moment, primary_key=True),
+    *_needed(packed=LargeBinary),
+)
 audit = _numbered(
     "audit",
     *_needed(port=Text, made_by=Text, made_at=Moment, action=Text, subject=Text, detail=JSON),

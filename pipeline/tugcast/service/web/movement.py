@@ -24,6 +24,7 @@ from tugcast.service.web.charts.strips import strip
 from tugcast.service.web.charts.swing import swing_view
 from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.forms import PLANNERS_ONLY, Form, Input, Sent, typed
+from tugcast.service.web.measured_wind import measured_charts
 from tugcast.service.web.rendering import View, Viewing, go_to
 from tugcast.service.web.week import troubles
 
@@ -82,6 +83,7 @@ def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None)
         "days": TimeAxis.of(stored).days,
         "strip": strip(movement, axis),
         "panels": panels,
+        "measured": measured_charts(view, details, basin, movement),
         "readout": readout(details.hours, panels, axis),
         "answers": turning_points(answers),
         "history": history_panel(answers, view.served.zone),

@@ -11,6 +11,7 @@ from tugcast.service.store.database import now
 from tugcast.service.web import (
     bookings,
     fleet,
+    measured_wind,
     movement,
     records,
     rehearsal,
@@ -29,7 +30,7 @@ def add_to(app: FastAPI) -> None:
     """Add the dashboard's pages and static files to the application."""
     for each in (router, sign_in.router, calculators.router):
         app.include_router(each, include_in_schema=False)
-    for module in (week, movement, rehearsal, fleet, bookings, uploads, records):
+    for module in (week, movement, rehearsal, fleet, bookings, uploads, records, measured_wind):
         app.include_router(module.router, prefix="/ports/{port}", include_in_schema=False)
     app.mount("/static/swagger", StaticFiles(packages=[("fastapi_offline", "static")]))
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))

@@ -21,6 +21,7 @@ from tugcast.service.web.charts.strips import strip
 from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.forms import PLANNERS_ONLY, Sent, record_number
 from tugcast.service.web.links import local, with_done
+from tugcast.service.web.measured_wind import measured_charts
 from tugcast.service.web.rendering import TEMPLATES, View, Viewing, go_to
 from tugcast.service.web.wording import STATUSES
 from tugcast.wording import span_text
@@ -136,6 +137,7 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
         outside=[movement for movement in stored.in_brief if movement.id not in shown],
         basin=conditions,
         panels=panels,
+        measured=measured_charts(view, details, conditions),
         readout=readout(details.hours, panels, axis),
     )
 

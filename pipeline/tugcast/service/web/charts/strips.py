@@ -35,8 +35,10 @@ def _not_worked(movement: Movement, axis: TimeAxis) -> str:
     start, end = 0.0, 0.0
     if span := _booked_span(movement, axis):
         start, end = span[0], span[0] + span[1]
-    place = ("unworked before", 0, start) if start > 100 - end else ("unworked", end, 100 - end)
-    return _placed(*place, "It does not swing", "Not worked from the weather")
+    words = "It does not swing", "Not worked from the weather"
+    if start > 100 - end:
+        return _placed("unworked before", 0, start, *words)
+    return _placed("unworked", end, 100 - end, *words)
 
 
 def _block(window: Window, axis: TimeAxis) -> str:

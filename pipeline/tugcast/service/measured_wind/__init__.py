@@ -1,0 +1,1 @@
+"""Taking in the anemometers' readings, and keeping the track record."""
