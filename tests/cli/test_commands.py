@@ -77,11 +77,19 @@ def test_check_says_what_the_forecasts_cover(tugcast, shared):
         assert fact in printed
 
 
-def test_demo_runs_twice_in_one_folder(tmp_path):
-    for _ in range(2):
-        printed = " ".join(installed("demo", "--no-serve", cwd=tmp_path).decode().split())
+def test_demo_runs_twice_in_one_folder_briefly_and_in_full(tmp_path):
+    brief, full = (
+        installed("demo", "--no-serve", *more, cwd=tmp_path).decode()
+        for more in ([], ["--verbose"])
+    )
     for fact in ("Synthetic data", "INADEQUATE", "the pilot and the harbour master decide"):
-        assert fact in printed
+        assert all(fact in " ".join(printed.split()) for printed in (brief, full))
+    lines = brief.splitlines()
+    assert (lines[2], len(lines) < 70) == ("Needs attention", True)
+    assert [line[14:17] for line in lines if line[14:16] in ("A0", "A1", "A2")][-25:] == [
+        f"A{number:02}" for number in range(1, 26)
+    ]
+    assert ("Thrusters counted on" in brief, "Thrusters counted on" in full) == (False, True)
     assert len(list((tmp_path / "forecasts" / "demo" / "runs").glob("*/run.json"))) == 2
 
 

@@ -139,7 +139,8 @@ def test_a_berthing_is_on_the_dashboard_in_the_daily_order_and_among_the_alerts(
     order = service.client.get(f"{API}/reports/2030-06-01.html").text
     assert "B and C" in order
     assert "not worked from the weather" in order
-    assert (order.count(">not worked<"), order.count(">not known<")) == (2, 0)
+    page_one = order.partition(">Exceptions<")[0]
+    assert (page_one.count(">not worked<"), page_one.count(">not known<")) == (2, 0)
     assert "B: Q Amber Crest" in service.client.get(f"{API}/jobs.ics").text
     service.call("PUT", "/orders/Q", {})
     for tug in "BA":

@@ -1,11 +1,13 @@
 """The daily order's three files, and the command that writes them."""
 
 import csv
+import re
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import date, datetime, timedelta
 from io import BytesIO
+from pathlib import Path
 
 import lxml.html
 import openpyxl
@@ -187,3 +189,28 @@ def test_if_one_file_cannot_be_written_none_is(tugcast, port, tmp_path):
     assert "could not be written" in tugcast("report", port.file, *AT, "--out", out).refusal
     assert [path.name for path in out.rglob("*") if path.is_file()] == [f"{STEM}.pdf"]
     assert (out / f"{STEM}.pdf").read_text() == "the first edition"
+
+
+def test_the_towage_companys_copy_has_the_tugs_and_no_cost_on_letter_paper(tugcast, port, tmp_path):
+    port.edit("horizon_days", 'paper = "Letter"\nhorizon_days')
+    port.add('[fleet]\ncost_per_job = 777\ncurrency = "XTS"\n[[guideline]]\ntugs = 4')
+    arguments = ("report", port.file, "--out", tmp_path / "out", *AT, "--json")
+    answer = tugcast(*arguments, "--towage").json
+
+    def texts(files):
+        book = openpyxl.load_workbook(files["xlsx"])
+        assert {sheet.page_setup.paperSize for sheet in book} == {1}  # Letter, in ECMA-376
+        pdf = PdfReader(files["pdf"]).pages
+        assert {(page.mediabox.width, page.mediabox.height) for page in pdf} == {(612, 792)}
+        return [
+            str([row for sheet in book for row in sheet.values]),
+            " ".join(page.extract_text() for page in pdf),
+            Path(files["html"]).read_text(encoding="utf-8"),
+        ]
+
+    assert all("XTS" in text for text in texts(answer["files"]))
+    for text in texts(answer["towage_files"]):
+        assert "Meridian Star" in text
+        assert not re.search("XTS|777|[Cc]ost|[Ss]aving", text)
+    port.edit("06:00", "07:00", "bookings.csv")
+    assert all("07:00" in text for text in texts(tugcast(*arguments).json["towage_files"])[1:])

@@ -274,3 +274,16 @@ def test_it_is_compared_only_with_the_order_of_the_day_before(service):
         order = order_for(service.served, service.now.date(), None)
         assert [line.id for part in order.parts for line in part.lines if line.change] == marks
     assert "Saturday 1 June 2030" in service.client.get(f"{API}/reports/2030-06-01.html").text
+
+
+def test_the_towage_company_is_sent_its_own_copy(service, mailbox):
+    service.port.set(report_at='"00:00"')
+    service.port.add(f'{mailbox.destination()}\nreport = "towage"\nalerts = []')
+    service.step()
+    (letter,) = mailbox.letters
+    names = sorted(part.get_filename() for part in letter.iter_attachments())
+    assert names == [f"tug-order-test-port-2030-06-01-towage.{form}" for form in ("pdf", "xlsx")]
+    address = f"{API}/reports/today.html"
+    assert "Saving" in service.client.get(address).text
+    assert "Saving" not in service.client.get(address, params={"copy": "towage"}).text
+    assert "Saving" not in letter.get_body(["html"]).get_content()

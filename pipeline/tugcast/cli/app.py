@@ -21,6 +21,7 @@ from tugcast.cli.options import (
     Out,
     PortFile,
     Scheduler,
+    Verbose,
     WorkerCount,
     not_nan,
     typed_time,
@@ -83,6 +84,7 @@ def demo(
         int | None,
         typer.Option(min=0, max=65535, help=f"By default {DEFAULT_PORT}, or a free one."),
     ] = None,
+    verbose: Verbose = False,
     as_json: Json = False,
 ) -> None:
     """Write an invented port with a synthetic week, run it, and serve its dashboard."""
@@ -91,9 +93,9 @@ def demo(
     now = _now()
     port_file = write_demo(folder, now)
     if no_serve or as_json:
-        run([port_file], now, as_json=as_json)
+        run([port_file], now, verbose=verbose, as_json=as_json)
     else:
-        serving.serve_demo(port_file, port)
+        serving.serve_demo(port_file, port, verbose=verbose)
 
 
 @app.command()
@@ -158,23 +160,36 @@ def run(
     ] = False,
     worker_count: WorkerCount = None,
     scheduler: Scheduler = None,
+    verbose: Verbose = False,
     as_json: Json = False,
 ) -> None:
     """Assess every booking over the forecast, and publish the result."""
     if len(port_files) > 1 or scheduler is not None:
-        from tugcast.cli.many_ports import run_ports
+        from tugcast.cli.run.many_ports import run_ports
         from tugcast.executors import open_workers
 
         with open_workers(scheduler, worker_count) as workers:
-            run_ports(port_files, at or _now(), out, workers, fetch=not no_fetch, as_json=as_json)
+            run_ports(
+                port_files,
+                at or _now(),
+                out,
+                workers,
+                fetch=not no_fetch,
+                as_json=as_json,
+                verbose=verbose,
+            )
         return
-    from tugcast.cli.run_table import print_run
+    from tugcast.cli.run.brief import print_run
     from tugcast.cli.terminal import progress_bar, show
     from tugcast.run import publish_cycle
 
     with progress_bar() as progress:
         folder, run = publish_cycle(port_files[0], at, out, fetch=not no_fetch, progress=progress)
-    show(run.model_dump(mode="json") if as_json else {}, lambda _: print_run(run, folder), as_json)
+    show(
+        run.model_dump(mode="json") if as_json else {},
+        lambda _: print_run(run, folder, verbose=verbose),
+        as_json,
+    )
 
 
 @app.command()

@@ -28,6 +28,9 @@ def not_nan(value: float | None) -> float | None:
 
 TIME_HELP = "Like 2026-03-24T14:30Z; UTC unless it has an offset."
 PortFile = Annotated[Path, typer.Argument(metavar="PORT.toml", help="The port file.")]
+Verbose = Annotated[
+    bool, typer.Option("--verbose", help="Also print the pulls, windows, plan and assumptions.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 At = Annotated[
     datetime | None,

@@ -24,6 +24,9 @@ def report(
     no_fetch: Annotated[
         bool, typer.Option("--no-fetch", help="Use the runs already fetched into DIR.")
     ] = False,
+    towage: Annotated[
+        bool, typer.Option("--towage", help="Also write the towage company's copy, with no costs.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Write a day's tug order as PDF, XLSX and HTML."""
@@ -49,9 +52,16 @@ def report(
         )
     earlier = folder.run_behind(day - timedelta(days=1))
     order = daily_order(worked.run, worked.details(), day, earlier, at)
-    files = {name: str(path) for name, path in folder.write(order, worked.run).items()}
-    answer = {"date": str(day), "subject": order.subject, "summary": order.summary, "files": files}
-    show(answer, lambda _: print(order.summary, "", *files.values(), sep="\n"), as_json)
+    # An earlier copy is replaced even unasked, or the two would be different orders.
+    copies = [order] + [order.for_towage()] * (towage or folder.has(order.for_towage()))
+    written = [{n: str(p) for n, p in each.items()} for each in folder.write(copies, worked.run)]
+    answer = {"date": str(day), "subject": order.subject, "summary": order.summary}
+    paths = [path for each in written for path in each.values()]
+    show(
+        answer | dict(zip(("files", "towage_files"), written, strict=False)),
+        lambda _: print(order.summary, "", *paths, sep="\n"),
+        as_json,
+    )
 
 
 def _day(text: str) -> date:

@@ -106,17 +106,17 @@ def _each(texts: list[str] | None) -> list[str]:
     return " ".join(texts or ()).replace(",", " ").split()
 
 
-def serve_demo(port_file: Path, port: int | None) -> None:
+def serve_demo(port_file: Path, port: int | None, *, verbose: bool) -> None:
     """Serve the demo port, and print its first run.
 
     The last demo's store is emptied, since its edits were of another week.
     """
-    from tugcast.cli.run_table import print_run
+    from tugcast.cli.run.brief import print_run
     from tugcast.service import server
     from tugcast.service.logs import start_logging
 
     def show_run(address: str, served_ports: Sequence["ServedPort"]) -> None:
-        print_run(served_ports[0].run().run, served_ports[0].folder)
+        print_run(served_ports[0].run().run, served_ports[0].folder, verbose=verbose)
         announce(address, served_ports)
 
     print("Working through a synthetic week...", flush=True)

@@ -75,14 +75,16 @@ def unread_rows(name: str, rows: WindRows) -> list[str]:
     return [f"{name}: this is set aside: {text}{more}" for text in rows.set_aside[:1]]
 
 
-def read_file(path: Path, entry: Anemometer, settings: PortSettings) -> Gathered:
+def read_file(path: Path, entry: Anemometer, settings: PortSettings, at_s: float) -> Gathered:
     """One of an anemometer's files. A fault in it becomes a problem, and stops nothing."""
     try:
         rows = read_wind_rows(path, hints_of(entry))
     except InputError as error:
         return Gathered(problems=[str(error)])
     readings, problems = readings_in(rows), unread_rows(str(path), rows)
-    if (readings.times_s > time.time() + CLOCKS_DIFFER_S).any() and not settings.port.synthetic:
+    # A run may be for a past time, or a coming one.
+    now_s = max(at_s, time.time())
+    if (readings.times_s > now_s + CLOCKS_DIFFER_S).any() and not settings.port.synthetic:
         problems.append(f"{path}: it has readings from the future. Check its clock and time zone.")
     return Gathered(readings, problems)
 
@@ -100,7 +102,8 @@ def gather_files(port_file: Path, settings: PortSettings, at_s: float) -> dict[s
     for entry in settings.anemometer:
         paths = files_of(port_file, entry)
         parts = [
-            read_file(p, entry, settings) for p in list(filter(is_recent, paths)) or paths[-1:]
+            read_file(p, entry, settings, at_s)
+            for p in list(filter(is_recent, paths)) or paths[-1:]
         ]
         problems = [text for part in parts for text in part.problems]
         gathered[entry.name] = Gathered(Readings.joined(p.readings for p in parts), problems)

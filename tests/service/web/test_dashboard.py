@@ -120,7 +120,7 @@ def test_a_movement_gives_its_order_and_a_slider_through_the_swing(browser, look
         page.get_by_role("link", name="B1 Meridian Star").focus()
         page.keyboard.press("Enter")
         fore, aft = (" and ".join(movement[end]["tugs"]) for end in ("fore", "aft"))
-        expect(page.locator(".sentence")).to_contain_text(f"tugs: {fore} fore; {aft} aft.")
+        expect(page.locator(".sentence")).to_contain_text(f"Order {fore} fore, and {aft} aft:")
         limit = page.locator(".facts .card", has_text="Wind limit")
         expect(limit.locator(".figure")).to_contain_text(
             str(int(movement["wind_limit"]["mean_kn"]))
@@ -230,9 +230,8 @@ def test_entering_ordering_and_cancelling(browser, worked_on):
 
         page.goto(f"{PORT}/movement?id=T1")
         press(page, "Cancel booking")
-        expect(page.locator(".answer")).to_contain_text(
-            "It is cancelled. Tugs were ordered for it."
-        )
+        expect(page.locator(".sentence")).to_have_text("It is cancelled.")
+        expect(page.locator(".troubles")).to_contain_text("Tell the towage company to release")
         assert served.client.get(f"{API}/bookings/T1").json()["state"] == "cancelled"
         press(page, "Reinstate")
         expect(page.locator(".sentence")).to_contain_text("Order")
@@ -252,13 +251,12 @@ def test_taking_a_way_out_and_uploading_a_list(browser, worked_on):
 
         press(page, "Open B2")
         press(page, f"Try: {later['text']}")
-        expect(page.locator(".sentence")).to_contain_text(
-            f"It would take {later['tug_count']} tugs"
-        )
+        tugs = r"\b[A-F]\b[^A-F]+" * later["tug_count"]
+        expect(page.locator(".sentence")).to_contain_text(re.compile(f"It would take {tugs}$"))
         assert served.client.get(f"{API}/bookings/B2").json()["edited"] == []
         press(page, "Rebook it")
         press(page, "Save the change")
-        expect(page.locator(".sentence")).to_contain_text(f"Order {later['tug_count']} tugs")
+        expect(page.locator(".sentence")).to_contain_text(re.compile(f"Order {tugs}$"))
         expect(page.locator("#background tbody .chip")).to_contain_text(["Adequate", "Inadequate"])
         assert answer(served, "B2")["movement"]["time"] == later["time"]
         assert served.client.get(f"{API}/bookings/B2").json()["edited"] == ["time"]
@@ -318,7 +316,8 @@ def test_signing_in_and_out(browser, tmp_path, tugcast):
         page.get_by_label("Access token").fill(token)
         page.keyboard.press("Enter")
         expect(page.locator("h1")).to_have_text("Meridian Star B2")
-        expect(page.locator("main form")).to_have_count(0)  # a viewer is offered no change
+        # A viewer is offered no change.
+        expect(page.locator("main form[method=post]")).to_have_count(0)
         assert page.evaluate("document.cookie") == ""
 
         other = page.context.new_page()

@@ -24,7 +24,7 @@ def test_a_short_order_leads_its_tile_and_brings_in_the_mean_winds_pull(service)
     port.book(port.row("B1", 3))
     service.step()
     assert "mean wind" not in texts(service.client.get(f"{PORT}/movement?id=B1"), "card")[1]
-    service.call("PUT", "/orders/B1", {"count": 1})
+    service.call("PUT", "/orders/B1", {"either": 1})
     service.step()
     assert texts(service.client.get(PORT), "tile")[3] == "1 Adequate 1 order short"
     port.wind(GALE)

@@ -23,6 +23,8 @@ from tugcast.port.settings.service import Destination, ServiceSettings
 from tugcast.port.ships.types import ShipType
 from tugcast.units import TONNE_FORCE_N
 
+Paper = Literal["a4", "letter"]
+
 
 class MethodSettings(Schema):
     """The [method] section: the constants and choices of the swing calculation."""
@@ -89,6 +91,7 @@ class General(Schema):
     coefficients: str | None = None
     horizon_days: float = Field(7.0, ge=0.1, le=16)
     start_step_min: int = Field(10, ge=1, le=60)
+    paper: Annotated[Paper, Keyword] = "a4"
     synthetic: bool = False
 
 

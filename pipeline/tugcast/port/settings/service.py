@@ -60,7 +60,7 @@ class Destination(Schema):
     webhook: SecretStr | None = Field(None, exclude=True)
     secret: SecretStr | None = Field(None, exclude=True)
     alerts: Annotated[tuple[Annotated[AlertKind, Keyword], ...], OneOrMany] | None = None
-    report: bool = False
+    report: bool | Literal["towage"] = False
 
     @model_validator(mode="after")
     def _complete(self) -> Self:

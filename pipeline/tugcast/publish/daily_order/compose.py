@@ -64,6 +64,7 @@ def daily_order(
             run.disclaimer,
         ],
         file_stem=f"{stem_prefix(run.port)}-{day}",
+        paper=run.settings["port"].get("paper", "a4"),
         port=run.port,
         day=day,
         day_text=f"{day:%A} {day.day} {day:%B %Y}",
@@ -198,4 +199,4 @@ def _gravest(lines: Sequence[Line]) -> Iterator[str]:
     for line in troubled[:_MOST_IN_SUMMARY]:
         yield f"{line.badge.text}: {line.ship} ({line.id}), {line.when}."
     if len(troubled) > _MOST_IN_SUMMARY:
-        yield f"And {len(troubled) - _MOST_IN_SUMMARY} more: see the exceptions."
+        yield f"And {len(troubled) - _MOST_IN_SUMMARY} more: see the order."

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, BaseModel, ConfigDict
 
 from tugcast.planning.results import Status
+from tugcast.port.settings.port_file import Paper
 
 _BREAKS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]+")
 # Left open in a name, these would reverse the figures that follow it.
@@ -179,11 +180,15 @@ class Outlook(Content):
 
 
 class DailyOrder(Content):
-    """All that one day's order says, ready for any format to lay out."""
+    """All that one day's order says, ready for any format to lay out.
+
+    The towage company's copy is page one and the `jobs`. It has no `savings`, which hold the costs.
+    """
 
     subject: Text
     summary_lines: list[Text]
     file_stem: str
+    paper: Paper
     port: Text
     day: date
     day_text: Text
@@ -201,7 +206,7 @@ class DailyOrder(Content):
     outlook: Outlook
     later: list[Line]
     jobs: Section
-    savings: Section
+    savings: Section | None
     sources: Section
     assumptions: Section
     credits: list[Text]
@@ -215,3 +220,7 @@ class DailyOrder(Content):
     @property
     def lines(self) -> list[Line]:
         return [line for part in self.parts for line in part.lines]
+
+    def for_towage(self) -> "DailyOrder":
+        """The copy for the towage company, without the port's own pages."""
+        return self.model_copy(update={"savings": None, "file_stem": f"{self.file_stem}-towage"})

@@ -2,7 +2,7 @@
 
 import os
 import shutil
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from pathlib import Path
@@ -39,14 +39,22 @@ class OrderFolder:
         runs = (run for run in nearby if run and run.issued_at <= at)
         return max(runs, key=lambda run: (run.issued_at, run.created_at), default=None)
 
+    def has(self, copy: DailyOrder) -> bool:
+        """Whether this copy of a day's order has been written before."""
+        return any((self._out / f"{copy.file_stem}.{name}").exists() for name in FORMATS)
+
     def _kept(self, day: date) -> Path:
         return self._out / _KEPT / f"{self._prefix}-{day}.json"
 
-    def write(self, order: DailyOrder, run: Run) -> dict[str, Path]:
-        """Write every format or none. An earlier order for the same day is replaced."""
-        paths = {name: self._out / f"{order.file_stem}.{name}" for name in FORMATS}
-        files = {paths[name]: each.render(order) for name, each in FORMATS.items()}
-        files[self._kept(order.day)] = run.model_dump_json().encode()
+    def write(self, copies: Sequence[DailyOrder], run: Run) -> list[dict[str, Path]]:
+        """Write every format of each copy of an order, or none. Earlier files are replaced."""
+        paths = [{name: self._out / f"{c.file_stem}.{name}" for name in FORMATS} for c in copies]
+        files = {
+            path: FORMATS[name].render(copy)
+            for copy, its in zip(copies, paths, strict=True)
+            for name, path in its.items()
+        }
+        files[self._kept(copies[0].day)] = run.model_dump_json().encode()
         try:
             with draft_folder(self._out) as draft:
                 (self._out / _KEPT).mkdir(exist_ok=True)

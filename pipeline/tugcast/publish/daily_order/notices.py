@@ -61,7 +61,9 @@ def _doubts(run: Run, period: Period, outlook: Outlook, now: datetime) -> Iterat
         ("forecast", "Check the forecasts", ""),
     ):
         if problems := [alert.message for alert in run.alerts if alert.kind == kind]:
-            many = f"{len(problems)} problems are listed under Exceptions. {risk}"
+            many = (
+                f"{len(problems)} problems are listed under Exceptions, in the port's copy. {risk}"
+            )
             yield label, problems[0] if len(problems) == 1 else many
 
 

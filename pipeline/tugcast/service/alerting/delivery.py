@@ -63,7 +63,7 @@ class _Round:
 
     def __init__(self, served: ServedPort, name: str, lease: Lease) -> None:
         self._served, self._name, self._lease = served, name, lease
-        self._has_sent = False
+        self._has_sent = self._is_towage = False
         its_own = [outbox.c.id.label("outbox_id"), outbox.c.made_at.label("queued_at")]
         query = (
             select(notices, *its_own, outbox.c.attempts, reports.c.day, reports.c.run_id)
@@ -79,6 +79,7 @@ class _Round:
         if self._name not in destinations:
             self._settle(self._rows, "it is no longer in the port file", give_up=True)
             return
+        self._is_towage = destinations[self._name].report == "towage"
         try:
             channel = open_channel(destinations[self._name])
         except InputError as error:
@@ -131,7 +132,9 @@ class _Round:
             if not batch[0].day:
                 send_notices(self._served, channel, batch)
             elif isinstance(channel, Messenger):
-                send_report(self._served, channel, batch[0].day, batch[0].run_id)
+                send_report(
+                    self._served, channel, batch[0].day, batch[0].run_id, for_towage=self._is_towage
+                )
             else:
                 raise InputError("a webhook takes none")
         except (UndeliveredError, SQLAlchemyError):

@@ -54,17 +54,21 @@ def by_alert(told: Sequence[Any]) -> list[list[Any]]:
     )
 
 
-def send_report(served: ServedPort, channel: Messenger, day: date, run_id: int | None) -> None:
+def send_report(
+    served: ServedPort, channel: Messenger, day: date, run_id: int | None, *, for_towage: bool
+) -> None:
     """Send a day's order: whole by e-mail, and as a summary with a link elsewhere."""
     from tugcast.publish.daily_order import FORMATS
 
-    order = order_for(served, day, run_id)
+    order, link = order_for(served, day, run_id), _link(served)
+    if for_towage:
+        order, link = order.for_towage(), None
     if channel.is_email:
         files = {f"{order.file_stem}.{name}": each.render(order) for name, each in FORMATS.items()}
         page = files.pop(f"{order.file_stem}.html").decode()
         channel.send(order.subject, page, html=True, files=files)
     else:
-        channel.send(order.subject, "\n".join(filter(None, (order.summary, _link(served)))))
+        channel.send(order.subject, "\n".join(filter(None, (order.summary, link))))
 
 
 def _link(served: ServedPort) -> str | None:

@@ -140,8 +140,12 @@ def get_report(
     day: Annotated[Literal["today"] | date, Path()],
     form: Literal["pdf", "xlsx", "html"],
     run: RunId = None,
+    copy: Literal["port", "towage"] = "port",
 ) -> Response:
-    """The daily order for a day, from the latest run. For one as it went out, give its `run`."""
+    """The daily order for a day, from the latest run. For one as it went out, give its `run`.
+
+    The towage company's `copy` has no costs.
+    """
     from tugcast.publish.daily_order import FORMATS
 
     with asked.app_state.reports.spent_by(asked.caller.name):
@@ -150,5 +154,6 @@ def get_report(
             order = order_for(asked.served, local, run)
         except InputError as error:
             raise RefusedError(str(error), "day") from None
+        order = order.for_towage() if copy == "towage" else order
         headers = {"content-disposition": f'inline; filename="{order.file_stem}.{form}"'}
         return Response(FORMATS[form].render(order), 200, headers, FORMATS[form].media_type)

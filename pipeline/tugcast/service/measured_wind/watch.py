@@ -85,7 +85,7 @@ class WindWatch:
         is_same, at_s = file.mark == mark, now().timestamp()
         if is_same and at_s < file.next_s:
             return file
-        gathered = file.gathered if is_same else read_file(path, entry, served.settings)
+        gathered = file.gathered if is_same else read_file(path, entry, served.settings, at_s)
         due = gathered.readings.between(at_s - wind_record.KEPT_FOR.total_seconds(), at_s)
         if len(new := due.without(file.stored)):
             with served.database.write() as connection:

@@ -1,4 +1,4 @@
-// The daily order on A4. Its strings come from JSON and are never evaluated.
+// The daily order. Its strings come from JSON and are never evaluated.
 #let order = json(bytes(sys.inputs.order))
 
 #let (ink, navy, grey) = (rgb("14202b"), rgb("12385c"), rgb("4d5965"))
@@ -18,7 +18,7 @@
 #set par(leading: 0.5em, spacing: 0.8em)
 #set list(indent: 0pt, body-indent: 0.45em, spacing: 0.55em)
 #set page(
-  paper: "a4",
+  paper: (a4: "a4", letter: "us-letter").at(order.paper),
   margin: (x: 13mm, top: 16mm, bottom: 17mm),
   header: context if here().page() > 1 {
     small[*Daily tug order* #h(0.6em) #order.port #h(1fr) #order.day_text]
@@ -231,42 +231,46 @@
   )
 })
 
-#pagebreak()
-= Exceptions
-#for group in order.troubles {
-  if group.items.len() == 0 { block(above: 10pt)[*#group.title:* none.] } else {
-    heading(level: 2, group.title)
-    set text(8.2pt)
-    set table.cell(breakable: false)
-    table(
-      columns: (24.5mm, 33mm, 1.2fr, 1fr),
-      inset: (x: 3pt, y: 5pt),
-      stroke: ruled,
-      heads(..("Status", "Movement", "Why", "Ways out").map(caption)),
-      ..for it in group.items {
-        (
-          badge(it.badge),
-          [*#it.ship* \ #it.when \ #small(it.about)],
-          it.reasons.map(par).join(),
-          list(..it.ways_out),
-        )
-      },
-    )
+#let ports-own-pages() = [
+  #pagebreak()
+  = Exceptions
+  #for group in order.troubles {
+    if group.items.len() == 0 { block(above: 10pt)[*#group.title:* none.] } else {
+      heading(level: 2, group.title)
+      set text(8.2pt)
+      set table.cell(breakable: false)
+      table(
+        columns: (24.5mm, 33mm, 1.2fr, 1fr),
+        inset: (x: 3pt, y: 5pt),
+        stroke: ruled,
+        heads(..("Status", "Movement", "Why", "Ways out").map(caption)),
+        ..for it in group.items {
+          (
+            badge(it.badge),
+            [*#it.ship* \ #it.when \ #small(it.about)],
+            it.reasons.map(par).join(),
+            list(..it.ways_out),
+          )
+        },
+      )
+    }
   }
-}
-#if order.troubles.any(group => group.items.len() > 0) {
-  par(small[Each way out assumes that the other movements stay as they are.])
-}
-#if order.problems.len() > 0 {
-  heading(level: 2)[Data and plan]
-  list(..order.problems)
-}
+  #if order.troubles.any(group => group.items.len() > 0) {
+    par(small[Each way out assumes that the other movements stay as they are.])
+  }
+  #if order.problems.len() > 0 {
+    heading(level: 2)[Data and plan]
+    list(..order.problems)
+  }
 
-#block(breakable: false, above: 18pt, {
-  heading(order.outlook.by_day.title)
-  image(bytes(sys.inputs.chart), format: "svg", width: 100%, alt: order.outlook.description)
-  figures(order.outlook.by_day)
-})
-#section(order.savings)
-#section(order.sources)
-#for each in (order.assumptions, order.jobs).filter(each => each.rows.len() > 0) { section(each) }
+  #block(breakable: false, above: 18pt, {
+    heading(order.outlook.by_day.title)
+    image(bytes(sys.inputs.chart), format: "svg", width: 100%, alt: order.outlook.description)
+    figures(order.outlook.by_day)
+  })
+  #section(order.savings)
+  #section(order.sources)
+  #if order.assumptions.rows.len() > 0 { section(order.assumptions) }
+]
+#if order.savings != none { ports-own-pages() }
+#if order.jobs.rows.len() > 0 { section(order.jobs) }

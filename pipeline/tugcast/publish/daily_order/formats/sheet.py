@@ -22,7 +22,7 @@ _HEAD: Style = {"bold": True, "font_color": "#ffffff", "bg_color": NAVY, "valign
 _DIVIDED: Style = {"left": 1, "left_color": "#ffffff"}
 _RULED: Style = {"top": 1, "top_color": "#c5ccd3"}
 _PLACED: dict[str, Style] = {"left": {"align": "left", "indent": 1}, "right": {"align": "right"}}
-_A4, _TALLEST_PT = 9, 409
+_PAPER_CODES, _TALLEST_PT = {"a4": 9, "letter": 1}, 409
 
 
 class Sheet:
@@ -36,7 +36,7 @@ class Sheet:
         self.cells, self.next_row = book.add_worksheet(name), 0
         self.cells.hide_gridlines(2)
         self.cells.set_landscape()
-        self.cells.set_paper(_A4)
+        self.cells.set_paper(_PAPER_CODES[order.paper])
         self.cells.set_margins(0.4, 0.4, 0.5, 0.7)
         self.cells.fit_to_pages(1, 0)
         self.cells.set_footer(f"&L&8{order.disclaimer}&R&8Page &P of &N")

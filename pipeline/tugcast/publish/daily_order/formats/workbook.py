@@ -62,17 +62,16 @@ def render_xlsx(order: DailyOrder) -> bytes:
     with Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"title": order.subject, "author": order.maker})
         _order(book, order)
-        _exceptions(book, order)
-        _charts(book, _section(book, "Outlook", order.outlook.by_day, order), order)
-        _later(book, order)
-        for name, section in (
-            ("Savings", order.savings),
-            ("Sources", order.sources),
-            ("Assumptions", order.assumptions),
-            ("Jobs by tug", order.jobs),
-        ):
-            _section(book, name, section, order)
-        _hours(book, order)
+        if order.savings:
+            _exceptions(book, order)
+            _charts(book, _section(book, "Outlook", order.outlook.by_day, order), order)
+            _later(book, order)
+            _section(book, "Savings", order.savings, order)
+            _section(book, "Sources", order.sources, order)
+            _section(book, "Assumptions", order.assumptions, order)
+        _section(book, "Jobs by tug", order.jobs, order)
+        if order.savings:
+            _hours(book, order)
     return file.getvalue()
 
 

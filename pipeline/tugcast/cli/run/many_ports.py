@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from tugcast.cli.run_table import print_run
+from tugcast.cli.run.brief import print_run
 from tugcast.cli.terminal import Answer, console, new_table, print_heading, progress_bar, show
 from tugcast.errors import InputError
 from tugcast.executors import Failure, Workers
@@ -32,6 +32,7 @@ def run_ports(
     *,
     fetch: bool,
     as_json: bool,
+    verbose: bool,
 ) -> None:
     """Run every port on the workers and print each, then exit 2 if any failed."""
     outcomes: dict[int, Cycle | Failure] = {}
@@ -55,11 +56,13 @@ def run_ports(
             raise InputError(errors[0])
         show(
             ports[0]["run"],
-            lambda run: print_run(Run.model_validate(run), Path(ports[0]["folder"])),
+            lambda run: print_run(
+                Run.model_validate(run), Path(ports[0]["folder"]), verbose=verbose
+            ),
             as_json,
         )
         return
-    show({"ports": ports}, _print_ports, as_json)
+    show({"ports": ports}, lambda answer: _print_ports(answer, verbose), as_json)
     if errors:
         raise InputError("\n".join([f"{len(errors)} of {len(ports)} ports were not run.", *errors]))
 
@@ -96,7 +99,7 @@ def _answer(port_file: Path, outcome: Cycle | Failure) -> Answer:
     return answer | {"error": outcome.message if named else f"{port_file}: {outcome.message}"}
 
 
-def _print_ports(answer: Answer) -> None:
+def _print_ports(answer: Answer, verbose: bool) -> None:
     counted = ("Movements", "Not adequate", "Alerts")
     table = new_table("Port", *counted, right=counted)
     for port in answer["ports"]:
@@ -104,7 +107,7 @@ def _print_ports(answer: Answer) -> None:
             table.add_row(port["file"], "NOT RUN", style="bold red")
             continue
         print_heading(f"== {run['port']} ==")
-        print_run(Run.model_validate(run), Path(port["folder"]))
+        print_run(Run.model_validate(run), Path(port["folder"]), verbose=verbose)
         wanting = sum(movement["status"] != "adequate" for movement in run["movements"])
         table.add_row(run["port"], *map(str, (len(run["movements"]), wanting, len(run["alerts"]))))
     print_heading("All ports")

@@ -1,4 +1,4 @@
-"""A run in the terminal."""
+"""All of a run in the terminal, for `--verbose`."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -10,6 +10,7 @@ from zoneinfo import ZoneInfo
 from rich.table import Table
 from rich.text import Text
 
+from tugcast.cli.run.brief import STYLES, heading, print_ending
 from tugcast.cli.terminal import (
     console,
     new_table,
@@ -21,36 +22,21 @@ from tugcast.cli.terminal import (
 )
 from tugcast.inputs.tables.words import fold
 from tugcast.planning.assessment.savings import totals_text
-from tugcast.planning.results import Cause, EndOrder, Movement, Run, Status, WindLimit, Window
+from tugcast.planning.results import EndOrder, Movement, Run, Status, WindLimit, Window
 from tugcast.wording import tugs_text
 
-_STYLES = {
-    Status.ADEQUATE: "green",
-    Status.MARGINAL: "yellow",
-    Status.INADEQUATE: "bold red",
-    Status.NOT_ASSESSED: "bold magenta",
-}
 _MOST_CELLS = 60
 
 
-def print_run(run: Run, folder: Path) -> None:
-    """Print a run that was published in `folder`."""
+def print_in_full(run: Run, folder: Path) -> None:
+    """Print a run that was published in `folder`, with its assumptions, windows and plan."""
     zone = ZoneInfo(run.timezone)
-    tally = (
-        f"{count} {word.replace('_', ' ')}"
-        for word in (*Status, Cause.PAST, Cause.BEYOND_HORIZON)
-        if (
-            count := sum(
-                word is (m.cause if m.is_outside_horizon else m.status) for m in run.movements
-            )
-        )
-    )
     # A terminal shows the end of what is printed, so the order and its alerts come last.
     console.print(" ".join([run.basis, *run.credits]))
     shown = [movement for movement in run.movements if not movement.is_outside_horizon]
     print_assumptions([m.model_dump(include={"id", "assumptions"}) for m in shown], run.warnings)
     _print_week(shown, zone)
-    print_heading(f"{run.port}, as of {run.issued_at.astimezone(zone):%a %d %b %Y %H:%M %Z}")
+    print_heading(heading(run))
     if shown:
         console.print(_orders(shown, run, zone))
         console.print(
@@ -63,8 +49,7 @@ def print_run(run: Run, folder: Path) -> None:
     print_skipped([each.model_dump() for each in run.skipped])
     print_list("Warnings", run.warnings, "yellow")
     print_list("Alerts", (alert.message for alert in run.alerts), "red")
-    print_heading(f"{', '.join(tally) or 'No bookings'}. Times are in {run.timezone}.")
-    console.print(f"{run.disclaimer}\nPublished in {folder}", soft_wrap=True)
+    print_ending(run, folder)
 
 
 def _print_plan(run: Run, movements: list[Movement]) -> None:
@@ -107,7 +92,7 @@ def _orders(movements: list[Movement], run: Run, zone: ZoneInfo) -> Table:
         time = f"{movement.time.astimezone(zone):%a %d %H:%M}" if movement.time else "?"
         if movement.booked_time and not movement.time_confirmed:
             time = f"{movement.booked_time.astimezone(zone):%a %d} TBC"
-        status = Text(movement.status.replace("_", " "), _STYLES[movement.look])
+        status = Text(movement.status.replace("_", " "), STYLES[movement.look])
         if movement.status is not Status.ADEQUATE:
             status.plain = status.plain.upper()
         if movement.fore and movement.aft:
@@ -118,7 +103,7 @@ def _orders(movements: list[Movement], run: Run, zone: ZoneInfo) -> Table:
             count = "no" if guide.tug_count is None else guide.tug_count
             status.append(f"\nguide {count}")
         for caution in movement.cautions:
-            status.append(f"\n{caution.label.upper()}", _STYLES[caution.look])
+            status.append(f"\n{caution.label.upper()}", STYLES[caution.look])
         table.add_row(
             _title(movement),
             f"{time}\n{movement.basin or '?'}",
@@ -212,5 +197,5 @@ def _cell(movement: Movement, start: datetime, end: datetime) -> tuple[str, str]
     count = worst.tug_count or 0
     marks = {Status.MARGINAL: "!", Status.INADEQUATE: "X", Status.NOT_ASSESSED: "?"}
     booked = movement.time is not None and start <= movement.time < end
-    style = _STYLES[worst.status] + " reverse" * booked
+    style = STYLES[worst.status] + " reverse" * booked
     return marks.get(worst.status, str(count) if count < 10 else "+"), style

@@ -1,0 +1,1 @@
+"""Printing runs, and running several ports."""
