@@ -6,13 +6,15 @@ from datetime import UTC, datetime
 from itertools import count
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from tugcast.errors import InputError
+from tugcast.inputs.text_file import SavedFile
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.anemometers import Gathered, gather_files, states_at, with_excesses
 from tugcast.planning.assessment.port_plan import PortPlan, plan_port
 from tugcast.planning.forecast_sources import ForecastSources, Progress
+from tugcast.planning.given_forecasts import Datasets, refuse_unread
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.needs.weather import read_forecasts
 from tugcast.planning.results import Run
@@ -20,20 +22,17 @@ from tugcast.planning.summary.chart_data import Details, describe
 from tugcast.planning.summary.run_record import record_run
 from tugcast.port.bookings.amendments import Amendments
 from tugcast.port.loading import Port, read_port_files, runs_folder
+from tugcast.publish.cycle import Cycle
 from tugcast.publish.run_folder import last_run, publish
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
 
 __all__ = ["Cycle", "run_cycle"]
 
 # How long a cycle waits for a provider whose last run is still in date.
 _FETCH_WAIT_MIN = 1.0
-
-
-@dataclass(frozen=True)
-class Cycle:
-    """The folder that a run was published in, and the contents of its run.json."""
-
-    folder: Path
-    result: dict[str, Any]
 
 
 def run_cycle(
@@ -43,17 +42,35 @@ def run_cycle(
     out: str | PathLike[str] | None = None,
     fetch: bool = True,
     progress: Callable[[str, int, int], None] = lambda stage, done, total: None,
+    forecasts: "Mapping[str, xr.Dataset] | None" = None,
+    bookings: "pd.DataFrame | None" = None,
+    vessels: "pd.DataFrame | None" = None,
+    tugs: "pd.DataFrame | None" = None,
 ) -> Cycle:
     """Assess a port's bookings as of `at` (default now) and publish them in a new folder.
 
     The folder is made under `out`, by default `runs` beside the port file. With `fetch`, the
     port's providers are first asked for their newest runs, which are kept there too. `progress` is
-    called with a stage's name, the items done and the items in all. Raises `InputError` for bad
-    settings or an unwritable folder; a bad booking, file or download becomes an alert.
+    called with a stage's name, the items done and the items in all.
+
+    `forecasts` are read in place of files, in the units that their attributes state. Each key is
+    a [[forecast]] entry's name, or else "wind", "current" or "level". `bookings`, `vessels` and
+    `tugs` take the place of those lists, and have the same columns.
+
+    Raises `InputError` for bad settings, a dataset that cannot be read or an unwritable folder. A
+    bad booking, file or download becomes an alert.
     """
     if at is not None and at.utcoffset() is None:
         raise InputError("'at' has no time zone. Give it one, such as datetime.UTC.")
-    folder, run = publish_cycle(Path(port_file), at, out, fetch=fetch, progress=progress)
+    lists, frames = {}, {"bookings": bookings, "vessels": vessels, "tugs": tugs}
+    for name, frame in frames.items():
+        if frame is not None:
+            from tugcast.inputs.tables.forms.frames import saved_frame
+
+            lists[name] = saved_frame(name, frame)
+    folder, run = publish_cycle(
+        Path(port_file), at, out, fetch=fetch, progress=progress, datasets=forecasts, lists=lists
+    )
     return Cycle(folder, run.model_dump(mode="json"))
 
 
@@ -64,10 +81,21 @@ def publish_cycle(
     *,
     fetch: bool,
     progress: Progress,
+    datasets: Datasets | None = None,
+    lists: Mapping[str, SavedFile] | None = None,
 ) -> tuple[Path, Run]:
     """Do what `run_cycle` does, without making a second copy of a large run."""
     out = Path(out or runs_folder(port_file))
-    worked = work_cycle(port_file, at, out, last_run(out), fetch=fetch, progress=progress)
+    worked = work_cycle(
+        port_file,
+        at,
+        out,
+        last_run(out),
+        fetch=fetch,
+        progress=progress,
+        datasets=datasets,
+        lists=lists,
+    )
     return publish(worked.run, worked.order.assessments, worked.horizon.starts_s, out), worked.run
 
 
@@ -96,18 +124,21 @@ def work_cycle(
     amendments: Amendments | None = None,
     only: Collection[Path] | None = None,
     gathered: Mapping[str, Gathered] | None = None,
+    datasets: Datasets | None = None,
+    lists: Mapping[str, SavedFile] | None = None,
 ) -> Worked:
     """Do all of a cycle but publishing. With `only`, no other forecast file is read.
 
-    With readings already `gathered`, by anemometer, their files are not read either.
+    With readings already `gathered`, by anemometer, their files are not read either. `datasets`
+    and `lists` take the place of forecast files and of the port's lists.
     """
     at = at or datetime.now(UTC).replace(microsecond=0)
-    files = read_port_files(port_file)
+    files = read_port_files(port_file, lists)
     previous = previous if previous and previous.port == files.settings.port.name else None
     port = files.join(at, previous.booked_times_s() if previous else None, amendments)
     horizon = Horizon.of(port.settings.port, at.timestamp())
 
-    forecast_sources = ForecastSources(port, horizon.at_s, out, only)
+    forecast_sources = ForecastSources(port, horizon.at_s, out, only, datasets)
     if fetch:
         forecast_sources.fetch(progress, _FETCH_WAIT_MIN)
     sources = forecast_sources.sources()
@@ -115,6 +146,7 @@ def work_cycle(
     forecasts = read_forecasts(
         port, sources, horizon, lambda: progress("Reading forecasts", next(read), total)
     )
+    refuse_unread(forecasts.values())
     if gathered is None:
         gathered = gather_files(port_file, port.settings, horizon.at_s)
     anemometers = states_at(port.settings, gathered, horizon.at_s)

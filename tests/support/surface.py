@@ -119,8 +119,10 @@ def _python_names():
         yield f"tugcast.calculators.{name}", _described(getattr(calculators, name))
     kept = [f"tugcast.{name}" for name in _KEPT_MODULES]
     for module in map(import_module, kept):
+        exported = getattr(module, "__all__", ())
         for name, thing in vars(module).items():
-            if not name.startswith("_") and getattr(thing, "__module__", "") in kept:
+            is_own = getattr(thing, "__module__", "") in kept or name in exported
+            if not name.startswith("_") and is_own:
                 yield f"{module.__name__}.{name}", _described(thing)
 
 

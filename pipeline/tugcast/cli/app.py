@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from tugcast import __version__
+from tugcast import __version__, functions
 from tugcast.cli import serving
 from tugcast.cli.hindcast import hindcast
 from tugcast.cli.options import (
@@ -239,23 +239,15 @@ def sample(
     """Print what forecast files say at one place and time."""
     from tugcast.cli.answers import print_sample
     from tugcast.cli.terminal import show
-    from tugcast.inputs.addresses import is_address
     from tugcast.inputs.schema import read_pairs
-    from tugcast.metocean.point import sample_point
-    from tugcast.metocean.reader import Area, Quantity
-    from tugcast.planning.forecast_sources import hints_from
-    from tugcast.port.settings.forecasts import NEAREST_WET_KM, FileSettings
+    from tugcast.port.settings.forecasts import FileSettings
 
     if layer and draft_m:
         raise InputError("--layer and --draft-m ask for different depths. Give one of them.")
-    answer = sample_point(
-        [file if is_address(file) else Path(file) for file in files],
-        Quantity(kind),
-        Area(lat, lon, radius_m=0.0),
-        time.timestamp(),
-        draft_m=draft_m or 0.0,
-        nearest_wet_km=NEAREST_WET_KM if nearest_wet_km is None else nearest_wet_km,
-        hints=hints_from(read_pairs(settings or [], FileSettings)),
+    keys = read_pairs(settings or [], FileSettings).model_dump(exclude_unset=True)
+    keys |= {} if nearest_wet_km is None else {"nearest_wet_km": nearest_wet_km}
+    answer = functions.sample(
+        files, kind.value, lat=lat, lon=lon, time=time, draft_m=draft_m or 0.0, **keys
     )
     show(answer, print_sample, as_json)
 

@@ -72,12 +72,7 @@ def hindcast(
     except KeyboardInterrupt:
         print(f"Interrupted. {KEPT}", file=sys.stderr)
         raise typer.Exit(130) from None
-    answer = {
-        "folder": str(done.folder),
-        "months": done.months,
-        "months_reused": done.months_reused,
-    }
-    show(answer | done.summary.model_dump(mode="json"), lambda _: print_hindcast(done), as_json)
+    show(done.answer(), lambda _: print_hindcast(done), as_json)
 
 
 @contextmanager

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from tugcast.errors import InputError, os_cause
 from tugcast.executors import Failure, Workers
@@ -36,6 +37,11 @@ class Replayed:
     summary: Summary
     months: int
     months_reused: int
+
+    def answer(self) -> dict[str, Any]:
+        """What `tugcast hindcast --json` prints."""
+        own = {"folder": str(self.folder), "months": self.months}
+        return own | {"months_reused": self.months_reused} | self.summary.model_dump(mode="json")
 
 
 def replay(

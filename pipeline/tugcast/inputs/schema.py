@@ -110,11 +110,15 @@ def parse_toml(file: SavedFile) -> tuple[dict[str, Any], list[str]]:
 def read_toml(file: SavedFile, model: type[Model]) -> tuple[Model, list[str]]:
     """A TOML file as a model, and any warning about its encoding."""
     given, warnings = parse_toml(file)
+    return read_keys(str(file.path), given, model), warnings
+
+
+def read_keys(name: str, given: Mapping[str, Any], model: type[Model]) -> Model:
+    """Keys and their values as a model. A fault is said to be in `name`."""
     try:
-        return model.model_validate(given), warnings
+        return model.model_validate(dict(given))
     except ValidationError as error:
-        place, fault = first_fault(error)
-        raise InputError(f"{file.path}: {place + ': ' if place else ''}{fault}") from None
+        raise InputError(": ".join(filter(None, (name, *first_fault(error))))) from None
 
 
 def read_pairs(pairs: Sequence[str], model: type[Model]) -> Model:

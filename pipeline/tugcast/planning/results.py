@@ -550,6 +550,12 @@ class Run(Result):
         listed: list[Movement | SkippedMovement] = [*self.skipped, *self.all_movements]
         return {each.id: each for each in listed}
 
+    def jobs_in_turn(self) -> list[tuple[str, str | None, TugJob]]:
+        """Each job with its tug and its ship, in order of sailing."""
+        vessels = {movement.id: movement.vessel for movement in self.all_movements}
+        jobs = ((t.name, vessels.get(j.movement_id), j) for t in self.plan.tugs for j in t.jobs)
+        return sorted(jobs, key=lambda each: each[2].sails_at)
+
     def booked_times_s(self) -> dict[str, float]:
         listed: tuple[Listed, ...] = (*self.movements, *self.skipped)
         return {each.id: each.booked_time.timestamp() for each in listed if each.booked_time}

@@ -27,15 +27,21 @@ def swing_file(path: Path, *, rehearse: bool = False) -> dict[str, Any]:
 
     With `rehearse` it has a `rehearsal`, which is null in water too shallow.
     """
-    case, warnings = read_toml(read_saved(path), SwingCase)
+    return swing_answer(str(path), *read_toml(read_saved(path), SwingCase), rehearse=rehearse)
+
+
+def swing_answer(
+    name: str, case: SwingCase, warnings: list[str], *, rehearse: bool
+) -> dict[str, Any]:
+    """The same for a case that has been read. A fault is said to be in `name`."""
     try:
         answer = swing_case(case) | {"warnings": warnings}
     except InputError as error:
-        raise InputError(f"{path}: vessel: {error}") from None
+        raise InputError(f"{name}: vessel: {error}") from None
     try:
         return answer | {"rehearsal": _rehearsal(case, answer)} if rehearse else answer
     except InputError as error:
-        raise InputError(f"{path}: swing: {error}") from None
+        raise InputError(f"{name}: swing: {error}") from None
 
 
 def _rehearsal(case: SwingCase, answer: dict[str, Any]) -> dict[str, Any] | None:

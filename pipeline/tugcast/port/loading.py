@@ -187,12 +187,18 @@ def read_port(
     return read_port_files(path).join(now or datetime.now(UTC), earlier_s)
 
 
-def read_port_files(path: Path) -> PortFiles:
-    """Read a port file and its lists, without yet joining the bookings to anything."""
-    files = [read_saved(path)]
+def read_port_files(path: Path, given: Mapping[str, SavedFile] | None = None) -> PortFiles:
+    """Read a port file and its lists, without yet joining the bookings to anything.
+
+    `given` lists are read in place of the files, by their keys under [port].
+    """
+    files, given = [read_saved(path)], given or {}
     settings, warnings = read_toml(files[0], PortSettings)
 
     def saved(key: str) -> tuple[SavedFile, str]:
+        if key in given:
+            files.append(given[key])
+            return files[-1], ""
         file, sheet = list_path(path, getattr(settings.port, key))
         try:
             files.append(read_saved(file))
@@ -201,7 +207,7 @@ def read_port_files(path: Path) -> PortFiles:
         return files[-1], sheet
 
     vessels = Table[RegisteredShip]([], [], [])
-    if settings.port.vessels:
+    if settings.port.vessels or "vessels" in given:
         vessels = read_table(*saved("vessels"), VESSELS, settings.for_list("vessels"))
     listed, listed_sha256 = read_bookings(*saved("bookings"), settings), files[-1].sha256
     tug_rows = read_table(*saved("tugs"), TUGS, settings.for_list("tugs"))

@@ -75,11 +75,7 @@ def _follow(value: object, path: str) -> object:
 
 def write_tug_jobs(run: Run, path: Path) -> None:
     """Write one row for each tug's job, in order of sailing."""
-    vessels = {movement.id: movement.vessel for movement in run.all_movements}
-    jobs = sorted(
-        ((j, tug.name) for tug in run.plan.tugs for j in tug.jobs), key=lambda p: p[0].sails_at
-    )
-    rows = ([name, vessels.get(j.movement_id), *(value for _, value in j)] for j, name in jobs)
+    rows = ([tug, vessel, *(value for _, value in job)] for tug, vessel, job in run.jobs_in_turn())
     write_csv(path, ["tug", "vessel", *TugJob.model_fields], rows)
 
 

@@ -27,17 +27,7 @@ def verify_forecasts(
     last_day: date | None = None,
     target_share: float = DEFAULT_TARGET_SHARE,
 ) -> TrackRecord:
-    """Say how often a port's orders would have been enough, and suggest its allowance.
-
-    `forecasts` is a table of past wind forecasts, with the time that each was issued, and
-    `observed` one of the wind that was measured. Each states its own units and time zone. Only
-    the days from `first_day` to `last_day` count, both included, in UTC. `target_share`, from 0.5
-    to 0.999, is the share of orders that the suggested allowance is to make enough.
-
-    In the answer, speeds are in knots at 10 m, shares run from 0 to 1, and tugs are a mean per
-    swing. With too little data its `suggested` is None. Nothing is written or changed. Raises
-    `InputError` for a file that cannot be read, or if the two have no time in common.
-    """
+    """The record that `tugcast.verify` describes."""
     from tugcast.track_record.scoring import Scorer  # with pandas, which is slow to load
 
     low, high = TARGET_SHARES

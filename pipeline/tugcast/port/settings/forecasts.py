@@ -121,6 +121,16 @@ class FileSettings(Schema):
         return self
 
 
+class PointSettings(FileSettings):
+    """What `tugcast.sample` is asked: one quantity at one place."""
+
+    kind: Annotated[Literal["wind", "current", "level"], Keyword]
+    lat: float = Field(ge=-90, le=90)
+    lon: float = Field(ge=-180, le=360)
+    draft_m: float = Field(ge=0, le=30)
+    nearest_wet_km: float = Field(NEAREST_WET_KM, ge=0, le=100)
+
+
 class ForecastEntry(FileSettings):
     """A [[forecast]] entry: one source, what it provides, and where it comes from."""
 
