@@ -18,13 +18,13 @@ from support.wind_files import forecasts_text, readings_text
 from tugcast import InputError, open_run, run_cycle
 
 
-def wind_dataset(knots=25 / 1.26):
+def wind_dataset(knots=25 / 1.26, **attrs):
     """Made from nothing, with the test port's own wind."""
     times = pd.date_range(START.replace(tzinfo=None), periods=15, freq="h")
     wind = towards(knots, 210)
     axes = {"time": times, "lat": [49.9, 50.1], "lon": [-7.1, -6.9]}
     parts = {"u10": wind.real, "v10": wind.imag}
-    full = {k: (list(axes), np.full((15, 2, 2), v), {"units": "m/s"}) for k, v in parts.items()}
+    full = {k: (list(axes), np.full((15, 2, 2), v), {"units": "m/s", **attrs}) for k, v in parts.items()}
     return xr.Dataset(full, axes)
 
 
@@ -60,6 +60,7 @@ def test_a_dataset_spares_the_provider_and_a_hole_in_it_is_not_calm(port):
         ({"wind": wind_dataset()["u10"]}, "DataArray, not an xarray.Dataset"),
         ({"wind": wind_dataset().drop_attrs()}, "'u10' has no units"),
         ({"wind": wind_dataset()[["u10"]]}, "other half"),
+        ({"wind": wind_dataset(GRIB_typeOfLevel="maxWind")}, "10 m"),
         ({"level": wind_dataset()}, "level"),
         (wind_dataset(), "needs a key for each dataset"),
     ],

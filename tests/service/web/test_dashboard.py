@@ -193,6 +193,25 @@ def test_a_calculator_keeps_its_hull_while_a_fault_is_corrected(browser, looked_
         expect(page.get_by_label("KG m")).to_have_value("3")
 
 
+def test_a_rehearsal_stays_still_if_asked_and_works_by_keyboard(browser, looked_at):
+    with tab(browser, looked_at.url, reduced_motion="reduce") as page:
+        page.goto(f"{PORT}/movement?id=B1")
+        page.get_by_role("button", name="Rehearse with the planned tugs").focus()
+        page.keyboard.press("Enter")
+        expect(page.locator("#rehearsed .gist")).to_contain_text("She completes the swing")
+        expect(page.locator("#rehearsed")).to_contain_text("depends on the assumed pilot")
+        expect(page.locator(".play")).to_have_text("Play")
+        heading = page.locator(".moment dd").nth(1)
+        page.get_by_label("Time in the swing").focus()
+        page.keyboard.press("Home")
+        expect(heading).to_have_text("000°")
+        page.keyboard.press("End")
+        expect(heading).to_have_text(re.compile(r"1(7[5-9]|8[0-5])°"))
+        page.emulate_media(reduced_motion="no-preference")
+        page.locator(".play").press("Enter")
+        expect(page.locator(".play")).to_have_text("Pause")
+
+
 def test_entering_ordering_and_cancelling(browser, worked_on):
     port, served = worked_on
     with tab(browser, served.url, allow=[REFUSED]) as page:

@@ -85,6 +85,10 @@ class InMemoryFile:
                 f"'{name}' was changed while it was still packed. Unpack it first, with "
                 "xarray.decode_cf."
             )
+        # cfgrib gives a level that has no height, such as the tropopause, only as this attribute.
+        level = variable.attrs.get("GRIB_typeOfLevel", "surface")
+        if quantity is Quantity.WIND and level not in ("surface", "heightAboveGround"):
+            raise InputError(f"'{name}' is on the level '{level}'. Give the 10 m wind.")
         if part is Part.DIRECTION:
             key = role(quantity, part)
             if not (item.flow or getattr(self._hints, key)):
