@@ -24,7 +24,9 @@ def wind_dataset(knots=25 / 1.26, **attrs):
     wind = towards(knots, 210)
     axes = {"time": times, "lat": [49.9, 50.1], "lon": [-7.1, -6.9]}
     parts = {"u10": wind.real, "v10": wind.imag}
-    full = {k: (list(axes), np.full((15, 2, 2), v), {"units": "m/s", **attrs}) for k, v in parts.items()}
+    full = {
+        k: (list(axes), np.full((15, 2, 2), v), {"units": "m/s", **attrs}) for k, v in parts.items()
+    }
     return xr.Dataset(full, axes)
 
 

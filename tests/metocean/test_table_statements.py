@@ -139,6 +139,29 @@ def test_an_ebb_that_is_marked_goes_the_ebbs_way(sample, file, text):
     assert vector(sample("current", hour=9)) == pytest.approx(KNOT, abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("head", "east_kn"),
+    [
+        ("Positive values are ebb\nUTC,speed (kn)", -2),
+        ("Flood is negative, ebb is positive\nUTC,speed (kn)", -2),
+        ("Ebb (+) / flood (-)\nUTC,speed (kn)", -2),
+        ("+ve ebb\nUTC,speed (kn)", -2),
+        ("Positive = flood, negative = ebb\nUTC,speed (kn)", 2),
+        ("Ebb is shown as minus\nUTC,speed (kn)", 2),
+        ("Flood - 090\nUTC,speed (kn)", 2),
+    ],
+)
+def test_the_sign_of_the_ebb_is_as_the_file_says(sample, file, head, east_kn):
+    file.write_text(f"{head}\n{ROWS.format(1, 2, -1)}")
+    found = vector(sample("current", "--set=flood_to_deg=90", hour=1))
+    assert found == pytest.approx(east_kn * KNOT, abs=1e-3)
+
+
+def test_beaufort_forces_are_not_taken_for_speeds(sample, file):
+    file.write_text(f"UTC,wind_speed (Bft),wind_from\n{WINDS}")
+    assert "Beaufort" in sample("wind", "--set=units.wind=kn").refusal
+
+
 def test_a_tide_with_nothing_to_mark_its_ebb_is_refused(sample, file):
     file.write_text(stream("UTC,rate (kn)", 0, 2, 0, 1))
     assert "which rows are the ebb" in sample("current", "--set=flood_to_deg=90").refusal

@@ -239,7 +239,7 @@ class TableReader:
                 del readings.found[Part.DIRECTION], readings.numbers[Part.DIRECTION]
         readings.turning_points = all(marks)
         stated_deg = [self._stream_deg(stream)[rows] for stream in (streams.FLOOD, streams.EBB)]
-        return streams.with_flood_and_ebb(readings, marks, stated_deg, self._hints)
+        return streams.with_flood_and_ebb(readings, marks, stated_deg, self._hints, self._notes)
 
     def _stream_deg(self, stream: str) -> Floats:
         for column in self.table.columns:

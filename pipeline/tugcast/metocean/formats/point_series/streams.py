@@ -25,6 +25,10 @@ _WORDS = {
     EBB: re.compile(r"\b(ebb\w*|eb|out-?going|jusant|vazante|vaciante)\b"),
 }
 _LETTERS = {"f": FLOOD, "mf": FLOOD, "e": EBB, "me": EBB, "s": SLACK, "sw": SLACK}
+# A bare hyphen is more often a dash than a sign.
+_SIGN = re.compile(
+    r"(\bpos(?:itiv\w*)?\b|\bplus\b|\+(?! ?\d))|\bneg(?:ativ\w*)?\b|\bminus\b|-ve\b|\(-\)|- ?="
+)
 _SAME_WAY_DEG = 10.0
 _FILL_FROM = 999.0
 
@@ -36,13 +40,28 @@ def stream_in(cell: str, *, letters: bool = False) -> str:
     return named or (_LETTERS.get(text.rpartition(" ")[2], "") if letters else "")
 
 
+def is_ebb_positive(texts: Sequence[str]) -> bool:
+    """Whether a header or a note says that the ebb is positive, or that the flood is negative."""
+    for clause in re.split(r"[;,.]| and ", ";".join(texts).lower().replace("_", " ")):
+        named = sorted(
+            (found.start(), way) for way in (FLOOD, EBB) for found in _WORDS[way].finditer(clause)
+        )
+        if named and len(signs := _SIGN.findall(clause)) == len(named):
+            return bool(signs[0]) == (named[0][1] == EBB)
+    return False
+
+
 def with_flood_and_ebb(
-    rows: Readings, marks: Sequence[str], stated_deg: Sequence[Floats], hints: Hints
+    rows: Readings,
+    marks: Sequence[str],
+    stated_deg: Sequence[Floats],
+    hints: Hints,
+    notes: Sequence[str],
 ) -> Readings:
     """A current's rows with a direction for each, where a sign or a mark gives that.
 
     `marks` has each row's `stream_in`. `stated_deg` is where the file says that the flood and the
-    ebb go, each shaped (row,) and NaN if unsaid.
+    ebb go, each shaped (row,) and NaN if unsaid. `notes` are the lines around the table.
     """
     speed, streams = rows.found[Part.SPEED], np.array(marks)
     speeds = rows.numbers[Part.SPEED]
@@ -76,6 +95,8 @@ def with_flood_and_ebb(
     signs = np.sign(speeds)
     if is_marked:
         signs = _marked_signs(streams, signs, is_signed=bool(is_signed))
+    elif is_ebb_positive([speed.name, *notes]):
+        signs = -signs
     elif not is_signed:
         _check_one_way(rows, speeds)
     bearings = np.where(signs < 0, ebb_deg, np.where(np.isnan(signs), np.nan, flood_deg))
