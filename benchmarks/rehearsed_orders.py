@@ -118,7 +118,7 @@ def cures(swing: Swing, pull_t: Floats) -> list[str]:
     """The changes that would each, alone, let the swing complete."""
     scene, weather = swing.scene, swing.weather
     prompt = replace(scene, constants=replace(scene.constants, change_over_s=0))
-    steady = replace(weather, design_wind_ms=abs(weather.wind_ms))
+    steady = replace(weather, design_wind_ms=np.abs(weather.wind_ms))
     changes = {
         "no gusts": (scene, steady, pull_t),
         "tugs that change sides at once": (prompt, weather, pull_t),

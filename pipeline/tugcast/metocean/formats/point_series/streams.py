@@ -56,7 +56,7 @@ def with_flood_and_ebb(
     marks: Sequence[str],
     stated_deg: Sequence[Floats],
     hints: Hints,
-    notes: Sequence[str],
+    notes: Sequence[str] = (),
 ) -> Readings:
     """A current's rows with a direction for each, where a sign or a mark gives that.
 
