@@ -64,6 +64,8 @@ def print_ending(run: Run, folder: Path) -> None:
         if (count := words.count(word))
     ]
     tally += [f"{len(run.berthings)} with no swing"] * bool(run.berthings)
+    cautioned = sum(bool(movement.cautions) for movement in run.all_movements)
+    tally += [f"and cautions on {cautioned}"] * bool(cautioned)
     print_heading(f"{', '.join(tally) or 'No bookings'}. Times are in {run.timezone}.")
     console.print(f"{run.disclaimer}\nPublished in {folder}", soft_wrap=True)
 
