@@ -1,9 +1,11 @@
 """The standard week: the demo's port and weather, with more ships, more tugs and any ensemble.
 
 No two bookings share a ship, a draft or a heading, and none has a direction, so both are worked.
+A port of some `size` has that many times the bookings and the tugs, and as many basins.
 """
 
 import csv
+import re
 import sys
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
@@ -25,21 +27,38 @@ _GROWTH = {"_m": 1, "_m2": 2, "_kw": 2, "displacement_t": 3}
 Row = dict[str, object]
 
 
-def write_week(folder: Path, *, bookings: int = BOOKINGS, members: int = 1) -> Path:
+def write_week(folder: Path, *, size: int = 1, members: int = 1) -> Path:
     """The port file. Run it as of `AT`."""
     port_file = write_demo(folder, AT)
     write_wind(folder / "synthetic-wind.nc", AT.timestamp(), members)
+    pairs = max(size // 2, 1)
+    _copy_basins(port_file, pairs)
     with (folder / "vessels.csv").open(encoding="utf-8") as file:
         classes = list(csv.DictReader(file))
     rng = np.random.default_rng(9)
     ships, calls = [], []
-    for number in range(bookings):
+    for number in range(size * BOOKINGS):
         ships.append(_sister(classes[number % len(classes)], number, rng.uniform(0.85, 1.05)))
-        calls.append(_booking(ships[-1], number, rng))
+        calls.append(_booking(ships[-1], number, _suffix(number // BOOKINGS % pairs), rng))
     _write(folder / "vessels.csv", ships)
     _write(folder / "bookings.csv", calls)
-    _write(folder / "tugs.csv", list(_tugs()))
+    _write(folder / "tugs.csv", list(_tugs(size)))
     return port_file
+
+
+def _suffix(copy: int) -> str:
+    return f"-{copy}" if copy else ""
+
+
+def _copy_basins(port_file: Path, pairs: int) -> None:
+    """Each copy of the demo's two basins lies a little further east, in weather of its own."""
+    text = port_file.read_text(encoding="utf-8")
+    basins = text[text.index("[[basin]]") : text.index("[[forecast]]")]
+    for copy in range(1, pairs):
+        moved = basins.replace("lon = -7.000", f"lon = {-7 + 0.002 * copy:.3f}")
+        moved = moved.replace("lon = -6.970", f"lon = {-6.97 + 0.002 * copy:.3f}")
+        text += "\n" + re.sub('"(outer|river)"', rf'"\1{_suffix(copy)}"', moved)
+    port_file.write_text(text, encoding="utf-8")
 
 
 def _sister(ship: dict[str, str], number: int, scale: float) -> Row:
@@ -52,22 +71,22 @@ def _sister(ship: dict[str, str], number: int, scale: float) -> Row:
     return {**ship, **scaled, "name": f"{ship['name']} {number}"}
 
 
-def _booking(ship: Row, number: int, rng: np.random.Generator) -> Row:
+def _booking(ship: Row, number: int, suffix: str, rng: np.random.Generator) -> Row:
     in_river = float(str(ship["loa_m"])) <= _RIVER_UP_TO_M and rng.random() < 0.7
     return {
         "id": f"W{number:04}",
         "vessel": ship["name"],
         "time": (AT + timedelta(minutes=5 * int(rng.integers(12, 2000)))).isoformat(),
-        "basin": "river" if in_river else "outer",
+        "basin": ("river" if in_river else "outer") + suffix,
         "start_heading_deg": round(rng.uniform(0, 359), 1),
         "angle_deg": 180 if rng.random() < 0.7 else int(rng.integers(120, 240)),
         "draft_m": round(float(str(ship["draft_m"])) * rng.uniform(0.75, 1), 2),
     }
 
 
-def _tugs() -> Iterator[Row]:
+def _tugs(size: int) -> Iterator[Row]:
     """The first is the one that the demo's port file sends to dock for a day."""
-    for number, pull_t in enumerate(_TUGS_T):
+    for number, pull_t in enumerate(size * _TUGS_T):
         yield {
             "name": f"Tug {number + 1}" if number else "Cobalt",
             "bollard_pull_t": pull_t,
@@ -85,4 +104,4 @@ def _write(path: Path, rows: list[Row]) -> None:
 
 
 if __name__ == "__main__":
-    write_week(Path(sys.argv[1]), bookings=int(sys.argv[2]), members=int(sys.argv[3]))
+    write_week(Path(sys.argv[1]), size=int(sys.argv[2]), members=int(sys.argv[3]))

@@ -24,14 +24,14 @@ SCALAR_SWINGS_EACH = 200
 
 def race(folder: Path, members: int) -> str:
     """The scalar method does a random sample of the swings that the engine does."""
-    port = read_port_files(write_week(folder, bookings=BOOKINGS, members=members)).join(AT)
+    port = read_port_files(write_week(folder, members=members)).join(AT)
     horizon, settings = Horizon.of(port.settings.port, AT.timestamp()), port.settings.method
     sources = ForecastSources(port, horizon.at_s, folder, None).sources()
     forecasts = read_forecasts(port, sources, horizon, lambda: None)
     method, rng = settings.for_physics(), np.random.default_rng(0)
     engine_s = scalar_s = worst_n = 0.0
     swings = compared = reversals = 0
-    for booked in port.swings:
+    for booked in port.swings[:BOOKINGS]:
         for direction in Direction:
             forecast = forecasts[booked.basin.id]
             setup, _ = set_up(booked, direction, horizon.starts_s, forecast, settings)

@@ -24,8 +24,8 @@ def measure(*arguments: str | Path) -> Cost:
     return run_python(*arguments)[0]
 
 
-def week(folder: Path, bookings: int, members: int) -> Path:
-    measure(Path(__file__).with_name("standard_week.py"), folder, str(bookings), str(members))
+def week(folder: Path, size: int, members: int) -> Path:
+    measure(Path(__file__).with_name("standard_week.py"), folder, str(size), str(members))
     return folder
 
 
@@ -52,8 +52,8 @@ def main() -> None:
     measure("-m", "compileall", "-q", Path(__file__).parents[1] / "pipeline")
     with tempfile.TemporaryDirectory() as name:
         root = Path(name)
-        one, ensemble = week(root / "one", 100, 1), week(root / "ensemble", 100, 51)
-        busy = week(root / "busy", 1000, 1)
+        one, ensemble = week(root / "one", 1, 1), week(root / "ensemble", 1, 51)
+        busy = week(root / "busy", 10, 1)
         # Taken in turn, so that a slow spell of the machine falls on all alike.
         rounds = [
             (load(one), run(one), load(ensemble), run(ensemble), measure("-m", "tugcast", "--help"))
@@ -71,7 +71,7 @@ def main() -> None:
         ("B. `tugcast run`", ran, "A", loaded),
         ("C. xarray loads the files, 51 members", loaded_51, "", None),
         ("D. `tugcast run`, 51 members", ran_51, "C", loaded_51),
-        ("E. `tugcast run`, 1,000 bookings", tenfold, "B", ran),
+        ("E. `tugcast run`, ten times the port", tenfold, "B", ran),
         ("F. `tugcast --help`", helped, "", None),
     ):
         ratios = [f"{a / b:.1f}x" for a, b in zip(cost, base, strict=True)] if base else [""] * 3

@@ -33,7 +33,9 @@ def follow(tugcast, weather_url):
             printed.append(" ".join(outcome.out.split()))
             if words[0] == "init":
                 file = Path("myport/port.toml")
-                file.write_text(file.read_text().replace(PROVIDER, f'{PROVIDER}\nurl = "{weather_url}"'))
+                file.write_text(
+                    file.read_text().replace(PROVIDER, f'{PROVIDER}\nurl = "{weather_url}"')
+                )
     return printed
 
 

@@ -563,3 +563,9 @@ class Run(Result):
     @property
     def credits(self) -> list[str]:
         return list(dict.fromkeys(filter(None, (used.credit for used in self.forecasts))))
+
+
+def moment(listed: Listed) -> datetime | None:
+    """The start of the swing, or of its day if the time is to be confirmed."""
+    swing = listed.time if isinstance(listed, Movement) and listed.time_confirmed else None
+    return swing or listed.booked_time

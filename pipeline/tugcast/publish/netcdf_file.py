@@ -1,7 +1,6 @@
 """Every booking's requirement at every start time, in both directions, as CF-1.11 NetCDF."""
 
-from collections.abc import Callable, Sequence
-from operator import attrgetter
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +10,16 @@ import numpy as np
 from tugcast.arrays import Floats
 from tugcast.physics.steps import Direction
 from tugcast.planning.assessment.assess import AssessedMovement
-from tugcast.planning.needs.grading import GradedNeed
-from tugcast.planning.needs.need import Grade, has_forces
+from tugcast.planning.assessment.by_start import Figures
+from tugcast.planning.needs.need import Grade
 from tugcast.planning.results import Run, Status
 from tugcast.publish import cf
 
 _AXES = ("movement", "direction", "time")
 _FILL = -1
-_STATUS_FLAGS = np.array([list(Status).index(grade.status) for grade in Grade])
+_STATUS_FLAGS = np.array(
+    [list(Status).index(grade.status) for grade in Grade] + [_FILL], np.float32
+)
 
 
 def write_start_times(
@@ -27,13 +28,13 @@ def write_start_times(
     """Write each movement's need to a NetCDF file, shaped (movement, direction, start time)."""
     shape = (len(assessments), len(Direction), starts_s.size)
 
-    def gather(values_of: Callable[[GradedNeed], Any], *, needs_forces: bool = True) -> Floats:
-        gathered = np.full(shape, np.nan)
-        for row, assessment in zip(gathered, assessments, strict=True):
-            for graded in assessment.graded_needs:
-                known = has_forces(graded.grade) | (not needs_forces)
-                values = np.where(known, values_of(graded), np.nan)
-                row[list(Direction).index(graded.need.direction)] = values[assessment.on_grid]
+    def gather(name: str, *end: int) -> Figures:
+        gathered = np.full(shape, np.nan, dtype=np.float32)
+        for row, each in zip(gathered, (a.by_start for a in assessments), strict=True):
+            if each:
+                row[[list(Direction).index(way) for way in each.directions]] = getattr(each, name)[
+                    ..., *end
+                ]
         return gathered
 
     with netCDF4.Dataset(path, "w") as dataset:
@@ -42,15 +43,16 @@ def write_start_times(
             dataset.createDimension(axis, size)
         _write_coordinates(dataset, run, starts_s)
 
-        def write(name: str, kind: str, values: Floats, **attributes: Any) -> None:
+        def write(name: str, kind: str, values: Figures, **attributes: Any) -> None:
             variable = dataset.createVariable(
                 name, kind, _AXES, fill_value=_FILL, zlib=True, complevel=1
             )
             variable.setncatts({"coordinates": "movement_id vessel swing_direction", **attributes})
             variable[:] = np.nan_to_num(values, nan=_FILL)
 
-        status = gather(lambda each: _STATUS_FLAGS[each.grade], needs_forces=False)
-        status[[not a.graded_needs for a in assessments]] = _STATUS_FLAGS[Grade.NO_FORECAST]
+        grade = gather("grade")
+        grade[[not each.by_start for each in assessments]] = Grade.NO_FORECAST
+        status = _STATUS_FLAGS[np.nan_to_num(grade, nan=-1).astype(np.int8)]
         write(
             "status",
             "i1",
@@ -58,39 +60,17 @@ def write_start_times(
             **cf.flags("whether the free tugs can do the swing", list(Status)),
             comment="Missing for a direction that the booking rules out.",
         )
-        for index, end in enumerate(("fore", "aft")):
-            write(
-                f"{end}_required_pull",
-                "f4",
-                gather(lambda each, i=index: each.need.pulls.pull_t[:, i] * cf.KN_PER_T),  # type: ignore[misc]
-                **cf.required_pull(end),
+        for n, end in enumerate(("fore", "aft")):
+            required_kn, advised_kn = (
+                cf.KN_PER_T * gather(k, n) for k in ("required_t", "advised_t")
             )
-            write(
-                f"{end}_advised_pull",
-                "f4",
-                gather(lambda each, i=index: each.need.advised.pull_t[:, i] * cf.KN_PER_T),  # type: ignore[misc]
-                long_name=f"pull advised {end}, for the forecast's error",
-                units="kN",
-            )
-            write(
-                f"{end}_tug_count",
-                "i4",
-                gather(attrgetter(f"tugs.{end}")),
-                long_name=f"tugs needed {end}",
-                units="1",
-            )
-        write(
-            "wind_speed",
-            "f4",
-            gather(attrgetter("need.wind_ms"), needs_forces=False),
-            **cf.WIND_SPEED,
-        )
-        write(
-            "current_speed",
-            "f4",
-            gather(attrgetter("need.current_ms"), needs_forces=False),
-            **cf.CURRENT_SPEED,
-        )
+            write(f"{end}_required_pull", "f4", required_kn, **cf.required_pull(end))
+            advised = f"pull advised {end}, for the forecast's error"
+            write(f"{end}_advised_pull", "f4", advised_kn, long_name=advised, units="kN")
+            counted = f"tugs needed {end}"
+            write(f"{end}_tug_count", "i4", gather("tugs", n), long_name=counted, units="1")
+        write("wind_speed", "f4", gather("wind_ms"), **cf.WIND_SPEED)
+        write("current_speed", "f4", gather("current_ms"), **cf.CURRENT_SPEED)
 
 
 def _describe(dataset: netCDF4.Dataset, run: Run) -> None:

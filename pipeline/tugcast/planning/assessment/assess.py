@@ -1,13 +1,14 @@
 """One booking's answer, once the fleet is planned: its order, its windows and its ways out."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from typing import Any
 
 import numpy as np
 
-from tugcast.arrays import Floats, Ints
+from tugcast.arrays import Ints
 from tugcast.planning.assessment.assignment import Assignment
+from tugcast.planning.assessment.by_start import ByStart
 from tugcast.planning.assessment.order_fields import BookedOrder
 from tugcast.planning.assessment.placed_check import unchecked
 from tugcast.planning.assessment.reasons import Explainer
@@ -35,17 +36,10 @@ from tugcast.port.loading import Port
 
 @dataclass(frozen=True, eq=False)
 class AssessedMovement:
-    """A published movement, with the arrays behind it.
-
-    `on_grid` picks the horizon's regular start times out of each graded need. `chosen` and
-    `free_pull_t` are shaped (start,). `way` is the swing that the movement shows.
-    """
+    """A published movement, with the arrays behind it. `way` is the swing that it shows."""
 
     movement: Movement
-    graded_needs: list[GradedNeed] = field(default_factory=list)
-    on_grid: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
-    chosen: Ints = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
-    free_pull_t: Floats = field(default_factory=lambda: np.zeros(0))
+    by_start: ByStart | None = None
     way: AtBookedTime | None = None
 
 
@@ -134,10 +128,12 @@ class _Assessor:
         free_pull_t = self._grader.free.pulls_t[:, :usable].sum(axis=1)
         return AssessedMovement(
             movement,
-            self._graded_needs,
-            np.searchsorted(swung.starts_s, self._context.horizon.starts_s),
-            self._chosen,
-            np.broadcast_to(free_pull_t, swung.starts_s.shape),
+            ByStart.of(
+                self._graded_needs,
+                self._chosen,
+                np.broadcast_to(free_pull_t, swung.starts_s.shape),
+                np.searchsorted(swung.starts_s, self._context.horizon.starts_s),
+            ),
             next((w for w in swung.at_booked_time if w.need.direction is movement.direction), None),
         )
 

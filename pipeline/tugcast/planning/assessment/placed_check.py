@@ -142,7 +142,11 @@ class PlacedChecker:
         verdict += f", with {tugs_text(spare)} to spare" if spare else ""
         verdict += f", swinging to {way.need.direction}" * (enough and way is not self.way)
         stand_ins = and_list([roster.tugs[n].name for n in assumed])
-        verdict += "." + f" That takes them to be {stand_ins}." * bool(assumed)
+        verdict += (
+            "."
+            + f" That takes {'it' if len(assumed) == 1 else 'them'} to be {stand_ins}."
+            * bool(assumed)
+        )
         is_partly = enough and self._is_busy_at_times([n for n in tugs if n not in assumed])
         served = way.members.is_met_by(self._pulls_t(ends), ignore_t)
         return order_check(

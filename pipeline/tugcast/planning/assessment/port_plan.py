@@ -11,7 +11,7 @@ from tugcast.planning.assessment.ways_out import Basins
 from tugcast.planning.duties.port_duties import port_duties
 from tugcast.planning.fleet.roster import Hold, Roster
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.needs.swung_movement import SwungMovement, swing_movement
+from tugcast.planning.needs.swung_movement import SwungMovement, swing_movements
 from tugcast.planning.results import (
     FleetPlan,
     Movement,
@@ -45,22 +45,22 @@ def plan_port(
     progress: Callable[[str, int, int], None],
 ) -> PortPlan:
     """Swing every movement, share out the fleet, and assess each with what it gets."""
-    roster, total = Roster(port, horizon), len(port.bookings)
-    worked = []
-    for booked in port.bookings:
-        worked.append(
-            swing_movement(booked, port.settings, forecasts, horizon, roster.rated_t)
-            if isinstance(booked, BookedSwing)
-            else booked
-        )
-        progress("Swinging ships", len(worked), total)
-    all_swung = [swung for swung in worked if isinstance(swung, SwungMovement)]
+    roster, swings, total = Roster(port, horizon), port.swings, len(port.bookings)
+    swung: dict[int, SwungMovement] = {}
+    for number, each in swing_movements(swings, port.settings, forecasts, horizon, roster.rated_t):
+        swung[number] = each
+        progress("Swinging ships", len(swung), len(swings))
+    all_swung = [swung.pop(number) for number in range(len(swung))]
     duties = port_duties(port, all_swung, forecasts, horizon, roster)
     assignment = assign(port, all_swung, duties, roster, previous)
     context = PlanContext(port, horizon, roster, assignment, Basins.of(all_swung), duties)
+    # Each is let go once it is assessed, since its needs are most of a run's memory.
+    all_swung.reverse()
     assessments = []
-    for swung in worked:
-        assessments.append(assess(swung, context))
+    for booked in port.bookings:
+        assessments.append(
+            assess(all_swung.pop() if isinstance(booked, BookedSwing) else booked, context)
+        )
         progress("Ordering tugs", len(assessments), total)
     berthings = [found for each in duties.unswung if (found := assess_berthing(each, context))]
     plan = _fleet_plan(port, horizon, roster, assignment)

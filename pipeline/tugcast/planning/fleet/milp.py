@@ -158,10 +158,11 @@ class Milp:
             for variable, tug, *_ in roles:
                 by_tug.setdefault(tug, {}).setdefault(number, []).append(variable)
         for tug, by_job in by_tug.items():
-            starts_s, ends_s = from_s[tug].tolist(), until_s[tug].tolist()
-            at_once = {
-                frozenset(n for n in by_job if starts_s[n] <= starts_s[last] < ends_s[n])
-                for last in by_job
-            }
-            for jobs in sorted(sorted(s) for s in at_once if not any(s < t for t in at_once)):
+            numbers = np.array(list(by_job))
+            starts_s, ends_s = from_s[tug, numbers], until_s[tug, numbers]
+            moments_s = np.unique(starts_s)
+            at_once = (starts_s <= moments_s[:, None]) & (moments_s[:, None] < ends_s)
+            # A moment adds nothing if all its jobs still hold at the next.
+            loses_one = np.append((at_once[:-1] & ~at_once[1:]).any(axis=1), True)
+            for jobs in sorted(numbers[row].tolist() for row in at_once[loses_one]):
                 self._add(((v, 1) for n in jobs for v in by_job[n]), high=1)

@@ -4,7 +4,7 @@ Both counts go by priority. So one ship's advice never takes the tugs that anoth
 
 Each group of overlapping jobs starts from the last plan and a greedy one. Where that is not plainly
 the best, a search improves or proves it. Large fleets and crowded groups go to the solver, whose
-answer is taken only if it is better.
+answer is taken only if it is better. A group too large for that is mended in parts.
 """
 
 import time
@@ -23,6 +23,8 @@ Teams = list[Team | None]
 
 # Partial plans that a search weighs for each job. Past the last, the solver is quicker.
 _WIDTHS = (2000, 30_000, 1_000_000)
+# Of a job and a tug that could do it. With more, the solver finds nothing within its time.
+_MOST_PAIRS = 10_000
 
 
 @dataclass(frozen=True)
@@ -73,6 +75,7 @@ class _Group:
         self._priorities = sorted({job.priority for job in jobs})
         self._tried: dict[tuple[int, bytes], Team | None] = {}
         self._spans_s = np.array([[job.from_s, job.until_s] for job in jobs])
+        self._extents_s = self._spans_s[:, 0].min(axis=1), self._spans_s[:, 1].max(axis=1)
         self.teams: Teams = [None] * len(jobs)
         for number, job in enumerate(jobs):
             fore, aft = (tuple(np.flatnonzero(job.before == end).tolist()) for end in (0, 1))
@@ -108,10 +111,33 @@ class _Group:
         deadline_s, first = time.monotonic() + limit_s, self._merit(self.teams)
         if self._search(deadline_s):
             return True
+        if sum(int(job.able.sum()) for job in self._jobs) > _MOST_PAIRS:
+            self._mend_in_parts(deadline_s)
+            return False
         proved = self._solve(bounds, guessed, deadline_s)
         if self._merit(self.teams) < first and any(job.was_planned for job in self._jobs):
             self._stay_close(max(deadline_s - time.monotonic(), 0.01))
         return proved
+
+    def _mend_in_parts(self, deadline_s: float) -> None:
+        """Around each job that would do better alone, solve for the nearest and keep the rest."""
+        starts_s, _ = self._extents_s
+        count = max(_MOST_PAIRS // (4 * self._spans_s.shape[2]), 2)
+        untried = np.ones(len(self._jobs), dtype=bool)
+        for number in sorted(range(len(self._jobs)), key=lambda n: self._jobs[n].priority):
+            job, team = self._jobs[number], self.teams[number]
+            is_met = team and job.rank(team)[0] == job.rank(self._alone[number])[0]
+            if is_met or not untried[number] or time.monotonic() >= deadline_s:
+                continue
+            near = np.argsort(np.abs(starts_s - starts_s[number]), kind="stable")[:count]
+            untried[near[: count // 2]], part = False, sorted(near.tolist())
+            kept = [None if n in part else team for n, team in enumerate(self.teams)]
+            jobs = [replace(self._jobs[n], able=self._free(n, kept)) for n in part]
+            found = plan_fleet(jobs, (deadline_s - time.monotonic()) / 2)
+            for n, team in zip(part, found.teams, strict=True):
+                kept[n] = team
+            self.teams = min(self.teams, kept, key=self._merit)
+        self._improve()
 
     def _search(self, deadline_s: float) -> bool:
         """A narrow search finds a good plan, which leaves a wide one little to look through."""
@@ -177,12 +203,13 @@ class _Group:
         return [*by_priority, *prices.tolist()]
 
     def _free(self, number: int, teams: Teams) -> Flags:
-        from_s, until_s = self._spans_s[:, 0], self._spans_s[:, 1]
-        overlaps = (from_s < until_s[number]) & (until_s > from_s[number])
-        free = self._jobs[number].able.copy()
-        for other in np.flatnonzero(overlaps.any(axis=1)).tolist():
+        spans_s, free = self._spans_s, self._jobs[number].able.copy()
+        (from_s, until_s), (firsts_s, lasts_s) = spans_s[number], self._extents_s
+        near = np.flatnonzero((firsts_s < lasts_s[number]) & (lasts_s > firsts_s[number]))
+        overlaps = (spans_s[near, 0] < until_s) & (spans_s[near, 1] > from_s)
+        for other, overlap in zip(near.tolist(), overlaps, strict=True):
             if other != number and (team := teams[other]):
-                free[team.tugs] &= ~overlaps[other, team.tugs]
+                free[team.tugs] &= ~overlap[team.tugs]
         return free
 
     def _is_valid(self, teams: Teams) -> bool:

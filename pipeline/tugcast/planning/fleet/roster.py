@@ -87,11 +87,9 @@ def obstacles_text(obstacles: dict[str, list[str]]) -> str:
 
 
 class _Spans:
-    """One tug's intervals, which may overlap, for counting those that a job runs into."""
+    """One tug's holds, which may overlap, for finding those that a job runs into."""
 
-    def __init__(self, spans: Sequence[Absence | Hold], after_s: float = 0.0) -> None:
-        self._starts_s = np.sort([span.start_s for span in spans])
-        self._ends_s = np.sort([span.end_s + after_s for span in spans])
+    def __init__(self, spans: Sequence[Hold], after_s: float) -> None:
         self._by_start = sorted((s.start_s, s.end_s + after_s, n) for n, s in enumerate(spans))
         self._latest_ends_s = list(accumulate((end_s for _, end_s, _ in self._by_start), max))
 
@@ -101,9 +99,29 @@ class _Spans:
         near = self._by_start[first : bisect_left(self._by_start, (until_s,))]
         return sorted(n for _, end_s, n in near if end_s > from_s)
 
-    def met(self, from_s: Floats, until_s: Floats) -> Floats:
-        begun = np.searchsorted(self._starts_s, until_s)
-        return np.asarray(begun - np.searchsorted(self._ends_s, from_s, side="right"), dtype=float)
+
+class _AllSpans:
+    """Every tug's absences or holds, as arrays, for trying a job at many start times."""
+
+    def __init__(self, spans: Sequence[Absence | Hold]) -> None:
+        self._tugs = np.array([span.tug for span in spans], dtype=np.intp)
+        self._starts_s = np.array([span.start_s for span in spans], dtype=float)
+        self._ends_s = np.array([span.end_s for span in spans], dtype=float)
+        self._ids = np.array([getattr(span, "movement_id", None) for span in spans], dtype=object)
+
+    def last_clear_s(self, until_s: Floats, own_id: str) -> Floats:
+        """For each span but a movement's own, the last start whose job ends before it."""
+        return np.asarray((self._starts_s - until_s[self._tugs])[self._ids != own_id])
+
+    def met(self, starts_s: Floats, from_s: Floats, until_s: Floats, own_id: str) -> Flags:
+        """Whether a job runs into one, shaped (tug, start). Its times count from each start."""
+        tugs = self._tugs[others := self._ids != own_id]
+        firsts = np.searchsorted(starts_s, self.last_clear_s(until_s, own_id), side="right")
+        stops = np.maximum(np.searchsorted(starts_s, self._ends_s[others] - from_s[tugs]), firsts)
+        changes = np.zeros((from_s.size, starts_s.size + 1), dtype=np.int16)
+        np.add.at(changes, (tugs, firsts), np.int16(1))
+        np.add.at(changes, (tugs, stops), np.int16(-1))
+        return changes.cumsum(axis=1, dtype=np.int16)[:, :-1] > 0
 
 
 class Roster:
@@ -129,7 +147,7 @@ class Roster:
             shifts = read_hours(tug.listed.working_hours or "")
             spans = off_duty(shifts, first_s, last_s, port.zone)
             self.absences[n] += [Absence(n, *span, OFF_DUTY) for span in spans]
-        self._absent = [_Spans(spans) for spans in self.absences]
+        self._all_absences = _AllSpans(list(chain(*self.absences)))
 
     @cached_property
     def rated_t(self) -> Floats:
@@ -147,7 +165,7 @@ class Roster:
         if all((other.tug, other.escort) != (hold.tug, hold.escort) for other in own):
             own.append(hold)
             self.holds[hold.tug].append(hold)
-            self._held.pop(hold.tug, None)
+            self._forget_holds_of(hold.tug)
 
     def hold_for(self, slot: Slot, tugs: Collection[int]) -> None:
         sails_s, back_s = (slot.start_s + offsets for offsets in self.away_s(slot))
@@ -164,21 +182,24 @@ class Roster:
                 continue
             own.remove(hold)
             self.holds[hold.tug].remove(hold)
-            self._held.pop(hold.tug, None)
+            self._forget_holds_of(hold.tug)
 
     def access(self, slot: Slot, starts_s: Floats) -> Access:
-        """If the movement were to start at each of these times instead."""
-        sails_s, back_s = (starts_s + offsets[:, None] for offsets in self.away_s(slot))
-        in_service = sails_s >= self._ready_s(slot)[:, None]
-        clashes = np.zeros(sails_s.shape)
-        for n in range(len(self.tugs)):
-            if self.absences[n]:
-                in_service[n] &= self._absent[n].met(sails_s[n], back_s[n]) == 0
-            if self.holds[n]:
-                clashes[n] = self._held_spans(n).met(sails_s[n], back_s[n] + self.turnaround_s)
-        for own in self._own.get(slot.id, ()):
-            clashes[own.tug] -= self._runs_into(own, sails_s[own.tug], back_s[own.tug])
-        return Access(in_service.T, (in_service & (clashes == 0)).T)
+        """If the movement were to start at each of these times instead, which rise."""
+        sails_s, back_s = self.away_s(slot)
+        in_service = starts_s + sails_s[:, None] >= self._ready_s(slot)[:, None]
+        in_service &= ~self._all_absences.met(starts_s, sails_s, back_s, slot.id)
+        gap_s = self.turnaround_s
+        held = self._all_holds.met(starts_s, sails_s - gap_s, back_s + gap_s, slot.id)
+        return Access(in_service.T, (in_service & ~held).T)
+
+    @cached_property
+    def _all_holds(self) -> _AllSpans:
+        return _AllSpans(list(chain(*self.holds)))
+
+    def _forget_holds_of(self, tug: int) -> None:
+        self._held.pop(tug, None)
+        vars(self).pop("_all_holds", None)
 
     def promise(self, slot: Slot, latest_s: float) -> None:
         """Note the tugs ordered for a movement that may start at any time up to `latest_s`."""
@@ -204,12 +225,10 @@ class Roster:
     def first_clashes_s(self, slot: Slot) -> Floats:
         """For each hold and absence, the first whole second at which a start would run into it."""
         _, back_s = self.away_s(slot)
-        lasts_s = [
-            hold.start_s - back_s[hold.tug] - self.turnaround_s
-            for hold in chain(*self.holds)
-            if hold.movement_id != slot.id
-        ]
-        lasts_s += [away.start_s - back_s[away.tug] for away in chain(*self.absences)]
+        lasts_s = np.append(
+            self._all_holds.last_clear_s(back_s + self.turnaround_s, slot.id),
+            self._all_absences.last_clear_s(back_s, slot.id),
+        )
         return np.unique(np.floor(lasts_s) + 1)
 
     def obstacles(self, slot: Slot, start_s: float, tugs: Collection[int]) -> dict[str, list[str]]:

@@ -9,7 +9,8 @@ from tugcast.arrays import Floats, Ints
 from tugcast.metocean.measured.excess import Excess
 from tugcast.physics.extremes import Wind
 from tugcast.planning.needs.end_pulls import EndPulls, Members
-from tugcast.planning.needs.swing_setup import Strongest, SwingSetup
+from tugcast.planning.needs.midships import Strongest
+from tugcast.planning.needs.swing_setup import SwingSetup
 from tugcast.port.settings.orders import OrderSettings
 from tugcast.units import KNOT_MS
 

@@ -150,7 +150,18 @@ class Grader:
         return replace(NO_FLOOR, tugs=tugs, total_t=total_t) if tugs[0] or total_t else NO_FLOOR
 
     def _among(self, tugs: Flags) -> Pool:
-        return self.whole if tugs.all() else self.pool(self.rated_t * tugs)
+        """Only the strongest that fit round a ship can count, however large the fleet."""
+        most = 2 * self.settings.method.max_tugs_per_end
+        by_strength = np.argsort(-self.rated_t, kind="stable")
+        if tugs[:, by_strength[:most]].all():
+            return self.whole
+        left, rows = np.ascontiguousarray(tugs[:, by_strength]), np.arange(len(tugs))
+        strongest_t = np.zeros((len(tugs), min(most, self.rated_t.size)))
+        for column in strongest_t.T:
+            first = left.argmax(axis=1)
+            column[:] = self.rated_t[by_strength[first]] * left[rows, first]
+            left[rows, first] = False
+        return self.pool(strongest_t)
 
 
 def choose_directions(options: Sequence[GradedNeed]) -> Ints:

@@ -97,7 +97,9 @@ def consult_for(
                 fits = _within(wind_kn, row, "wind_kn", loosely) & tides[tide]
                 first[fits & _within(current_kn, row, "current_kn", loosely)] = number
         found = np.where(strictness[first] > strictness[found], first, found)
-    return Guided(found, tugs[found], each_t[found], forbids[found])
+    return Guided(
+        found.astype(np.int16), tugs.astype(np.int16)[found], each_t[found], forbids[found]
+    )
 
 
 def _within(values: Floats | float, row: GuidelineRow, name: str, loosely: bool) -> Flags:

@@ -6,14 +6,15 @@ from enum import IntEnum
 
 import numpy as np
 
-from tugcast.arrays import Flags, Floats, Ints
+from tugcast.arrays import Flags, Floats, Ints, Vectors
 from tugcast.physics.extremes import Wind
 from tugcast.physics.steps import Direction
 from tugcast.planning.needs.advice import Measured, advise
 from tugcast.planning.needs.end_pulls import EndPulls, Members
 from tugcast.planning.needs.guideline import Guided, consult
+from tugcast.planning.needs.midships import Strongest
 from tugcast.planning.needs.minimum import Minimum, minimum_for
-from tugcast.planning.needs.swing_setup import Strongest, SwingSetup
+from tugcast.planning.needs.swing_setup import SwingSetup
 from tugcast.planning.results import Cause, Status
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.settings.orders import OrderSettings
@@ -175,7 +176,7 @@ def work_out_need(
         return np.asarray((by_member * kept).max(axis=0))
 
     wind_ms, gust_ms, design_ms = map(highest, strongest)
-    current_ms = highest(np.abs(conditions.current_ms).max(axis=(2, 3)))
+    current_ms = highest(_fastest(conditions.current_ms))
     depth_m = np.broadcast_to(
         conditions.depth_m,
         (*conditions.depth_m.shape[:1], *kept.shape[1:], setup.steps.seconds.size),
@@ -206,8 +207,15 @@ def work_out_need(
     )
 
 
+def _fastest(current_ms: Vectors) -> Floats:
+    """Over each swing's steps and stations. One root for each is quicker than `abs` for all."""
+    squared = np.square(current_ms.real)
+    squared += np.square(current_ms.imag)
+    return np.asarray(np.sqrt(squared.max(axis=(2, 3))))
+
+
 def _known(pulls: EndPulls) -> EndPulls:
-    return EndPulls(np.nan_to_num(pulls.pull_t), pulls.reversal)
+    return EndPulls(np.fmax(pulls.pull_t, 0.0), pulls.reversal)
 
 
 def _worse(setup: SwingSetup, members: Members, order: OrderSettings) -> dict[str, EndPulls]:

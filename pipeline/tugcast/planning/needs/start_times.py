@@ -11,11 +11,13 @@ from tugcast.metocean.forecast import Forecast
 from tugcast.physics.steps import Direction
 from tugcast.planning.needs.advice import Measured
 from tugcast.planning.needs.end_pulls import EndPulls, Members
+from tugcast.planning.needs.midships import Midships
 from tugcast.planning.needs.need import Grade, Need, work_out_need
-from tugcast.planning.needs.swing_setup import Strongest, SwingSetup, set_up
+from tugcast.planning.needs.swing_setup import SwingSetup, set_up
 from tugcast.planning.needs.weather import Weather
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.settings.port_file import PortSettings
+from tugcast.units import DAY_S
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +32,6 @@ class SwingByStart:
     setup: SwingSetup
     members: Members
     weather: Weather
-    strongest: Strongest
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,40 +65,25 @@ class AtBookedTime:
 
 
 def swing_each_way(
-    booked: BookedSwing, starts_s: Floats, forecast: Forecast, settings: PortSettings, tug_t: float
-) -> list[SwingByStart]:
-    """Work a swing in its booked direction, or else in both."""
-    swings: list[SwingByStart] = []
-    for direction in [booked.direction] if booked.direction else Direction:
-        swings.append(
-            swing_by_start(booked, direction, starts_s, forecast, settings, tug_t, *swings)
-        )
-    return swings
-
-
-def swing_by_start(
     booked: BookedSwing,
-    direction: Direction,
     starts_s: Floats,
     forecast: Forecast,
     settings: PortSettings,
     tug_t: float,
-    other_way: SwingByStart | None = None,
-) -> SwingByStart:
-    """Work one direction of a swing at every start time.
-
-    The same swing the `other_way`, from the same starts, saves sampling the wind again.
-    """
-    lent = (other_way.setup, other_way.weather) if other_way else None
-    setup, weather = set_up(booked, direction, starts_s, forecast, settings.method, lent)
-    members = Members(setup.pulls(), tug_t)
-    same_wind = other_way and other_way.setup.wind is setup.wind
-    strongest = other_way.strongest if other_way and same_wind else setup.strongest()
+    shared: Midships | None = None,
+) -> list[SwingByStart]:
+    """Work a swing at every start time: in its booked direction, or else in both."""
     measured = [Measured(excess, excess.shares(starts_s)) for excess in forecast.excesses]
-    need = work_out_need(
-        booked, direction, setup, members, settings, strongest, weather.lead_days, measured
-    )
-    return SwingByStart(booked, need, setup, members, weather, strongest)
+    swings = []
+    for direction in [booked.direction] if booked.direction else Direction:
+        setup, weather = set_up(booked, direction, starts_s, forecast, settings.method, shared)
+        members, shared = Members(setup.pulls(), tug_t), weather.midships
+        strongest = shared.strongest if setup.wind is shared.wind else setup.strongest()
+        need = work_out_need(
+            booked, direction, setup, members, settings, strongest, shared.lead_s / DAY_S, measured
+        )
+        swings.append(SwingByStart(booked, need, setup, members, weather))
+    return swings
 
 
 def covering(swings: Sequence[SwingByStart]) -> Need:

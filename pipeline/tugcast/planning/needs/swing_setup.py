@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
-from typing import NamedTuple
 
 import numpy as np
 
@@ -13,21 +12,14 @@ from tugcast.physics.extremes import Wind, extremes
 from tugcast.physics.loads import STATIONS
 from tugcast.physics.ship import Ship
 from tugcast.physics.steps import Direction, Steps, plan_steps
-from tugcast.physics.swing import Conditions, Swing, Water, design_speed_ms, simulate, water_forces
+from tugcast.physics.swing import Conditions, Swing, Water, simulate, water_forces
 from tugcast.planning.needs.end_pulls import EndPulls
+from tugcast.planning.needs.midships import Midships, Strongest
 from tugcast.planning.needs.peaks import rounded_up_t
 from tugcast.planning.needs.weather import Weather, sample_weather
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.settings.port_file import MethodSettings
 from tugcast.port.ships.cases import ShipCase
-
-
-class Strongest(NamedTuple):
-    """The highest wind speeds in each swing, shaped (member, start)."""
-
-    mean_ms: Floats
-    gust_ms: Floats
-    design_ms: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,12 +97,7 @@ class SwingSetup:
         return np.abs(_part(self.deepest.wind_ms, np.arange(member.size), member))
 
     def strongest(self) -> Strongest:
-        mean_ms, gust_ms = (
-            np.abs(self.deepest.wind_ms).max(axis=2),
-            self.deepest.gust_ms.max(axis=2),
-        )
-        design_ms = design_speed_ms(mean_ms, gust_ms, self.settings.for_physics())
-        return Strongest(mean_ms, gust_ms, design_ms)
+        return Strongest.of(self.deepest, self.settings.for_physics())
 
     def wind_at(self, starts: Ints, members: Ints | None = None) -> Wind:
         return Wind(*(_part(values, starts, members) for values in self.wind))
@@ -149,26 +136,28 @@ def set_up(
     starts_s: Floats,
     forecast: Forecast,
     settings: MethodSettings,
-    other_way: tuple[SwingSetup, Weather] | None = None,
+    shared: Midships | None = None,
 ) -> tuple[SwingSetup, Weather]:
-    """Sample the weather for one direction of a booked swing.
+    """Sample the weather for one direction of a booked swing. It is that of the deepest ship.
 
-    The weather is that of the deepest ship.
-
-    The same swing the `other_way` has its steps at the same times, so it lends its wind and level.
+    The wind and level are taken from what is `shared`, where that has this swing's moments.
     """
-    pace = booked.rate_deg_min, booked.acceleration_deg_min2
-    steps = plan_steps(booked.start_heading_deg, booked.angle_deg, direction, *pace)
+    steps = steps_of(booked, direction)
+    midships = (shared and shared.lent_to(forecast, steps.seconds, starts_s)) or Midships.sample(
+        forecast, steps.seconds, starts_s, settings.for_physics()
+    )
     by_draft: dict[float, Weather] = {}
-    alike = other_way[1] if other_way else None
     for hull in (case.ship.hull for case in booked.cases):
         if hull.draft_m not in by_draft:
-            alike = sample_weather(forecast, booked.basin, hull, steps, starts_s, alike)
-            by_draft[hull.draft_m] = alike
+            by_draft[hull.draft_m] = sample_weather(midships, booked.basin, hull, steps)
     conditions = [by_draft[case.ship.hull.draft_m].conditions for case in booked.cases]
-    weather = by_draft[max(by_draft)]
-    if other_way and other_way[1].members == weather.members:
-        wind = other_way[0].wind
-    else:
+    weather, wind = by_draft[max(by_draft)], midships.wind
+    if 1 < len(wind.speed_ms) < weather.members:
         wind = Wind.of(weather.conditions, settings.for_physics())
     return SwingSetup(steps, booked.cases, conditions, wind, settings), weather
+
+
+def steps_of(booked: BookedSwing, direction: Direction) -> Steps:
+    """The steps of a booked swing. They come at the same seconds either way round."""
+    pace = booked.rate_deg_min, booked.acceleration_deg_min2
+    return plan_steps(booked.start_heading_deg, booked.angle_deg, direction, *pace)

@@ -1,15 +1,17 @@
 """One booking swung at every start time, before any tug is named."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tugcast.arrays import Flags, Floats
 from tugcast.metocean.forecast import Forecast
+from tugcast.physics.steps import Direction
 from tugcast.planning.fleet.roster import Slot
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.needs.grading import Grader, choose_directions
+from tugcast.planning.needs.midships import Midships
 from tugcast.planning.needs.need import Grade, Need
 from tugcast.planning.needs.start_times import (
     AtBookedTime,
@@ -18,6 +20,7 @@ from tugcast.planning.needs.start_times import (
     covering,
     swing_each_way,
 )
+from tugcast.planning.needs.swing_setup import steps_of
 from tugcast.planning.needs.weather import Suppliers
 from tugcast.planning.results import Cause
 from tugcast.port.bookings.booked import Attendance, BookedSwing
@@ -94,12 +97,45 @@ class SwungMovement:
         return np.maximum(self.starts_s + later_s, self.starts_s[0] if later_s < 0 else 0)
 
 
+def swing_movements(
+    swings: Sequence[BookedSwing],
+    settings: PortSettings,
+    forecasts: dict[str, Forecast],
+    horizon: Horizon,
+    rated_t: Floats,
+) -> Iterator[tuple[int, SwungMovement]]:
+    """Each movement swung, with its place among `swings`.
+
+    Those that share a basin, an angle and a pace come together, and share their wind and level.
+    """
+    alike: dict[tuple[object, ...], list[int]] = {}
+    for number, each in enumerate(swings):
+        key = each.basin.id, each.angle_deg, each.rate_deg_min, each.acceleration_deg_min2
+        alike.setdefault(key, []).append(number)
+    for numbers in alike.values():
+        first, shared = swings[numbers[0]], None
+        if len(numbers) > 1:
+            booked_s = np.array([swings[number].time.timestamp() for number in numbers])
+            shared = Midships.sample(
+                forecasts[first.basin.id],
+                steps_of(first, Direction.PORT).seconds,
+                np.union1d(horizon.starts_s, booked_s.clip(horizon.at_s, horizon.end_s)),
+                settings.method.for_physics(),
+            )
+        for number in numbers:
+            yield (
+                number,
+                swing_movement(swings[number], settings, forecasts, horizon, rated_t, shared),
+            )
+
+
 def swing_movement(
     booked: BookedSwing,
     settings: PortSettings,
     forecasts: dict[str, Forecast],
     horizon: Horizon,
     rated_t: Floats,
+    shared: Midships | None = None,
 ) -> SwungMovement:
     """Swing a movement at every start time of the horizon.
 
@@ -108,7 +144,9 @@ def swing_movement(
     if booked.others:
         alone = [replace(each, others=[]) for each in (booked, *booked.others)]
         grader = Grader(rated_t, booked.vessel.bollard_swl_t, settings)
-        all_swung = [swing_movement(each, settings, forecasts, horizon, rated_t) for each in alone]
+        all_swung = [
+            swing_movement(each, settings, forecasts, horizon, rated_t, shared) for each in alone
+        ]
         hardest = max(all_swung, key=lambda swung: _hardness(swung, grader)).booked
         booked = replace(hardest, others=[each for each in alone if each is not hardest])
     first_s, last_s = booked.time.timestamp(), (booked.latest or booked.time).timestamp()
@@ -119,7 +157,8 @@ def swing_movement(
     starts_s = np.union1d(horizon.starts_s, [] if outside else [max(first_s, horizon.at_s)])
     first, stop = np.searchsorted(starts_s, [first_s, last_s]).tolist()
     day = slice(first, stop if booked.latest else first + 1)
-    return work_through(SwungMovement(booked, forecasts, outside, starts_s, day), settings, rated_t)
+    swung = SwungMovement(booked, forecasts, outside, starts_s, day)
+    return work_through(swung, settings, rated_t, shared)
 
 
 def _hardness(swung: SwungMovement, grader: Grader) -> tuple[float, ...]:
@@ -130,7 +169,9 @@ def _hardness(swung: SwungMovement, grader: Grader) -> tuple[float, ...]:
     return max(best.grade[0], Grade.NO_RESERVE), best.tugs.total[0], best.need.advised.pull_t.sum()
 
 
-def work_through(swung: SwungMovement, settings: PortSettings, rated_t: Floats) -> SwungMovement:
+def work_through(
+    swung: SwungMovement, settings: PortSettings, rated_t: Floats, shared: Midships | None = None
+) -> SwungMovement:
     """Fill in a movement's needs, given its booked swing, start times and day."""
     tug_t, quantile = float(rated_t.mean()), settings.order.quantile
     grader = Grader(rated_t, swung.booked.vessel.bollard_swl_t, settings)
@@ -139,7 +180,7 @@ def work_through(swung: SwungMovement, settings: PortSettings, rated_t: Floats) 
     def choices(swing: BookedSwing) -> Iterator[list[SwingByStart]]:
         """For each way that the pilot may choose, the swings that it could turn out to be."""
         forecast, starts_s = swung.forecasts[swing.basin.id], swung.starts_of(swing)
-        swings = swing_each_way(swing, starts_s, forecast, settings, tug_t)
+        swings = swing_each_way(swing, starts_s, forecast, settings, tug_t, shared)
         if swing.is_free_choice:
             yield from ([each] for each in swings)
         else:

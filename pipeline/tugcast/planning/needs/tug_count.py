@@ -6,7 +6,7 @@ from itertools import combinations, product
 
 import numpy as np
 
-from tugcast.arrays import Flags, Floats, Ints
+from tugcast.arrays import Flags, Floats, Ints, blocks
 from tugcast.planning.fleet.jobs import TOLERANCE_T
 from tugcast.planning.needs.end_pulls import EndPulls
 from tugcast.port.settings.port_file import MethodSettings
@@ -78,11 +78,15 @@ class Pool:
         self.pulls_t: Floats = np.minimum(self._rated_t, bollard_swl_t or np.inf)
         self.size: Ints = (rated_t > 0).sum(axis=1)
         taken, self._counts = _splits(most, min(rated_t.shape[1], 2 * most))
-        self._gives_t: Floats = taken @ self.pulls_t[:, : 2 * most].T
+        # In small pieces, or BLAS would wake its threads, which then spin through the whole run.
+        strongest_t = self.pulls_t[:, : 2 * most].T
+        self._gives_t: Floats = np.empty((*taken.shape[:2], len(rated_t)))
+        for block in blocks(len(rated_t), taken.shape[1]):
+            self._gives_t[..., block] = taken @ strongest_t[:, block]
         # The tugs that each split leaves over, below 0 if there are not so many.
         usable = np.minimum(self.size, 2 * most).astype(np.int8)
         self._spare = usable - self._counts.sum(axis=0, dtype=np.int8)[:, None]
-        self._lacks_tugs = bool((self._spare[-1] < 0).any())
+        self._has_tugs = self._spare >= 0 if (self._spare[-1] < 0).any() else None
 
     def can(self, pulls: EndPulls, floor: Floor = NO_FLOOR) -> Flags:
         """`pulls` is shaped (start, end) and holds no NaN."""
@@ -117,12 +121,19 @@ class Pool:
 
     def nearest(self, required: EndPulls, advised: EndPulls) -> EndPulls:
         """As much of the advice as the tugs can give while they meet what is required."""
-        lacks_t = np.maximum(self._needed_t(advised).T[:, None] - self._gives_t, 0)
+        works = self._works(required)
+        shape = (works.shape[1], 2)
+        pull_t = np.array(np.broadcast_to(advised.pull_t, shape))
+        short = np.flatnonzero(~(self._works(EndPulls(pull_t, required.reversal))).any(axis=0))
+        all_give_t = np.broadcast_to(self._gives_t, (2, *works.shape))[..., short]
+        needed_t = np.broadcast_to(self._needed_t(advised), shape)[short]
+        lacks_t = np.maximum(needed_t.T[:, None] - all_give_t, 0)
         # Of two shares that lack the same in all, the more even is the safer.
         badness = lacks_t.sum(axis=0) + 1e-3 * lacks_t.max(axis=0)
-        best = np.where(self._works(required), badness, np.inf).argmin(axis=0)
-        gives_t = np.broadcast_to(self._gives_t, lacks_t.shape)[:, best, np.arange(best.size)].T
-        pull_t = np.minimum(advised.pull_t, np.maximum(gives_t, required.pull_t))
+        best = np.where(works[:, short], badness, np.inf).argmin(axis=0)
+        gives_t = all_give_t[:, best, np.arange(short.size)].T
+        least_t = np.broadcast_to(required.pull_t, shape)[short]
+        pull_t[short] = np.minimum(pull_t[short], np.maximum(gives_t, least_t))
         has_spare = self.can(EndPulls(pull_t, advised.reversal))[:, None]
         return EndPulls(pull_t, np.where(has_spare, advised.reversal, required.reversal))
 
@@ -131,8 +142,8 @@ class Pool:
 
     def _fitting(self, splits: Flags, pulls: EndPulls) -> Flags:
         """Those of `splits` with the tugs, and the room, for any reversals too. It is changed."""
-        if self._lacks_tugs:
-            splits &= self._spare >= 0
+        if self._has_tugs is not None:
+            splits &= self._has_tugs
         if pulls.reversal.any():
             reversal = np.broadcast_to(pulls.reversal, (splits.shape[1], 2)).T
             starts = np.flatnonzero(reversal[0] | reversal[1])

@@ -6,7 +6,7 @@ from itertools import chain, compress
 
 import numpy as np
 
-from tugcast.arrays import Flags, Floats, Ints
+from tugcast.arrays import Flags, Ints
 from tugcast.metocean.forecast import Forecast, Sample
 from tugcast.metocean.loading import load
 from tugcast.metocean.reader import Area, Quantity, Request
@@ -17,9 +17,10 @@ from tugcast.physics.ship import Hull
 from tugcast.physics.steps import Steps
 from tugcast.physics.swing import Conditions
 from tugcast.planning.horizon import Horizon
+from tugcast.planning.needs.midships import Midships
 from tugcast.port.loading import Port
 from tugcast.port.settings.port_file import Basin
-from tugcast.units import DAY_S, HOUR_S
+from tugcast.units import HOUR_S
 
 # Longer than the slowest swing that the settings allow.
 _LONGEST_SWING_S = 13 * HOUR_S
@@ -77,25 +78,21 @@ class Weather:
 
     conditions: Conditions
     assumptions: list[str]
-    forecast: Forecast
+    midships: Midships
     samples: dict[Quantity, tuple[Probe, Sample]]
 
     @property
     def members(self) -> int:
         return max(len(values) for values in vars(self.conditions).values())
 
-    @property
-    def lead_days(self) -> Floats:
-        """How far ahead the wind is forecast, shaped (start,)."""
-        return self.forecast.lead_s(Quantity.WIND, *self.samples[Quantity.WIND]) / DAY_S
-
     def explain(self, start: int) -> str:
         """What one start time lacks."""
-        reasons = (self.forecast.explain(q, *asked, start) for q, asked in self.samples.items())
+        forecast = self.midships.forecast
+        reasons = (forecast.explain(q, *asked, start) for q, asked in self.samples.items())
         return " ".join(dict.fromkeys(chain.from_iterable(reasons)))
 
     def suppliers(self) -> "Suppliers":
-        names = [loaded.source.name for loaded in self.forecast.sources]
+        names = [loaded.source.name for loaded in self.midships.forecast.sources]
         numbers = np.arange(len(names))[:, None, None]
         used = {
             quantity.value: np.asarray((numbers == sample.supplier.T).any(axis=1)).T
@@ -122,31 +119,16 @@ class Suppliers:
         ]
 
 
-def sample_weather(
-    forecast: Forecast,
-    basin: Basin,
-    hull: Hull,
-    steps: Steps,
-    starts_s: Floats,
-    alike: Weather | None = None,
-) -> Weather:
-    """The weather at each step of a swing, from each start time.
-
-    The ship pivots on the basin's centre: wind and level there, current along the hull.
-
-    So wind and level are taken from weather that is `alike`: sampled at the same times.
-    """
-    times_s = (steps.seconds[:, None] + starts_s).T
-    midships = Probe(np.zeros((steps.seconds.size, 1), dtype=np.complex128), times_s)
-    along_hull = Probe(steps.bow[:, None] * (STATIONS * hull.lpp_m), times_s, hull.draft_m)
-    samples: dict[Quantity, tuple[Probe, Sample]] = {}
-    for quantity in needed_quantities(basin, forecast):
-        if quantity is Quantity.CURRENT:
-            samples[quantity] = along_hull, forecast.sample(quantity, along_hull)
-        elif alike:
-            samples[quantity] = alike.samples[quantity]
-        else:
-            samples[quantity] = midships, forecast.sample(quantity, midships)
+def sample_weather(midships: Midships, basin: Basin, hull: Hull, steps: Steps) -> Weather:
+    """The weather at each step of a swing: that at `midships`, with the current along the hull."""
+    forecast, centre = midships.forecast, midships.probe
+    along_hull = Probe(steps.bow[:, None] * (STATIONS * hull.lpp_m), centre.times_s, hull.draft_m)
+    samples = {
+        quantity: (along_hull, forecast.sample(quantity, along_hull))
+        if quantity is Quantity.CURRENT
+        else (centre, midships.samples[quantity])
+        for quantity in needed_quantities(basin, forecast)
+    }
 
     gust_ms = samples[Quantity.WIND][1].gust_ms
     arrays = {
@@ -163,4 +145,4 @@ def sample_weather(
         current_ms=arrays[Quantity.CURRENT],
         depth_m=basin.depth_m + arrays[Quantity.LEVEL][..., 0].real,
     )
-    return Weather(conditions, assumptions + basin_assumptions(basin, forecast), forecast, samples)
+    return Weather(conditions, assumptions + basin_assumptions(basin, forecast), midships, samples)

@@ -12,11 +12,10 @@ from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe
 from tugcast.physics.loads import mean_along_hull
-from tugcast.planning.assessment.assess import AssessedMovement
+from tugcast.planning.assessment.by_start import ByStart, Figures
 from tugcast.planning.assessment.port_plan import PortPlan
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.needs.need import has_forces
 from tugcast.planning.needs.peaks import split_n
 from tugcast.planning.needs.start_times import AtBookedTime
 from tugcast.planning.needs.weather import needed_quantities
@@ -123,7 +122,7 @@ def describe(
         tugs_in_service=_in_service(order.roster, hours_s),
         movements={
             each.movement.id: MovementDetails(
-                pull=_pull(each, horizon.starts_s, hours_s) if each.graded_needs else None,
+                pull=each.by_start and _pull(each.by_start, horizon.starts_s, hours_s),
                 steps=swing_steps(each.way) if each.way and each.movement.fore else None,
             )
             for each in order.assessments
@@ -164,22 +163,19 @@ def _conditions(basin: Basin, forecast: Forecast, times_s: Floats) -> BasinCondi
     )
 
 
-def _pull(assessment: AssessedMovement, starts_s: Floats, hours_s: Floats) -> PullByHour:
-    on_grid, needs = assessment.on_grid, [graded.need for graded in assessment.graded_needs]
-    best = assessment.chosen[on_grid], on_grid
-    known = has_forces(np.array([need.obstacle for need in needs])[best])
-    firsts = np.searchsorted(starts_s, hours_s)
+def _pull(by_start: ByStart, starts_s: Floats, hours_s: Floats) -> PullByHour:
+    best, firsts = (by_start.chosen, np.arange(starts_s.size)), np.searchsorted(starts_s, hours_s)
 
-    def hourly(values: Floats, pick: np.ufunc) -> Hourly:
-        return _listed(pick.reduceat(np.where(known, values, np.nan), firsts))
+    def hourly(values: Figures, pick: np.ufunc) -> Hourly:
+        return _listed(pick.reduceat(values.astype(np.float64), firsts))
 
-    low_t, high_t = np.array([need.spread_t for need in needs])[best].T
+    low_t, high_t = by_start.spread_t[best].T
     return PullByHour(
-        required_t=hourly(np.array([n.pulls.pull_t.sum(axis=1) for n in needs])[best], np.maximum),
-        advised_t=hourly(np.array([n.advised.pull_t.sum(axis=1) for n in needs])[best], np.maximum),
+        required_t=hourly(by_start.required_t[best].sum(axis=1), np.maximum),
+        advised_t=hourly(by_start.advised_t[best].sum(axis=1), np.maximum),
         low_t=hourly(low_t, np.minimum),
         high_t=hourly(high_t, np.maximum),
-        free_t=_listed(np.minimum.reduceat(assessment.free_pull_t[on_grid], firsts)),
+        free_t=hourly(by_start.free_pull_t, np.minimum),
     )
 
 

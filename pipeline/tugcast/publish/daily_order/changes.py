@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from tugcast.planning.results import Listed, Movement, Run
+from tugcast.planning.results import Listed, Movement, Run, moment
 from tugcast.planning.summary.changes import is_worth_telling
 from tugcast.publish.daily_order.content import Note
 from tugcast.publish.daily_order.names import basin_name, named, ship_name
-from tugcast.publish.daily_order.period import DAY, Period, is_past, moment
+from tugcast.publish.daily_order.period import DAY, Period, is_past
 from tugcast.wording import and_list, tugs_text
 
 CHANGED, NEW, UNCHANGED, FIRST = "Changed", "New booking", "No change", "First order"

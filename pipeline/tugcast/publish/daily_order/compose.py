@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
-from tugcast.planning.results import Movement, Run, Status
+from tugcast.planning.results import Movement, Run, Status, moment
 from tugcast.planning.summary.chart_data import Details
 from tugcast.publish.daily_order import annexes, notices
 from tugcast.publish.daily_order.changes import OrderChanges
@@ -16,7 +16,7 @@ from tugcast.publish.daily_order.content import DailyOrder, Figure, Line, Note, 
 from tugcast.publish.daily_order.exceptions import gravest_first, problems, troubles
 from tugcast.publish.daily_order.lines import LineWriter
 from tugcast.publish.daily_order.outlook import outlook
-from tugcast.publish.daily_order.period import DAY, Period, check_day, is_past, moment, run_end
+from tugcast.publish.daily_order.period import DAY, Period, check_day, is_past, run_end
 from tugcast.wording import counted
 
 _MOST_IN_SUMMARY, _FIT_ON_A_PAGE = 5, 12

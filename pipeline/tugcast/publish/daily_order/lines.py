@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from datetime import datetime
 
 from tugcast.planning.assessment.reasons import shortfall_text
-from tugcast.planning.results import Cause, EndOrder, Movement, Run, Status, TugJob
+from tugcast.planning.results import Cause, EndOrder, Movement, Run, Status, TugJob, moment
 from tugcast.planning.summary.sentence import short_in_text
 from tugcast.publish.daily_order.content import Badge, End, Line, Note, Wind
 from tugcast.publish.daily_order.names import basin_name, ship_name
-from tugcast.publish.daily_order.period import Period, moment
+from tugcast.publish.daily_order.period import Period
 from tugcast.wording import and_list, tugs_text
 
 _STATUS_WORDS = {

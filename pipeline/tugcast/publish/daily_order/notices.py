@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
-from tugcast.planning.results import Run
+from tugcast.planning.results import Run, moment
 from tugcast.publish.daily_order.content import Note, Outlook
 from tugcast.publish.daily_order.names import named
-from tugcast.publish.daily_order.period import Period, is_past, moment, run_end, service_settings
+from tugcast.publish.daily_order.period import Period, is_past, run_end, service_settings
 from tugcast.wording import and_list, counted, span_text
 
 _LEFT_OUT = {

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 from tugcast.errors import InputError
-from tugcast.planning.results import Cause, Listed, Movement, Run, local_time
+from tugcast.planning.results import Cause, Listed, Movement, Run, local_time, moment
 from tugcast.port.settings.service import ServiceSettings
 from tugcast.wording import stamp, zone_name
 
@@ -47,12 +47,6 @@ def on_clock(day: date, hours: int, zone: ZoneInfo) -> datetime:
     """The time so many hours into a day by the wall clock, with a fixed offset."""
     wall = datetime.combine(day, time(), zone) + timedelta(hours=hours)
     return local_time(wall.timestamp(), zone)
-
-
-def moment(listed: Listed) -> datetime | None:
-    """The start of the swing, or of its day if the time is to be confirmed."""
-    swing = listed.time if isinstance(listed, Movement) and listed.time_confirmed else None
-    return swing or listed.booked_time
 
 
 def is_past(movement: Movement, run: Run) -> bool:

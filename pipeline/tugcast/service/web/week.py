@@ -9,9 +9,9 @@ from fastapi import APIRouter, Response
 from markupsafe import Markup
 from sqlalchemy import Row
 
-from tugcast.planning.results import Movement, Run, Status
+from tugcast.planning.results import Movement, Run, Status, moment
 from tugcast.planning.summary.alerts import WAYS_OUT
-from tugcast.publish.daily_order.period import DAY, is_past, moment
+from tugcast.publish.daily_order.period import DAY, is_past
 from tugcast.service.actions.alerts import acknowledge
 from tugcast.service.refusals import RefusedError
 from tugcast.service.served_port import ServedPort

@@ -6,9 +6,8 @@ from datetime import datetime, timedelta
 
 from markupsafe import Markup
 
-from tugcast.planning.results import Movement
+from tugcast.planning.results import Movement, moment
 from tugcast.planning.summary.chart_data import BasinConditions, Details, PullByHour
-from tugcast.publish.daily_order.period import moment
 from tugcast.service.web.charts.plot import Known, Plot, doubled, runs, stairs, tag
 from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.wording import figure

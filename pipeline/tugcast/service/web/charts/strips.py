@@ -2,8 +2,8 @@
 
 from markupsafe import Markup, escape
 
-from tugcast.planning.results import Movement, Status, Window
-from tugcast.publish.daily_order.period import DAY, moment, on_clock
+from tugcast.planning.results import Movement, Status, Window, moment
+from tugcast.publish.daily_order.period import DAY, on_clock
 from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.wording import SIGNS, STATUSES
 from tugcast.wording import tugs_text
