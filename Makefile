@@ -16,9 +16,10 @@ test: $(VENV)/installed-test
 quick: $(VENV)/installed-test
 	$(BIN)/python -m pytest -n 2 -m "not slow"
 
-# A few minutes. The figures are in docs/performance.md.
+# About twenty minutes. The figures are in docs/performance.md and docs/validation.md.
 bench: $(VENV)/installed-test
-	set -e; for name in whole_run swing_rate sampling fleet_plan measured_wind; do \
+	set -e; for name in whole_run service_load swing_rate sampling fleet_plan big_files hindcast \
+		outside_checks measured_wind rehearsed_orders; do \
 		$(BIN)/python benchmarks/$$name.py; echo; \
 	done
 

@@ -11,6 +11,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from tugcast.arrays import Flags, Floats, blocks
 from tugcast.physics import loads
@@ -27,20 +28,23 @@ _TURNS = 2
 class Wind(NamedTuple):
     """The design wind, shaped (member, start, step); an axis of length 1 is shared.
 
-    `towards_rad` is anticlockwise from east, and within one turn of it.
+    `towards_rad` is anticlockwise from east, and within one turn of it. The forces of a wind are
+    worked in its own precision. Single precision is twice as quick, and good to a few millionths.
     """
 
     speed_ms: Floats
     towards_rad: Floats
 
     @classmethod
-    def of(cls, conditions: Conditions, method: Method) -> "Wind":
+    def of(
+        cls, conditions: Conditions, method: Method, precision: DTypeLike = np.float64
+    ) -> "Wind":
         wind_ms, gust_ms = np.broadcast_arrays(conditions.wind_ms, conditions.gust_ms)
-        speed_ms, towards_rad = (np.empty_like(wind_ms, dtype=np.float64) for _ in cls._fields)
+        speed_ms, towards_rad = (np.empty_like(wind_ms, dtype=precision) for _ in cls._fields)
         for block in blocks(len(wind_ms), wind_ms[0].size):
             mean_ms = np.abs(wind := wind_ms[block])
             speed_ms[block] = design_speed_ms(mean_ms, gust_ms[block], method)
-            np.arctan2(wind.imag, wind.real, out=towards_rad[block])
+            np.arctan2(wind.imag, wind.real, out=towards_rad[block], dtype=speed_ms.dtype)
             if (calm := mean_ms == 0).any():
                 # As in `swing.design_wind`, a gust out of a dead calm blows to the north.
                 towards_rad[block][calm] = np.where(speed_ms[block][calm] > 0, np.pi / 2, 0)
@@ -63,7 +67,7 @@ class WindForces:
     The balance is linear in the load, so it is struck once for each row of the ship's table.
     """
 
-    def __init__(self, ship: Ship, method: Method) -> None:
+    def __init__(self, ship: Ship, method: Method, precision: DTypeLike = np.float64) -> None:
         angle_rad, density = ship.wind_table.angle_rad, method.air_density_kg_m3
         load = loads.wind_load_of(ship.hull, ship.wind_table.rows, np.array(0.5 * density))
         held = hold(load, ship.fore, ship.aft, engine_takes_surge=method.engine_takes_surge)
@@ -74,15 +78,16 @@ class WindForces:
         self._is_even = np.ptp(widths_rad := np.diff(angle_rad)) < 1e-12
         # Each side is differenced alone, as a table need not give zero side force from ahead.
         slopes = np.hstack([np.diff(starboard) / widths_rad, np.diff(port) / widths_rad[::-1]])
-        self._slopes = np.tile(slopes, 2 * _TURNS)
+        slopes = np.tile(slopes, 2 * _TURNS)
         values = np.tile(np.hstack([starboard[:, :-1], port[:, :-1]]), 2 * _TURNS)
-        self._intercepts = values - self._slopes * self._from_rad
+        self._slopes = slopes.astype(precision)
+        self._intercepts = (values - self._slopes * self._from_rad).astype(precision)
 
     def plus(self, others: Iterable[Floats], angle_rad: Floats, speed_ms: Floats) -> list[Floats]:
         """The three `TugForces` with `others` added. The angle is from 0 to twice `_TURNS`."""
         if self._is_even:
             with np.errstate(invalid="ignore"):  # NaN picks any row, and stays NaN
-                row = (angle_rad * (1 / self._from_rad[1])).astype(np.intp)
+                row = (angle_rad * float(1 / self._from_rad[1])).astype(np.intp)
         else:
             row = np.searchsorted(self._from_rad, angle_rad, side="right") - 1
         squared, forces = speed_ms**2, []
@@ -108,21 +113,22 @@ def extremes(
     For the peak, every load is raised by `margin` before the thrusters take their share. Taken
     after them, it would vanish just where a thruster is at its limit.
     """
-    table = _wind_forces(ship, method)
+    precision = np.result_type(*wind)
+    table = _wind_forces(ship, method, precision)
     # Weakening the thrusters and raising the answer comes to the same, with fewer sums.
     weakened = [replace(e, thruster_n=e.thruster_n / (1 + margin)) for e in (ship.fore, ship.aft)]
-    bow_rad = np.angle(steps.bow)[:, None] - 2 * np.pi * _TURNS
+    bow_rad = (np.angle(steps.bow)[:, None] - 2 * np.pi * _TURNS).astype(precision)
     given = [np.array(a, copy=None, ndmin=3) for a in (*wind, *water.inertia[1:], *water.unplanned)]
     members, starts, _ = np.broadcast_shapes(*(values.shape for values in given))
     axes = (0, 2, 1) if starts >= members else (1, 2, 0)
-    given = [np.ascontiguousarray(values.transpose(axes)) for values in given]
+    given = [np.ascontiguousarray(values.transpose(axes), precision) for values in given]
     shape = sorted([members, starts])
     peak_n, reversal = np.empty((2, *shape)), np.empty((2, *shape), dtype=bool)
     for block in blocks(shape[0], shape[1] * bow_rad.size):
         speed_ms, towards_rad, fore_inertia_n, aft_inertia_n, *of_water = (
             values[block] if len(values) > 1 else values for values in given
         )
-        angle_rad = np.empty((len(peak_n[0, block]), bow_rad.size, shape[1]))
+        angle_rad = np.empty((len(peak_n[0, block]), bow_rad.size, shape[1]), precision)
         np.subtract(towards_rad, bow_rad, out=angle_rad)
         surge_n, fore_n, aft_n = table.plus(of_water, angle_rad, speed_ms)
         for end, surprise_n in enumerate(after_thrusters(fore_n, aft_n, ship.fore, ship.aft)):

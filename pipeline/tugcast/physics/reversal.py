@@ -14,7 +14,7 @@ def reverses(side_n: Floats, seconds: Floats, threshold_n: float, within_s: floa
     # Few swings change fast enough between any two steps, and only those are timed.
     change_n = side_n[..., 1:] - side_n[..., :-1]
     least_n = (seconds[1:] - seconds[:-1]) * (2 * threshold_n / (within_s + 1e-3))
-    found = np.asarray((np.abs(change_n, out=change_n) > least_n).any(axis=-1))
+    found = np.asarray((np.abs(change_n, out=change_n) > least_n.astype(side_n.dtype)).any(axis=-1))
     if found.any():
         found[found] = _crosses_in_time(side_n[found] / threshold_n, seconds, within_s + 1e-6)
     return found

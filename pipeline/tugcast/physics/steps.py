@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class Steps:
     rate_rad_s: Floats
     acceleration_rad_s2: Floats
 
-    @property
+    @cached_property
     def bow(self) -> Vectors:
         """Unit vectors along the ship's heading."""
         return np.exp(1j * np.radians(90 - self.heading_deg))

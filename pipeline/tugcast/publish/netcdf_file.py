@@ -47,6 +47,7 @@ def write_start_times(
             variable = dataset.createVariable(
                 name, kind, _AXES, fill_value=_FILL, zlib=True, complevel=1
             )
+            variable.set_var_chunk_cache(size=0)  # or each would stay in memory to the end
             variable.setncatts({"coordinates": "movement_id vessel swing_direction", **attributes})
             variable[:] = np.nan_to_num(values, nan=_FILL)
 

@@ -6,6 +6,8 @@ from datetime import UTC
 from itertools import count
 from pathlib import Path
 
+from pydantic_core import to_json
+
 from tugcast.arrays import Floats
 from tugcast.errors import InputError, os_cause
 from tugcast.planning.assessment.assess import AssessedMovement
@@ -20,7 +22,7 @@ def publish(run: Run, assessments: Sequence[AssessedMovement], starts_s: Floats,
     try:
         with draft_folder(out) as draft:
             (files := draft / "run").mkdir()
-            (files / "run.json").write_text(run.model_dump_json(indent=1), encoding="utf-8")
+            (files / "run.json").write_bytes(to_json(run, indent=1))
             write_movements(run, files / "movements.csv")
             write_windows(run, files / "windows.csv")
             write_tug_jobs(run, files / "tug_jobs.csv")

@@ -56,7 +56,7 @@ class Midships:
             seconds,
             starts_s,
             samples,
-            Wind.of(air, method),
+            Wind.of(air, method, np.float32),
             Strongest.of(air, method),
             forecast.lead_s(Quantity.WIND, probe, wind),
         )

@@ -6,7 +6,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from tugcast.arrays import Flags, Floats, Ints, Vectors
+from tugcast.arrays import Flags, Floats, Ints
 from tugcast.physics.extremes import Wind
 from tugcast.physics.steps import Direction
 from tugcast.planning.needs.advice import Measured, advise
@@ -176,7 +176,7 @@ def work_out_need(
         return np.asarray((by_member * kept).max(axis=0))
 
     wind_ms, gust_ms, design_ms = map(highest, strongest)
-    current_ms = highest(_fastest(conditions.current_ms))
+    current_ms = highest(np.abs(conditions.current_ms).max(axis=(2, 3)))
     depth_m = np.broadcast_to(
         conditions.depth_m,
         (*conditions.depth_m.shape[:1], *kept.shape[1:], setup.steps.seconds.size),
@@ -184,6 +184,10 @@ def work_out_need(
     rise_m = depth_m[0, :, -1] - depth_m[0, :, 0]
     totals_t = members.pulls.pull_t.sum(axis=-1)
     advice = advise(setup, members, strongest, lead_days, order, measured)
+    guided = guided_if_worse = consult(port.guideline, booked, wind_ms, current_ms, rise_m)
+    if order.guideline_is_floor:
+        stronger_ms = wind_ms + order.marginal_wind_kn * KNOT_MS
+        guided_if_worse = consult(port.guideline, booked, stronger_ms, current_ms, rise_m)
     return Need(
         direction,
         obstacle,
@@ -192,10 +196,8 @@ def work_out_need(
         minimum_for(booked, port),
         {words: _known(each) for words, each in _worse(setup, members, order).items()},
         _known(setup.becalmed().pulls()[0]),
-        consult(port.guideline, booked, wind_ms, current_ms, rise_m),
-        consult(
-            port.guideline, booked, wind_ms + order.marginal_wind_kn * KNOT_MS, current_ms, rise_m
-        ),
+        guided,
+        guided_if_worse,
         wind_ms,
         gust_ms,
         design_ms,
@@ -203,15 +205,8 @@ def work_out_need(
         current_ms,
         depth_m.min(axis=(0, 2)),
         rise_m,
-        np.stack([totals_t.min(axis=0), totals_t.max(axis=0)], axis=1),
+        np.stack([totals_t.min(axis=0), totals_t.max(axis=0)], axis=1, dtype=np.float32),
     )
-
-
-def _fastest(current_ms: Vectors) -> Floats:
-    """Over each swing's steps and stations. One root for each is quicker than `abs` for all."""
-    squared = np.square(current_ms.real)
-    squared += np.square(current_ms.imag)
-    return np.asarray(np.sqrt(squared.max(axis=(2, 3))))
 
 
 def _known(pulls: EndPulls) -> EndPulls:

@@ -84,7 +84,10 @@ class SwingSetup:
     def pulls_in(self, winds: Sequence[Wind], member: Ints) -> EndPulls:
         """Shaped (wind, start, end), in the current and depth of one `member` for each start."""
         one = self if self.has_one_water else self.at(np.arange(member.size), member)
-        return one.pulls(Wind(*map(np.concatenate, zip(*winds, strict=True))))
+        precision = self.wind.speed_ms.dtype
+        return one.pulls(
+            Wind(*(np.concatenate(p, dtype=precision) for p in zip(*winds, strict=True)))
+        )
 
     def wind_in(self, member: Ints) -> Wind:
         """The design wind of one `member` for each start, shaped (1, start, step)."""
