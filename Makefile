@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 
 .PHONY: demo test quick bench lint wheel-check constraints
 
@@ -10,11 +11,11 @@ demo: $(VENV)/installed
 
 test: $(VENV)/installed-test
 	$(BIN)/python -m compileall -q pipeline  # for the many processes that the tests start
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(PYTEST) -n 3 --dist loadfile --no-loadscope-reorder  # one more than the cores, since servers wait
 
 # All but the tests that start a server, a browser, a database, a cluster or other processes.
 quick: $(VENV)/installed-test
-	$(BIN)/python -m pytest -n 2 -m "not slow"
+	$(PYTEST) -n 2 -m "not slow"
 
 # About twenty minutes. The figures are in docs/performance.md and docs/validation.md.
 bench: $(VENV)/installed-test

@@ -1,3 +1,4 @@
+import gc
 import json
 import sys
 from contextlib import closing
@@ -12,6 +13,7 @@ from support.receivers import Hook, Mailbox
 from support.served import LivePort
 from support.stand_in import StandIn
 from tugcast.cli.app import main
+from tugcast.process import tune_process
 
 # A test that takes one of these starts a server, a browser, a database or a cluster.
 _SLOW_FIXTURES = {"browser", "cluster", "hook", "mailbox", "provider", "service", "store_url"}
@@ -21,6 +23,10 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if _SLOW_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+    # These files take longest, and would otherwise keep one core waiting at the end.
+    items.sort(key=lambda item: "service" not in item.path.parts)
+    tune_process()
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

@@ -201,7 +201,7 @@ def test_the_current_with_the_tide_is_preferred(sample, file):
     ("kind", "names", "options", "message"),
     [
         ("wind", WIND, {"units": None}, "'u10' has no units"),
-        ("wind", WIND, {"units": "Beaufort"}, "unknown units, 'beaufort'"),
+        ("wind", WIND, {"units": "Beaufort"}, "on the Beaufort scale"),
         ("wind", ("u10",), {}, "not the other half"),
         ("wind", ("speed",), {}, "holds no wind"),
         (

@@ -258,3 +258,23 @@ def test_orders_hold_in_measured_wind(shared, site, every):
     assert enough >= 0.98
     assert in_strong_wind >= 0.88 > bare[1]
     assert tugs - bare[2] <= 0.9
+
+
+def test_bookings_that_share_a_basins_wind_get_what_each_would_alone(port):
+    hours = np.arange(15)
+    wind = [[towards(8 + hour + 3 * member, 20 * hour) for hour in hours] for member in range(3)]
+    port.wind(np.array(wind).T[..., None, None], extra=("member", [0, 1, 2], {}))
+    rows = [
+        f"B{n},Meridian Star,2030-06-01 {time},main,{heading_deg},180,"
+        for n, (time, heading_deg) in enumerate((("02:07", 10), ("06:00", 100), ("10:33", 250)))
+    ]
+
+    def figures(*rows):
+        port.book(*rows)
+        keys = [
+            "wind_kn",
+            *(f"{e}_{k}_pull_t" for e in ("fore", "aft") for k in ("required", "advised")),
+        ]
+        return port.cycle().movements[keys].to_numpy().tolist()
+
+    assert figures(*rows) == [figures(row)[0] for row in rows]

@@ -79,6 +79,7 @@ def test_counts_and_shortfalls(required, floor, expected):
     assert found == expected
 
 
+@cache
 def random_jobs(seed, tugs=5, jobs=4, span=200):
     """With a third of the seeds, more is advised than each need, and some have a least total."""
     rng = np.random.default_rng(seed)
@@ -162,6 +163,12 @@ def every_plan(jobs, teams=()):
             yield from every_plan(jobs, (*teams, team))
 
 
+@cache
+def best_merit(seed):
+    jobs = random_jobs(seed)
+    return min(merit(jobs, plan) for plan in every_plan(jobs))
+
+
 def checked(jobs, plan):
     """The plan's sets of tugs, once each is seen to do its job at the ends that it is given."""
     for job, team in zip(jobs, plan.teams, strict=True):
@@ -204,7 +211,7 @@ def test_the_plan_is_the_best_of_all_and_stays_as_it_is(seed, way):
     jobs = random_jobs(seed)
     plan = plan_fleet(jobs, 60)
     assert plan.optimal
-    assert merit(jobs, checked(jobs, plan)) == min(merit(jobs, p) for p in every_plan(jobs))
+    assert merit(jobs, checked(jobs, plan)) == best_merit(seed)
     assert plan_fleet(jobs, 60) == plan
     assert plan_fleet(after(jobs, plan), 60) == plan
 
@@ -251,6 +258,25 @@ def test_search_and_solver_agree_on_a_fleet_too_large_to_try_in_full(seed, monke
     searched = paid_for(plan_fleet(jobs, 60))
     monkeypatch.setattr("tugcast.planning.fleet.plan._WIDTHS", ())
     assert searched == paid_for(plan_fleet(jobs, 60))
+
+
+def test_a_group_too_large_for_the_solver_is_mended_in_parts(monkeypatch):
+    """Greedily, the first of each pair takes the one tug that the second can use."""
+    (like,) = random_jobs(0, tugs=3, jobs=1)
+    rated, none = np.array([60.0, 50, 45]), np.zeros(3, dtype=bool)
+    like = replace(like, needs=[JobNeed((40, 0))], hired=none, rated_t=rated, pulls_t=rated)
+
+    def job(able, from_s, until_s):
+        spans = {"from_s": np.full(3, from_s), "until_s": np.full(3, until_s)}
+        return replace(like, able=np.isin(range(3), able), **spans)
+
+    jobs = [job(able, s, s + 50) for s in np.arange(6) * 100.0 for able in ([0, 1], [1])]
+    jobs.append(job([2], -500.0, 999.0))  # which makes them one group
+    monkeypatch.setattr("tugcast.planning.fleet.plan._WIDTHS", ())
+    monkeypatch.setattr("tugcast.planning.fleet.plan._MOST_PAIRS", 16)
+    plans = [plan_fleet(jobs, limit_s) for limit_s in (0, 60)]
+    assert [sum(map(bool, checked(jobs, plan))) for plan in plans] == [7, 13]
+    assert not plans[1].optimal
 
 
 def test_a_plan_that_must_change_moves_the_fewest_tugs(way):

@@ -1,8 +1,10 @@
 """The service in the test's own process, with each job run by hand and a clock that can be set."""
 
+import tempfile
 import threading
 from datetime import UTC, datetime, timedelta
 from functools import cache
+from pathlib import Path
 
 from starlette.testclient import TestClient
 
@@ -23,6 +25,14 @@ API = "/api/v1/ports/test-port"
 def _app():
     """Its routes are slow to build, and find the app's state anew for each request."""
     return build_app(AppState([], None, None), ())
+
+
+@cache
+def _empty_store():
+    """The bytes of a new SQLite store, since migrating one takes longer than many a test."""
+    with tempfile.TemporaryDirectory() as folder:
+        database.Database(database.store_url(Path(folder), None)).close()
+        return (Path(folder) / database.FILE_NAME).read_bytes()
 
 
 class Stepped:
@@ -48,6 +58,9 @@ class Stepped:
         monkeypatch.setattr(cycles, "work_apart", lambda task, *_: worker.work(task))
         monkeypatch.setattr(fetches, "call_apart", lambda call, *_: call())
         monkeypatch.setenv("no_proxy", "127.0.0.1")
+        if not (url or folder.exists()):
+            folder.mkdir()
+            (folder / database.FILE_NAME).write_bytes(_empty_store())
         self.restart()
 
     def restart(self):

@@ -30,6 +30,7 @@ from tugcast.cli.report import report
 from tugcast.cli.serving import DEFAULT_PORT
 from tugcast.cli.verify.command import verify
 from tugcast.errors import InputError
+from tugcast.process import tune_process
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -271,6 +272,7 @@ app.add_typer(serving.token_app, name="token")
 
 def main() -> None:
     """Run the command line. Input that cannot be used gives one message and exit status 2."""
+    tune_process()
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A ship's name may not fit the console's code page.
         sys.stdout.reconfigure(errors="replace")

@@ -71,7 +71,7 @@ class Layout(Generic[Model]):
         """Everything that a column can be matched to."""
         return list({**self.model.model_fields, **self.aliases})
 
-    @property
+    @cached_property
     def numeric(self) -> set[str]:
         """The fields that hold numbers."""
         return {k for k, info in self.model.model_fields.items() if "float" in str(info.annotation)}

@@ -32,6 +32,24 @@ class Column:
     rank: int
 
 
+@lru_cache(maxsize=32)
+def _spellings(
+    fields: tuple[tuple[str, str], ...],
+) -> tuple[dict[str, list[tuple[str, int]]], dict[str, str]]:
+    """From fields with their aliases: each spelling's fields and ranks, and the English words."""
+    spellings, in_english = dict[str, list[tuple[str, int]]](), dict[str, str]()
+    for field, aliases in fields:
+        # 'Before' or 'Transit' alone could be anything.
+        stem = field.rpartition("_")[0] if unit_ending(field) else field
+        stem += " time" * field.endswith("_min")
+        english, _, others = aliases.partition("|")
+        usual = [field, stem, *english.split()]
+        in_english |= {fold(word): field for word in usual if len(fold(word)) >= 5}
+        for rank, word in enumerate([*usual, *others.split()], start=1):
+            spellings.setdefault(fold(word), []).append((field, rank))
+    return spellings, in_english
+
+
 class Headers:
     """Matches headers to fields.
 
@@ -45,18 +63,8 @@ class Headers:
     ) -> None:
         self._ignored = {_key(header) for header in stated.get("ignore", ())}
         self._stated = {_key(header): field for field in fields for header in stated.get(field, ())}
-        self._spellings: dict[str, list[tuple[str, int]]] = {}
-        self._english: dict[str, str] = {}
+        self._spellings, self._english = _spellings(tuple((f, aliases.get(f, "")) for f in fields))
         self._column = lru_cache(maxsize=4096)(self._match_one)
-        for field in fields:
-            # 'Before' or 'Transit' alone could be anything.
-            stem = field.rpartition("_")[0] if unit_ending(field) else field
-            stem += " time" * field.endswith("_min")
-            english, _, others = aliases.get(field, "").partition("|")
-            usual = [field, stem, *english.split()]
-            self._english |= {fold(word): field for word in usual if len(fold(word)) >= 5}
-            for rank, word in enumerate([*usual, *others.split()], start=1):
-                self._spellings.setdefault(fold(word), []).append((field, rank))
 
     def match(self, cells: Sequence[str]) -> list[Column]:
         """The columns that are recognised. A repeated header is told apart by the one before it."""
@@ -114,6 +122,7 @@ class Headers:
         return None
 
 
+@lru_cache(maxsize=4096)
 def _key(header: str) -> str:
     name, mark, number = header.rpartition("#")
     return f"{fold(name)}#{number}" if mark and number.isdigit() else fold(header) or header

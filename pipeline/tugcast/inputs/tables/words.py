@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _UNKNOWN = {"", "na", "nan", "null", "unknown", "unkn", "tbc", "tba", "tbd", "tbn", "aconfirmar"}
 _NOT_ALPHANUMERIC = re.compile("[^a-z0-9]+")
@@ -9,6 +10,7 @@ _TO_COME = re.compile(r"(tb[acdn]\b|to be (adv|conf|dec|det|nom|ann))\D*", re.IG
 _SHIP_PREFIX = re.compile(r"^(m\W?[vts]|s\W?s|lng\W?c)\W+(?=\w)", re.IGNORECASE)
 
 
+@lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """The text's letters and digits, without case or accents, for comparing names."""
     if text.isascii():

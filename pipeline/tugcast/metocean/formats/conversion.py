@@ -152,7 +152,10 @@ class _Reading:
         is_level, setting = quantity is Quantity.LEVEL, settings.get(quantity)
         known = LENGTH if is_level else SPEED
         if item.units.lower() in ("bft", "beaufort"):
-            raise InputError(f"'{item.name}' is on the Beaufort scale. Export it in knots or m/s.")
+            raise InputError(
+                f"'{item.name}' is in unknown units, '{item.units}': forces on the Beaufort scale "
+                "are not speeds. Export it in knots or m/s."
+            )
         units = setting or item.units
         if quantity is Quantity.GUST:
             units = units or settings.get(Quantity.WIND, "")

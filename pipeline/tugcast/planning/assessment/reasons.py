@@ -103,7 +103,7 @@ class Explainer:
             each = f" of {guided.each_t[at]:g} t" if guided.each_t[at] else ""
             lacks = ", which the port does not have" * (grade is Grade.BELOW_GUIDELINE)
             return f"The guideline's minimum is {tugs_text(guided.tugs[at])}{each}{lacks}."
-        minimum, customary = need.minimum, self.grader.customary(need).take(at, mode="clip")
+        minimum, customary = need.minimum, int(self.grader.customary(need).take(at, mode="clip"))
         if minimum.pull_t or count == minimum.tugs > 0:
             return f"The port's minimum is {minimum.text}."
         if count < customary and grade.is_served:

@@ -121,7 +121,8 @@ class _Group:
 
     def _mend_in_parts(self, deadline_s: float) -> None:
         """Around each job that would do better alone, solve for the nearest and keep the rest."""
-        starts_s, _ = self._extents_s
+        starts_s, ends_s = self._extents_s
+        priorities = np.array([job.priority for job in self._jobs])
         count = max(_MOST_PAIRS // (4 * self._spans_s.shape[2]), 2)
         untried = np.ones(len(self._jobs), dtype=bool)
         for number in sorted(range(len(self._jobs)), key=lambda n: self._jobs[n].priority):
@@ -129,7 +130,10 @@ class _Group:
             is_met = team and job.rank(team)[0] == job.rank(self._alone[number])[0]
             if is_met or not untried[number] or time.monotonic() >= deadline_s:
                 continue
-            near = np.argsort(np.abs(starts_s - starts_s[number]), kind="stable")[:count]
+            # First those that it overlaps, and of those the ones that should give way to it.
+            gaps_s = np.maximum(starts_s - ends_s[number], starts_s[number] - ends_s).clip(min=0)
+            is_other, apart_s = np.arange(gaps_s.size) != number, abs(starts_s - starts_s[number])
+            near = np.lexsort((apart_s, priorities <= job.priority, gaps_s, is_other))[:count]
             untried[near[: count // 2]], part = False, sorted(near.tolist())
             kept = [None if n in part else team for n, team in enumerate(self.teams)]
             jobs = [replace(self._jobs[n], able=self._free(n, kept)) for n in part]

@@ -22,6 +22,7 @@ from tugcast.metocean.forecast import Forecast
 from tugcast.planning.anemometers import Gathered
 from tugcast.planning.results import InputFile, Run
 from tugcast.port.bookings.amendments import Amendments
+from tugcast.process import tune_process
 from tugcast.service.file_watcher import Marks, marks_of
 from tugcast.service.review import Review, review_of
 
@@ -125,6 +126,7 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 
 def _answer(call: Callable[[], object], sender: Connection) -> None:
+    tune_process()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server decides when to stop
     threading.Thread(target=_end_with_server, daemon=True).start()
     if hasattr(os, "nice"):
