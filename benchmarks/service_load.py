@@ -1,4 +1,4 @@
-"""20 clients read the API, with no pause, while cycles run back to back. See docs/performance.md."""
+"""20 clients read the API with no pause, while cycles run. See docs/performance.md."""
 
 import argparse
 import asyncio

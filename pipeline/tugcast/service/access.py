@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from http import HTTPStatus
 
+from sqlalchemy import Connection
 from starlette.requests import Request
 
 from tugcast.service.middleware.request_checks import SAFE_METHODS
@@ -58,8 +59,9 @@ class Gate:
         # Calendars and feed readers can send no header.
         in_address = not token and request.scope["path"].endswith(_FEEDS)
         token = request.query_params.get("token", "") if in_address else token
-        session, caller = request.cookies.get(SESSION_COOKIE), None
-        with self._database.read() as connection:
+        session = request.cookies.get(SESSION_COOKIE)
+
+        def find(connection: Connection) -> Caller | None:
             self._is_locked = self._is_locked or tokens.ever_made(connection)
             if not self._is_locked and any(name in request.headers for name in _BY_PROXY):
                 raise RefusedError(
@@ -68,13 +70,16 @@ class Gate:
                     status=HTTPStatus.FORBIDDEN,
                 )
             if not self._is_locked:
-                caller = Caller("local", "planner", _csrf(self._secret))
-            elif token and (holder := tokens.holder_of_token(connection, token)):
+                return Caller("local", "planner", _csrf(self._secret))
+            if token and (holder := tokens.holder_of_token(connection, token)):
                 if in_address and holder.role != "viewer":
                     raise RefusedError("Only a viewer's token may go in an address.", status=403)
-                caller = Caller(holder.name, holder.role)
-            elif session and (holder := tokens.holder_of_session(connection, session)):
-                caller = Caller(holder.name, holder.role, _csrf(session), is_signed_in=True)
+                return Caller(holder.name, holder.role)
+            if session and (holder := tokens.holder_of_session(connection, session)):
+                return Caller(holder.name, holder.role, _csrf(session), is_signed_in=True)
+            return None
+
+        caller = self._database.glance(find)
         if caller is None:
             raise RefusedError(
                 "Sign in, or send a valid token as 'Authorization: Bearer'.",

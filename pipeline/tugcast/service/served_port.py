@@ -130,7 +130,8 @@ class ServedPort:
 
     def run(self, run_id: int | None = None) -> StoredRun:
         """A stored run, by default the latest."""
-        if run_id and (stored := self._runs.get(run_id)):
+        wanted = run_id or self.database.glance(lambda each: runs.latest_id(each, self.id))
+        if wanted and (stored := self._runs.get(wanted)):
             return stored
         with self.database.read() as connection:
             stored = self._stored(connection, run_id) if run_id else self.latest(connection)

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from pydantic import TypeAdapter
-from sqlalchemy import ColumnElement, Connection, Row, Table, select
+from sqlalchemy import ColumnElement, Connection, Row, Table, bindparam, select
 
 from tugcast.inputs.tables import cells
 from tugcast.inputs.tables.headers import Column
@@ -76,9 +76,12 @@ def _edit(row: Row[Any], value: Any, ship: str | None) -> Edit:
     )
 
 
+_MISSING = select(lists.c.missing).where(lists.c.port == bindparam("port"))
+
+
 def missing_from_list(connection: Connection, port: str) -> int:
     """How many movements the last run kept, although a list that looks cut short had lost them."""
-    return int(connection.scalar(select(lists.c.missing).filter_by(port=port)) or 0)
+    return int(connection.scalar(_MISSING, {"port": port}) or 0)
 
 
 def table_to_json(table: cells.Table[Booking]) -> dict[str, Any]:

@@ -1,22 +1,23 @@
 """Opening the store, bringing it up to date, and its transactions."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from alembic import command
 from alembic.config import Config
 from alembic.util import CommandError
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
-from sqlalchemy.exc import ArgumentError, SQLAlchemyError
+from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from tugcast.errors import InputError, import_extra, os_cause
 
 FILE_NAME = "tugcast.db"
 _WRITERS_LOCK = 0x7467_6373
 _WAIT_S = 15
+_Seen = TypeVar("_Seen")
 
 
 def now() -> datetime:
@@ -68,6 +69,7 @@ class Database:
             if self.is_sqlite:
                 Path(url.database or "").parent.mkdir(parents=True, exist_ok=True)
             self._engine = _sqlite(url) if self.is_sqlite else _postgres(url)
+            self._glances = self._engine if self.is_sqlite else _postgres(url, for_glances=True)
             with self.write() as connection:
                 command.upgrade(_migrations(connection), "head")
         except (SQLAlchemyError, OSError) as error:
@@ -88,6 +90,20 @@ class Database:
                 connection.execution_options(isolation_level="REPEATABLE READ")
             yield connection
 
+    def glance(self, look: Callable[[Connection], _Seen]) -> _Seen:
+        """Read with no transaction, where each query stands alone. It may be called twice.
+
+        Every request does this, and on PostgreSQL it takes one exchange where `read` takes four.
+        """
+        try:
+            with self._glances.connect() as connection:
+                return look(connection)
+        except DBAPIError as error:
+            if not error.connection_invalidated:
+                raise
+        with self.read() as connection:  # the database may only have been restarted
+            return look(connection)
+
     @contextmanager
     def write(self) -> Iterator[Connection]:
         with self._engine.begin() as connection:
@@ -102,6 +118,7 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
+        self._glances.dispose()
 
 
 def _migrations(connection: Connection) -> Config:
@@ -125,14 +142,15 @@ def _sqlite(url: URL) -> Engine:
     return engine
 
 
-def _postgres(url: URL) -> Engine:
+def _postgres(url: URL, *, for_glances: bool = False) -> Engine:
     limits = {"connect_timeout": 5, "tcp_user_timeout": 20_000, "keepalives_idle": 10}
     return create_engine(
         url,
         hide_parameters=True,
-        pool_pre_ping=True,
+        pool_pre_ping=not for_glances,
+        isolation_level="AUTOCOMMIT" if for_glances else "READ COMMITTED",
         pool_size=10,
-        max_overflow=20,
+        max_overflow=0 if for_glances else 20,
         connect_args={k: v for k, v in limits.items() if k not in url.query}
         | {"prepare_threshold": None, "client_encoding": "utf8"},
     )
