@@ -1,4 +1,4 @@
-"""Ten synthetic years for the demo's ten ships. See docs/hindcast.md.
+"""Ten synthetic years for the demo's ten ships. See docs/performance.md.
 
 `python benchmarks/hindcast.py [DIR]` leaves the port, its archive and the reports in DIR.
 """

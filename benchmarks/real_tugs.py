@@ -1,4 +1,4 @@
-"""Prints the table of errors in docs/calculators.md: python benchmarks/real_tugs.py TUGS.csv"""
+"""Prints the last table of docs/validation.md: python benchmarks/real_tugs.py TUGS.csv"""
 
 import csv
 import sys

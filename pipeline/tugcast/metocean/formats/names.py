@@ -6,7 +6,7 @@ from tugcast.metocean.reader import Part, Quantity
 
 Spelling = dict[Part, str]
 
-_HEIGHT = re.compile(r"(_at)?_?(?P<number>\d+(_\d)?)_?(m|met(er|re)s?|(?P<feet>ft))(_agl)?$")
+_HEIGHT = re.compile(r"(_at)?_?\d+(_\d)?_?(m|met(er|re)s?|ft)(_agl)?$")
 _BED_WORDS = {"bottom", "bed", "seabed", "nearbed", "floor", "seafloor", "bot"}
 _COLUMN_WORDS = {"surface", "averaged", "integrated", "barotropic"}
 
@@ -14,12 +14,6 @@ _COLUMN_WORDS = {"surface", "averaged", "integrated", "barotropic"}
 def plain(name: str) -> str:
     """A name in lower case with underscores: 'U-component of wind' is 'u_component_of_wind'."""
     return re.sub(r"[^a-z0-9]+", "_", name.lower()).strip("_")
-
-
-def height_in(name: str) -> float | None:
-    """The height in metres that ends a name such as 'wind_speed_80m' or 'uwnd10m'."""
-    match = _HEIGHT.search(plain(name))
-    return match and float(match["number"].replace("_", ".")) * (0.3048 if match["feet"] else 1)
 
 
 def without_height(name: str) -> str:
