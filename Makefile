@@ -17,7 +17,7 @@ test: $(VENV)/installed-test
 quick: $(VENV)/installed-test
 	$(PYTEST) -n 2 -m "not slow"
 
-# About twenty minutes. The figures are in docs/performance.md and docs/validation.md.
+# About 15 minutes. The figures are in docs/performance.md and docs/validation.md.
 bench: $(VENV)/installed-test
 	set -e; for name in whole_run service_load swing_rate sampling fleet_plan big_files hindcast \
 		outside_checks measured_wind rehearsed_orders; do \

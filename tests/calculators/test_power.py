@@ -87,5 +87,5 @@ def test_errors_on_real_tugs_are_those_found_independently(shared, reference, ke
 
 
 def test_the_manual_gives_the_errors_as_measured(shared):
-    manual = (ROOT / "docs" / "calculators.md").read_text(encoding="utf-8")
+    manual = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
     assert "\n".join(real_tugs.table(shared / "calculators" / "real_tugs.csv")) in manual
