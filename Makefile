@@ -13,7 +13,7 @@ test: $(VENV)/installed-test
 	$(BIN)/python -m compileall -q pipeline  # for the many processes that the tests start
 	$(PYTEST) -n 3 --dist loadfile --no-loadscope-reorder  # one more than the cores, since servers wait
 
-# All but the tests that start a server, a browser, a database, a cluster or other processes.
+# All but the tests marked slow, which pyproject.toml defines.
 quick: $(VENV)/installed-test
 	$(PYTEST) -n 2 -m "not slow"
 

@@ -17,6 +17,8 @@ from support.paths import DATA
 from support.wind_files import forecasts_text, readings_text
 from tugcast import InputError, open_run, run_cycle
 
+pytestmark = pytest.mark.slow
+
 
 def wind_dataset(knots=25 / 1.26, **attrs):
     """Made from nothing, with the test port's own wind."""

@@ -17,6 +17,8 @@ from support.paths import ROOT
 from tugcast.demo.folders import write_demo
 from tugcast.run import run_cycle
 
+pytestmark = pytest.mark.slow
+
 COMMAND = Path(sys.executable).with_name("tugcast")
 CONFIG = ROOT / "config"
 

@@ -21,6 +21,8 @@ import xarray as xr
 from support.builders import GOOD_BOOKING, START, VESSELS, by_time, towards, write_grid
 from support.paths import DATA
 
+pytestmark = pytest.mark.slow
+
 BREEZE_KN, STORM_KN = 25 / 1.26, 70
 DAY = ("--from", "2030-06-01", "--to", "2030-06-01")
 TWO_DAYS = ("--from", "2030-06-01", "--to", "2030-06-02")

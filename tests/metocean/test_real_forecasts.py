@@ -13,6 +13,8 @@ from scipy.ndimage import binary_erosion
 
 from support.builders import vector
 
+pytestmark = pytest.mark.slow
+
 FAMILIES = (
     *("adcirc", "arctic20", "arome", "beirut", "brindisi", "cbofs", "cmems", "era5", "gfs-global"),
     *("gfs-grads", "gfs-thredds", "meps", "nam", "northsea", "roms-doppio", "roms-nordic"),

@@ -206,6 +206,7 @@ def way(request, monkeypatch):
         monkeypatch.setattr("tugcast.planning.fleet.plan._WIDTHS", widths[request.param])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_the_plan_is_the_best_of_all_and_stays_as_it_is(seed, way):
     jobs = random_jobs(seed)
@@ -216,6 +217,7 @@ def test_the_plan_is_the_best_of_all_and_stays_as_it_is(seed, way):
     assert plan_fleet(after(jobs, plan), 60) == plan
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_a_plan_that_follows_another_is_still_the_best(seed, way):
     earlier = random_jobs(seed)
@@ -229,6 +231,7 @@ def test_a_plan_that_follows_another_is_still_the_best(seed, way):
     assert merit(jobs, found) == min(merit(jobs, plan) for plan in every_plan(jobs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(16))
 def test_search_and_solver_agree_on_a_fleet_too_large_to_try_in_full(seed, monkeypatch):
     rng = np.random.default_rng(seed)

@@ -18,6 +18,8 @@ from support.builders import START, VESSELS, PortFolder, towards
 from tugcast.publish.daily_order import FORMATS, daily_order
 from tugcast.run import work_cycle
 
+pytestmark = pytest.mark.slow
+
 NAMES = ["<script>", "=1+1", '#import "x"', "Søren Łódź", "Звезда", "<r>a&b</r>", "*a* $b$ \\"]
 # No font has a glyph for a code that Unicode leaves unassigned.
 NO_FONT = "Sea \u0378"

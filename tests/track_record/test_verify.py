@@ -14,6 +14,8 @@ from tugcast.track_record import trials
 from tugcast.track_record.verify import verify_forecasts
 from tugcast.track_record.wording import worth_taking
 
+pytestmark = pytest.mark.slow
+
 HOURS = np.arange(0, 30 * 24, 3)
 WIND_KN = 7 + (HOURS * 7 % 41) / 4
 FEW = slice(8)
