@@ -1,6 +1,5 @@
 """A port's anemometers: their files, what each now reads, and how far that is over the forecast."""
 
-import glob
 import math
 import time
 from collections.abc import Mapping, Sequence
@@ -23,6 +22,7 @@ from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe
 from tugcast.physics.swing import design_speed_ms
 from tugcast.planning.results import AnemometerState, MeasuredWind, SensorState, local_time
+from tugcast.port.loading import matching_paths
 from tugcast.port.settings.anemometers import Anemometer
 from tugcast.port.settings.port_file import PortSettings
 from tugcast.units import DAY_S, KNOT_MS
@@ -52,10 +52,7 @@ class Gathered:
 
 def files_of(port_file: Path, entry: Anemometer) -> list[Path]:
     """The files that match an entry's patterns, in order of name."""
-    folder = port_file.parent
-    # Path.glob refuses absolute patterns.
-    names = (n for p in entry.files for n in glob.glob(p, root_dir=folder, recursive=True))  # noqa: PTH207
-    return sorted({folder / name for name in names if (folder / name).is_file()})
+    return [path for path in matching_paths(port_file, entry.files) if path.is_file()]
 
 
 def hints_of(entry: Anemometer) -> Hints:

@@ -3,7 +3,7 @@
 import glob
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -80,13 +80,18 @@ class Port:
         return runs_folder(self.path)
 
 
-def forecast_paths(port_file: Path, entry: ForecastEntry) -> tuple[Path | str, ...]:
-    """The files and Zarr stores that match, in order of name, and then any addresses."""
+def matching_paths(port_file: Path, patterns: Sequence[str]) -> list[Path]:
+    """The files and folders that a port file's patterns match, in order of name."""
     folder = port_file.parent
-    patterns = [pattern for pattern in entry.files if not is_address(pattern)]
     # Path.glob refuses absolute patterns.
     names = (n for p in patterns for n in glob.glob(p, root_dir=folder, recursive=True))  # noqa: PTH207
-    paths = sorted(p for p in {folder / name for name in names} if p.is_file() or is_store(p))
+    return sorted({folder / name for name in names})
+
+
+def forecast_paths(port_file: Path, entry: ForecastEntry) -> tuple[Path | str, ...]:
+    """The files and Zarr stores that match, in order of name, and then any addresses."""
+    patterns = [pattern for pattern in entry.files if not is_address(pattern)]
+    paths = (p for p in matching_paths(port_file, patterns) if p.is_file() or is_store(p))
     return (*paths, *filter(is_address, entry.files))
 
 
