@@ -6,8 +6,9 @@ from typing import Any
 
 from sqlalchemy import Row
 
+from tugcast.publish.charts.svg import tag
 from tugcast.service.web.charts.hourly import Panel
-from tugcast.service.web.charts.plot import Plot, tag
+from tugcast.service.web.charts.plot import Plot
 
 _MOST_LABELS = 4
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from tugcast.arrays import Floats
 from tugcast.planning.summary.chart_data import BasinConditions
+from tugcast.publish.charts.svg import tag
 from tugcast.service.measured_wind.recent import RecentWind
 from tugcast.service.web.charts.hourly import Panel
-from tugcast.service.web.charts.plot import Plot, tag
+from tugcast.service.web.charts.plot import Plot
 from tugcast.units import HOUR_S, KNOT_MS
 
 _BEFORE_S, _AFTER_S = 12 * HOUR_S, 6 * HOUR_S

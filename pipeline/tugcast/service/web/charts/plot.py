@@ -4,10 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from markupsafe import Markup
 
-from tugcast.publish.charts.axes import Axes, Known, doubled, runs, stairs, ticks_for
+from tugcast.publish.charts.axes import Axes, Known, ticks_for
 from tugcast.publish.charts.svg import Style, tag
-
-__all__ = ["Known", "Plot", "doubled", "runs", "stairs", "tag"]
 
 
 class Plot(Axes):

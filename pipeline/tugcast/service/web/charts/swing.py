@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from markupsafe import Markup
 
 from tugcast.planning.summary.chart_data import EndSteps, SwingSteps
-from tugcast.publish.charts.svg import joined
+from tugcast.publish.charts.svg import joined, tag
 from tugcast.service.web.charts.hourly import Panel
-from tugcast.service.web.charts.plot import Plot, tag
+from tugcast.service.web.charts.plot import Plot
 
 CAUSES = {
     "wind": "wind",
