@@ -85,9 +85,8 @@ class Replay:
             setup = _steady(booked, direction, record.forecast_ms, record.gust_ms, method)
             members = Members(setup.pulls(), float(roster.rated_t.mean()))
             measured = _steady(booked, direction, record.measured_ms, np.zeros(1), bare).pulls()[0]
-            self._ways.append(
-                (direction, setup, members, measured.for_tugs_t(method.ignore_below_t))
-            )
+            measured_t = measured.for_tugs_t(method.ignore_below_t)
+            self._ways.append((direction, setup, members, setup.strongest(), measured_t))
 
     def orders(self, order: OrderSettings) -> ReplayedOrders:
         """Order the whole fleet's best team for each hour, by these settings."""
@@ -95,10 +94,8 @@ class Replay:
         settings = self._settings.model_copy(update={"order": order})
         grader = Grader(self._job.rated_t, booked.vessel.bollard_swl_t, settings)
         options = [
-            grader.grade(
-                work_out_need(booked, way, setup, members, settings, setup.strongest(), lead_days)
-            )
-            for way, setup, members, _ in self._ways
+            grader.grade(work_out_need(booked, way, setup, members, settings, strongest, lead_days))
+            for way, setup, members, strongest, _ in self._ways
         ]
         chosen = choose_directions(options)
         teams, measured_t = np.empty((chosen.size, 3)), np.empty((chosen.size, 2))
