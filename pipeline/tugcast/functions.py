@@ -111,8 +111,8 @@ def run_hindcast(
     from tugcast.hindcast.ship_swings import Choices
 
     period, port_file = read_period(str(first), str(last)), Path(port_file)
-    names = ([each] if isinstance(each, str) else each for each in (ships, basins))
-    setup = set_up_hindcast(port_file, Choices(next(names), next(names)))
+    ships, basins = ([each] if isinstance(each, str) else each for each in (ships, basins))
+    setup = set_up_hindcast(port_file, Choices(ships, basins))
     with open_workers(None, workers) as opened:
         folder = Path(out or port_file.parent / "hindcasts")
         return replay(setup, period, folder, opened, progress).answer()
@@ -140,13 +140,10 @@ def verify(
     """
     from tugcast.track_record.verify import verify_forecasts
 
-    days = (day.date() if isinstance(day, datetime) else day for day in (first_day, last_day))
+    first, last = (
+        day.date() if isinstance(day, datetime) else day for day in (first_day, last_day)
+    )
     record = verify_forecasts(
-        port_file,
-        forecasts,
-        observed,
-        first_day=next(days),
-        last_day=next(days),
-        target_share=target_share,
+        port_file, forecasts, observed, first_day=first, last_day=last, target_share=target_share
     )
     return record.model_dump(mode="json")
