@@ -28,6 +28,15 @@ def change(service, method, path, body=None, expect=200):
     service.step()
 
 
+def place_order(service, placed_in):
+    """Order B1's tugs in the list or in the service, and return the list's cell."""
+    cell = "A/B/C/D/F" * (placed_in == "list")
+    export(service, 6, cell)
+    if not cell:
+        change(service, "PUT", "/orders/B1", ORDER)
+    return cell
+
+
 def events(service):
     feed = Calendar.from_ical(service.client.get(f"{API}/jobs.ics").content)
     standing = (event for event in feed.walk("VEVENT") if event["status"] != "CANCELLED")
@@ -41,10 +50,7 @@ def cautions(service):
 @pytest.mark.parametrize("placed_in", ["service", "list"])
 @pytest.mark.parametrize("retimed_in", ["service", "list"])
 def test_a_retimed_movement_alerts_until_it_is_ordered_again(service, placed_in, retimed_in):
-    cell = "A/B/C/D/F" * (placed_in == "list")
-    export(service, 6, cell)
-    if not cell:
-        change(service, "PUT", "/orders/B1", ORDER)
+    cell = place_order(service, placed_in)
     assert (service.movement()["placed"]["enough"], service.told()) == (True, [])
     if retimed_in == "list":
         export(service, 9, cell)
@@ -106,10 +112,7 @@ def test_ordering_again_clears_it_even_with_no_forecast(service):
 @pytest.mark.parametrize("placed_in", ["service", "list"])
 @pytest.mark.parametrize("cancelled_in", ["service", "list"])
 def test_a_cancelled_movements_tugs_are_to_be_released(service, placed_in, cancelled_in):
-    cell = "A/B/C/D/F" * (placed_in == "list")
-    export(service, 6, cell)
-    if not cell:
-        change(service, "PUT", "/orders/B1", ORDER)
+    cell = place_order(service, placed_in)
     if cancelled_in == "list":
         export(service, 6, cell, "Cancelled")
     else:
