@@ -16,7 +16,7 @@ def and_list(words: Sequence[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     """A count with its noun, which is plural unless the count is one."""
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def zone_name(at: datetime, zone: tzinfo) -> str:

@@ -101,7 +101,7 @@ def print_check(answer: Answer) -> None:
     console.print(f"{answer['port']} ({answer['timezone']}), as of {answer['at']}", style="bold")
     tugs = ", ".join(
         f"{tug['name']} {tug['bollard_pull_t']:g} t"
-        + " (estimated)" * tug["pull_is_estimate"]
+        + (" (estimated)" if tug["pull_is_estimate"] else "")
         + (f" at {tug['notice_h']:g} h notice" if tug["notice_h"] else "")
         + (f" {tug['working_hours']}" if tug["working_hours"] else "")
         for tug in answer["tugs"]

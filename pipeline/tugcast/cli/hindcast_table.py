@@ -11,7 +11,7 @@ def print_hindcast(done: Replayed) -> None:
     console.print(summary.notice)
     print_list("Assumptions (the report has each ship's)", summary.assumptions)
     print_heading(f"{summary.port}, {wording.period_text(summary)}: {wording.unit_text(summary)}")
-    guided = ["Guideline\ntoo few", "Guideline\ntoo many"] * summary.has_guideline
+    guided = ["Guideline\ntoo few", "Guideline\ntoo many"] if summary.has_guideline else []
     figures = ["Cannot\nswing", "Extra tug\ngains", *guided, "No data,\nin all"]
     table = new_table("Ship", "Basin", *figures, right=figures)
     for ship in summary.ships:

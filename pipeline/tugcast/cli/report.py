@@ -52,8 +52,10 @@ def report(
         )
     earlier = folder.run_behind(day - timedelta(days=1))
     order = daily_order(worked.run, worked.details(), day, earlier, at)
+    copies = [order]
     # An earlier copy is replaced even unasked, or the two would be different orders.
-    copies = [order] + [order.for_towage()] * (towage or folder.has(order.for_towage()))
+    if towage or folder.has(order.for_towage()):
+        copies.append(order.for_towage())
     written = [{n: str(p) for n, p in each.items()} for each in folder.write(copies, worked.run)]
     answer = {"date": str(day), "subject": order.subject, "summary": order.summary}
     paths = [path for each in written for path in each.values()]

@@ -143,7 +143,9 @@ class Summary(_Result):
     def notice(self) -> str:
         """What must stand beside any figure."""
         texts = [self.disclaimer, self.basis, *self.caveats, *self.credits]
-        return " ".join(["SYNTHETIC DATA."] * self.synthetic + texts)
+        if self.synthetic:
+            texts.insert(0, "SYNTHETIC DATA.")
+        return " ".join(texts)
 
     @property
     def assessed(self) -> list[ShipAnswer]:

@@ -99,9 +99,11 @@ def _for_archives(path: Path, settings: PortSettings, ship_swings: list[ShipSwin
     entries = [e.model_copy(update={"max_age_h": None}) for e in settings.forecast if e.files]
     basins = [basin for basin in settings.basin if any(s.basin is basin for s in ship_swings)]
     for basin in basins:
-        for quantity in ("wind", *["current"] * (not basin.still_water)):
+        for quantity in ["wind"] if basin.still_water else ["wind", "current"]:
             if not any(quantity in e.provides and e.serves(basin.id) for e in entries):
-                still = ", or set still_water = true if it has none" * (quantity == "current")
+                still = (
+                    ", or set still_water = true if it has none" if quantity == "current" else ""
+                )
                 raise InputError(
                     f"{path}: no [[forecast]] has files of the {quantity} in basin '{basin.id}', "
                     f"and providers keep no archive. Add one whose 'files' cover the period{still}."

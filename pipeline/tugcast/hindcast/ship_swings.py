@@ -199,7 +199,7 @@ def _turns(
             turn = _Turn(
                 ids[rule.basin.casefold()], rule.start_heading_deg, rule.angle_deg, rule.direction
             )
-            for kind in (by_kind and rule.kind) or [None]:
+            for kind in rule.kind if by_kind and rule.kind else [None]:
                 if turn.basin in roomy:
                     turns.setdefault(replace(turn, kind=kind), "rules")
     turns = {turn: origin for turn, origin in turns.items() if turn.basin in basin_ids}

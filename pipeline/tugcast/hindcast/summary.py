@@ -48,7 +48,7 @@ def summarise(
         end=period.end,
         hours=period.hours,
         basis=basis(settings.method),
-        caveats=[_UNDERSTATED, *[no_gusts] * (not tally.has_gusts), _ALONE],
+        caveats=[_UNDERSTATED, _ALONE] if tally.has_gusts else [_UNDERSTATED, no_gusts, _ALONE],
         credits=list(dict.fromkeys(entry.credit for entry in settings.forecast if entry.credit)),
         tugs=[
             FleetTug(name=t.name, bollard_pull_t=t.pull_t, working_hours=t.listed.working_hours)

@@ -87,16 +87,18 @@ def _rows(ships: Sequence[ShipAnswer]) -> Iterator[str]:
         return
     types = sorted({ship.type or "" for ship in ships})
     drafts_m = [draft_m for ship in ships for draft_m in ship.drafts_m]
-    keys = [
-        "[[guideline]]",
-        *[f"type = {json.dumps(types)}"] * all(types),
+    keys = ["[[guideline]]"]
+    if all(types):
+        keys.append(f"type = {json.dumps(types)}")
+    keys += [
         f"basin = {json.dumps(first.basin, ensure_ascii=False)}",
         f"min_loa_m = {first.loa_m}",
         f"max_loa_m = {first.loa_m}",
         f"min_draft_m = {min(drafts_m)}",
         f"max_draft_m = {max(drafts_m)}",
-        *["bow_thruster = true"] * all(ship.bow_thruster for ship in ships),
     ]
+    if all(ship.bow_thruster for ship in ships):
+        keys.append("bow_thruster = true")
     current_kn = min(filter(None, (ship.max_current_kn for ship in ships)), default=None)
     rows: list[tuple[int, bool, int | None, int]] = []
     for bands in zip(*(ship.table for ship in ships), strict=True):
@@ -110,12 +112,16 @@ def _rows(ships: Sequence[ShipAnswer]) -> Iterator[str]:
             hours += rows.pop()[3]
         rows.append((tugs, thin, bands[0].max_wind_kn, hours))
     for tugs, thin, wind_kn, hours in rows:
-        limits = [
-            f"max_wind_kn = {wind_kn}",
-            *[f"max_current_kn = {current_kn}"] * bool(current_kn),
-        ]
-        yield f"# {'THIN: ' * thin}from {hours:,} hours"
-        yield from ("# " * thin + line for line in (*keys, *limits, f"tugs = {tugs}"))
+        lines = [*keys, f"max_wind_kn = {wind_kn}"]
+        if current_kn:
+            lines.append(f"max_current_kn = {current_kn}")
+        lines.append(f"tugs = {tugs}")
+        if thin:
+            yield f"# THIN: from {hours:,} hours"
+            yield from (f"# {line}" for line in lines)
+        else:
+            yield f"# from {hours:,} hours"
+            yield from lines
         yield ""
     yield "# Otherwise it is beyond the fleet, or there are too few hours to say."
     yield from (*keys, "swings = false")

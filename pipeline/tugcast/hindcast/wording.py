@@ -46,7 +46,9 @@ def figure(hours: float) -> str:
 def first_few(texts: Sequence[str]) -> list[str]:
     """The first few texts, and a line that counts the rest."""
     more = len(texts) - _MOST_LISTED
-    return [*texts[:_MOST_LISTED], *[f"{more:,} more are in summary.json."] * (more > 0)]
+    if more <= 0:
+        return list(texts)
+    return [*texts[:_MOST_LISTED], f"{more:,} more are in summary.json."]
 
 
 def coverage(summary: Summary) -> list[str]:
@@ -54,8 +56,9 @@ def coverage(summary: Summary) -> list[str]:
     texts = []
     least, most = (f(ship.hours.no_data for ship in summary.ships) for f in (min, max))
     if most:
+        up_to = "Up to " if least < most else ""
         texts.append(
-            f"{'Up to ' * (least < most)}{most:,} of the {summary.hours:,} hours "
+            f"{up_to}{most:,} of the {summary.hours:,} hours "
             f"({percent(most / summary.hours)}) had missing or doubtful weather. Such hours "
             "never count as workable, and may have held the worst of it."
         )
@@ -81,18 +84,19 @@ def _lost(summary: Summary) -> str:
     ships = summary.assessed
     stopped = sum(ship.hours.cannot_swing > 0 for ship in ships)
     unknown = len(summary.ships) - len(ships)
-    no_data = f" For {unknown} more there are no data." * bool(unknown)
+    no_data = f" For {unknown} more there are no data." if unknown else ""
     if not stopped:
         least_h = min(ship.hours.with_data for ship in ships)
-        known = f"{least_h:,} hour{'s' * (least_h != 1)} with data"
+        known = "1 hour with data" if least_h == 1 else f"{least_h:,} hours with data"
         return f"The fleet could swing every ship tried, in the {known}.{no_data}"
     worst = _most(summary, lambda counts: counts.cannot_swing)
     hours = summary.shown(worst)
     cause = max(CAUSES, key=lambda name: getattr(hours, name))
-    mostly = "mostly " * (getattr(hours, cause) < hours.cannot_swing)
-    among = f"{stopped} of {len(ships)} ships cannot always swing. " * (len(ships) > 1)
+    mostly = "mostly " if getattr(hours, cause) < hours.cannot_swing else ""
+    among = f"{stopped} of {len(ships)} ships cannot always swing. " if len(ships) > 1 else ""
+    loses = "loses most:" if stopped > 1 else "loses"
     return (
-        f"{among}{_named(summary, worst)} loses {'most: ' * (stopped > 1)}"
+        f"{among}{_named(summary, worst)} {loses} "
         f"{_hours(summary, hours.cannot_swing)} "
         f"({percent(hours.cannot_swing / hours.with_data)}), {mostly}to {CAUSES[cause]}.{no_data}"
     )
@@ -104,7 +108,7 @@ def _gained(summary: Summary) -> str:
         return f"{tug} would gain no hour."
     best = _most(summary, lambda counts: counts.gained)
     hours = summary.shown(best)
-    others = f", and helps {counted(helped - 1, 'other ship')}" * (helped > 1)
+    others = f", and helps {counted(helped - 1, 'other ship')}" if helped > 1 else ""
     return (
         f"{tug} gives {_named(summary, best)} back {_hours(summary, hours.gained)} of the "
         f"{figure(hours.cannot_swing)} lost{others}."
@@ -145,7 +149,7 @@ def _table(summary: Summary) -> str:
     if limited := sum(ship.max_current_kn is not None for ship in ships):
         reach += f", with a limit on the current for {counted(limited, 'ship')}"
     none = len(summary.ships) - len(ships)
-    lacking = f" For {counted(none, 'ship')} they support none." * bool(none)
+    lacking = f" For {counted(none, 'ship')} they support none." if none else ""
     return f"The hours replayed support a table of tugs by wind {reach}.{lacking}"
 
 
@@ -154,9 +158,10 @@ def _most(summary: Summary, hours_of: Callable[[Counts], float]) -> ShipAnswer:
 
 
 def _hours(summary: Summary, hours: float) -> str:
-    return f"{figure(hours)} hour{'s' * (figure(hours) != '1')}{' a year' * summary.is_yearly}"
+    text = "1 hour" if figure(hours) == "1" else f"{figure(hours)} hours"
+    return f"{text} a year" if summary.is_yearly else text
 
 
 def _named(summary: Summary, ship: ShipAnswer) -> str:
     in_several = Counter(each.vessel for each in summary.ships)[ship.vessel] > 1
-    return ship.vessel + f" in {ship.basin_name}" * in_several
+    return f"{ship.vessel} in {ship.basin_name}" if in_several else ship.vessel

@@ -36,7 +36,8 @@ def read_fleet(table: Table[Tug]) -> tuple[list[Tug], list[Outage], list[str]]:
         # Rows shift, so only the name tells two like faults apart.
         whose = f" It is the row of {name}." if (name := row.cells.get("name")) else ""
         if (tug := row.record) is None:
-            problems.append(row.fault + " This tug is left out." * bool(row.cells) + whose)
+            left_out = " This tug is left out." if row.cells else ""
+            problems.append(row.fault + left_out + whose)
             continue
         key = tug.name.casefold()
         if _is_total(tug, list(by_name.values())):
@@ -52,8 +53,10 @@ def read_fleet(table: Table[Tug]) -> tuple[list[Tug], list[Outage], list[str]]:
             )
         by_name[key] = min(by_name.get(key, tug), tug, key=lambda t: t.bollard_pull_t or math.inf)
         is_out, doubt = _is_out(row)
-        outages += [Outage(tug.name)] * is_out
-        problems += [doubt + whose] * bool(doubt)
+        if is_out:
+            outages.append(Outage(tug.name))
+        if doubt:
+            problems.append(doubt + whose)
         power = row.columns.get("power_kw")
         if power and not (
             tug.bollard_pull_t or power.unit or re.search("[a-z]$", row.cells["power_kw"].lower())

@@ -39,10 +39,13 @@ def flags(long_name: str, meanings: Sequence[str]) -> dict[str, Any]:
 
 def describe(dataset: netCDF4.Dataset, title: str, port: str, synthetic: bool, **more: Any) -> None:
     """Set the file's global attributes."""
+    title = f"{title} at {port}"
+    if synthetic:
+        title += " (synthetic data)"
     dataset.setncatts(
         {
             "Conventions": "CF-1.11",
-            "title": f"{title} at {port}" + " (synthetic data)" * synthetic,
+            "title": title,
             "institution": port,
             "source": f"Tugcast {__version__}",
             **more,

@@ -46,6 +46,9 @@ def write_movements(run: Run, path: Path) -> None:
 
     rest = (*_CONDITIONS, *_EXPLANATION, *_LISTED)
     ends = [f"{end}_{name}" for end in ("fore", "aft") for name in _END]
+    notices = [run.disclaimer, run.basis, *run.credits]
+    if run.synthetic:
+        notices.insert(0, "SYNTHETIC DATA.")
     rows = (
         [
             *(getattr(movement, name) for name in _BOOKING),
@@ -55,9 +58,7 @@ def write_movements(run: Run, path: Path) -> None:
             *(_follow(movement, path) for path in _PLANNED.values()),
             [way.text for way in movement.ways_out],
             run.issued_at,
-            " ".join(
-                ["SYNTHETIC DATA."] * run.synthetic + [run.disclaimer, run.basis, *run.credits]
-            ),
+            " ".join(notices),
             *(_follow(movement, path) for path in _ADVISED.values()),
             [f"{caution.label}: {caution.text}" for caution in movement.cautions],
         ]

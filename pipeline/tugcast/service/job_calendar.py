@@ -66,19 +66,22 @@ def _event(tug: str, job: TugJob, movement: AnyMovement | None, run: Run) -> dic
     is_unswung = bool(movement and (not worked or worked.berthing))
     is_ordered = job.placed and "order_again" not in labels
     notes = (
-        job.role * (job.role != "held"),
-        "no swing" * is_unswung,
+        "" if job.role == "held" else job.role,
+        "no swing" if is_unswung else "",
         "ordered" if is_ordered else "to hire" if job.hire_by else "planned",
-        "marginal" * bool(worked and worked.status is Status.MARGINAL),
+        "marginal" if worked and worked.status is Status.MARGINAL else "",
         *(label.lower() for label in labels.values() if label.upper() != doubt),
-        "synthetic" * run.synthetic,
+        "synthetic" if run.synthetic else "",
     )
     title = movement.title if movement else job.movement_id
+    location = movement.berth if movement else None
+    if worked and worked.basin:
+        location = worked.basin
     return {
         "starts_at": job.sails_at,
         "ends_at": job.back_at,
         "summary": f"{tug}: {title} ({', '.join(filter(None, notes))})",
-        "location": (worked and worked.basin) or (movement and movement.berth) or "",
+        "location": location or "",
         "cancelled": False,
         "doubt": doubt,
     }

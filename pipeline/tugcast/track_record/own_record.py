@@ -47,7 +47,7 @@ def own_pairs(
             said += notes
         for forecasts, basin in sources:
             pairs = pair_up(forecasts, own.readings, factor, entry.name, basin)
-            ensemble = [_ENSEMBLE] * bool(pairs.table["is_ensemble"].any())
+            ensemble = [_ENSEMBLE] if pairs.table["is_ensemble"].any() else []
             parts.append(Pairs(pairs.table, [*said, *ensemble, *pairs.assumptions]))
     if not any(len(part.table) for part in parts):
         count = sum(len(each.readings) for each in gathered.values())

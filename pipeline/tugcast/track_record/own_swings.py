@@ -45,8 +45,10 @@ def own_swings(files: PortFiles, port: Port, roster: Roster) -> tuple[list[Booke
             f"{port.path}: it has no ship that its tugs can swing, even in a calm. Add a booking "
             "or a ship, and see `tugcast check`."
         )
+    if not never:
+        return kept, []
     left_out = and_list(list(dict.fromkeys(never)))
-    return kept, [f"Swings that fail even in a calm are left out: {left_out}."] * bool(never)
+    return kept, [f"Swings that fail even in a calm are left out: {left_out}."]
 
 
 def _evenly(count: int, most: int) -> list[int]:

@@ -91,7 +91,9 @@ def read_archive(path: Path, hints: Hints, *, by_issue: bool = False) -> WindRow
         cause, setting, _ = str(error).partition(" Set ")
         if hints.given() or not setting:
             raise
-        header = "issued (UTC)," * by_issue + "time (UTC),wind_speed (kn),wind_from"
+        header = "time (UTC),wind_speed (kn),wind_from"
+        if by_issue:
+            header = f"issued (UTC),{header}"
         raise InputError(
             f"{cause} Write dates like 2026-03-24 14:00, under a header like {header}."
         ) from None
@@ -102,5 +104,5 @@ def reading_notes(path: Path, rows: WindRows) -> list[str]:
     height = "it gives no height, so 10 m is assumed"
     if height_m := rows.height_m:
         height = f"the wind at 10 m is taken as {to_10_m(height_m):.2f} x that at {height_m:g} m"
-    notes = [*rows.notes, *[height] * (height_m != 10)]
+    notes = rows.notes if height_m == 10 else [*rows.notes, height]
     return [f"{path.name}: {text.rstrip('.')}." for text in notes] + unread_rows(path.name, rows)

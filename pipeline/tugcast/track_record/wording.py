@@ -10,7 +10,7 @@ def percent(share: float | None) -> str:
 
 def _shares(orders: Orders) -> str:
     strong = orders.strong_wind_enough_share
-    in_strong_wind = f" ({percent(strong)} in {STRONG_KN} kn or more)" * (strong is not None)
+    in_strong_wind = "" if strong is None else f" ({percent(strong)} in {STRONG_KN} kn or more)"
     return f"enough in {percent(orders.enough_share)} of swings{in_strong_wind}"
 
 

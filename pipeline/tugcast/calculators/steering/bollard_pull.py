@@ -71,8 +71,11 @@ def estimate_bollard_pull(case: BollardPullCase) -> BollardPullAnswer:
         power_hp,
         case.year_built,
     )
-    assumptions = [f"The depth is taken as {_MIDDLE_DEPTH_M} m."] * (case.depth_m is None)
-    assumptions += [f"The speed is taken as {_MIDDLE_SPEED_KN:g} kn."] * (not case.tug_speed_kn)
+    assumptions = []
+    if case.depth_m is None:
+        assumptions.append(f"The depth is taken as {_MIDDLE_DEPTH_M} m.")
+    if not case.tug_speed_kn:
+        assumptions.append(f"The speed is taken as {_MIDDLE_SPEED_KN:g} kn.")
     warnings = _warnings(case, power_hp, pull_t)
     if case.model_2:
         warnings.append(

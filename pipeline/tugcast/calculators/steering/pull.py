@@ -48,7 +48,8 @@ def estimate_steering_pull(case: SteeringPullCase) -> SteeringPullAnswer:
     pulls_t = range(32, 111, 2)
     curve_t = (max(regressions.steering_t(each, speed_kn), 0) for each in pulls_t)
     series = [Series.of(f"Tugs of {speed_kn:g} kn", pulls_t, curve_t)]
-    series += [Series.of("This tug", [pull_t], [steering_t])] * (steering_t > 0)
+    if steering_t > 0:
+        series.append(Series.of("This tug", [pull_t], [steering_t]))
     return SteeringPullAnswer(
         method="Model 3, a quadratic regression on bollard pull and free-running speed",
         source=regressions.SOURCE,

@@ -62,9 +62,11 @@ def print_ending(run: Run, folder: Path) -> None:
         for word in (*Status, Cause.PAST, Cause.BEYOND_HORIZON)
         if (count := words.count(word))
     ]
-    tally += [f"{len(run.berthings)} with no swing"] * bool(run.berthings)
+    if run.berthings:
+        tally.append(f"{len(run.berthings)} with no swing")
     cautioned = sum(bool(movement.cautions) for movement in run.all_movements)
-    tally += [f"and cautions on {cautioned}"] * bool(cautioned)
+    if cautioned:
+        tally.append(f"and cautions on {cautioned}")
     print_heading(f"{', '.join(tally) or 'No bookings'}. Times are in {run.timezone}.")
     console.print(f"{run.disclaimer}\nPublished in {folder}", soft_wrap=True)
 
@@ -105,12 +107,15 @@ def _cells(movement: Movement, zone: ZoneInfo) -> list[str]:
     has_id = len(movement.id) <= _LONGEST_ID or not movement.vessel
     unknown = "" if movement.berthing else "?"
     status = movement.headline.label if movement.headline else movement.status.replace("_", " ")
+    shown_id = movement.id if has_id else ""
+    tugs = tugs_in_brief(movement)
+    if movement.planned_tugs:
+        tugs = f"{tugs_text(movement.tug_count or 0)}: {tugs}"
     return [
         time,
-        " ".join(f"{movement.id * has_id} {movement.vessel or ''}".split()),
+        " ".join(f"{shown_id} {movement.vessel or ''}".split()),
         unknown if movement.wind_kn is None else f"{movement.wind_kn:.0f}",
         str(int(movement.wind_limit.mean_kn)) if movement.wind_limit else "",
         status if movement.look is Status.ADEQUATE else status.upper(),
-        f"{tugs_text(movement.tug_count or 0)}: " * bool(movement.planned_tugs)
-        + tugs_in_brief(movement),
+        tugs,
     ]

@@ -39,12 +39,13 @@ def print_in_full(run: Run, folder: Path) -> None:
     print_heading(heading(run))
     if shown:
         console.print(_orders(shown, run, zone))
-        console.print(
+        key = (
             "Limit: the mean wind or gust (G), in knots, at which these tugs stop being enough, "
             "from the forecast direction (and from the worst)."
-            + " %: the ensemble's members in which they are enough."
-            * any(m.ensemble for m in shown)
         )
+        if any(m.ensemble for m in shown):
+            key += " %: the ensemble's members in which they are enough."
+        console.print(key)
     _print_plan(run, shown)
     print_skipped([each.model_dump() for each in run.skipped])
     print_list("Warnings", run.warnings, "yellow")
@@ -73,9 +74,11 @@ def _print_plan(run: Run, movements: list[Movement]) -> None:
         ),
     )
     if totals := run.guideline:
-        too_few = f"It gives too few for {some(totals.too_few)}."
-        lines = [too_few] * bool(totals.too_few)
-        lines += [totals_text(totals, run.plan.currency), totals.basis] * bool(totals.movements)
+        lines = []
+        if totals.too_few:
+            lines.append(f"It gives too few for {some(totals.too_few)}.")
+        if totals.movements:
+            lines += [totals_text(totals, run.plan.currency), totals.basis]
         print_list("Against the guideline", lines)
     if run.previous_issued_at:
         print_list(
@@ -197,5 +200,7 @@ def _cell(movement: Movement, start: datetime, end: datetime) -> tuple[str, str]
     count = worst.tug_count or 0
     marks = {Status.MARGINAL: "!", Status.INADEQUATE: "X", Status.NOT_ASSESSED: "?"}
     booked = movement.time is not None and start <= movement.time < end
-    style = STYLES[worst.status] + " reverse" * booked
+    style = STYLES[worst.status]
+    if booked:
+        style += " reverse"
     return marks.get(worst.status, str(count) if count < 10 else "+"), style

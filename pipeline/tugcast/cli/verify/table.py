@@ -30,7 +30,11 @@ def print_track_record(record: TrackRecord, written: Sequence[Path]) -> None:
     print_heading("With other allowances")
     table = new_table("Allowance,\nkn", *_ORDERS, "", right=("Allowance,\nkn", *_ORDERS))
     for choice in record.choices:
-        marks = ["now"] * (choice == record.present) + ["suggested"] * (choice == record.suggested)
+        marks = []
+        if choice == record.present:
+            marks.append("now")
+        if choice == record.suggested:
+            marks.append("suggested")
         table.add_row(f"{choice.allowance_kn:g}", *_cells(choice), ", ".join(marks))
     console.print(table)
     print_list("In short (estimates)", in_short(record))

@@ -87,8 +87,10 @@ def _fault(
     source: ProviderSource, quantity: Quantity, patches: list[Patch], piece: Piece, run_s: float
 ) -> str:
     if not patches:
-        remedy = " If the provider has dropped it, set gusts = false." * (quantity is Quantity.GUST)
-        return f"it holds no {quantity} for the times wanted.{remedy}"
+        fault = f"it holds no {quantity} for the times wanted."
+        if quantity is Quantity.GUST:
+            fault += " If the provider has dropped it, set gusts = false."
+        return fault
     if quantity in (Quantity.CURRENT, Quantity.LEVEL) and all(
         np.isnan(patch.values).all() for patch in patches
     ):

@@ -87,7 +87,9 @@ class OpenMeteo:
         host, usual_model = _SERVICES[self._service]
         self._model = source.datasets.get("wind", usual_model) if self._is_wind else usual_model
         self._key = addresses.fill(source.api_key or "", {}, secret).strip()
-        own_server = f"https://{'customer-' * bool(self._key)}{host}.open-meteo.com"
+        if self._key:
+            host = f"customer-{host}"
+        own_server = f"https://{host}.open-meteo.com"
         self._base = address((*source.url, own_server)[0].rstrip("/"), source, 0)
         self._issued_s: float | None = None
 
@@ -98,7 +100,7 @@ class OpenMeteo:
 
     def _obtain(self, run_s: float, folder: Path) -> list[Location]:
         source, now = self._source, datetime.fromtimestamp(run_s, UTC)
-        gusts = [Quantity.GUST] * (self._is_wind and source.gusts is not False)
+        gusts = [Quantity.GUST] if self._is_wind and source.gusts is not False else []
         ahead_h = min(source.horizon_h + source.max_age_h, 24 * _MOST_DAYS_AHEAD)
         query = {
             "latitude": ",".join(f"{area.lat_deg:.4f}" for area in source.areas),

@@ -24,7 +24,9 @@ def stem(movement: ListedMovement) -> tuple[str, bool]:
     cells = {name: text for name, text in movement.row.cells.items() if not is_unknown(text)}
     ending = _ENDINGS.get(movement.kind or "", "MOVE")
     if "id" in cells:
-        return cells["id"] + f"-{ending}" * movement.of_call, True
+        if movement.of_call:
+            return f"{cells['id']}-{ending}", True
+        return cells["id"], True
     if "call_id" in cells:
         return f"{cells['call_id']}-{ending}", False
     ship = bare_ship_name(cells.get("vessel", "")) or cells.get("imo", "UNKNOWN")

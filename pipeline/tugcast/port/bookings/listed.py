@@ -114,8 +114,10 @@ def read_bookings(file: SavedFile, sheet: str, habits: Habits) -> Table[Booking]
     """The rows of a list of bookings, which may be a table or a feed."""
     own = habits.for_list(BOOKINGS.name)
     table = read_feed(file, own) or read_table(file, sheet, BOOKINGS, own)
-    empty = [f"{file.path}: holds no booking. Check that it was exported whole."] * (not table.rows)
-    return replace(table, warnings=[*table.warnings, *empty])
+    if table.rows:
+        return table
+    empty = f"{file.path}: holds no booking. Check that it was exported whole."
+    return replace(table, warnings=[*table.warnings, empty])
 
 
 def list_movements(

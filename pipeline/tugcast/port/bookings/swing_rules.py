@@ -39,7 +39,8 @@ def possible_swings(
         is_named = place and any(rule.berth and rule.swings for rule in found)
         if is_named or (is_likely and stays_put and any(rule.swings for rule in found)):
             by_berth.append((found, doubts if place else ["other berth"]))
-            others += [place] * bool(place)
+            if place:
+                others.append(place)
     candidates = [rule for found, _ in by_berth for rule in found]
     unknown = list(dict.fromkeys(name for _, names in by_berth for name in names))
     own = any(v is not None for v in (booking.basin, booking.start_heading_deg, booking.angle_deg))

@@ -66,7 +66,8 @@ def _panel(chart: Chart) -> Markup:
         for n in range(every * index // len(drawn), len(xs), every):
             axes.mark(xs[n], axes.y(series.y[n]), marker)
         label = textwrap.wrap(series.label, 17, max_lines=2, placeholder="...")
-        key = [tag("path", "", stroke, d="M12 0h40")] * is_line + [moved(32, 0, marker)]
+        key = [tag("path", "", stroke, d="M12 0h40")] if is_line else []
+        key.append(moved(32, 0, marker))
         key += [tag("text", words, x=58, y=4 + 14 * n) for n, words in enumerate(label)]
         axes.mark(100, key_y, joined(key), {"font_size": 12})
         key_y += 8 + 14 * len(label)

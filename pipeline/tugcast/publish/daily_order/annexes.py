@@ -17,7 +17,9 @@ def jobs(run: Run, period: Period) -> Section:
     rows: list[list[Cell]] = []
     idle = []
     for tug in run.plan.tugs:
-        name = f"{tug.name}, {tug.bollard_pull_t:g} t" + " (est.)" * tug.pull_is_estimate
+        name = f"{tug.name}, {tug.bollard_pull_t:g} t"
+        if tug.pull_is_estimate:
+            name += " (est.)"
         spans = [
             (away.start, away.end, away.reason[:1].upper() + away.reason[1:], "")
             for away in tug.absences
@@ -30,22 +32,25 @@ def jobs(run: Run, period: Period) -> Section:
                 place = ", ".join(filter(None, (job.role, state))).capitalize()
                 ship = named(booking) if booking else job.movement_id
                 spans.append((job.sails_at, job.back_at, ship, place))
-        idle += [tug.name] * (not spans)
+        if not spans:
+            idle.append(tug.name)
         rows += [
             [name, period.dated(start), period.dated(end), work, place]
             for start, end, work, place in sorted(spans)
         ]
     widths = {"Tug": 20, "From": 21, "Until": 21, "Ship or absence": 36, "Place": 14}
+    small_print = (
+        "A job runs from leaving the berth until back, estimated from the port's transit and "
+        "attendance times."
+    )
+    if idle:
+        small_print += f" No job: {', '.join(idle)}."
     return Section(
         title="Jobs by tug",
-        lead=["No tug has a job in this order."] * (not rows),
+        lead=[] if rows else ["No tug has a job in this order."],
         columns=[Column(title=title, width=width) for title, width in widths.items()],
         rows=rows,
-        small_print=[
-            "A job runs from leaving the berth until back, estimated from the port's transit and "
-            "attendance times." + f" No job: {', '.join(idle)}." * bool(idle)
-        ]
-        * bool(rows),
+        small_print=[small_print] if rows else [],
     )
 
 
@@ -56,7 +61,7 @@ def savings(run: Run, ordered: Sequence[Movement]) -> Section:
         return Section(title=title, lead=["The port has no guideline entered to compare with."])
     spans = {"This order": ordered, "Whole outlook": run.movements}
     too_few = [named(m) for m in run.movements if m.id in run.guideline.too_few]
-    lead = [f"The guideline gives too few tugs for {'; '.join(too_few)}."] * bool(too_few)
+    lead = [f"The guideline gives too few tugs for {'; '.join(too_few)}."] if too_few else []
     if not run.guideline.movements:
         return Section(title=title, lead=[*lead, "No movement has both tugs and a guideline."])
     cost = ", ".join(filter(None, ("Cost saved", run.plan.currency)))
@@ -103,15 +108,16 @@ def sources(run: Run, period: Period, now: datetime) -> Section:
             state = "OVERDUE" if used.overdue_at and used.overdue_at < now else "In date"
         quantities[used.name, issued, age, state].append(used.quantity)
     widths = {"Source": 36, "Gives": 22, "Issued": 24, "Age": 10, "State": 14}
+    ages = [f"Ages are at {period.stamp(now)}."] if quantities else []
     return Section(
         title="Sources",
-        lead=["No forecast could be read."] * (not quantities),
+        lead=[] if quantities else ["No forecast could be read."],
         columns=[Column(title=title, width=width) for title, width in widths.items()],
         rows=[
             [name, ", ".join(dict.fromkeys(gives)), *rest]
             for (name, *rest), gives in quantities.items()
         ],
-        small_print=[f"Ages are at {period.stamp(now)}."] * bool(quantities) + run.credits,
+        small_print=ages + run.credits,
     )
 
 

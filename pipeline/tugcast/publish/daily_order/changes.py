@@ -36,7 +36,7 @@ class OrderChanges:
         if new.id not in self._ordered:
             # Its tugs were never sent for, so there are none to add or release.
             text = f"Since yesterday's outlook: {'; '.join(told)}."
-            return Note(label=FIRST, text=text * bool(told))
+            return Note(label=FIRST, text=text if told else "")
         if not (told := [*self._of_booking(old, new), *_of_tugs(old, new)]):
             return Note(label=UNCHANGED, text="")
         text = "; ".join(told) + "."
@@ -68,10 +68,10 @@ class OrderChanges:
             fate = _SKIPPED.get(causes.get(old.id, ""), "No longer in the list")
             fate = f"Moved to {period.when(new)}" if new else fate
             tugs = and_list(_tugs(old))
-            yield Note(
-                label=f"{named(old)}, {period.when(old)}",
-                text=f"{fate}." + f" Yesterday's order gave it {tugs}." * bool(tugs),
-            )
+            text = f"{fate}."
+            if tugs:
+                text += f" Yesterday's order gave it {tugs}."
+            yield Note(label=f"{named(old)}, {period.when(old)}", text=text)
 
     def _was_ahead(self, old: Listed) -> bool:
         at = moment(old)

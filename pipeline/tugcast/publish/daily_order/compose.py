@@ -157,10 +157,10 @@ def _figures(lines: Sequence[Line], changes: int | None) -> list[Figure]:
     attention = sum(line.needs_attention for line in lines)
     unknown = sum(line.status is Status.NOT_ASSESSED for line in lines)
     figures = [
-        Figure(value=str(len(lines)), label="movement" + "s" * (len(lines) != 1)),
+        Figure(value=str(len(lines)), label="movement" if len(lines) == 1 else "movements"),
         Figure(
             value=f"{jobs}+" if jobs and more else "?" if more else str(jobs),
-            label="tug job" + "s" * (jobs != 1 or more) + " needed",
+            label="tug jobs needed" if jobs != 1 or more else "tug job needed",
         ),
         Figure(
             value=str(attention),
@@ -171,7 +171,7 @@ def _figures(lines: Sequence[Line], changes: int | None) -> list[Figure]:
     if unknown:
         figures.append(Figure(value=str(unknown), label="not assessed", grave=True))
     if changes is not None:
-        figures.append(Figure(value=str(changes), label="change" + "s" * (changes != 1)))
+        figures.append(Figure(value=str(changes), label="change" if changes == 1 else "changes"))
     return figures
 
 
@@ -180,7 +180,10 @@ def _tally(lines: Sequence[Line]) -> str:
         return "no movements"
     jobs, more = _jobs(lines)
     words = [counted(len(lines), "movement")]
-    words += ["at least " * more + counted(jobs, "tug job")] * bool(jobs or not more)
+    if not more:
+        words.append(counted(jobs, "tug job"))
+    elif jobs:
+        words.append(f"at least {counted(jobs, 'tug job')}")
     badges = Counter(line.badge.text for line in gravest_first(lines))
     return ", ".join(words + [f"{count} {text}" for text, count in badges.items()])
 

@@ -57,7 +57,8 @@ def _ways_out(movement: Movement, now: datetime) -> list[str]:
             for name, end in (("fore", movement.fore), ("aft", movement.aft))
             if end.tug_count
         ]
-        ways += [f"Order {'; '.join(ends)}."] * bool(ends)
+        if ends:
+            ways.append(f"Order {'; '.join(ends)}.")
     ways += [text for kind, text in _FOR_CAUTIONS.items() if kind in kinds]
     return ways + [way.text for way in movement.ways_out if not way.time or way.time >= now]
 

@@ -78,7 +78,7 @@ class LineWriter:
             no_wind=NOT_KNOWN if swings else "not worked",
             status=movement.status,
             badge=self._badge(movement),
-            if_worse=f"{tugs_text(worse)} if worse" * (worse > (movement.tug_count or 0)),
+            if_worse=f"{tugs_text(worse)} if worse" if worse > (movement.tug_count or 0) else "",
             notes=notes,
             change=change,
             needs_attention=any(note.grave for note in notes),
@@ -87,7 +87,7 @@ class LineWriter:
     def _end(self, end: EndOrder) -> End:
         pull = f"{end.required_pull_t:.1f} t"
         if end.tugs and end.named_pull_t:
-            estimated = " (est.)" * bool(self._estimated.intersection(end.tugs))
+            estimated = " (est.)" if self._estimated.intersection(end.tugs) else ""
             pull = f"{end.required_pull_t:.1f} of {int(end.named_pull_t)} t{estimated}"
         elif end.tug_count:
             pull += ", unnamed"
@@ -123,7 +123,7 @@ class LineWriter:
             yield Note(label="No swing", text=movement.reason)
         for caution in movement.cautions:
             is_of_order = caution.kind in ("order_short", "below_advice")
-            shown = _SHOWN * bool(is_of_order and movement.wind_limit and movement.tug_count)
+            shown = _SHOWN if is_of_order and movement.wind_limit and movement.tug_count else ""
             yield Note(
                 label=caution.label, text=caution.text + shown, detail=caution.text, grave=True
             )

@@ -80,7 +80,7 @@ def hires(run: Run, period: Period, now: datetime) -> Iterator[Note]:
         if job.hire_by and job.hire_by < period.end and (movement := movements.get(job.movement_id))
     ]
     for hire_by, tug, movement in sorted(due, key=lambda each: each[0]):
-        late = " That time has passed: ask whether it can still come." * (hire_by < now)
+        late = " That time has passed: ask whether it can still come." if hire_by < now else ""
         yield Note(
             label=f"{tug}, by {period.dated(hire_by)}",
             text=f"For {named(movement)}, {period.when(movement)}.{late}",
@@ -103,7 +103,8 @@ def left_out(run: Run, period: Period) -> Iterator[Note]:
         skipped = [each for each in run.skipped if each.cause == cause and each.id not in shown]
         if cause == "no_date":
             words = [named(each) for each in skipped[:_MOST_UNDATED]]
-            words += [f"and {len(skipped) - len(words)} more"] * (len(skipped) > len(words))
+            if len(skipped) > len(words):
+                words.append(f"and {len(skipped) - len(words)} more")
         else:
             dated = (each for each in skipped if each.booked_time and period.holds(each))
             words = [f"{named(each)}, {period.when(each)}" for each in dated]
@@ -118,14 +119,16 @@ def key(run: Run, *, compared: bool) -> list[Note]:
         f"{order['marginal_wind_kn']:g} kn more wind, or the wind turned "
         f"{order['marginal_wind_deg']:g}°"
     )
+    pull = "Tonnes of bollard pull that the forecast needs, out of what the named tugs give."
+    if order.get("cover") == "advice":
+        pull += " They are chosen to cover the forecast's error too."
     texts = {
         "Time": "The start of the swing.",
-        "Pull": "Tonnes of bollard pull that the forecast needs, out of what the named tugs give."
-        + " They are chosen to cover the forecast's error too." * (order.get("cover") == "advice"),
+        "Pull": pull,
         "Wind limit": "Mean / gust, rounded down. The tugs shown stop being enough when either is "
         "reached: from the forecast direction, and from any.",
         "If worse": f"With {worse}. Marginal means that the free tugs may then not be enough.",
-        "First order": "Booked by yesterday, but beyond yesterday's order." * compared,
+        "First order": "Booked by yesterday, but beyond yesterday's order." if compared else "",
         "Every figure is an estimate from a forecast": run.basis,
     }
     return [Note(label=label, text=text) for label, text in texts.items() if text]

@@ -51,6 +51,14 @@ def outlook(run: Run, details: Details, period: Period) -> Outlook:
     rows[-1][0] = f"{rows[-1][0]}, to {period.local(end):%H:%M}"
     beyond = sum(bool((at := moment(m)) and at > end) for m in run.all_movements)
     days = run.settings["port"]["horizon_days"]
+    small_print = (
+        "Wind and current are the highest of the basins, on the hour; with an ensemble, "
+        "its median. A plus sign means at least: a forecast or a movement's need is not "
+        "known. A time to be confirmed counts in tug jobs, but not in the most at once, "
+        "which includes spare tugs that are ordered."
+    )
+    if beyond:
+        small_print += f" Beyond the forecast, and not assessed: {counted(beyond, 'booking')}."
     return Outlook(
         hours=hours,
         days=[on_clock(day, 0, period.zone) for day in (*dates, last + DAY)],
@@ -62,14 +70,7 @@ def outlook(run: Run, details: Details, period: Period) -> Outlook:
             title="Seven-day outlook" if days == 7 else f"{days:g}-day outlook",
             columns=_COLUMNS,
             rows=rows,
-            small_print=[
-                "Wind and current are the highest of the basins, on the hour; with an ensemble, "
-                "its median. A plus sign means at least: a forecast or a movement's need is not "
-                "known. A time to be confirmed counts in tug jobs, but not in the most at once, "
-                "which includes spare tugs that are ordered."
-                + f" Beyond the forecast, and not assessed: {counted(beyond, 'booking')}."
-                * bool(beyond)
-            ],
+            small_print=[small_print],
         ),
     )
 

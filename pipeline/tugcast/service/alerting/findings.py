@@ -51,7 +51,7 @@ def missing(port: Port) -> list[str]:
 
 def _cut_short(port: Port) -> Iterator[Finding]:
     if ids := missing(port):
-        named = and_list([*ids[:_MOST_NAMED], *["others"] * (len(ids) > _MOST_NAMED)])
+        named = and_list([*ids[:_MOST_NAMED], "others"] if len(ids) > _MOST_NAMED else ids)
         yield Finding(
             "cut short",
             f"The list of bookings looks cut short: it has lost {counted(len(ids), 'movement')} "
@@ -76,7 +76,7 @@ def _backdated(port: Port) -> Iterator[Finding]:
                 f"backdated {each.id}",
                 f"{each.id} {ships[each.id]}: It was given the time {booked}, which "
                 "has passed, so it is not assessed. "
-                + f"It was booked for {before}. " * bool(before)
+                + (f"It was booked for {before}. " if before else "")
                 + "If it is still to come, correct its time.",
                 movement_id=each.id,
                 doubts=each.id,

@@ -228,5 +228,6 @@ def _all_clear(row: Row[Any], movement: AnyMovement | None, now: datetime) -> st
     # An all-clear of one thing must not read as an all-clear of the movement.
     if row.kind == "placed_order" and isinstance(movement, Movement):
         is_fine = movement.status is Status.ADEQUATE or movement.is_outside_horizon
-        text += f" The movement is {movement.status.replace('_', ' ')}." * (not is_fine)
+        if not is_fine:
+            text += f" The movement is {movement.status.replace('_', ' ')}."
     return " ".join([text, *(f"{c.label}: {c.text}" for c in movement.cautions)])

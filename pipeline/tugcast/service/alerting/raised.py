@@ -48,7 +48,9 @@ def basis_of(movement: AnyMovement) -> str:
     """What stands behind a movement's alerts besides the weather, as text to compare."""
     placed, order = movement.placed, None
     if placed:
-        since = [*placed.cannot_come, *["re-timed"] * bool(placed.made_for)]
+        since = list(placed.cannot_come)
+        if placed.made_for:
+            since.append("re-timed")
         order = (placed.tugs, placed.tug_count, *since)
     swing = (movement.basin, movement.draft_m) if isinstance(movement, Movement) else ()
     return repr((_booked_s(movement), *swing, order))

@@ -163,7 +163,8 @@ class Cycler:
             advice = f"{standing or 'There is no run'} until this is put right."
             alarm.set("cycle_failed", error and f"{error} {advice}")
             served.unstored = None
-        self._failures, self._overtaken = (self._failures + 1) * bool(error), 0
+        self._failures = self._failures + 1 if error else 0
+        self._overtaken = 0
         self._digest, self.has_cycled = inputs.digest, True
         if isinstance(outcome, Failed):
             log("cycle failed", logging.ERROR, port=served.id, error=error, where=outcome.trace)

@@ -53,7 +53,7 @@ def sections(served: ServedPort) -> Sections:
                 "kind", "Movement", "choice", options=_options(("arrival", "departure", "shift"))
             ),
             Input("terminal", "Terminal"),
-            Input("berth", "Berth", hint="The port's rules give its swing." * bool(by_rule)),
+            Input("berth", "Berth", hint="The port's rules give its swing." if by_rule else ""),
             Input("side", "Side alongside", "choice", options=sides),
         ],
         "A ship that is not in the register": [

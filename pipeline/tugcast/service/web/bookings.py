@@ -34,7 +34,7 @@ def bookings_page(view: Viewing, past: bool = False) -> Response:
     return view.page(
         "pages/bookings.html",
         listed=listed if past else coming,
-        hidden=(len(listed) - len(coming)) * (not past),
+        hidden=0 if past else len(listed) - len(coming),
     )
 
 

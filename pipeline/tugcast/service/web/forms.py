@@ -111,7 +111,7 @@ def as_sentence(fault: str) -> str:
 def typed(value: object) -> str:
     """A value as an input holds it."""
     if isinstance(value, bool):
-        return "yes" * value
+        return "yes" if value else ""
     return f"{value:.10g}" if isinstance(value, float) else "" if value is None else str(value)
 
 

@@ -81,7 +81,8 @@ def booked_words(time: str | None, zone: tzinfo) -> str:
     if (at := datetime.fromisoformat(time)).tzinfo is None:
         return f"{at:%a %d %b %Y} TBC"
     at = at.astimezone(zone)
-    return f"{at:%a %d %b %Y %H:%M}" + f" {zone_name(at, zone)}" * is_repeated(at)
+    text = f"{at:%a %d %b %Y %H:%M}"
+    return f"{text} {zone_name(at, zone)}" if is_repeated(at) else text
 
 
 def is_repeated(at: datetime) -> bool:

@@ -204,7 +204,7 @@ class _CallReader:
         cells = {
             "call_id": service.terminal_id or self._id,
             "kind": kind,
-            "status": "cancelled" * self._is_off(service),
+            "status": "cancelled" if self._is_off(service) else "",
             "time": time,
             "draft_m": _texts(draft for owner in own for draft in _drafts(drafts.get(owner, {}))),
         }
@@ -287,7 +287,7 @@ class _CallReader:
         """A faulty row for each passage with a pilot or tugs that no other row accounts for."""
         kinds = {row.cells["kind"] for row in rows}
         for service in self._call.services:
-            kind = service.phase or "arrival" * (service.type == "PILOT_BOARDING_PLACE")
+            kind = service.phase or ("arrival" if service.type == "PILOT_BOARDING_PLACE" else "")
             times = [time for _, time, _ in service.moments() if time]
             is_near = any(abs(_gap_s(row, t)) <= _SAME_PASSAGE_S for row in rows for t in times)
             is_told = kind in kinds or (not kind and rows and (is_near or not times))

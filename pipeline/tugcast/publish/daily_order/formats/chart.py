@@ -97,8 +97,13 @@ def _wind(hours: Sequence[Hour], edges: list[float]) -> Axes:
     axes.band(edges, mean, high, _SPREAD)
     axes.line(edges, gust, _GUST)
     axes.line(edges, mean, _MEAN)
-    keys = [("mean", _MEAN)] + [("gust", _GUST)] * any(gust)
-    keys += [("up to the highest member", _SPREAD)] * (high != mean) + [_GAP_KEY] * (None in whole)
+    keys = [("mean", _MEAN)]
+    if any(gust):
+        keys.append(("gust", _GUST))
+    if high != mean:
+        keys.append(("up to the highest member", _SPREAD))
+    if None in whole:
+        keys.append(_GAP_KEY)
     return _titled(axes, "Wind, kn", keys)
 
 
@@ -107,7 +112,7 @@ def _current(hours: Sequence[Hour], edges: list[float]) -> Axes:
     axes = _scaled(48, speed, least_top=1)
     axes.gaps(edges, whole, _GAP)
     axes.line(edges, speed, {**_MEAN, "stroke_width": 1.2})
-    return _titled(axes, "Current, kn", [_GAP_KEY] * (None in whole))
+    return _titled(axes, "Current, kn", [_GAP_KEY] if None in whole else [])
 
 
 def _tugs(hours: Sequence[Hour], edges: list[float]) -> Axes:

@@ -85,7 +85,7 @@ class Sheet:
             self.cells.write_number(*at, value, self._format({"num_format": digits} | style))
         elif value:
             # XlsxWriter copies a string of this shape into the file as XML.
-            text = value + " " * (value.startswith("<r>") and value.endswith("</r>"))
+            text = f"{value} " if value.startswith("<r>") and value.endswith("</r>") else value
             # The prefix keeps it text when someone edits the cell.
             quoted = {"quote_prefix": True} if value.startswith(("=", "+", "-", "@")) else {}
             self.cells.write_string(*at, text, self._format(style | quoted))

@@ -195,7 +195,8 @@ def _hours(book: Workbook, order: DailyOrder) -> None:
     sheet.header()
     sheet.cells.freeze_panes(sheet.next_row, 0)
     for hour in order.outlook.hours:
-        gaps = ", ".join(["wind"] * hour.wind_gap + ["current"] * hour.current_gap)
+        has_gap = {"wind": hour.wind_gap, "current": hour.current_gap}
+        gaps = ", ".join(name for name in has_gap if has_gap[name])
         # Here the unknown is left empty, as a chart draws text at zero.
         weather = (hour.wind_kn, hour.gust_kn, hour.current_kn)
         sheet.row([hour.at, *weather, hour.tugs_needed, hour.tugs_in_service, gaps])

@@ -40,7 +40,8 @@ def allowances_panel(record: TrackRecord, chosen: Choice) -> Panel:
             axes.mark(labelled := at, axes.y(share), words)
     axes.mark(x(chosen.mean_tugs), axes.y(100 * chosen.enough_share), tag("circle", r=8), "ring")
     keys = [("line wind", "all winds")]
-    keys += [("line measured", f"{STRONG_KN} kn or more")] * any(s is not None for s in strong)
+    if any(share is not None for share in strong):
+        keys.append(("line measured", f"{STRONG_KN} kn or more"))
     keys += [("line available", "target")]
     about = "Orders that were enough, against tugs a swing. The table below has the figures."
     svg = tag("svg", axes.elements(), "plot", height=_HEIGHT, role="img", aria_label=about)

@@ -41,5 +41,5 @@ def history_panel(answers: Sequence[Row[Any]], zone: tzinfo) -> Panel | None:
             plot.mark(x, plot.y(answer.required_pull_t), tag("circle", r=2.5), "dot")
         if n % every == every // 2:
             plot.label(x, f"{answer.issued_at.astimezone(zone):%a %H:%M}")
-    keys = [("unknown", "no figure")] * (None in pulls_t)
+    keys = [("unknown", "no figure")] if None in pulls_t else []
     return Panel("Required pull in each run, t", plot.svg("The table below has the figures."), keys)

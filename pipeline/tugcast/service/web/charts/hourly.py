@@ -51,7 +51,8 @@ def _range(values: Known, unit: str) -> str:
     known = [value for value in values if value is not None]
     if not known:
         return "not known"
-    return f"{min(known):g} to {max(known):g} {unit}" + ", with gaps" * (None in values)
+    text = f"{min(known):g} to {max(known):g} {unit}"
+    return f"{text}, with gaps" if None in values else text
 
 
 def weather_panels(details: Details, basin: BasinConditions, axis: TimeAxis) -> list[Panel]:
@@ -74,8 +75,13 @@ def _wind(basin: BasinConditions, hours: _Hours) -> Panel:
         if from_deg is not None and 1 < x < 99:
             arrow = tag("path", d=_ARROW, transform=f"rotate({from_deg:g})")
             plot.mark(x, -9, arrow, "arrow wide-only" if n % 2 else "arrow")
-    keys = [("line wind", "mean")] + [("line gust", "gust")] * any(gust)
-    keys += [("spread", "ensemble")] * (low != high) + [_NO_FORECAST] * (None in mean)
+    keys = [("line wind", "mean")]
+    if any(gust):
+        keys.append(("line gust", "gust"))
+    if low != high:
+        keys.append(("spread", "ensemble"))
+    if None in mean:
+        keys.append(_NO_FORECAST)
     readings = [
         "no forecast"
         if kn is None
@@ -92,12 +98,16 @@ def _current(basin: BasinConditions, hours: _Hours) -> Panel:
     plot = Plot(36, speed)
     plot.gaps(hours.edges, speed)
     plot.line(hours.xs, speed, "current")
-    readings = [
-        "no forecast" if kn is None else f"{kn:.1f} kn" + f" to {to_deg or 0:03.0f}°" * (kn > 0)
-        for kn, to_deg in zip(basin.current_kn, basin.current_to_deg, strict=True)
-    ]
+    readings = []
+    for kn, to_deg in zip(basin.current_kn, basin.current_to_deg, strict=True):
+        if kn is None:
+            readings.append("no forecast")
+        elif kn > 0:
+            readings.append(f"{kn:.1f} kn to {to_deg or 0:03.0f}°")
+        else:
+            readings.append(f"{kn:.1f} kn")
     svg = plot.svg(f"Current: {_range(speed, 'knots')}.")
-    return Panel("Current, kn", svg, [_NO_FORECAST] * (None in speed), readings)
+    return Panel("Current, kn", svg, [_NO_FORECAST] if None in speed else [], readings)
 
 
 def _tide(basin: BasinConditions, hours: _Hours) -> Panel:
@@ -108,7 +118,7 @@ def _tide(basin: BasinConditions, hours: _Hours) -> Panel:
     plot.line(hours.xs, level, "tide")
     readings = ["no forecast" if m is None else f"{m:z.1f} m" for m in basin.level_m]
     svg = plot.svg(f"Water level: {_range(level, 'metres')}.")
-    return Panel("Tide, m", svg, [_NO_FORECAST] * (None in level), readings)
+    return Panel("Tide, m", svg, [_NO_FORECAST] if None in level else [], readings)
 
 
 def _uncounted(times: list[datetime], movements: Sequence[Movement]) -> list[bool]:
@@ -139,10 +149,14 @@ def tugs_panel(details: Details, axis: TimeAxis, movements: Sequence[Movement]) 
                 plot.bar(left, right, have, need, "short")
     plot.line(stairs(hours.edges), doubled(present), "available")
     is_any_untimed = any(moment(movement) is None for movement in movements)
-    keys = [("needed", "needed" + ", at least" * is_any_untimed), ("line available", "in service")]
-    keys += [("short", "short")] * short + [("unknown", "more may be needed")] * (None in counted)
+    keys = [("needed", "needed, at least" if is_any_untimed else "needed")]
+    keys.append(("line available", "in service"))
+    if short:
+        keys.append(("short", "short"))
+    if None in counted:
+        keys.append(("unknown", "more may be needed"))
     readings = [
-        f"{need}{' or more' * (more or is_any_untimed)} needed, {have} in service"
+        f"{need}{' or more' if more or is_any_untimed else ''} needed, {have} in service"
         for need, have, more in zip(
             details.tugs_needed, details.tugs_in_service, uncounted, strict=True
         )
@@ -171,12 +185,15 @@ def pull_panel(
         plot.line(xs, doubled(advised), "gust")
         keys.insert(1, ("line gust", "advised"))
     plot.line(xs, doubled(required), "wind")
-    keys += [("spread", "ensemble")] * has_ensemble
-    keys += [("short", "short")] * any(is_short)
-    keys += [("unknown", "no figure")] * (None in required)
+    if has_ensemble:
+        keys.append(("spread", "ensemble"))
+    if any(is_short):
+        keys.append(("short", "short"))
+    if None in required:
+        keys.append(("unknown", "no figure"))
     readings = [
         f"{figure(need, 't')} required, "
-        + f"{figure(advice, 't')} advised, " * (advice != need)
+        + (f"{figure(advice, 't')} advised, " if advice != need else "")
         + f"{figure(have, 't')} free"
         for need, advice, have in zip(pull.required_t, advised_t, pull.free_t, strict=True)
     ]

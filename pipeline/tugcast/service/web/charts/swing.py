@@ -82,15 +82,16 @@ def _end_panel(name: str, end: EndSteps, headings_deg: list[float], reach: list[
 
 def _caption(steps: SwingSteps, n: int) -> dict[str, str]:
     minutes, seconds = divmod(round(steps.seconds[n]), 60)
-    flows = steps.current_kn[n] >= _LEAST_KN
+    current = f"{steps.current_kn[n]:.1f} kn"
+    if steps.current_kn[n] >= _LEAST_KN:
+        current += f" to {steps.current_to_deg[n]:03.0f}°"
     return {
         "Heading": f"{steps.heading_deg[n]:03.0f}°",
         "After": f"{minutes} min {seconds:02} s",
         "Fore": f"{steps.fore.pull_t[n]:.1f} t",
         "Aft": f"{steps.aft.pull_t[n]:.1f} t",
         "Wind": f"{steps.wind_kn[n]:.0f} kn from {steps.wind_from_deg[n]:03.0f}°",
-        "Current": f"{steps.current_kn[n]:.1f} kn"
-        + f" to {steps.current_to_deg[n]:03.0f}°" * flows,
+        "Current": current,
     }
 
 
