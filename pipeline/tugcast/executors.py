@@ -5,13 +5,19 @@ import logging
 import multiprocessing
 import os
 import pickle
-import signal
 import threading
 import time
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import (
+    FIRST_COMPLETED,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    wait,
+)
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
@@ -20,14 +26,19 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from tugcast.errors import InputError, import_extra
+from tugcast.interrupts import (
+    children_deaf_to_ctrl_c,
+    ctrl_c_deferred,
+    end_on_ctrl_c,
+    shut_down_after,
+)
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 NO_WORKER_S = 120.0
-_POLL_S = 1.0
+_POLL_S = 0.5
 _LIBRARIES = ("numpy", "scipy", "netCDF4", "pyproj", "pydantic")
-_DIED = "its process died, and again when retried. If memory ran out, use fewer workers."
 # A worker with several threads may join after the check, and netCDF4 would crash it.
 _ONE_AT_A_TIME = threading.Lock()
 
@@ -37,6 +48,11 @@ class Failure:
     """The error that an item of work gave in place of a result."""
 
     message: str
+
+
+_CRASHED = Failure(
+    "its process died, and again when retried. If memory ran out, use fewer workers."
+)
 
 
 @cache
@@ -71,17 +87,16 @@ class LocalWorkers:
         while left:
             lost = []
             with _processes(min(count, left)) as pool:
-                for position, future in _finished(pool, work, items, waiting, lambda: count):
+                for position, outcome in _finished(pool, work, items, waiting, lambda: count):
                     left -= 1
-                    if isinstance(future.exception(), BrokenProcessPool):
+                    if outcome is _CRASHED:
                         lost.append(position)
                     else:
-                        yield position, _outcome(future)
+                        yield position, outcome
             # One death breaks the whole pool. Alone, only the item that caused it fails again.
             for position in lost:
                 with _processes(1) as pool:
-                    outcome = _outcome(_submit(pool, work, items[position]))
-                yield position, outcome
+                    yield from _finished(pool, work, items, iter([position]), lambda: 1)
 
 
 class DaskWorkers:
@@ -101,10 +116,10 @@ class DaskWorkers:
     ) -> Generator[tuple[int, Result | Failure], None, None]:
         """Each item's position and outcome, as it finishes."""
         executor, waiting = self._client.get_executor(pure=False), iter(range(len(items)))
-        for position, future in _finished(executor, work, items, waiting, self._room):
-            if future.cancelled():
-                raise self._lost()
-            yield position, _outcome(future)
+        try:
+            yield from _finished(executor, work, items, waiting, self._room)
+        except CancelledError:
+            raise self._lost() from None
 
     def _room(self) -> int:
         """How many items to have out: twice the workers, so that none waits for its next."""
@@ -153,12 +168,18 @@ def open_workers(scheduler: str | None, count: int | None = None) -> Iterator[Wo
     if not (host and port.isdecimal() and 0 < int(port) < 65536):
         raise InputError(f"--scheduler: '{scheduler}' is not a host and port. {remedy}")
     try:
-        client = distributed.Client(scheduler, set_as_default=False)
+        with ctrl_c_deferred():
+            client = distributed.Client(scheduler, set_as_default=False)
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         cause = str(error).partition("\n")[0].rstrip(".")
         raise InputError(f"--scheduler: {scheduler} is not reached ({cause}). {remedy}") from None
-    with closing(client):
-        yield DaskWorkers(client, scheduler)
+    try:
+        with ctrl_c_deferred():
+            workers = DaskWorkers(client, scheduler)
+        yield workers
+    finally:
+        with ctrl_c_deferred():
+            client.close()
 
 
 def _finished(
@@ -167,21 +188,23 @@ def _finished(
     items: Sequence[Item],
     waiting: Iterator[int],
     room: Callable[[], int],
-) -> Iterator[tuple[int, Future[Result | Failure]]]:
-    """Each item's position and future, as it finishes.
+) -> Iterator[tuple[int, Result | Failure]]:
+    """Each item's position and outcome, as it finishes.
 
     Only `room` items are out at once, so results never pile up. A broken pool gets no more.
     """
     running: dict[Future[Result | Failure], int] = {}
     broken = False
     while True:
-        for position in islice(waiting, 0 if broken else max(room() - len(running), 0)):
-            running[_submit(executor, work, items[position])] = position
-        if not running:
-            return
-        for future in wait(running, _POLL_S, FIRST_COMPLETED).done:
-            broken |= not future.cancelled() and isinstance(future.exception(), BrokenProcessPool)
-            yield running.pop(future), future
+        with ctrl_c_deferred():
+            for position in islice(waiting, 0 if broken else max(room() - len(running), 0)):
+                running[_submit(executor, work, items[position])] = position
+            if not running:
+                return
+            done = wait(running, _POLL_S, FIRST_COMPLETED).done
+            broken |= any(isinstance(future.exception(), BrokenProcessPool) for future in done)
+            outcomes = [(running.pop(future), _outcome(future)) for future in done]
+        yield from outcomes
 
 
 def _submit(
@@ -189,7 +212,8 @@ def _submit(
 ) -> Future[Result | Failure]:
     # As bytes, since Dask rebuilds dataclasses, and other code must not even unpickle them.
     try:
-        return executor.submit(_on_worker, code_sha256(), pickle.dumps((work, item)))
+        with children_deaf_to_ctrl_c():  # a pool starts its processes as it is given work
+            return executor.submit(_on_worker, code_sha256(), pickle.dumps((work, item)))
     except BrokenProcessPool as error:
         lost: Future[Result | Failure] = Future()
         lost.set_exception(error)
@@ -217,18 +241,19 @@ def _outcome(future: Future[Result | Failure]) -> Result | Failure:
     if (error := future.exception()) is None:
         return future.result()
     if type(error).__name__ in ("BrokenProcessPool", "KilledWorker"):
-        return Failure(_DIED)
+        return _CRASHED
     if isinstance(error, ImportError):
         return Failure(f"the cluster lacks a module ({error}). Install Tugcast on all of it.")
     return Failure(f"a fault stopped it ({type(error).__name__}: {error}). Please report it.")
 
 
-def _processes(count: int) -> ProcessPoolExecutor:
+def _processes(count: int) -> AbstractContextManager[Executor]:
     # With a process on every core, NumPy's own threads only spin, which doubles the time.
     for library in ("OMP", "OPENBLAS", "MKL"):
         os.environ.setdefault(f"{library}_NUM_THREADS", "1")
     # A fork would copy the locks of the progress bar's thread and of HDF5.
-    return ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _end_with_parent)
+    context = multiprocessing.get_context("spawn")
+    return shut_down_after(ProcessPoolExecutor(count, context, _end_with_parent))
 
 
 def _end_with_parent() -> None:
@@ -239,5 +264,5 @@ def _end_with_parent() -> None:
             parent.join()
             os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    end_on_ctrl_c()
     threading.Thread(target=watch, daemon=True).start()

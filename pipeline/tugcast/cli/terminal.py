@@ -11,6 +11,8 @@ from rich.console import Console
 from rich.progress import Progress, TaskID
 from rich.table import Table
 
+from tugcast.interrupts import ctrl_c_deferred
+
 Answer = dict[str, Any]
 
 _MOST_IDS = 8
@@ -37,16 +39,20 @@ def show(answer: Answer, print_for_people: Callable[[Answer], None], as_json: bo
 def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
     """A bar per stage on standard error, if that is a terminal."""
     tasks: dict[str, TaskID] = {}
-    with Progress(
-        console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()
-    ) as bar:
+    bar = Progress(console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty())
 
-        def advance(stage: str, done: int, total: int) -> None:
-            if stage not in tasks:
-                tasks[stage] = bar.add_task(stage, total=total)
-            bar.update(tasks[stage], completed=done)
+    def advance(stage: str, done: int, total: int) -> None:
+        if stage not in tasks:
+            tasks[stage] = bar.add_task(stage, total=total)
+        bar.update(tasks[stage], completed=done)
 
+    try:
+        with ctrl_c_deferred():  # it starts a thread, and waits for that
+            bar.start()
         yield advance
+    finally:
+        with ctrl_c_deferred():
+            bar.stop()
 
 
 def new_table(*headers: str, right: Sequence[str] = ()) -> Table:

@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
@@ -15,6 +15,7 @@ from typing import BinaryIO, TypeVar
 import httpx
 
 from tugcast import __version__
+from tugcast.interrupts import ctrl_c_deferred, shut_down_after
 from tugcast.metocean.providers.base import (
     FetchError,
     GiveUpError,
@@ -28,6 +29,7 @@ _MAX_INDEX_BYTES = 50 * 10**6
 _MAX_ERROR_BYTES = 10_000
 _WORTH_RETRYING = {408, 425, 429, 500, 502, 503, 504}
 _AT_ONCE = 4
+_HEED_CTRL_C_EVERY_S = 0.2
 # Loading the certificates takes longer than most downloads.
 _tls = cache(httpx.create_ssl_context)
 
@@ -152,8 +154,13 @@ class Downloader:
             self._copy(address, (0, None), target, MAX_BYTES)
 
     def save_spans(self, address: Address, spans: Sequence[Span], path: Path) -> None:
-        with path.open("wb") as target, ThreadPoolExecutor(_AT_ONCE) as pool:
-            target.writelines(pool.map(lambda span: self.get(address, span), spans))
+        with path.open("wb") as target, shut_down_after(ThreadPoolExecutor(_AT_ONCE)) as pool:
+            with ctrl_c_deferred():
+                unwritten = [pool.submit(self.get, address, span) for span in spans]
+            while unwritten:
+                with ctrl_c_deferred():
+                    if wait(unwritten[:1], _HEED_CTRL_C_EVERY_S).done:
+                        target.write(unwritten.pop(0).result())
 
     def _copy(
         self, address: Address, span: Span, target: BinaryIO, most: int, retries: int | None = None

@@ -8,16 +8,16 @@ import signal
 import threading
 import time
 import traceback
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
-from multiprocessing import resource_tracker
 from multiprocessing.connection import Connection
 from pathlib import Path
 from typing import TypeVar
 
 from tugcast.errors import InputError
+from tugcast.interrupts import children_deaf_to_ctrl_c
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.anemometers import Gathered
 from tugcast.planning.results import InputFile, Run
@@ -83,7 +83,7 @@ def call_apart(
     answers, sender = context.Pipe(duplex=False)
     child = context.Process(target=_answer, args=(call, sender), daemon=True)
     deadline_s = time.monotonic() + limit_s
-    with closing(sender), _deaf_to_ctrl_c():
+    with closing(sender), children_deaf_to_ctrl_c():
         child.start()
     try:
         while not answers.poll(0.1):
@@ -109,20 +109,6 @@ def call_apart(
         child.join(5)
         answers.close()
     return answer
-
-
-@contextmanager
-def _deaf_to_ctrl_c() -> Iterator[None]:
-    """Block Ctrl-C. A child inherits this, which covers it while it is still starting."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    resource_tracker.ensure_running()  # which would lift the block
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _answer(call: Callable[[], object], sender: Connection) -> None:
