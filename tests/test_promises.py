@@ -73,13 +73,17 @@ def test_its_stored_run_still_makes_the_pages_and_the_daily_order(release, upgra
     assert "Meridian Star" in upgraded.client.get(f"{API}/reports/{day}.html").text
 
 
-def test_the_next_cycle_keeps_what_its_planner_entered(upgraded):
+def test_the_next_cycle_keeps_what_its_planner_entered(release, upgraded):
     before = upgraded.get("/runs")["total"]
     upgraded.wait(minutes=5).step()
     assert upgraded.get("/runs")["total"] == before + 1
-    assert [m["id"] for m in upgraded.get("/movements")["items"]] == ["N1", "B1", "B3"]
+    for part in ("items", "berthings"):
+        was = [m["id"] for m in release.answers["/movements"].get(part, [])]
+        assert [m["id"] for m in upgraded.get("/movements")[part]] == was
+    for order in release.answers["/orders"]["items"]:
+        ordered = " | ".join(order["tugs"].values()).split(" | ")
+        assert upgraded.movement(order["movement_id"])["placed"]["tugs"] == ordered
     assert upgraded.movement()["draft_m"] == 12.4
-    assert upgraded.movement()["placed"]["tugs"] == ["A", "B", "C"]
     tugs = {tug["name"]: tug for tug in upgraded.get("/plan")["plan"]["tugs"]}
     assert [away["reason"] for away in tugs["F"]["absences"]] == ["winch"]
 

@@ -1,6 +1,7 @@
 """Keep what a release stores and offers, for tests/test_promises.py. See CONTRIBUTING.md.
 
-With the release installed, from `tests`: python -m support.record_release data/released/COMMIT
+With the release installed, from `tests`: python -m support.record_release /srv/tugcast
+The store keeps that path, so choose one that says nothing of your machine.
 """
 
 import json
@@ -8,8 +9,10 @@ import os
 import shutil
 import subprocess
 import sys
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+from support.builders import towards
 from support.served import GALE, LivePort, Served
 from support.surface import surface
 
@@ -20,7 +23,8 @@ CALCULATORS = (
 )
 _RECORDS = (
     *("/bookings", "/orders", "/outages", "/audit", "/alerts?state=all", "/runs", "/movements"),
-    *("/movements/B1", "/plan", "/conditions", "/reports"),
+    *("/movements/B1", "/movements/Q1", "/movements/W1", "/plan", "/conditions", "/reports"),
+    "/anemometers",
 )
 
 
@@ -29,13 +33,34 @@ def _tugcast(*arguments):
     return subprocess.run(command, check=True, capture_output=True, text=True).stdout
 
 
+def _readings():
+    """The last hour's wind, every ten minutes."""
+    now = datetime.now(UTC).replace(second=0, microsecond=0)
+    return [
+        {"time": (now - timedelta(minutes=10 * n)).isoformat(), "speed_kn": 12 + n, "from_deg": 30}
+        for n in range(6)
+    ]
+
+
 def record(folder):
     folder.mkdir(parents=True)
-    os.chdir(folder)  # so that no path of this machine is stored
+    os.chdir(folder)
     port = LivePort(Path("port"))
     port.set(report_at='"00:00"')
-    port.book(port.row("B1", 6), port.row("B2", 9), port.row("B3", 11))
-    port.wind([[[GALE / 4]]] * 10 + [[[GALE]]] * 6)
+    port.add(
+        '[[anemometer]]\nname = "Pier"\nheight_m = 10\n[[swing]]\nberth = "Quay"\nswings = false'
+    )
+    port.add("[[vessel_class]]\nmin_tugs = 2")
+    port.edit("horizon_days = 0.5", "horizon_days = 2")
+    swings = (f"{port.row(name, hours)}," for name, hours in (("B1", 6), ("B2", 9), ("B3", 11)))
+    port.book(
+        *swings,
+        f"Q1,Meridian Star,{port.when(8)},,,,,Quay",
+        f"W1,Meridian Star,{port.at(24):%Y-%m-%d} TBC,main,0,180,starboard,",
+        columns=",berth",
+    )
+    port.current(towards(0.5, 180), hours=range(52))
+    port.wind([[[GALE / 4]]] * 10 + [[[GALE]]] * 3 + [[[GALE / 4]]] * 39, hours=range(52))
     added = _tugcast(
         "token", "add", "Duty planner", "--role", "planner", "--data", "data", "--json"
     )
@@ -46,6 +71,8 @@ def record(folder):
             ("DELETE", "/bookings/B2", None),
             ("POST", "/bookings", port.new_booking(3, id="N1")),
             ("PUT", "/orders/B1", {"fore": ["A"], "aft": ["B", "C"]}),
+            ("PUT", "/orders/W1", {"fore": ["D"], "aft": ["A"]}),
+            ("POST", "/readings", {"readings": _readings()}),
             ("POST", "/outages", {"tug": "F", "end": port.when(48), "reason": "winch"}),
         ):
             served.client.request(method, API + path, json=body).raise_for_status()
