@@ -4,10 +4,30 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from importlib import import_module
 from types import ModuleType
+from typing import Self
 
 
 class InputError(Exception):
-    """Input that cannot be used. The message names the place, the cause and the remedy."""
+    """Input that cannot be used. The message names the place, the cause and the remedy.
+
+    The remedy may be given as a second argument, so that a caller can offer another in its place.
+    """
+
+    def __str__(self) -> str:
+        return " ".join(map(str, self.args))
+
+    @property
+    def cause(self) -> str:
+        """The message, less any remedy that was given apart."""
+        return str(self.args[0])
+
+    def at(self, place: str) -> Self:
+        """The same error, with its place named first."""
+        return type(self)(f"{place}: {self.cause}", *self.args[1:])
+
+
+class UnsaidError(InputError):
+    """A file leaves something open. The remedy, given apart, names the setting that settles it."""
 
 
 def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:

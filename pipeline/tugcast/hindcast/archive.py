@@ -162,7 +162,7 @@ def _look_at(looks: Sequence[_Look]) -> list[Span | str]:
             raise unseen_by_worker(unseen[0])
         contents, request = read_file(look.path, look.request), look.request
         times_s = [s for same in contents.patches.values() for patch in same for s in patch.span_s]
-        lacks = f"it {not_found(request.quantities[:1], contents.names, request.hints)}"
+        lacks = str(not_found(request.quantities[:1], contents.names, request.hints))
         found.append(
             (min(times_s), max(times_s)) if times_s else (*contents.problems.values(), lacks)[0]
         )

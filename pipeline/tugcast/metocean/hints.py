@@ -38,11 +38,12 @@ class Hints:
         return keys
 
 
-def contradiction(key: str, setting: object, stated: object) -> str:
-    """The warning that a setting overrides what a file says of itself."""
-    return f'{key} = "{setting}" is used, but the file says {stated}. Check the setting'
+class Contradiction(str):
+    """A warning that a setting overrides what a file says of itself."""
 
 
-def is_contradiction(warning: str) -> bool:
-    """Whether a warning is one that `contradiction` made."""
-    return warning.endswith("Check the setting")
+def contradiction(key: str, setting: object, stated: object) -> Contradiction:
+    """Word the warning for one setting."""
+    return Contradiction(
+        f'{key} = "{setting}" is used, but the file says {stated}. Check the setting'
+    )

@@ -141,7 +141,7 @@ def gather(name: str, files: dict[str, Contents], request: Request) -> Gathered:
                 continue
             owners |= dict.fromkeys(contents.patches.get(quantity, []), path)
             if quantity in needed and not (contents.patches or contents.problems):
-                problems.append(f"{path}: it {not_found(needed, contents.names, request.hints)}")
+                problems.append(f"{path}: {not_found(needed, contents.names, request.hints)}")
         gathered.patches[quantity], lone = join(quantity, list(owners))
         problems += [
             f"{owners[patch]}: it has '{patch.variables[0]}' but not the other half of the "
@@ -168,4 +168,4 @@ def _absent(name: str, quantity: Quantity, files: dict[str, Contents], request: 
             "to 'files', or set variables.wind_u and variables.wind_v."
         )
     held = list(dict.fromkeys(held for contents in files.values() for held in contents.names))
-    return f"{name}: it {not_found([quantity], held, request.hints)}"
+    return f"{name}: {not_found([quantity], held, request.hints)}"

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from tugcast.arrays import Floats
-from tugcast.errors import InputError
+from tugcast.errors import InputError, UnsaidError
 from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.formats.conversion import to_10_m
 from tugcast.metocean.formats.point_series.wind_rows import WindRows, read_wind_rows
@@ -87,15 +87,14 @@ def read_archive(path: Path, hints: Hints, *, by_issue: bool = False) -> WindRow
     """A table's wind. Where no entry gives `hints`, a refusal says how the file itself can tell."""
     try:
         return read_wind_rows(path, hints, by_issue=by_issue)
-    except InputError as error:
-        cause, setting, _ = str(error).partition(" Set ")
-        if hints.given() or not setting:
+    except UnsaidError as error:
+        if hints.given():
             raise
         header = "time (UTC),wind_speed (kn),wind_from"
         if by_issue:
             header = f"issued (UTC),{header}"
         raise InputError(
-            f"{cause} Write dates like 2026-03-24 14:00, under a header like {header}."
+            f"{error.cause} Write dates like 2026-03-24 14:00, under a header like {header}."
         ) from None
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
 
-from tugcast.errors import InputError
+from tugcast.errors import InputError, UnsaidError
 from tugcast.inputs.tables.months import MONTH_NUMBERS, WEEKDAY_WORDS
 from tugcast.inputs.tables.words import is_unknown
 from tugcast.inputs.tables.zones import stated_zone, zone_named
@@ -42,6 +42,10 @@ _SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?")
 _UNIX = re.compile(r"(?:/date\()?(1(?:[0-8]\d|9[0-4])\d{7})(?:\d{3}|\.\d+)?(?:\)/)?")
 _IDLE_WORDS = {"lt", "local", "h", "hr", "hrs", "hs", "hours", "uhr", "uur", "u"}
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = "day_first", "month_first", "year_first"
+
+
+class TimeFormError(InputError):
+    """A date or time is in no form that is read. The remedy is given apart."""
 
 
 @dataclass(frozen=True)
@@ -80,7 +84,9 @@ def date_within(text: str) -> str | None:
         if word.start() >= at and looks_like_date(rest) and (match := _find_date(rest)):
             at = word.start() + match.end()
             # '2-8 March' is a week, and '1/2' may be a page.
-            found += [match[0]] * (2 if re.search(r"\d ?(-|to) ?$", plain[: word.start()]) else 1)
+            if re.search(r"\d ?(-|to) ?$", plain[: word.start()]):
+                return None
+            found.append(match[0])
     return found[0] if len(found) == 1 and not re.fullmatch(r"\d+\W\d+", found[0]) else None
 
 
@@ -150,8 +156,8 @@ class Calendar:
             clock = f"{fraction // 60}:{fraction % 60:02}" if fraction else ""
             return date(1899, 12, 30) + timedelta(count), clock, None
         if not (match := _find_date(text)):
-            raise InputError(
-                f"'{shown}' has no date that can be read. Write it like 2026-03-24 14:30."
+            raise TimeFormError(
+                f"'{shown}' has no date that can be read.", "Write it like 2026-03-24 14:30."
             )
         parts = {key: value for key, value in match.groupdict().items() if value}
         year, rest = parts.get("year", ""), text[match.end() :]
@@ -173,7 +179,7 @@ class Calendar:
             day, month = self._day_and_month(int(parts["first"]), int(parts["second"]), shown)
         years = [self._now.year + step for step in (-1, 0, 1)]
         if year:
-            years = [int(year) + 2000 * (len(year) <= 2)]
+            years = [int(year) if len(year) > 2 else 2000 + int(year)]
         days = [
             date(y, month, day)
             for y in years
@@ -194,13 +200,15 @@ class Calendar:
             return first, second
         if self._orders in ({_MONTH_FIRST}, {_YEAR_FIRST}):
             return second, first
-        remedy = self._order_remedy
-        if self._orders:
-            whose = "stated date_order and other rows" if self._stated else "other rows"
-            remedy = f"The {whose} disagree about the order. Correct one, or write the year first."
-        raise InputError(
+        cause = (
             f"'{shown}' could be {first} {calendar.month_abbr[second]} or "
-            f"{second} {calendar.month_abbr[first]}. {remedy}"
+            f"{second} {calendar.month_abbr[first]}."
+        )
+        if not self._orders:
+            raise UnsaidError(cause, self._order_remedy)
+        whose = "stated date_order and other rows" if self._stated else "other rows"
+        raise InputError(
+            cause, f"The {whose} disagree about the order. Correct one, or write the year first."
         )
 
 
@@ -215,7 +223,9 @@ def _at_time(
     # '0.25' is a spreadsheet's six o'clock as easily as 00:25.
     match = None if text.startswith("0.") else _CLOCK.fullmatch(text)
     if not match:
-        raise InputError(f"'{shown}' has no time that can be read. Write it like 14:30, or TBC.")
+        raise TimeFormError(
+            f"'{shown}' has no time that can be read.", "Write it like 14:30, or TBC."
+        )
     hour, minute = divmod(int(match["digits"] or 0), 100)
     if match["hour"]:
         hour, minute = int(match["hour"]), int(match["minute"] or 0)
@@ -223,7 +233,7 @@ def _at_time(
     if max(minute, second) > 59 or (hour, minute) > ((12, 59) if match["half"] else (24, 0)):
         raise InputError(f"'{shown}' is not a real time. Correct it.")
     if match["half"]:
-        hour = hour % 12 + 12 * match["half"].startswith("p")
+        hour = hour % 12 + (12 if match["half"].startswith("p") else 0)
     wall = datetime.combine(day, time()) + timedelta(hours=hour, minutes=minute, seconds=second)
 
     words = [word for word in re.findall(r"[^\s()\[\],]+", match["rest"]) if word.strip(".")]
@@ -250,7 +260,7 @@ def _at_time(
     # Letters of another zone may mean something else: EST is also 'estimated'.
     if not name or not (name.startswith("utc") or "/" in name):
         # The words are not repeated, since they may be a pilot's name.
-        raise InputError("has text after the time that is not understood. Remove it.")
+        raise TimeFormError("has text after the time that is not understood.", "Remove it.")
     return Stamp(place_in_zone(wall, zone_named(name, zone), shown), None, kind, assumption)
 
 

@@ -41,7 +41,8 @@ def _spellings(
     for field, aliases in fields:
         # 'Before' or 'Transit' alone could be anything.
         stem = field.rpartition("_")[0] if unit_ending(field) else field
-        stem += " time" * field.endswith("_min")
+        if field.endswith("_min"):
+            stem += " time"
         english, _, others = aliases.partition("|")
         usual = [field, stem, *english.split()]
         in_english |= {fold(word): field for word in usual if len(fold(word)) >= 5}

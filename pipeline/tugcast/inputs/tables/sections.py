@@ -141,4 +141,4 @@ class _Cutter:
         joiner = "/" if "draft_m" in name else " " if name.endswith("time") else ""
         after = self._titles[index + 1 :]
         spans = joiner and not any(after[:1]) and (any(after) or not self._separator)
-        return joiner.join(filter(None, cells[index : index + 1 + bool(spans)]))
+        return joiner.join(filter(None, cells[index : index + (2 if spans else 1)]))

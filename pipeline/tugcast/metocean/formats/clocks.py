@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from tugcast.arrays import Floats
-from tugcast.errors import InputError
+from tugcast.errors import InputError, UnsaidError
 from tugcast.inputs.tables.zones import zone_named
 from tugcast.metocean.hints import Hints, contradiction
 
@@ -32,7 +32,7 @@ def choose_zone(hints: Hints, name: str | None, clock_s: Floats) -> tuple[tzinfo
         stated = zone_named(name, zone) if name else None
     except InputError as error:
         if zone is None:
-            raise InputError(f"{error} {SET_ZONE}") from None
+            raise UnsaidError(str(error), SET_ZONE) from None
         return zone, ""
     if zone is None or stated is None or name == "lst":
         return stated or zone, ""

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Vectors
-from tugcast.errors import InputError
+from tugcast.errors import InputError, UnsaidError
 from tugcast.metocean.formats import datums, names
 from tugcast.metocean.formats.recognition import Found, Item, distance_from_10_m, role
 from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, si_factor
@@ -165,7 +165,7 @@ class _Reading:
         if factor is None:
             cause = f"is in unknown units, '{units}'" if units else "has no units"
             example = '"m" or "ft"' if is_level else '"m/s" or "kn"'
-            raise InputError(f"'{item.name}' {cause}. Set units.{quantity}, like {example}.")
+            raise UnsaidError(f"'{item.name}' {cause}.", f"Set units.{quantity}, like {example}.")
         self.recognised.append(f"in {units}")
         return factor
 
@@ -224,9 +224,9 @@ class _Reading:
         units = self._hints.units.get("direction") or item.units
         factor = si_factor(units or "deg", ANGLE)
         if factor is None:
-            raise InputError(
-                f"'{item.name}' is in unknown units, '{units}'. "
-                'Set units.direction to "deg" or "rad".'
+            raise UnsaidError(
+                f"'{item.name}' is in unknown units, '{units}'.",
+                'Set units.direction to "deg" or "rad".',
             )
         differs = si_factor(item.units, ANGLE) not in (None, factor)
         self._setting("units.direction", units, item.units, differs=differs)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from tugcast.errors import InputError, did_you_mean
+from tugcast.errors import InputError, UnsaidError, did_you_mean
 from tugcast.metocean.formats import names
 from tugcast.metocean.formats.units import SPEED, si_factor
 from tugcast.metocean.hints import Hints
@@ -92,9 +92,9 @@ def recognise(items: Sequence[Item], quantity: Quantity, hints: Hints) -> Found:
     if rivals := next((group for group in best.values() if len(group) > 1), None):
         parts = (p for p in Part if p in best or OTHER_HALF.get(p) in best)
         keys = " and ".join(f"variables.{role(quantity, part)}" for part in parts)
-        raise InputError(
-            f"{', '.join(repr(item.name) for item in rivals)} could each be the {quantity}. "
-            f"Set {keys}."
+        raise UnsaidError(
+            f"{', '.join(repr(item.name) for item in rivals)} could each be the {quantity}.",
+            f"Set {keys}.",
         )
     return {part: group[0] for part, group in best.items()}
 
@@ -158,14 +158,14 @@ def _named(items: Sequence[Item], wanted: dict[Part, str]) -> Found:
     return found
 
 
-def not_found(quantities: Sequence[Quantity], held: Sequence[str], hints: Hints) -> str:
+def not_found(quantities: Sequence[Quantity], held: Sequence[str], hints: Hints) -> InputError:
     """Why files with the variables `held` give none of the quantities, and the remedy."""
     listed = ", ".join(held[:12]) + (", ..." if len(held) > 12 else "") or "none"
     for quantity in quantities:
         for part in Part:
             if name := hints.variables.get(key := role(quantity, part)):
                 remedy = did_you_mean(name, held) or f" Its variables are: {listed}."
-                return f"has no '{name}', which variables.{key} names.{remedy}"
+                return InputError(f"it has no '{name}', which variables.{key} names.{remedy}")
     first = quantities[0]
     keys = (
         "variables.level"
@@ -175,7 +175,8 @@ def not_found(quantities: Sequence[Quantity], held: Sequence[str], hints: Hints)
             for one, other in (("u", "v"), ("speed", "direction"))
         )
     )
-    return (
-        f"holds no {' or '.join(quantities)} under a name that Tugcast knows (it has: {listed}). "
-        f"Set {keys}; or correct 'provides'."
+    wanted = " or ".join(quantities)
+    return UnsaidError(
+        f"it holds no {wanted} under a name that Tugcast knows (it has: {listed}).",
+        f"Set {keys}; or correct 'provides'.",
     )

@@ -12,6 +12,10 @@ _HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6", "caption", "legend", "summary")
 _LONGEST_NAME = 60
 
 
+class NoTableError(InputError):
+    """A web page has no table in it."""
+
+
 def page_sheets(file: SavedFile, text: str) -> list[Sheet]:
     """A sheet for each table, named by its caption or the heading above it.
 
@@ -26,7 +30,7 @@ def page_sheets(file: SavedFile, text: str) -> list[Sheet]:
     if any(error.level_name == "FATAL" for error in parser.error_log):
         raise InputError(f"{file.path}: is HTML too damaged to read whole. Save its table as CSV.")
     if root is None or root.find(".//table") is None:
-        raise InputError(
+        raise NoTableError(
             f"{file.path}: is a web page with no table in it, perhaps because a script draws one. "
             "Copy the table into a spreadsheet, and save that as CSV."
         )

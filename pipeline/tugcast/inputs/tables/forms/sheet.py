@@ -99,7 +99,8 @@ def cell_text(value: object, number_format: str = "") -> str:
         if number_format in ("0000", "00\\:00", '00":"00') and text.isdigit():
             return text.zfill(4)  # a time of day, like 0030
         # A fourth decimal keeps 12.125 from being taken for twelve thousand.
-        text += "0" * (len(text.partition(".")[2]) == 3)
+        if len(text.partition(".")[2]) == 3:
+            text += "0"
         # A format like 0.0 "ft" shows a unit that the value lacks.
         shown = number_format.partition(";")[0].split('"')
         unit = shown[1].strip() if len(shown) == 3 and shown[0] and not shown[2] else ""

@@ -118,16 +118,16 @@ def _ods_text(cell: Any) -> str:
         space.text = " "
     shown = " ".join("".join(line.itertext()) for line in cell.iterchildren(f"{_TEXT}p"))
     if kind == "date":
-        return cell_text(
-            datetime.fromisoformat(cell.get(f"{_OFFICE}date-value")), "yh"[: 1 + (":" in shown)]
-        )
+        moment = datetime.fromisoformat(cell.get(f"{_OFFICE}date-value"))
+        return cell_text(moment, "yh" if ":" in shown else "y")
     if kind == "time" and (span := _DURATION.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
         if (minutes := round(60 * int(span[1]) + int(span[2]) + float(span[3]) / 60)) > 2880:
             return cell_text(minutes / 1440)  # a date and time, shown as its time
         return f"{minutes // 60:02}:{minutes % 60:02}"
     if kind in ("float", "currency") and not shown.startswith("#"):
-        unit = re.fullmatch(r"[\d.,\s]+([^\W\d]+)", shown)
-        form = f'0"{unit[1]}"' if unit else "0000" * bool(re.fullmatch(r"0\d{3}", shown))
+        form = "0000" if re.fullmatch(r"0\d{3}", shown) else ""
+        if unit := re.fullmatch(r"[\d.,\s]+([^\W\d]+)", shown):
+            form = f'0"{unit[1]}"'
         return cell_text(float(cell.get(f"{_OFFICE}value")), form)
     return cell_text(cell.get(f"{_OFFICE}boolean-value") or shown)
 

@@ -85,7 +85,9 @@ class Message:
         """Whether it is no spread or probability, which have the wind's own parameter number."""
         statistic = self.get("derivedForecast", 0) > 1 or self.get("dataType") == "es"
         share = any(self.get(key) is not None for key in ("probabilityType", "percentileValue"))
-        steps = ("instant", "avg", *("max", "accum") * ("gust" in standard_name))
+        steps = ["instant", "avg"]
+        if "gust" in standard_name:
+            steps += ["max", "accum"]
         return not (statistic or share) and self.get("stepType") in steps
 
     def _height_m(self, name: str) -> float | None:
@@ -166,7 +168,7 @@ class Message:
             for axis in ("latitude", "longitude")
         )
         sign, width = -1 if self.get("iScansNegatively") else 1, self.get("Ni")
-        span = (sign * (lon_1 - lon_0)) % 360 or 360.0 * (width > 1)
+        span = (sign * (lon_1 - lon_0)) % 360 or (360.0 if width > 1 else 0.0)
         lat = np.linspace(lat_0, lat_1, self.get("Nj"))
         if self.get("gridType") == "regular_gg":
             lat = np.sort(self.array("distinctLatitudes"))[:: 1 if lat_1 > lat_0 else -1]

@@ -85,7 +85,9 @@ def _describe(info: Any) -> Item:
     elif axis and is_wind and "direction" not in standard_name:
         standard_name = f"{axis}_wind"
     elif axis and words <= _CURRENT_WORDS and ("Velocity" in kind or "Current" in kind):
-        standard_name = f"{'barotropic_' * ('averaged' in words)}sea_water_{axis}_velocity"
+        standard_name = f"sea_water_{axis}_velocity"
+        if "averaged" in words:
+            standard_name = f"barotropic_{standard_name}"
     units = info.Quantity.Unit.name.removeprefix("eumU").replace("Per", " per ").lower()
     return Item(
         info.Name, "" if units == "unitundefined" else units, standard_name, grid_relative=True

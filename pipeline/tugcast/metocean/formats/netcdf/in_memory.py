@@ -16,7 +16,7 @@ from tugcast.metocean.formats.netcdf.from_xarray import adapt, is_as_read
 from tugcast.metocean.formats.netcdf.reading import NetcdfFile
 from tugcast.metocean.formats.netcdf.variables import describe
 from tugcast.metocean.formats.recognition import Found, Item, recognise, role
-from tugcast.metocean.hints import is_contradiction
+from tugcast.metocean.hints import Contradiction
 from tugcast.metocean.reader import Part, Patch, Quantity, Request
 
 _DIRECTIONS = {
@@ -55,7 +55,7 @@ class InMemoryFile:
         finally:
             self._check_unchanged(found)
         for warning in (warning for patch in patches for warning in patch.warnings):
-            if is_contradiction(warning):
+            if isinstance(warning, Contradiction):
                 raise InputError(
                     f"{warning}, or correct the dataset's attributes: either could be wrong."
                 )

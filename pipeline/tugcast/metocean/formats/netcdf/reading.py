@@ -144,8 +144,10 @@ class NetcdfFile:
             request.hints,
         )
         methods = f"{attribute(first, 'cell_methods')} {attribute(first, 'GRIB_stepType')}"
+        if staggered:
+            patch = conversion.noting(patch, recognised="staggered")
         patch = replace(
-            conversion.noting(patch, recognised="staggered" * staggered, assumed=layers.assumed),
+            conversion.noting(patch, assumed=layers.assumed),
             issued_s=run.issued_s,
             ages=not attribute(dataset, TIMELESS_ATTRIBUTE),
             member_ids=attributes.member_ids(dataset, first, count),

@@ -91,9 +91,9 @@ def find_runs(dataset: Dataset, variable: Variable, hints: Hints) -> list[ModelR
         raise InputError(f"'{variable.name}' has missing times. Fetch or export the file again.")
     zone, shift_s, warning = _zone_shift(dataset, valid.clock, seconds, hints)
     seconds, issues_s = seconds + shift_s, issues_s + shift_s
-    notes = [f"times in {zone}"] * bool(zone) + ["means, at their periods' middles"] * bool(
-        period_s
-    )
+    notes = [f"times in {zone}"] if zone else []
+    if period_s:
+        notes.append("means, at their periods' middles")
     return [
         ModelRun(
             dimensions[-1],

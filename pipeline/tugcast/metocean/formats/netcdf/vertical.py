@@ -80,11 +80,11 @@ def find_layers(
         )
     still_m, rise_m = (part[:, None] for part in depth)
     stretched = _stretch(dataset, sigma, dimension, fraction, still_m)
-    assumed = (
-        "" if stretched is not None else "its stretching is not given, so layers are evenly spaced"
-    )
+    assumed = ""
+    if stretched is None and down_to_m:
+        assumed = "its stretching is not given, so layers are evenly spaced"
     below_m = (fraction if stretched is None else stretched) * np.maximum(still_m + rise_m, 0.0)
-    return Layers(every, below_surface_m=below_m, assumed=lacking or assumed * bool(down_to_m))
+    return Layers(every, below_surface_m=below_m, assumed=lacking or assumed)
 
 
 def lone_layer(dataset: Dataset, variable: Variable) -> Layers:

@@ -3,7 +3,8 @@
 import re
 from pathlib import Path
 
-from tugcast.errors import InputError
+from tugcast.errors import InputError, UnsaidError
+from tugcast.inputs.tables.forms.pages import NoTableError
 from tugcast.inputs.tables.forms.records import parse_json
 from tugcast.inputs.tables.sheets import SEPARATORS, Sheet, is_json, is_workbook, read_sheets
 from tugcast.inputs.text_file import SavedFile, one_line, read_saved
@@ -19,6 +20,10 @@ _SERVERS_ERROR = re.compile(
 )
 
 
+class _NoHeaderError(NotAForecastError, UnsaidError):
+    """The file is either no time series, or one whose time column has to be named."""
+
+
 def read_tables(path: Path, hints: Hints) -> list[Table]:
     """The file's tables of values in time: at least one. Messages do not name the file."""
     try:
@@ -28,11 +33,11 @@ def read_tables(path: Path, hints: Hints) -> list[Table]:
             tables = _in_text(sheets, hints)
         else:
             tables = [table for sheet in sheets for table in _in_sheet(sheet, hints)]
+    except NoTableError:
+        raise NotAForecastError(
+            "it is a web page with no table, perhaps a server's error. Fetch it again."
+        ) from None
     except InputError as error:
-        if "is a web page with no table" in str(error):
-            raise NotAForecastError(
-                "it is a web page with no table, perhaps a server's error. Fetch it again."
-            ) from None
         raise InputError(str(error).replace(f"{path}:", "it")) from None
     if tables:
         return list(map(publishers.with_habits, tables))
@@ -43,9 +48,10 @@ def read_tables(path: Path, hints: Hints) -> list[Table]:
         raise InputError("it has no rows under its header. Export it again.")
     if named := hints.variables.get("time"):
         raise NotAForecastError(f"it has no '{named}', which variables.time names. Correct that.")
-    raise NotAForecastError(
-        "it has no header with a time column. If it is a time series, set variables.time to that "
-        "column's name, or add a header like time,level (m)."
+    raise _NoHeaderError(
+        "it has no header with a time column.",
+        "If it is a time series, set variables.time to that column's name, or add a header like "
+        "time,level (m).",
     )
 
 

@@ -115,15 +115,18 @@ class _TableFile:
             patch = with_top_checked(patch, layer_depth_m(station.reader.table))
         if not station.in_rows and quantity is not Quantity.GUST:
             patch = self._with_distance(patch, quantity, station)
-        return [conversion.noting(patch, settings=["sheet"] * bool(station.reader.table.sheet))]
+        if station.reader.table.sheet:
+            patch = conversion.noting(patch, settings=["sheet"])
+        return [patch]
 
     def _with_distance(self, patch: Patch, quantity: Quantity, station: _Station) -> Patch:
         away_m = self._away_m(station)
         if station.position and away_m > max(self._request.reach_m, _REACH_M[quantity]):
-            remedy = ", or raise nearest_wet_km" * (away_m < 100_000)
+            remedy = ", or raise nearest_wet_km" if away_m < 100_000 else ""
             raise InputError(
                 f"its position, {station.position[0]:.2f}, {station.position[1]:.2f}, is "
                 f"{away_m / 1000:,.0f} km from the basin. Use a file for this place{remedy}."
             )
-        assumed = f"it is for a place {away_m / 1000:.1f} km away" * (away_m > 1000)
-        return conversion.noting(patch, assumed=assumed)
+        if away_m <= 1000:
+            return patch
+        return conversion.noting(patch, assumed=f"it is for a place {away_m / 1000:.1f} km away")

@@ -55,8 +55,9 @@ def point_patch(
         marked = all(piece.turning_points for piece in pieces)
         patch = tide_curves.fill_turning_points(quantity, patch, marked=marked)
     if set_aside := [text for piece in pieces for text in piece.set_aside]:
-        more = f" ({len(set_aside) - 1} more rows are set aside too)" * (len(set_aside) > 1)
-        warning = f"a row is set aside: {set_aside[0].rstrip('.')}{more}"
+        warning = f"a row is set aside: {set_aside[0].rstrip('.')}"
+        if len(set_aside) > 1:
+            warning += f" ({len(set_aside) - 1} more rows are set aside too)"
         patch = conversion.noting(patch, warning=warning)
     return replace(
         patch,

@@ -9,8 +9,8 @@ from datetime import UTC, datetime, timedelta, timezone, tzinfo
 import numpy as np
 
 from tugcast.arrays import Flags, Floats
-from tugcast.errors import InputError
-from tugcast.inputs.tables.dates import Calendar, date_within, looks_like_date
+from tugcast.errors import InputError, UnsaidError
+from tugcast.inputs.tables.dates import Calendar, TimeFormError, date_within, looks_like_date
 from tugcast.inputs.tables.zones import stated_zone, zone_named
 from tugcast.metocean.formats import clocks
 from tugcast.metocean.formats.point_series import notes
@@ -60,7 +60,8 @@ def read_times(table: Table, hints: Hints) -> RowTimes:
             _read(table, list(filter(None, [date, table.column(name)])), hints) for name in period
         )
         lengths_s = end.times_s - start.times_s
-        lengths_s += 86_400 * ((lengths_s < 0) & bool(date))
+        if date:  # a period may end on the next day
+            lengths_s[lengths_s < 0] += 86_400
         start.times_s, start.period_s = start.times_s + lengths_s / 2, float(np.nanmax(lengths_s))
         start.set_aside += end.set_aside
         return start
@@ -73,7 +74,7 @@ def read_issue_times(table: Table, valid_s: Floats, hints: Hints) -> RowTimes | 
         try:
             return _read(table, [issued], hints)
         except InputError as error:
-            raise InputError(f"in column {issued.header}, {error}") from None
+            raise error.at(f"column {issued.header}") from None
     leads = (c for c in table.columns if _LEAD.fullmatch(f"{c.name}_{c.units}".rstrip("_")))
     if not (lead := next(leads, None)):
         return None
@@ -117,7 +118,7 @@ def _time_columns(table: Table, hints: Hints) -> list[Column]:
         timed = [c for c in timed if (stated_zone(c.header) or "").startswith("utc")] or timed
         timed = [c for c in timed if any(map(looks_like_date, c.cells[:5]))] or timed
     if len(timed) > 1 or not (timed or date):
-        raise InputError("its time column is not certain. Set variables.time to its name.")
+        raise UnsaidError("its time column is not certain.", "Set variables.time to its name.")
     has_dates = bool(timed) and any(len(c) > 5 and looks_like_date(c) for c in timed[0].cells[:5])
     return timed if has_dates or not date else [date, *timed]
 
@@ -154,12 +155,15 @@ def _read(table: Table, columns: Sequence[Column], hints: Hints) -> RowTimes:
     result.settings += ["variables.time", "time_format", "date_order"]
     reader = _CellReader(table, texts, headers, hints)
     zoned, dateless = np.zeros(len(texts), dtype=bool), []
+    errors = []
     for row, (date, time) in enumerate(texts):
         try:
             result.times_s[row], zoned[row], is_timed = reader.read(date, time)
-            dateless += [row] * (not is_timed)
+            if not is_timed:
+                dateless.append(row)
         except InputError as error:
-            result.set_aside.append(f"{table.places[row]}: {error}")
+            errors.append(error.at(table.places[row]))
+    result.set_aside += map(str, errors)
     # Among rows with times, a bare date in the same column is how spreadsheets write midnight.
     if len(columns) > 1 or len(dateless) > len(texts) / 2:
         result.times_s[dateless] = np.nan
@@ -169,7 +173,7 @@ def _read(table: Table, columns: Sequence[Column], hints: Hints) -> RowTimes:
             for row in dateless
         ]
     if np.isnan(result.times_s).sum() * 2 > len(texts) or not texts:
-        raise InputError([*result.set_aside, *table.set_aside][0])
+        raise errors[0] if errors else InputError([*result.set_aside, *table.set_aside][0])
     if (local := ~zoned & np.isfinite(result.times_s)).any():
         _place_in_zone(result, local, table, columns, texts, hints)
     return result
@@ -212,11 +216,8 @@ class _CellReader:
         try:
             # A spreadsheet's count of days is a date only in a cell of its own.
             stamp = self._calendar.read(*((date, time) if date.isdigit() else (text, "")), zone)
-        except InputError as error:
-            cause, _, remedy = str(error).rpartition(". ")
-            is_form = remedy.startswith("Write it like") or remedy == "Remove it."
-            cause = cause if cause.startswith("'") else f"'{text}' {cause}"
-            raise InputError(f"{cause}. {_FORMAT_REMEDY}" if is_form else str(error)) from None
+        except TimeFormError:
+            raise UnsaidError(f"'{text}' is no time that can be read.", _FORMAT_REMEDY) from None
         if stamp is None:
             raise InputError("it has no time. Add it.")
         if stamp.assumption and not self._year:
@@ -258,7 +259,7 @@ def _place_in_zone(
             try:
                 stated = zone_named(stated_zone(f"time zone: {cell}") or "", clocks.set_zone(hints))
             except InputError as error:
-                raise InputError(f"in column {by_row.header}, {error} {clocks.SET_ZONE}") from None
+                raise UnsaidError(f"in column {by_row.header}, {error}", clocks.SET_ZONE) from None
             result.times_s[own] -= clocks.offsets_s(result.times_s[own], stated)
         result.settings.append("timezone")
         return
@@ -270,10 +271,8 @@ def _place_in_zone(
         )
     zone, warning = clocks.choose_zone(hints, name, clock_s)
     if zone is None:
-        raise InputError(
-            f"{table.places[rows[0]]}: '{' '.join(texts[rows[0]]).strip()}' has no time zone, and "
-            f"an hour matters in a tide. {clocks.SET_ZONE}"
-        )
+        first = " ".join(texts[rows[0]]).strip()
+        raise UnsaidError(f"{table.places[rows[0]]}: '{first}' has no time zone.", clocks.SET_ZONE)
     result.settings.append("timezone")
     result.warnings += filter(None, [warning])
     first_s, second_s = (clock_s - clocks.offsets_s(clock_s, zone, fold) for fold in (0, 1))

@@ -173,7 +173,7 @@ def _table(sheet: Sheet, block: list[Row]) -> Table | None:
         return None
     usual = median_low(len(cells) for _, cells in rows)
     fitted = [_fitted(cells, headers, usual, sheet) for _, cells in rows]
-    place = f"sheet {sheet.name}, " * (sheet.form == "workbook")
+    place = f"sheet {sheet.name}, " if sheet.form == "workbook" else ""
     places = [place + sheet.place(number) for number, _ in rows]
     named = [index for index, header in enumerate(headers) if header]
     kept = [row for row, cells in enumerate(fitted) if cells]

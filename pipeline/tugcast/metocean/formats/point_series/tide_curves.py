@@ -32,7 +32,7 @@ def fill_turning_points(quantity: Quantity, patch: Patch, *, marked: bool) -> Pa
     """
     times_s, values = patch.times_s, patch.values.ravel()
     gaps_s, tidal = np.diff(times_s), quantity in (Quantity.LEVEL, Quantity.CURRENT)
-    if not tidal or gaps_s.size < 2 - marked or np.median(gaps_s) < _SPARSE_S:
+    if not tidal or gaps_s.size < (1 if marked else 2) or np.median(gaps_s) < _SPARSE_S:
         return patch
     assumed = "a sine curve is drawn between the table's turning points"
     if quantity is Quantity.LEVEL:

@@ -54,7 +54,7 @@ def read_wind_rows(path: Path, hints: Hints, *, by_issue: bool = False) -> WindR
             f"{path}: it cannot be opened ({os_cause(error)}). Check the path."
         ) from None
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise error.at(str(path)) from None
 
 
 def _unpacked_rows(path: Path, hints: Hints, by_issue: bool) -> WindRows:
@@ -78,7 +78,7 @@ def _rows(path: Path, hints: Hints, by_issue: bool) -> WindRows:
     winds = [(r, rows) for r, rows in winds if Part.SPEED in rows.found or len(rows.found) == 2]
     if not winds:
         headers = [column.header for table in tables for column in table.columns]
-        raise InputError(f"it {not_found([Quantity.WIND], headers, hints)}")
+        raise not_found([Quantity.WIND], headers, hints)
     pieces, set_aside, said = [], list[str](), list[str]()
     # One model run's table overlaps the next one's.
     issues = [rows for _, rows in winds if rows.issued_s is not None]
