@@ -6,26 +6,14 @@ import zipfile
 
 from tugcast.errors import InputError, did_you_mean
 from tugcast.inputs.tables.forms import excel, pages, records, xml_workbooks
-from tugcast.inputs.tables.forms.sheet import MAX_UNPACKED_BYTES, Sheet
+from tugcast.inputs.tables.forms.sheet import MAX_UNPACKED_BYTES, Sheet, check_cells
 from tugcast.inputs.tables.forms.text import SEPARATORS, text_sheets
 from tugcast.inputs.text_file import SavedFile
+from tugcast.inputs.unread_formats import TO_TABLE, UNPACK, unread_format
 
 __all__ = ["SEPARATORS", "Sheet", "is_json", "is_workbook", "read_sheets"]
 
 _ZIP, _OFFICE = b"PK\3\4", b"\xd0\xcf\x11\xe0"
-_EXPORT = "Export the table as CSV or XLSX."
-_UNPACK = "Unpack it, and name the file that it holds."
-_NOT_READ = {
-    rb"%PDF-": ("a PDF", _EXPORT),
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": ("a picture", _EXPORT),
-    rb"\{\\rtf": ("an RTF document", _EXPORT),
-    rb"\x1f\x8b|BZh\d1AY|7z\xbc\xaf|Rar!\x1a|\xfd7zXZ": ("a packed file", _UNPACK),
-    rb"SQLite format|\x00\x01\x00\x00Standard (Jet|ACE)": ("a database", _EXPORT),
-    rb"PAR1": ("a Parquet file", _EXPORT),
-    rb"BEGIN:VCALENDAR": ("a calendar", _EXPORT),
-    rb"UNA:\+|UNB\+": ("an EDIFACT message", _EXPORT),
-    rb"MIME-Version:|From: <Saved by|Received: |Return-Path: ": ("a mail or web archive", _EXPORT),
-}
 _OTHER_ZIPS = {
     "xl/workbook.bin": "a binary XLSB workbook",
     "word/document.xml": "a Word document",
@@ -51,9 +39,8 @@ def read_sheets(
     a text split at each of `separators` in turn, of which the caller picks the one that fits.
     `named` asks for one sheet. `encoding` is for a text that is not Unicode.
     """
-    for start, (form, remedy) in _NOT_READ.items():
-        if re.match(start, file.raw):
-            raise InputError(f"{file.path}: is {form}, which is not read. {remedy}")
+    if refusal := unread_format(file.raw):
+        raise InputError(f"{file.path}: {refusal}")
     warnings: list[str] = []
     if is_workbook(file):
         found = _zipped(file) if file.raw.startswith(_ZIP) else excel.xls_sheets(file)
@@ -64,6 +51,7 @@ def read_sheets(
         elif _MARKUP.match(text):
             found = _marked_up(file, text)
         else:
+            check_cells(file, text.count("\n"))
             return text_sheets(text, separators), warnings
     names = [sheet.name for sheet, _ in found]
     if named and named not in names:
@@ -97,8 +85,11 @@ def _declared_encoding(raw: bytes) -> str | None:
 def _marked_up(file: SavedFile, text: str) -> list[tuple[Sheet, bool]]:
     if _HTML.search(text):
         return [(sheet, True) for sheet in pages.page_sheets(file, text)]
-    root = xml_workbooks.parse_xml(file, text.lstrip().encode(errors="replace"), "utf-8")
-    return xml_workbooks.xml_workbook_sheets(file, root) or [
+    raw = text.lstrip().encode(errors="replace")
+    if xml_workbooks.OPEN_DOCUMENT_MARK in text[:10_000]:
+        return xml_workbooks.ods_sheets(file, raw)
+    root = xml_workbooks.parse_xml(file, raw)
+    return xml_workbooks.excel_xml_sheets(file, root) or [
         (sheet, True) for sheet in records.record_sheets(file, records.xml_values(root))
     ]
 
@@ -119,9 +110,9 @@ def _zipped(file: SavedFile) -> list[tuple[Sheet, bool]]:
     if content is not None:
         if not content.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<"):
             raise InputError(f"{file.path}: is a password-protected workbook. Save it with none.")
-        return xml_workbooks.xml_workbook_sheets(file, xml_workbooks.parse_xml(file, content))
+        return xml_workbooks.ods_sheets(file, content)
     if form := next((form for name, form in _OTHER_ZIPS.items() if name in members), None):
-        raise InputError(f"{file.path}: is {form}, which is not read. {_EXPORT}")
+        raise InputError(f"{file.path}: is {form}, which is not read. {TO_TABLE}")
     if "[Content_Types].xml" not in members:
-        raise InputError(f"{file.path}: is a ZIP archive, which is not read. {_UNPACK}")
+        raise InputError(f"{file.path}: is a ZIP archive, which is not read. {UNPACK}")
     return excel.xlsx_sheets(file)

@@ -9,13 +9,13 @@ from pathlib import Path
 from tugcast.errors import InputError, import_extra, os_cause
 from tugcast.inputs.addresses import without_secrets
 from tugcast.inputs.stores import is_store
+from tugcast.inputs.unread_formats import unread_format
 from tugcast.metocean.formats.grib.file import GribReader
 from tugcast.metocean.formats.mike.file import MikeReader
 from tugcast.metocean.formats.netcdf.file import NetcdfReader
 from tugcast.metocean.formats.packed import packing, unpacked
 from tugcast.metocean.formats.point_series.reader import TableFileReader
 from tugcast.metocean.formats.s111 import S111Reader
-from tugcast.metocean.formats.unread import refuse_if_unread
 from tugcast.metocean.reader import (
     InMemory,
     Location,
@@ -115,7 +115,8 @@ def _read_path(path: Path, request: Request, packings: list[str]) -> Contents:
             raise InputError("it is packed many times over. Unpack it.")
         with unpacked(path, how) as files:
             return _read_members(files.items(), request, [*packings, f"packed with {how}"])
-    refuse_if_unread(first_bytes)
+    if refusal := unread_format(first_bytes):
+        raise NotAForecastError(f"it {refusal}")
     for reader in READERS:
         if reader.recognises(path, first_bytes):
             return _read(reader.open(path, request), request, [reader.name, *packings])

@@ -14,6 +14,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
 from tugcast.errors import InputError, os_cause
+from tugcast.inputs.text_file import MAX_BYTES
 
 MAX_UNPACKED_BYTES = 8 * 10**9
 MAX_MEMBERS = 2000
@@ -67,6 +68,11 @@ def unpacked(path: Path, how: str) -> Iterator[dict[str, Path]]:
                         if (left := left - len(block)) < 0:
                             raise InputError(f"it unpacks to over {room / 1e9:.2g} GB. Unpack it.")
                         target.write(block)
+                        if target.tell() <= _BLOCK_BYTES:
+                            is_text = b"\0" not in block
+                        # That is enough to refuse a table by, and the rest may run to gigabytes.
+                        elif is_text and target.tell() > MAX_BYTES:
+                            break
         except _DAMAGE as error:
             raise InputError(
                 f"it cannot be unpacked as {how} ({os_cause(error)}). Copy or fetch it again, "

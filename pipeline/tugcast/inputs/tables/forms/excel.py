@@ -10,7 +10,14 @@ from functools import partial
 from typing import Any
 
 from tugcast.errors import InputError
-from tugcast.inputs.tables.forms.sheet import Rows, Sheet, cell_text, check_cells, merged_down
+from tugcast.inputs.tables.forms.sheet import (
+    Merges,
+    Rows,
+    Sheet,
+    cell_text,
+    check_cells,
+    merged_down,
+)
 from tugcast.inputs.text_file import SavedFile
 
 # XML parsers' errors derive from SyntaxError.
@@ -18,6 +25,7 @@ DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, SyntaxError, struct.error),
     *(LookupError, ValueError, TypeError, AttributeError, ArithmeticError, AssertionError),
 )
+RAISED = str.maketrans("0123456789-()", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁽⁾")
 _LAST_ROW = 1_048_576
 _ROW = re.compile(rb'<(?:\w+:)?row\b[^<>]*?\br="(\d+)"')
 _HIDDEN_ROW = re.compile(rb'row r="(\d+)"[^<>]*? hidden="(?:1|true)"')
@@ -35,7 +43,9 @@ def xlsx_sheets(file: SavedFile) -> list[tuple[Sheet, bool]]:
 
     try:
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(file.raw), read_only=True, data_only=True)
+            book = openpyxl.load_workbook(
+                io.BytesIO(file.raw), read_only=True, data_only=True, rich_text=True
+            )
     except DAMAGE:
         raise damaged(file) from None
     found = []
@@ -56,7 +66,7 @@ def _xlsx_rows(file: SavedFile, sheet: Any, struck: set[int], first: int) -> Row
             filled = [cell for cell in row if cell.value is not None]
             if filled and filled[0].font.strike:
                 struck.add(number)
-            yield number, [cell_text(cell.value, cell.number_format or "") for cell in row]
+            yield number, [_xlsx_text(cell) for cell in row]
 
     try:
         # When it streams a sheet, openpyxl tells nothing of merged cells or hidden rows.
@@ -67,15 +77,26 @@ def _xlsx_rows(file: SavedFile, sheet: Any, struck: set[int], first: int) -> Row
         last = _ROW.match(xml, max(xml.rfind(b"<row ", 0, end), 0))
         check_cells(file, xml.count(b"<c ", 0, end))
         struck.update(map(int, _HIDDEN_ROW.findall(xml, 0, end)))
-        merges = [
-            (int(top), int(bottom), column_index_from_string(column.decode()) - 1)
-            for column, top, bottom in _MERGE.findall(xml, end)
-        ]
+        merges: Merges = {}
+        for column, top, bottom in _MERGE.findall(xml, end):
+            index = column_index_from_string(column.decode()) - 1
+            merges.setdefault(int(top), []).append((int(bottom), index))
         yield from merged_down(
             file, rows(min(int(last[1]), _LAST_ROW) if last else _LAST_ROW), merges, first
         )
     except DAMAGE:
         raise damaged(file) from None
+
+
+def _xlsx_text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, list):  # runs of text, each with its own font
+        raised = [getattr(getattr(run, "font", None), "vertAlign", "") for run in value]
+        value = "".join(
+            str(run).translate(RAISED) if how == "superscript" else str(run)
+            for run, how in zip(value, raised, strict=True)
+        )
+    return cell_text(value, cell.number_format or "")
 
 
 def xls_sheets(file: SavedFile) -> list[tuple[Sheet, bool]]:
@@ -126,7 +147,9 @@ def _xls_rows(file: SavedFile, sheet: Any, struck: set[int], first: int) -> Rows
         return cell_text(value, book.format_map[style.format_key].format_str or "")
 
     rows = ((n, [text(c, n) for c in sheet.row(n - 1)]) for n in range(1, sheet.nrows + 1))
-    merges = [(top + 1, bottom, column) for top, bottom, column, _ in sheet.merged_cells]
+    merges: Merges = {}
+    for top, bottom, column, _ in sheet.merged_cells:
+        merges.setdefault(top + 1, []).append((bottom, column))
     try:
         yield from merged_down(file, rows, merges, first)
     except DAMAGE:

@@ -1,15 +1,21 @@
 """Sheets from the tables of an HTML page. No script is run and nothing is fetched."""
 
+import re
 from typing import Any
 
 from tugcast.errors import InputError
+from tugcast.inputs.tables.forms.page_styles import unseen_elements
 from tugcast.inputs.tables.forms.sheet import MAX_COLUMNS, Sheet, cell_text, check_cells, held_rows
+from tugcast.inputs.tables.words import fold
 from tugcast.inputs.text_file import SavedFile
 
 _UNSEEN = ("script", "style", "template", "select", "nav")
 _BLOCKS = ("p", "div", "br", "li", "h1", "h2", "h3", "h4", "h5", "h6", "title", "caption", "td")
 _HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6", "caption", "legend", "summary")
 _LONGEST_NAME = 60
+_MARK = re.compile(r"\W*(\d\d?|[a-z])?\W*")
+# What is raised in m2, m s-1 and 14h30 belongs to the value.
+_RAISED_ON_PURPOSE = re.compile(r".*((m|ft)\^[23]|[sh]\^[-\u2212][12]|\d\^h)")
 
 
 class NoTableError(InputError):
@@ -34,6 +40,7 @@ def page_sheets(file: SavedFile, text: str) -> list[Sheet]:
             f"{file.path}: is a web page with no table in it, perhaps because a script draws one. "
             "Copy the table into a spreadsheet, and save that as CSV."
         )
+    unseen = unseen_elements(root)
     etree.strip_elements(root, *_UNSEEN, with_tail=False)
     for block in root.iter(*_BLOCKS):
         block.tail = f"\u2029{block.tail or ''}"
@@ -45,7 +52,7 @@ def page_sheets(file: SavedFile, text: str) -> list[Sheet]:
         elif element.tag == "table" and not _is_layout(element):
             walk.skip_subtree()
             caption = _text(element.find("caption"))
-            rows, struck = _grid(file, element, count)
+            rows, struck = _grid(file, element, unseen, count)
             count += sum(map(len, rows))
             lines[-1] += f"\u2029{caption}"
             above = _lines(lines[-1])
@@ -97,28 +104,61 @@ def _span(cell: Any, name: str) -> int:
     return min(max(int(given), 1), MAX_COLUMNS) if given.isdecimal() and len(given) < 9 else 1
 
 
-def _grid(file: SavedFile, table: Any, count: int) -> tuple[list[list[str]], set[int]]:
-    """The rows, and those that are struck through. A cell that spans rows is repeated in each."""
-    rows, struck = [], set()
+def _is_footnote_mark(element: Any) -> bool:
+    """Whether an element is raised, or is a short link within the page that follows a value."""
+    if element.tag != "sup" and not re.match(r"#\w", element.get("href", "")):
+        return False
+    before, mark = element.xpath("string(preceding-sibling::node()[1])").strip(), _text(element)
+    if element.tag == "sup":
+        return not _RAISED_ON_PURPOSE.fullmatch(f"{before[-2:]}^{mark}")
+    return before[-1:].isdigit() and bool(_MARK.fullmatch(mark))
+
+
+def _seen_text(cell: Any, unseen: set[Any], label: str) -> tuple[str, bool]:
+    """Give a cell's text as a reader sees it, and whether all of it is struck through.
+
+    `label` is the folded header, which a page may repeat in each cell for a phone's sake.
+    """
+    for part in list(cell.iterdescendants()):
+        if part in unseen or _is_footnote_mark(part) or (label and fold(_text(part)) == label):
+            part.clear(keep_tail=True)
+    whole = _text(cell)
+    # An old value struck out beside its replacement must not run into it.
+    gone = list(cell.iter("s", "del", "strike"))
+    for part in gone:
+        part.clear(keep_tail=True)
+    kept = _text(cell) if gone else whole
+    return kept or whole, bool(whole and not kept)
+
+
+def _grid(
+    file: SavedFile, table: Any, unseen: set[Any], count: int
+) -> tuple[list[list[str]], set[int]]:
+    """The rows, and those hidden or struck through. A cell that spans rows is repeated in each."""
+    rows: list[list[str]] = []
+    struck, labels = set(), dict[int, str]()
     carried: dict[int, tuple[int, str]] = {}
     for number, row in enumerate(_own_rows(table), start=1):
         cells = {column: text for column, (last, text) in carried.items() if last >= number}
-        column = 0
-        for cell in row.iterchildren("td", "th"):
+        own, column = list(row.iterchildren("td", "th")), 0
+        # A hidden cell with no header of its own, such as a key to sort by, would shift the rest.
+        if labels and len(own) + len(cells) > max(labels) + 1:
+            own = [cell for cell in own if cell not in unseen]
+        is_header = len(own) > 1 and (not labels or all(cell.tag == "th" for cell in own))
+        is_header |= [fold(_text(cell)) for cell in own[:2]] == [labels.get(0), labels.get(1)]
+        for cell in own:
             while column in cells:
                 column += 1
+            text, is_struck = _seen_text(cell, unseen, "" if is_header else labels.get(column, ""))
             for step in range(min(_span(cell, "colspan"), MAX_COLUMNS - column)):
-                cells[column + step] = "" if step else _text(cell)
+                cells[column + step] = "" if step else text
                 carried[column + step] = number + _span(cell, "rowspan") - 1, cells[column + step]
-            # An old value struck out beside its replacement must not run into it.
-            if gone := list(cell.iter("s", "del", "strike")):
-                kept = cell.xpath(".//text()[not(ancestor::s|ancestor::del|ancestor::strike)]")
-                if text := cell_text(" ".join("".join(kept).split())):
-                    cells[column] = text
-                elif any(map(_text, gone)):
-                    struck.add(number)
-        if "line-through" in row.get("style", ""):
+            if is_struck:
+                struck.add(number)
+        if row in unseen or "line-through" in row.get("style", ""):
             struck.add(number)
+        if is_header:
+            labels = {column: fold(text) for column, text in cells.items()}
         rows.append([cells.get(index, "") for index in range(max(cells, default=-1) + 1)])
         check_cells(file, count := count + len(rows[-1]))
     return rows, struck

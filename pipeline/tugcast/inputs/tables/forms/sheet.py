@@ -1,6 +1,7 @@
 """What every form of file is turned into: sheets of text, within limits far above real use."""
 
-from collections.abc import Callable, Iterable, Iterator
+import re
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from typing import Literal
@@ -12,8 +13,12 @@ MAX_UNPACKED_BYTES = 100_000_000
 MAX_CELLS = 5_000_000
 MAX_COLUMNS = 1000
 _DAY_ONE = datetime(1900, 1, 1)  # noqa: DTZ001 (a spreadsheet has no zones)
+# Raised digits, other than the powers in units.
+_FOOTNOTE_MARK = re.compile("(?<!m)(?<!ft)(?<!⁻)[⁽⁰¹²³⁴-⁹][⁰¹²³⁴-⁹⁾)]*|(?<!⁻)[¹⁴-⁹]")
 
 Rows = Iterator[tuple[int, list[str]]]
+# By a merged cell's first row: its last row, and its column's index.
+Merges = dict[int, list[tuple[int, int]]]
 
 
 @dataclass(frozen=True)
@@ -53,18 +58,12 @@ def check_cells(file: SavedFile, count: int) -> None:
         raise InputError(f"{file.path}: has over {MAX_CELLS:,} cells. Save only the table.")
 
 
-def merged_down(
-    file: SavedFile, rows: Rows, merges: Iterable[tuple[int, int, int]], first: int
-) -> Rows:
+def merged_down(file: SavedFile, rows: Rows, merges: Merges, first: int) -> Rows:
     """The rows from `first` on, with a cell that is merged downward repeated in each of its rows.
 
-    A merge is its first and last row numbers and its column's index. The rows are counted against
-    the limit on cells. One with nothing of its own stays empty.
+    `merges` may grow as the rows are read. The rows are counted against the limit on cells. One
+    with nothing of its own stays empty.
     """
-    starting: dict[int, list[tuple[int, int]]] = {}
-    for top, bottom, column in merges:
-        if bottom > top and column < MAX_COLUMNS:
-            starting.setdefault(top, []).append((bottom, column))
     carried: dict[int, tuple[int, str]] = {}
     count = 0
     for number, cells in rows:
@@ -73,8 +72,8 @@ def merged_down(
             cells.extend([""] * (max(carried, default=-1) + 1 - len(cells)))
             for column, (_, text) in carried.items():
                 cells[column] = text
-        for bottom, column in starting.get(number, ()):
-            if column < len(cells):
+        for bottom, column in merges.pop(number, ()):
+            if bottom > number and column < min(len(cells), MAX_COLUMNS):
                 carried[column] = bottom, cells[column]
         check_cells(file, count := count + len(cells))
         if cells and number >= first:
@@ -105,4 +104,9 @@ def cell_text(value: object, number_format: str = "") -> str:
         shown = number_format.partition(";")[0].split('"')
         unit = shown[1].strip() if len(shown) == 3 and shown[0] and not shown[2] else ""
         return f"{text} {unit}".strip()
-    return "" if value is None else one_line(str(value)[:1000])
+    return "" if value is None else seen_text(str(value)[:1000])
+
+
+def seen_text(text: str) -> str:
+    """Put a cell on one line, without footnote marks, which would be read as more digits."""
+    return one_line(text if text.isascii() else _FOOTNOTE_MARK.sub("", text))

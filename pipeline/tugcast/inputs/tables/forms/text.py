@@ -1,29 +1,34 @@
 """Sheets from text whose fields are parted by commas, semicolons, tabs, bars or spaces."""
 
 import csv
+import re
 from functools import partial
 
-from tugcast.inputs.tables.forms.sheet import Rows, Sheet
-from tugcast.inputs.text_file import one_line
+from tugcast.inputs.tables.forms.sheet import Rows, Sheet, seen_text
 
 SEPARATORS = ",;\t|"
+_FILLED = re.compile(r'[^\s,;|"]')
 
 
 def text_sheets(text: str, separators: str = SEPARATORS) -> list[Sheet]:
     """A text as sheets, one for each separator that it might use. A space means any run of them."""
     lines = text.split("\n")
-    return [Sheet(partial(_rows, lines, s), separator=s) for s in separators]
+    # A spreadsheet may save a million rows of bare separators, which are not worth splitting.
+    filled = [index for index, line in enumerate(lines) if line and _FILLED.search(line)]
+    return [Sheet(partial(_rows, lines, filled, s), separator=s) for s in separators]
 
 
-def _rows(lines: list[str], separator: str, first: int) -> Rows:
-    index = first - 1
-    while index < len(lines):
+def _rows(lines: list[str], filled: list[int], separator: str, first: int) -> Rows:
+    unread = first - 1
+    for index in filled:
+        if index < unread:
+            continue
         if separator == " ":
             cells, taken = lines[index].split(), 1
         else:
             cells, taken = _split(lines, index, separator)
-        yield index + 1, [one_line(cell) for cell in cells]
-        index += taken
+        yield index + 1, [seen_text(cell) for cell in cells]
+        unread = index + taken
 
 
 def _split(lines: list[str], index: int, separator: str) -> tuple[list[str], int]:

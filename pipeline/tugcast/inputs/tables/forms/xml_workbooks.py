@@ -1,16 +1,17 @@
 """Sheets from the workbooks that are plain XML: OpenDocument, and Excel's XML Spreadsheet 2003."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import datetime
 from functools import partial
 from typing import Any
 
 from tugcast.errors import InputError
-from tugcast.inputs.tables.forms.excel import DAMAGE, damaged
+from tugcast.inputs.tables.forms.excel import DAMAGE, RAISED, damaged
 from tugcast.inputs.tables.forms.sheet import (
     MAX_CELLS,
     MAX_COLUMNS,
+    Merges,
     Rows,
     Sheet,
     cell_text,
@@ -23,77 +24,123 @@ _ODF = "{urn:oasis:names:tc:opendocument:xmlns:%s:1.0}"
 _OFFICE, _TABLE, _TEXT, _STYLE = (_ODF % name for name in ("office", "table", "text", "style"))
 _EXCEL = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
+_ODS_TABLE = re.compile(rb"""<((?:\w+:)?table)((?:\s+[\w:.-]+=(?:"[^"<]*"|'[^'<]*'))*)\s*>""")
+_SAFELY = {"resolve_entities": False, "no_network": True, "load_dtd": False}
+_BLOCK_BYTES = 1 << 16
 
-_Merges = list[tuple[int, int, int]]
+OPEN_DOCUMENT_MARK = _TABLE.strip("{}")
 
 
-def parse_xml(file: SavedFile, raw: bytes, encoding: str | None = None) -> Any:
-    """The root element of some XML. No entity is expanded and nothing is fetched."""
+def parse_xml(file: SavedFile, raw: bytes) -> Any:
+    """The root element of some XML in UTF-8. No entity is expanded and nothing is fetched."""
     from lxml import etree
 
-    check_cells(file, raw.count(b"<") // 2)
-    parser = etree.XMLParser(
-        encoding=encoding,
-        resolve_entities=False,
-        no_network=True,
-        load_dtd=False,
-        remove_comments=True,
-        remove_pis=True,
-    )
+    _check_xml(file, raw)
+    parser = etree.XMLParser(encoding="utf-8", remove_comments=True, remove_pis=True, **_SAFELY)
     try:
         root = etree.fromstring(raw, parser)
     except etree.XMLSyntaxError as error:
         raise InputError(
             f"{file.path}: is not valid XML, at line {error.lineno}. Export it again."
         ) from None
-    declared = root.getroottree().docinfo.internalDTD
-    if (declared is not None and declared.entities()) or next(
-        root.iter(etree.Entity), None
-    ) is not None:
-        raise InputError(
-            f"{file.path}: uses XML entities, which are not read. Export it without a DOCTYPE."
-        )
+    if next(root.iter(etree.Entity), None) is not None:
+        raise _uses_entities(file)
     return root
 
 
-def xml_workbook_sheets(file: SavedFile, root: Any) -> list[tuple[Sheet, bool]]:
-    """Each sheet and whether it is visible, or none if the XML is not a workbook."""
-    hidden = {
-        style.getparent().get(f"{_STYLE}name")
-        for style in root.iter(f"{_STYLE}table-properties")
-        if style.get(f"{_TABLE}display") == "false"
-    }
+def _check_xml(file: SavedFile, raw: bytes) -> None:
+    check_cells(file, raw.count(b"<") // 2)
+    if b"<!ENTITY" in raw:
+        raise _uses_entities(file)
 
-    def sheet(read: Callable[..., Rows], element: Any, name: str) -> Sheet:
-        struck: set[int] = set()
-        rows = partial(_rows, file, partial(read, file, element, struck))
-        return Sheet(rows, name, form="workbook", struck=struck)
 
+def _uses_entities(file: SavedFile) -> InputError:
+    return InputError(
+        f"{file.path}: uses XML entities, which are not read. Export it without a DOCTYPE."
+    )
+
+
+def excel_xml_sheets(file: SavedFile, root: Any) -> list[tuple[Sheet, bool]]:
+    """Each sheet and whether it is visible, or none if the XML is not Excel's."""
     return [
         (
-            sheet(_ods_rows, t, t.get(f"{_TABLE}name", "")),
-            t.get(f"{_TABLE}style-name") not in hidden,
+            _sheet(file, partial(_excel_rows, each), each.get(f"{_EXCEL}Name", "")),
+            each.find(".//{*}Visible") is None,
         )
-        for t in root.iter(f"{_TABLE}table")
-    ] + [
-        (sheet(_excel_rows, w, w.get(f"{_EXCEL}Name", "")), w.find(".//{*}Visible") is None)
-        for w in root.iter(f"{_EXCEL}Worksheet")
+        for each in root.iter(f"{_EXCEL}Worksheet")
     ]
 
 
-def _rows(file: SavedFile, read: Callable[[_Merges], Rows], first: int) -> Rows:
-    merges: _Merges = []
+def ods_sheets(file: SavedFile, raw: bytes) -> list[tuple[Sheet, bool]]:
+    """Each sheet of an OpenDocument's content, and whether it is visible.
+
+    A sheet is parsed only as far as it is read, since a tree takes ten times the room of its XML.
+    """
+    _check_xml(file, raw)
+    tags = list(_ODS_TABLE.finditer(raw))
+    if not tags:
+        return []
+    head = raw[: tags[0].start()]
+    outline = head + b"".join(b"<%s%s/>" % tag.groups() for tag in tags)
     try:
-        rows = list(read(merges))
+        tables = list(_elements(b"", memoryview(outline), "table"))
+        styles = list(tables[0].getroottree().iter(f"{_STYLE}style"))
     except DAMAGE:
         raise damaged(file) from None
-    return merged_down(file, iter(rows), merges, first)
+    hidden = _styles_with(styles, f"{_TABLE}display", "false")
+    raised = _styles_with(styles, f"{_STYLE}text-position", "super|[1-9]")
+
+    def rows(tag: re.Match[bytes], struck: set[int], merges: Merges) -> Rows:
+        body = memoryview(raw)[tag.start() : raw.index(b"</%s>" % tag[1], tag.end())]
+        return _ods_rows(file, _elements(head, body, "table-row"), raised, struck, merges)
+
+    return [
+        (
+            _sheet(file, partial(rows, tag), table.get(f"{_TABLE}name", "")),
+            table.get(f"{_TABLE}style-name") not in hidden,
+        )
+        for tag, table in zip(tags, tables, strict=False)
+    ]
 
 
-def _ods_rows(file: SavedFile, table: Any, struck: set[int], merges: _Merges) -> Rows:
+def _styles_with(styles: list[Any], key: str, pattern: str) -> set[str]:
+    fitting = (s for s in styles if any(re.match(pattern, part.get(key, "")) for part in s))
+    return {style.get(f"{_STYLE}name") for style in fitting}
+
+
+def _elements(head: bytes, body: memoryview, name: str) -> Iterator[Any]:
+    """Yield each element of a name as it is parsed. `head` opens the document around `body`."""
+    from lxml import etree
+
+    parser = etree.XMLPullParser(tag=f"{_TABLE}{name}", encoding="utf-8", **_SAFELY)
+    parser.feed(head)
+    for start in range(0, len(body), _BLOCK_BYTES):
+        parser.feed(bytes(body[start : start + _BLOCK_BYTES]))
+        yield from (element for _, element in parser.read_events())
+
+
+def _sheet(file: SavedFile, read: Callable[[set[int], Merges], Rows], name: str) -> Sheet:
+    struck: set[int] = set()
+
+    def rows(first: int) -> Rows:
+        merges: Merges = {}
+        try:
+            yield from merged_down(file, read(struck, merges), merges, first)
+        except DAMAGE:
+            raise damaged(file) from None
+
+    return Sheet(rows, name, form="workbook", struck=struck)
+
+
+def _ods_rows(
+    file: SavedFile, rows: Iterator[Any], raised: set[str], struck: set[int], merges: Merges
+) -> Rows:
     """Like rows and cells are stored once with a count, and the empty ones run to a million."""
     number, count = 1, 0
-    for row in table.iter(f"{_TABLE}table-row"):
+    for row in rows:
+        for span in row.iter(f"{_TEXT}span"):
+            if span.get(f"{_TEXT}style-name") in raised:
+                span.text = (span.text or "").translate(RAISED)
         cells: list[str] = []
         column = 0
         for cell in row:
@@ -101,7 +148,7 @@ def _ods_rows(file: SavedFile, table: Any, struck: set[int], merges: _Merges) ->
             if column < MAX_COLUMNS and (text := _ods_text(cell)):
                 cells += [""] * (column - len(cells)) + [text] * min(width, MAX_COLUMNS - column)
                 height = int(cell.get(f"{_TABLE}number-rows-spanned", 1))
-                merges.append((number, number + height - 1, column))
+                merges.setdefault(number, []).append((number + height - 1, column))
             column += max(width, 1)
         repeats = max(int(row.get(f"{_TABLE}number-rows-repeated", 1)), 1)
         check_cells(file, count := count + len(cells) * min(repeats, MAX_CELLS + 1))
@@ -110,6 +157,7 @@ def _ods_rows(file: SavedFile, table: Any, struck: set[int], merges: _Merges) ->
                 struck.add(each)
             yield each, list(cells)
         number += repeats
+        row.clear()
 
 
 def _ods_text(cell: Any) -> str:
@@ -132,8 +180,8 @@ def _ods_text(cell: Any) -> str:
     return cell_text(cell.get(f"{_OFFICE}boolean-value") or shown)
 
 
-def _excel_rows(file: SavedFile, sheet: Any, struck: set[int], merges: _Merges) -> Rows:
-    number = count = 0
+def _excel_rows(sheet: Any, struck: set[int], merges: Merges) -> Rows:
+    number = 0
     for row in sheet.iter(f"{_EXCEL}Row"):
         number = int(row.get(f"{_EXCEL}Index", number + 1))
         cells: list[str] = []
@@ -142,9 +190,9 @@ def _excel_rows(file: SavedFile, sheet: Any, struck: set[int], merges: _Merges) 
             column = int(cell.get(f"{_EXCEL}Index", column + 1))
             if column <= MAX_COLUMNS and (data := cell.find(f"{_EXCEL}Data")) is not None:
                 cells += [""] * (column - 1 - len(cells)) + [_excel_text(data)]
-                merges.append((number, number + int(cell.get(f"{_EXCEL}MergeDown", 0)), column - 1))
+                bottom = number + int(cell.get(f"{_EXCEL}MergeDown", 0))
+                merges.setdefault(number, []).append((bottom, column - 1))
             column += int(cell.get(f"{_EXCEL}MergeAcross", 0))
-        check_cells(file, count := count + len(cells))
         if row.get(f"{_EXCEL}Hidden") == "1":
             struck.add(number)
         yield number, cells
