@@ -209,6 +209,37 @@ def test_a_list_that_is_cut_short_keeps_its_movements_and_is_not_ready(service, 
     assert (service.client.get("/readyz").status_code, cleared(service)) == (200, ["input"])
 
 
+TWELVE = [(f"B{n}", n) for n in range(1, 13)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "kept"),
+    [
+        ([("N1", 7.5), *TWELVE[:-2]], "B11 and B12"),
+        ([*TWELVE[:4], ("N1", 4.5), ("N2", 4.6), ("N3", 4.7), *TWELVE[4:-2]], "B11 and B12"),
+        ([TWELVE[0], *TWELVE[2:-2]], "B2, B11 and B12"),
+        ([*TWELVE[:-2], ("N1", 11), ("N2", 12)], None),
+        ([("N1", 7.5), *TWELVE[:-1]], None),
+        ([(f"N{hour}", hour) for _, hour in TWELVE], None),
+    ],
+)
+def test_a_cut_is_judged_by_the_end_of_the_list_alone(service, rows, kept):
+    service.port.edit("horizon_days = 0.5", "horizon_days = 0.25")
+    export(service, *TWELVE)
+    export(service, *rows)
+    if kept:
+        assert f"({kept})" in service.said("input")
+        export(service, ("N9", 9.5), *rows)
+    assert service.client.get("/readyz").status_code == (503 if kept else 200)
+
+
+def test_a_list_that_breaks_off_within_its_last_row_but_one_is_cut_short(service):
+    export(service, *TWELVE[:8])
+    service.port.book(*(service.port.row(*row) for row in TWELVE[:6]), "B7,Meridian St")
+    service.step()
+    assert "cut short: it has lost 1 movement still to come (B8)" in service.said("input")
+
+
 def test_a_kept_movement_is_still_worked_from_the_weather(service, store_url):
     service.step()
     export(service)

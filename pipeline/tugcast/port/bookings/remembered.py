@@ -5,6 +5,7 @@ Times are text here, as in an edit: an ISO time, or a date alone for a time to b
 
 from collections.abc import Mapping
 from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from itertools import takewhile
 from typing import Any, Literal
 
 from pydantic import BaseModel
@@ -139,15 +140,16 @@ def lost_by_a_cut(
     known = {name: each for name, each in remembered.items() if each.state != "dropped"}
     coming = {name: each for name, each in known.items() if each.row and each.expected(zone) > now}
     lost = {name: each for name, each in coming.items() if name not in listed}
-    added = sum(
-        name not in known and bool(each.stamp and due_at(each.stamp) > now)
+    added = {
+        name
         for name, each in listed.items()
-    )
+        if name not in known and each.stamp and due_at(each.stamp) > now
+    }
     kept = {name: each for name, each in coming.items() if each.state == "kept"}
-    net_loss = sum(each.stands for each in lost.values()) - added
-    is_the_end = list(coming)[-len(lost) :] == list(lost)
+    net_loss = sum(each.stands for each in lost.values()) - len(added)
     is_a_share = net_loss >= _CUT_SHORT_SHARE * sum(each.stands for each in coming.values())
-    if listed and not (net_loss >= 2 and (is_the_end or is_a_share)):
+    is_cut = (net_loss >= 2 and is_a_share) or _lost_at_the_end(listed, coming, added) >= 2
+    if listed and not is_cut:
         # What is already kept stays so, until an export brings something back or something new.
         lost = kept if not added and kept.keys().isdisjoint(listed) else {}
     return {
@@ -155,3 +157,20 @@ def lost_by_a_cut(
         for name, each in lost.items()
         if each.row and each.left_out not in ("repeated", "other_port")
     }
+
+
+def _lost_at_the_end(
+    listed: Mapping[str, ListedMovement], coming: Mapping[str, Remembered], added: set[str]
+) -> int:
+    """By how many coming movements the end of the list has shrunk.
+
+    Only what is `added` at the end takes their place. A rolling export adds rows higher up, and
+    those say nothing of whether it broke off.
+    """
+    gone = takewhile(lambda name: name not in listed, reversed(list(coming)))
+    ending = list(takewhile(lambda name: name not in coming, reversed(list(listed))))
+    shrunk = sum(coming[name].stands for name in gone) - len(added.intersection(ending))
+    last = next(reversed(list(listed)), "")
+    if last in coming and listed[last].fault and listed[last].stamp is None:
+        shrunk += 1  # it broke off within this row
+    return shrunk
