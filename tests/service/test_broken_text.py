@@ -1,4 +1,4 @@
-"""Half of a surrogate pair, or a NUL, breaks no route, wherever it comes in."""
+"""Half of a surrogate pair, a NUL or a turn of direction breaks nothing, wherever it comes in."""
 
 import json
 
@@ -6,6 +6,7 @@ import pytest
 from sqlalchemy import text
 
 from support.browsing import PORT
+from support.served import GALE
 from support.stepped import API
 from tugcast.calculators.registry import CALCULATORS
 from tugcast.service.actions.requests import NewBooking, NewOutage
@@ -72,6 +73,27 @@ def test_a_feed_with_broken_text_is_read_with_a_mark_in_its_place(service, route
         service.call("POST", "/uploads/1/accept", expect=204)
     assert_all_can_be_read(service)
     assert service.get("/bookings")["items"][0]["values"]["vessel"] == "a\ufffdba b"
+
+
+def test_no_name_can_reverse_the_figures_after_it(service, hook):
+    override, isolate = "\u202e", "\u2067"
+    service.port.add(hook.destination())
+    service.port.wind(GALE)
+    service.port.book(service.port.row(f"B{isolate}1", 6, f"Meridian{override} Star"))
+    service.port.write(f"wind{override}.nc", "not a forecast")
+    own = {"vessel": f"Own{override}er", "type": "container", "loa_m": 300, "beam_m": 40}
+    service.call("POST", "/bookings", service.port.new_booking(9, draft_m=11, **own), 201)
+    service.call("POST", "/outages", {"tug": "F", "reason": f"wi{override}nch"}, 201)
+    with service.database.write() as connection:  # as an earlier release stored it
+        stored = text("UPDATE edits SET value = :name WHERE field = 'vessel'")
+        connection.execute(stored, {"name": json.dumps(own["vessel"])})
+    service.restart()
+    service.step()
+    addresses = [API + path for path in (*READ, "/alerts.atom")] + [PORT + page for page in PAGES]
+    shown = {address: service.client.get(address).text for address in addresses}
+    shown["webhook"] = json.dumps(hook.taken, ensure_ascii=False)
+    assert [where for where, said in shown.items() if override in said or isolate in said] == []
+    assert all(name in shown["webhook"] for name in ("B1 Meridian Star", "T1 Owner", "wind.nc"))
 
 
 def test_a_calculator_refuses_half_a_pair_in_any_name(service):

@@ -13,6 +13,8 @@ from tugcast.errors import InputError, os_cause
 MAX_BYTES = 20_000_000
 HALF_A_PAIR = re.compile("[\ud800-\udfff]")
 
+# Left open in a name, these would reverse the figures that follow it.
+_DIRECTION_OVERRIDES = re.compile("[\u202a-\u202e\u2066-\u2069]")
 # UTF-32's mark starts with UTF-16's, so it comes first.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -94,12 +96,17 @@ def _guess_encoding(raw: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def whole_text(text: str) -> str:
+def storable(text: str) -> str:
     """Text that can be stored and sent: a NUL is a space, and half of a surrogate pair a mark.
 
     JSON can spell both, and Python reads a file's name that is not UTF-8 as such halves.
     """
     return HALF_A_PAIR.sub("\ufffd", text).replace("\0", " ")
+
+
+def whole_text(text: str) -> str:
+    """Text that can be stored, and that cannot turn round the words and figures after it."""
+    return _DIRECTION_OVERRIDES.sub("", storable(text))
 
 
 def one_line(text: str) -> str:

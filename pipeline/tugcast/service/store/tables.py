@@ -21,7 +21,7 @@ from sqlalchemy import (
     UniqueConstraint,
 )
 
-from tugcast.inputs.text_file import whole_text
+from tugcast.inputs.text_file import storable, whole_text
 
 
 class Moment(TypeDecorator[datetime]):
@@ -44,7 +44,7 @@ class Text(TypeDecorator[str]):
     cache_ok = True
 
     def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
-        return value and whole_text(value)
+        return value and storable(value)
 
 
 class JSON(TypeDecorator[Any]):
