@@ -137,18 +137,22 @@ def announce(address: str, _: Sequence[object]) -> None:
 def open_store(
     data: Path | None, url: str | None, *, may_be_new: bool = False
 ) -> Iterator["Database"]:
-    """The store that --data or --database names."""
+    """The store that --data or --database names, as it is. Only serving it migrates it."""
     from sqlalchemy.exc import SQLAlchemyError
 
-    from tugcast.service.store.database import FILE_NAME, Database, cause, store_url
+    from tugcast.service.store.database import FILE_NAME, Database, cause, revision_of, store_url
 
     if data is None and not url:
         raise InputError("Which store? Give --data, as its folder or the port file, or --database.")
     folder = store_folder(data or Path())
     if not (url or may_be_new or (folder / FILE_NAME).exists()):
         raise InputError(f"{folder}: holds no store. Check --data.")
-    with closing(Database(store_url(folder, url))) as store:
+    with closing(Database(store_url(folder, url), revision=None)) as store:
         try:
+            if store.glance(revision_of) is None:
+                if not may_be_new:
+                    raise InputError(f"{store.name}: holds no store. Check --data or --database.")
+                store.migrate()
             yield store
         except SQLAlchemyError as error:
             raise InputError(f"{store.name}: failed ({cause(error)}). Check the store.") from None

@@ -10,6 +10,7 @@ from sqlalchemy import Connection
 
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
+from tugcast.metocean.measured.readings import Readings
 from tugcast.planning.anemometers import Gathered
 from tugcast.planning.results import Run
 from tugcast.planning.summary.chart_data import Details
@@ -53,6 +54,8 @@ def load_record(
     connection: Connection, port: str, settings: PortSettings
 ) -> tuple[dict[str, Gathered], dict[str, PastForecasts]]:
     """All the readings by anemometer, and all the kept forecasts by basin."""
+    if not wind_record.is_kept(connection):
+        return {entry.name: Gathered(Readings.joined([])) for entry in settings.anemometer}, {}
     return (
         {
             entry.name: Gathered(wind_record.load_readings(connection, port, entry.name))

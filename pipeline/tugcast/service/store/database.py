@@ -8,7 +8,8 @@ from typing import Any, TypeVar
 
 from alembic import command
 from alembic.config import Config
-from alembic.util import CommandError
+from alembic.migration import MigrationContext
+from alembic.script import ScriptDirectory
 from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
 from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
@@ -55,12 +56,13 @@ def cause(error: SQLAlchemyError) -> str:
 
 
 class Database:
-    """The store, which is migrated to this release's tables when it is opened.
+    """The store, which is migrated to `revision` when it is opened: by default this release's.
 
+    With None it is opened as it is, so that the release which wrote it can still use it.
     Writers take turns on both engines, so that a read and a write in one step are safe.
     """
 
-    def __init__(self, url: URL) -> None:
+    def __init__(self, url: URL, revision: str | None = "head") -> None:
         self.name = (
             url.database if url.drivername == "sqlite" else url.set(query={}).render_as_string()
         )
@@ -70,15 +72,26 @@ class Database:
                 Path(url.database or "").parent.mkdir(parents=True, exist_ok=True)
             self._engine = _sqlite(url) if self.is_sqlite else _postgres(url)
             self._glances = self._engine if self.is_sqlite else _postgres(url, for_glances=True)
-            with self.write() as connection:
-                command.upgrade(_migrations(connection), "head")
+            self._refuse_if_later()
+            if revision:
+                self.migrate(revision)
         except (SQLAlchemyError, OSError) as error:
             why = cause(error) if isinstance(error, SQLAlchemyError) else os_cause(error)
             raise InputError(f"{self.name}: cannot be opened ({why}). Check the store.") from None
-        except CommandError:
-            raise InputError(
-                f"{self.name}: was written by a later Tugcast. Upgrade this one."
-            ) from None
+
+    def _refuse_if_later(self) -> None:
+        with self.read() as connection:
+            scripts = ScriptDirectory.from_config(_migrations(connection)).walk_revisions()
+            if revision_of(connection) not in (None, *(script.revision for script in scripts)):
+                raise InputError(f"{self.name}: was written by a later Tugcast. Upgrade this one.")
+
+    def migrate(self, revision: str = "head") -> None:
+        """Make the tables, or bring them up to a revision."""
+        if self.is_sqlite:
+            with self._engine.connect() as connection:
+                connection.exec_driver_sql("PRAGMA journal_mode = WAL")  # the file keeps this
+        with self.write() as connection:
+            command.upgrade(_migrations(connection), revision)
 
     @contextmanager
     def read(self) -> Iterator[Connection]:
@@ -121,6 +134,11 @@ class Database:
         self._glances.dispose()
 
 
+def revision_of(connection: Connection) -> str | None:
+    """The last migration that a store has had. None if it has no tables yet."""
+    return MigrationContext.configure(connection).get_current_revision()
+
+
 def _migrations(connection: Connection) -> Config:
     config = Config(attributes={"connection": connection})
     folder = str(Path(__file__).with_name("migrations"))
@@ -136,7 +154,7 @@ def _sqlite(url: URL) -> Engine:
     @event.listens_for(engine, "connect")
     def prepare(connection: Any, _: Any) -> None:
         connection.isolation_level = None  # transactions are begun by hand, so they cover DDL too
-        for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON"):
+        for pragma in ("synchronous = FULL", "foreign_keys = ON"):
             connection.execute(f"PRAGMA {pragma}")
 
     return engine

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
-from sqlalchemy import Connection, func, select
+from sqlalchemy import Connection, func, inspect, select
 
 from tugcast.arrays import Floats
 from tugcast.metocean.measured.readings import Readings
@@ -41,6 +41,11 @@ def _day(time_s: float) -> date:
 
 def _day_of_readings(day: date, packed: bytes) -> Readings:
     return Readings(*_unpack(packed, _READING_SCALES, DAY_S * (day - _day(0)).days))
+
+
+def is_kept(connection: Connection) -> bool:
+    """Whether the store has a track record. One that an earlier release serves may have none."""
+    return inspect(connection).has_table(tables.readings.name)
 
 
 def save_readings(connection: Connection, port: str, anemometer: str, new: Readings) -> None:
