@@ -1,15 +1,22 @@
 """Alerts and the daily order, sent to real SMTP and HTTP servers."""
 
+import base64
 import json
 import logging
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from datetime import UTC, date, datetime
 
 import pytest
+from apprise.plugins import mailgun
 from apprise.plugins.discord import NotifyDiscord
+from apprise.plugins.sendgrid import NotifySendGrid
 
-from support.served import BREEZE, GALE
+from support.receivers import Hook
+from support.served import BREEZE, GALE, wait_for
 from support.stepped import API
-from tugcast.service.alerting import messages, store_outage
+from tugcast.port.settings.service import Destination
+from tugcast.service.alerting import channels, messages, store_outage
 from tugcast.service.daily import order_for
 from tugcast.service.store import tables
 
@@ -59,6 +66,48 @@ def test_a_long_queue_waits_its_turn_like_a_short_one(service, hook):
     assert len(hook.requests) == 1
     service.wait(seconds=2).watch()
     assert len(hook.taken) == 60
+
+
+def by_apprise(hook):
+    return f'[[destination]]\nname = "system"\nnotify = "json://{hook.place}"'
+
+
+@pytest.mark.parametrize("destination", [Hook.destination, by_apprise])
+def test_an_answer_that_never_ends_is_cut_off_and_tried_again(
+    service, hook, monkeypatch, destination
+):
+    hook.answers = ["dripping"]
+    with monkeypatch.context() as hurried:
+        hurried.setattr(channels, "WEBHOOK_DEADLINE_S", 0.5)
+        hurried.setattr(channels, "MESSENGER_DEADLINE_S", 0.5)
+        in_a_gale(service, destination(hook))
+    assert service.rows(tables.outbox)[0].error == "it did not answer within 0.5 s"
+    service.wait(seconds=2).watch()
+    assert service.rows(tables.outbox)[0].sent_at == service.now
+
+
+def test_a_stuck_destination_holds_up_no_news_of_the_store(service, hook, monkeypatch):
+    monkeypatch.setattr(channels, "WEBHOOK_DEADLINE_S", 3600)
+    monkeypatch.setattr(store_outage, "GRACE_S", 0)
+    with ThreadPoolExecutor() as pool, closing(Hook()) as stuck:
+        stuck.answers = ["dripping"]
+        service.port.add(f"{stuck.destination('a')}\n{hook.destination('b')}")
+        service.restart()
+        service.served.unstored = "The disk is full."
+        telling = pool.submit(store_outage.StoreOutage(service.served).tend)
+        wait_for(lambda: stuck.requests and hook.taken, "both", deadline_s=30)
+        assert not telling.done()
+
+
+@pytest.mark.parametrize(("alerts", "status"), [('"delivery"', 200), ('"hire"', 503)])
+def test_it_is_not_ready_if_no_one_can_hear_of_a_failure(service, hook, mailbox, alerts, status):
+    hook.answers = [503] * 6
+    in_a_gale(service, hook.destination(), f"{mailbox.destination()}\nalerts = {alerts}")
+    for _ in range(5):
+        service.wait(minutes=1).watch()
+    assert service.client.get("/readyz").status_code == status
+    service.wait(minutes=10).watch()
+    assert service.client.get("/readyz").status_code == 200
 
 
 def test_one_letter_holds_a_gales_alerts_and_names_stay_text(service, mailbox):
@@ -234,6 +283,38 @@ def test_the_daily_order_goes_by_e_mail_with_its_files(service, mailbox):
     files = {part.get_filename(): part.get_content()[:4] for part in letter.iter_attachments()}
     stem = "tug-order-test-port-2030-06-01"
     assert files == {f"{stem}.pdf": b"%PDF", f"{stem}.xlsx": b"PK\3\4"}
+
+
+@pytest.mark.parametrize(
+    ("address", "is_email"),
+    [
+        ("o365://a@example.org/tenant/ab-cd-ef/secret/duty@example.org", True),
+        ("ses://a@example.org/KEYID/secret/eu-west-1/duty@example.org", True),
+        ("postmark://token:a@example.org/duty@example.org", True),
+        ("smtp2go://a@example.org/key/duty@example.org", True),
+        ("mailtos://a:b@example.org?format=text", True),
+        ("tgram://123456789:abcdefg_hijklmnop/100", False),
+        ("json://example.org", False),
+    ],
+)
+def test_e_mail_is_known_by_what_its_plugin_takes(address, is_email):
+    assert channels.Messenger(Destination(name="a", notify=address)).is_email == is_email
+
+
+def test_the_daily_order_goes_with_its_files_through_a_mail_service(service, hook, monkeypatch):
+    monkeypatch.setattr(NotifySendGrid, "notify_url", f"http://{hook.place}")
+    monkeypatch.setitem(mailgun.MAILGUN_API_LOOKUP, "us", f"http://{hook.place}/")
+    service.port.set(report_at='"00:00"')
+    for address in ("sendgrid://key:a@example.org", "mailgun://a@example.org/key"):
+        keys = f'name = "{address[:4]}"\nnotify = "{address}/duty@example.org"\nreport = true'
+        service.port.add(f"[[destination]]\n{keys}")
+    service.step()
+    as_form, as_json = sorted(body for _, body, _ in hook.requests)
+    assert all(part in as_form for part in (b"<table", b"%PDF", b"PK\3\4"))
+    letter = json.loads(as_json)
+    assert letter["content"][0]["type"] == "text/html"
+    files = [base64.b64decode(each["content"])[:4] for each in letter["attachments"]]
+    assert sorted(files) == [b"%PDF", b"PK\3\4"]
 
 
 @pytest.mark.parametrize(

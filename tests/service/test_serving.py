@@ -15,6 +15,7 @@ import httpx
 import pytest
 
 from support.postgres import PASSWORD
+from support.receivers import Hook
 from support.served import GALE, LivePort, Served, wait_for
 from tugcast.service.store import database, tables
 
@@ -83,6 +84,16 @@ def test_killed_during_a_cycle_and_a_delivery_it_loses_nothing(live, tmp_path, h
     assert opened(hook) == ["B1", "T1"]
     taken = next(request for request in hook.requests if request[2] == 200)
     assert taken[0]["webhook-id"] == hook.requests[0][0]["webhook-id"]
+
+
+def test_a_destination_that_never_finishes_its_answer_holds_up_no_other(live, tmp_path, hook):
+    with closing(Hook()) as stuck:
+        stuck.answers = ["dripping"] * 9
+        live.add(f"{stuck.destination('a')}\n{hook.destination('b')}")
+        live.wind(GALE)
+        with Served(live.file, tmp_path / "data") as served:
+            served.until(lambda: stuck.requests and opened(hook), "both")
+            assert (len(stuck.requests), served.events("undelivered")) == (1, [])
 
 
 def test_a_full_disk_refuses_changes_and_loses_nothing(live, tmp_path, hook):

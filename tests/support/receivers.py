@@ -5,6 +5,7 @@ import base64
 import email
 import email.policy
 import threading
+from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 from aiosmtpd.smtp import SMTP, AuthResult
@@ -24,14 +25,20 @@ class _Handler(BaseHTTPRequestHandler):
         if answer == "silent":
             server.closing.wait()
             return
+        if answer == "dripping":
+            with suppress(OSError):
+                self.wfile.write(b"HTTP/1.1 200 OK\r\nx-endless: ")
+                while not server.closing.wait(0.02):
+                    self.wfile.write(b"x")
+            return
         self.send_response(answer)
         self.send_header("content-length", "0")
         self.end_headers()
 
 
 class Hook(ThreadingHTTPServer):
-    """The next requests get `answers` in turn, each a status or 'silent', and then the status
-    that `judge` gives their body: by default 200."""
+    """The next requests get `answers` in turn, each a status, 'silent' or 'dripping' for ever, and
+    then the status that `judge` gives their body: by default 200."""
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)

@@ -10,7 +10,7 @@ from starlette.testclient import TestClient
 
 from tugcast import run
 from tugcast.service.access import Gate
-from tugcast.service.alerting.delivery import deliver
+from tugcast.service.alerting.delivery import deliver, due_destinations
 from tugcast.service.app_state import AppState
 from tugcast.service.application import build_app
 from tugcast.service.metrics import Metrics
@@ -90,7 +90,8 @@ class Stepped:
 
     def watch(self):
         schedule.watch(self.served, self.cycler)
-        deliver(self.served)
+        for name in due_destinations(self.served):
+            deliver(self.served, name)
 
     def rows(self, table, **where):
         query = table.select().filter_by(**where).order_by(*table.primary_key)

@@ -10,11 +10,12 @@ from sqlalchemy import Connection, func, select
 
 from tugcast.planning.results import CautionKind, Status
 from tugcast.port.settings.service import AlertKind
+from tugcast.service.readiness import why_unready
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.tables import alerts, outbox
 
 _GAUGES = {
-    "ready": ("1 if the latest run and its forecasts are fresh, and the list is whole", []),
+    "ready": ("1 if the run and forecasts are fresh, the list is whole and alerts get out", []),
     "last_success_timestamp_seconds": ("When the latest run was made", []),
     "last_cycle_failed": ("1 if the last cycle failed", []),
     "last_cycle_duration_seconds": ("How long the last cycle took", []),
@@ -58,7 +59,7 @@ class Metrics(Collector):
 
 def _of_port(connection: Connection, served: ServedPort) -> Iterator[tuple[str, list[str], float]]:
     standing = served.standing(connection)
-    yield "ready", [], not standing.unready
+    yield "ready", [], not why_unready(connection, served, standing)
     yield "last_cycle_failed", [], standing.error is not None
     if cycle := standing.last_cycle:
         took = cycle.finished_at - cycle.started_at

@@ -52,11 +52,6 @@ class Standing:
         )
 
     @property
-    def unready(self) -> list[str]:
-        """Each reason for whoever is on call to look at the port."""
-        return [*self.stale, *filter(None, [self.cut_short])]
-
-    @property
     def error(self) -> str | None:
         """Why the last cycle failed, even if the store could not take that down."""
         return self.unstored or (self.last_cycle.error if self.last_cycle else None)

@@ -27,22 +27,39 @@ _OVERTAKEN = "later news of its alert went first"
 _Batch = list[Row[Any]]
 
 
-def deliver(served: ServedPort, may_go_on: Callable[[], bool] = lambda: True) -> None:
-    """Send the messages that are due, to each destination in turn."""
+def due_destinations(served: ServedPort) -> Sequence[str]:
+    """The names of the destinations for which a message is due."""
     with served.database.read() as connection:
         due = (
             select(outbox.c.destination).filter_by(port=served.id).where(outbox.c.next_at <= now())
         )
-        names = connection.scalars(due.distinct()).all()
-    for name in (name for name in names if may_go_on()):
-        with leased(served.database, f"delivery {served.id} {name}") as lease:
-            if lease:
-                _Round(served, name, lease).run(may_go_on)
+        return connection.scalars(due.distinct()).all()
+
+
+def deliver(served: ServedPort, name: str, may_go_on: Callable[[], bool] = lambda: True) -> None:
+    """Send what waits for one destination, unless another server is doing so."""
+    with leased(served.database, f"delivery {served.id} {name}") as lease:
+        if lease:
+            _Round(served, name, lease).run(may_go_on)
 
 
 def failing(connection: Connection, served: ServedPort) -> str | None:
     """The words for an alert, if a destination keeps failing. Giving up does not end it."""
-    texts = []
+    errors = _lasting_errors(connection, served)
+    texts = [f"Messages do not reach '{name}': {error}." for name, error in errors.items()]
+    return " ".join([*texts, "Each is tried again for three days."]) if texts else None
+
+
+def fails_unheard(connection: Connection, served: ServedPort) -> bool:
+    """Whether a destination keeps failing, while none that works takes the alert for that."""
+    errors = _lasting_errors(connection, served)
+    working = [each for each in served.settings.destination if each.name not in errors]
+    return bool(errors) and not any(each.takes("delivery") for each in working)
+
+
+def _lasting_errors(connection: Connection, served: ServedPort) -> dict[str, str]:
+    """The last error of each destination that keeps failing, by its name."""
+    errors = {}
     for name in (destination.name for destination in served.settings.destination):
         mine = (outbox.c.port == served.id) & (outbox.c.destination == name)
         last_sent = select(func.coalesce(func.max(outbox.c.id), 0)).where(
@@ -54,8 +71,8 @@ def failing(connection: Connection, served: ServedPort) -> str | None:
             outbox.c.next_at.is_not(None) | (outbox.c.id > last_sent.scalar_subquery()),
         )
         if error := connection.scalar(stuck.order_by(outbox.c.id.desc()).limit(1)):
-            texts.append(f"Messages do not reach '{name}': {error}.")
-    return " ".join([*texts, "Each is tried again for three days."]) if texts else None
+            errors[name] = error
+    return errors
 
 
 class _Round:

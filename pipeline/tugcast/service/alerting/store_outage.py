@@ -3,10 +3,13 @@
 import logging
 import time
 import uuid
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 
 from tugcast.errors import InputError
+from tugcast.port.settings.service import Destination
 from tugcast.service.alerting.channels import UndeliveredError, open_channel
 from tugcast.service.alerting.messages import send_notices
 from tugcast.service.logs import log
@@ -57,14 +60,23 @@ class StoreOutage:
             self._send(self._notice)
 
     def _send(self, notice: _Notice) -> None:
-        served, is_open = self._served, notice.event == "opened"
-        for destination in served.settings.destination:
-            if destination.takes(notice.kind) and (destination.name in self._told) != is_open:
-                fields = {"port": served.id, "destination": destination.name, "messages": 1}
-                try:
-                    send_notices(served, open_channel(destination), [notice])
-                except (InputError, UndeliveredError) as error:
-                    log("undelivered", logging.WARNING, trace=False, **fields, error=str(error))
-                else:
-                    self._told ^= {destination.name}
-                    log("delivered", logging.INFO, trace=False, **fields)
+        """Tell all that have not heard, side by side."""
+        is_open = notice.event == "opened"
+        untold = [
+            each
+            for each in self._served.settings.destination
+            if each.takes(notice.kind) and (each.name in self._told) != is_open
+        ]
+        if untold:
+            with ThreadPoolExecutor(len(untold)) as pool:
+                list(pool.map(partial(self._tell, notice), untold))
+
+    def _tell(self, notice: _Notice, destination: Destination) -> None:
+        fields = {"port": self._served.id, "destination": destination.name, "messages": 1}
+        try:
+            send_notices(self._served, open_channel(destination), [notice])
+        except (InputError, UndeliveredError) as error:
+            log("undelivered", logging.WARNING, trace=False, **fields, error=str(error))
+        else:
+            self._told.symmetric_difference_update({destination.name})
+            log("delivered", logging.INFO, trace=False, **fields)

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from tugcast.service.api.dependencies import BEARER, Calling
 from tugcast.service.api.problems import problem
 from tugcast.service.app_state import app_state_of
+from tugcast.service.readiness import why_unready
 
 router = APIRouter(tags=["Health"])
 
@@ -29,7 +30,7 @@ def readiness(request: Request) -> Health | Response:
     app_state = app_state_of(request)
     with app_state.database.read() as connection:
         unready = {
-            served.id: " ".join(served.standing(connection).unready)
+            served.id: " ".join(why_unready(connection, served, served.standing(connection)))
             for served in app_state.served_ports
         }
     faults = " ".join(f"{port}: {why}" for port, why in unready.items() if why)

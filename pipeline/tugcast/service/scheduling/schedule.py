@@ -13,18 +13,21 @@ from apscheduler.executors.pool import ThreadPoolExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
 from sqlalchemy.exc import SQLAlchemyError
 
-from tugcast.service.alerting.delivery import deliver, failing
+from tugcast.service.alerting.delivery import deliver, due_destinations, failing
 from tugcast.service.alerting.lifecycle import Alarm
 from tugcast.service.alerting.store_outage import StoreOutage
 from tugcast.service.daily import issue_report, may_report
 from tugcast.service.logs import log
 from tugcast.service.scheduling.cycles import Cycler
+from tugcast.service.scheduling.lanes import Lanes
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import runs, wind_record
 from tugcast.service.store.database import cause, now
 
 _TICK_S = 1
 _LONGEST_REST_S = 30
+# A message that is cut off when the service stops goes again after the restart.
+_LAST_SENDS_S = 10
 _RUN_FOLDERS = "[12]???????T??????Z*"
 
 
@@ -35,6 +38,7 @@ class Schedule:
         self.stopping = threading.Event()
         self.cyclers = {served.id: Cycler(served, self.stopping) for served in served_ports}
         self._rests_s: dict[tuple[str, str], float] = {}
+        self._sending = Lanes()
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
             executors={"default": ThreadPoolExecutor(6 * len(served_ports))},
@@ -45,7 +49,7 @@ class Schedule:
                 "cycle": (self.cyclers[served.id].tend, _TICK_S),
                 "fetch": (self.cyclers[served.id].fetcher.tend, _TICK_S),
                 "watch": (partial(watch, served, self.cyclers[served.id]), _TICK_S),
-                "delivery": (partial(deliver, served, lambda: not self.stopping.is_set()), _TICK_S),
+                "delivery": (partial(self._start_deliveries, served), _TICK_S),
                 "blackout": (StoreOutage(served).tend, _TICK_S),
                 "expiry": (partial(expire, served), 3600),
             }
@@ -64,6 +68,13 @@ class Schedule:
     def stop(self) -> None:
         self.stopping.set()
         self._scheduler.shutdown()
+        self._sending.wait(_LAST_SENDS_S)
+
+    def _start_deliveries(self, served: ServedPort) -> None:
+        for name in due_destinations(served):
+            key = served.id, f"delivery to {name}"
+            job = partial(deliver, served, name, lambda: not self.stopping.is_set())
+            self._sending.start(key, partial(self._guarded, key, job))
 
     def _guarded(self, key: tuple[str, str], job: Callable[[], None]) -> None:
         try:
