@@ -72,7 +72,7 @@ def figures(port: Port, record: WindRecord, cover: str) -> tuple[float, float, f
     """The share of orders that were enough, that share in strong wind, and the mean tugs."""
     order = port.settings.order.model_copy(update={"cover": cover})
     settings = port.settings.model_copy(update={"order": order})
-    roster, replays = Roster(port, Horizon.of(settings.port, _AT.timestamp())), []
+    roster, replays = Roster.of(port, Horizon.of(settings.port, _AT.timestamp())), []
     for name in SHIPS:
         booked = next(s for s in port.swings if s.vessel.name == name and s.basin.id == "outer")
         half_turn = replace(booked, angle_deg=180, direction=None)

@@ -13,9 +13,9 @@ from tugcast.physics.loads import current_load, wind_load
 from tugcast.physics.ship import Hull, Ship
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.needs.end_pulls import EndPulls
-from tugcast.planning.needs.tug_count import Pool
 from tugcast.planning.single_swing import swing_case
+from tugcast.planning.suffices.pool import Pool
+from tugcast.planning.suffices.rule import Demand, EndPulls
 from tugcast.port.loading import read_port
 from tugcast.port.records import RegisteredShip
 from tugcast.port.settings.port_file import MethodSettings
@@ -117,7 +117,7 @@ def _ordered_tugs(ships: Sequence[str], winds_kn: Sequence[float]) -> list[list[
         for name, text in files.items():
             Path(folder, name).write_text(text, encoding="utf-8")
         port = read_port(Path(folder, "port.toml"), _NOW)
-    roster = Roster(port, Horizon.of(port.settings.port, _NOW.timestamp()))
+    roster = Roster.of(port, Horizon.of(port.settings.port, _NOW.timestamp()))
     bearings = np.exp(2j * np.pi * np.arange(36) / 36)
     winds_ms = np.outer(winds_kn, KNOT_MS * bearings).astype(np.complex128).ravel()
     record = WindRecord(winds_ms, np.zeros(winds_ms.size), winds_ms)
@@ -156,7 +156,7 @@ def _felixstowe() -> Iterator[Sequence[object]]:
             _pulls(ship, rate_deg_min, factor, wind_kn=mean_kn, gust_kn=gust, depth_m=17.5)
             for factor, gust in ((METHOD.gust_factor, gust_kn), (1, 0))
         )
-        counts = [fleet.would_take(each).total[0] for each in (with_gusts, without)]
+        counts = [fleet.would_take(Demand(each)).total[0] for each in (with_gusts, without)]
         wind = " and ".join(
             [f"{mean_kn:g}"] * bool(mean_kn) + [f"gusts of {gust_kn}"] * bool(gust_kn)
         )

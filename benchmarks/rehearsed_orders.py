@@ -16,9 +16,9 @@ from tugcast.physics.extremes import Wind
 from tugcast.physics.loads import STATIONS
 from tugcast.physics.steps import Direction, plan_steps
 from tugcast.physics.swing import Conditions
-from tugcast.planning.needs.advice import advise
-from tugcast.planning.needs.end_pulls import Members
-from tugcast.planning.needs.swing_setup import SwingSetup
+from tugcast.planning.needs.members import Members
+from tugcast.planning.phases.advice import advise
+from tugcast.planning.phases.setup import PhaseSetup
 from tugcast.planning.rehearsing.order import OUTCOMES, planned_swing, scene_of
 from tugcast.port.records import RegisteredShip
 from tugcast.port.settings.orders import OrderSettings
@@ -84,7 +84,7 @@ def swings_of(vessel: RegisteredShip, given: list[Flow]) -> Iterator[Swing]:
     )
     steps = plan_steps(0, 180, Direction.STARBOARD, *METHOD.pace())
     cases, wind = [ShipCase(ship, vessel.known_type, [])], Wind.of(conditions, METHOD.for_physics())
-    setup = SwingSetup(steps, cases, [conditions], wind, METHOD)
+    setup = PhaseSetup(steps, cases, [conditions], wind, METHOD)
     members, strongest = Members(setup.pulls(), 0), setup.strongest()
     advice = advise(setup, members, strongest, np.ones(len(given)), OrderSettings())
     advised_t, required_t = (

@@ -14,8 +14,9 @@ from tugcast.physics.steps import Direction
 from tugcast.physics.swing import water_forces
 from tugcast.planning.forecast_sources import ForecastSources
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.needs.swing_setup import set_up
-from tugcast.planning.needs.weather import read_forecasts
+from tugcast.planning.phases.setup import set_up
+from tugcast.planning.phases.swing import SwingPhase
+from tugcast.planning.phases.weather import read_forecasts
 from tugcast.port.loading import read_port_files
 
 BOOKINGS = 20
@@ -34,7 +35,7 @@ def race(folder: Path, members: int) -> str:
     for booked in port.swings[:BOOKINGS]:
         for direction in Direction:
             forecast = forecasts[booked.basin.id]
-            setup, _ = set_up(booked, direction, horizon.starts_s, forecast, settings)
+            setup, _ = set_up(SwingPhase(booked, direction), horizon.starts_s, forecast, settings)
             ship, steps, conditions = setup.cases[0].ship, setup.steps, setup.conditions[0]
 
             started = time.thread_time()

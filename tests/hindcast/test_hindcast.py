@@ -175,6 +175,23 @@ def test_the_guideline_is_set_beside_the_physics(hindcast, port, row, in_breeze,
     assert only_ship(outcome)["hours"]["cannot_swing"] == 4
 
 
+@pytest.mark.parametrize(
+    ("rules", "too_few"),
+    [
+        ("min_tugs = 5\n[[guideline]]\ntugs = 4", True),
+        ("min_tugs = 5\n[[guideline]]\ntugs = 5", False),
+        ("[[vessel_class]]\nmin_pull_t = 330\n[[guideline]]\ntugs = 4", True),
+        ("[[vessel_class]]\nmin_pull_t = 320\n[[guideline]]\ntugs = 4", False),
+        # There is room for only 80 t at each end.
+        ("max_tugs_per_end = 1\n[[guideline]]\ntugs = 6", True),
+    ],
+)
+def test_a_run_and_a_hindcast_judge_the_guideline_alike(hindcast, port, rules, too_few):
+    port.add(f'{rules}\n[order]\ncover = "forecast"')
+    assert port.movement()["guideline"]["too_few"] is too_few
+    assert set(states(hindcast(), "guideline")) == {"too_few" if too_few else "right"}
+
+
 def test_the_supported_table_never_gives_too_few(hindcast, port):
     """In one hour the stream is too strong, which a table by wind alone would hide."""
     blow(port, [BREEZE_KN] * 120 + [24] * 201 + [5] * 39)

@@ -360,7 +360,8 @@ def test_tugs_ordered_for_a_ship_that_does_not_swing_are_busy(port):
     run = port.run()
     assert tugs(run["movements"][0]) == ["A", "B"]
     assert alerts(run, "placed_order") == [
-        "THIRD-MOVE Third: Ordered C: not all can come. C is held for OTHER-MOVE. The plan has B."
+        "THIRD-MOVE Third: Ordered C: not checked, as no pull could be worked out. C is held for "
+        "OTHER-MOVE."
     ]
 
 

@@ -9,8 +9,8 @@ import pytest
 
 from tugcast.planning.fleet.jobs import NOWHERE, Job, JobNeed
 from tugcast.planning.fleet.plan import plan_fleet
-from tugcast.planning.needs.end_pulls import EndPulls
-from tugcast.planning.needs.tug_count import NO_FLOOR, Pool
+from tugcast.planning.suffices.pool import Pool
+from tugcast.planning.suffices.rule import Demand, EndPulls, Floor
 from tugcast.port.settings.port_file import MethodSettings
 
 
@@ -33,8 +33,8 @@ def test_counts_against_brute_force(seed):
     pulls = EndPulls(np.round(rng.uniform(0, 13, (25, 2)) ** 2, 1), rng.random((25, 2)) < 0.15)
     free = rng.random((25, rated.size)) < 0.8
     method = MethodSettings(max_tugs_per_end=most)
-    counts = Pool(rated * free, swl, method).count(pulls)
-    whole = Pool(rated[None], swl, method).would_take(pulls)
+    counts = Pool(rated * free, swl, method).count(Demand(pulls))
+    whole = Pool(rated[None], swl, method).would_take(Demand(pulls))
 
     for start in range(25):
         free_t = np.minimum(rated[free[start]], swl or 100)
@@ -44,8 +44,12 @@ def test_counts_against_brute_force(seed):
         )
         assert (counts.total[start] if counts.enough[start] else None) == fewest
         # One row of tugs may serve every start, and so may one demand.
-        assert Pool(rated * free[[start]], swl, method).can(pulls)[start] == (fewest is not None)
-        assert Pool(rated * free, swl, method).can(pulls[[start]])[start] == (fewest is not None)
+        assert Pool(rated * free[[start]], swl, method).can(Demand(pulls))[start] == (
+            fewest is not None
+        )
+        assert Pool(rated * free, swl, method).can(Demand(pulls[[start]]))[start] == (
+            fewest is not None
+        )
         if not whole.enough[start]:
             assert (
                 whole.total[start] > rated.size or max(whole.fore[start], whole.aft[start]) > most
@@ -74,14 +78,17 @@ def test_counts_against_brute_force(seed):
 def test_counts_and_shortfalls(required, floor, expected):
     pool = Pool(np.array([[80.0, 70, 30]]), None, MethodSettings())
     pulls = EndPulls(np.array([required], dtype=float), np.zeros((1, 2), dtype=bool))
-    counts = pool.would_take(pulls, replace(NO_FLOOR, **floor))
+    counts = pool.would_take(Demand(pulls, Floor.of(**{"tugs": 0} | floor)))
     found = (counts.fore[0], counts.aft[0], counts.enough[0], round(pool.short_t(pulls)[0], 3))
     assert found == expected
 
 
 @cache
 def random_jobs(seed, tugs=5, jobs=4, span=200):
-    """With a third of the seeds, more is advised than each need, and some have a least total."""
+    """With a third of the seeds, more is advised than each need, and some have a least total.
+
+    With a quarter, each two jobs are the legs of one movement.
+    """
     rng = np.random.default_rng(seed)
     rated = -np.sort(-rng.choice([30.0, 45, 60, 70, 80], tugs))
     cost, transit = rng.integers(0, 9, tugs) * (seed % 2), rng.choice([0, 0, 30], tugs)
@@ -114,8 +121,9 @@ def random_jobs(seed, tugs=5, jobs=4, span=200):
             hired=hired,
             placed=np.zeros(tugs, dtype=bool),
             before=np.full(tugs, NOWHERE),
+            movement_id=f"M{number // 2}" if seed % 4 == 1 else None,
         )
-        for start in rng.integers(0, span, jobs)
+        for number, start in enumerate(rng.integers(0, span, jobs))
     ]
 
 
@@ -137,6 +145,7 @@ def is_in_two_places(jobs, teams):
     return any(
         a.from_s[tug] < b.until_s[tug] and b.from_s[tug] < a.until_s[tug]
         for (a, first), (b, second) in combinations(zip(jobs, teams, strict=True), 2)
+        if a.movement_id is None or a.movement_id != b.movement_id
         for tug in (first or set()) & (second or set())
     )
 

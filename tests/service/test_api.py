@@ -198,22 +198,25 @@ def test_a_what_if_gives_what_a_booking_would_and_keeps_nothing(service):
 
     later = tried(9)["movement"]
     assert later["aft"]["required_pull_t"] == booked["aft"]["required_pull_t"]
-    assert set(tried(6)["movement"]["aft"]["tugs"]).isdisjoint(booked["aft"]["tugs"])
+    beside = tried(6, id="N1")["movement"]
     assert tried(6, id="B1")["movement"]["status"] == "adequate"
     stranger = tried(9, vessel="Stranger", type="tanker", loa_m=180)["movement"]
     assert "estimated" in " ".join(stranger["assumptions"])
     assert {tried(hours)["movement"]["status"] for hours in (-3, 40)} == {"not_assessed"}
     assert (service.get("/bookings")["total"], service.get("/audit")["total"]) == (1, 0)
+    service.call("POST", "/bookings", service.port.new_booking(6, id="N1"), 201)
+    service.step()
+    assert service.movement("N1") == beside | {"summary": service.movement("N1")["summary"]}
     service.wait(hours=4)
     assert "No run has finished since" in tried(9)["stale"][0]
 
 
 def test_a_what_if_is_refused_on_a_forecast_that_another_server_has_replaced(service):
     service.step()
-    calm = service.served.forecasts
+    calm = service.served.plan
     service.port.wind(GALE)
     service.step()
-    service.served.forecasts = calm
+    service.served.plan = calm
     service.call("POST", "/what-if", service.port.new_booking(9), 409)
 
 

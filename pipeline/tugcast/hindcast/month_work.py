@@ -14,15 +14,16 @@ from tugcast.hindcast.ship_swings import ShipSwing
 from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.reader import Quantity
 from tugcast.physics.steps import Direction
+from tugcast.planning.explain.caveats import basin_assumptions, model_limits
 from tugcast.planning.fleet.roster import Access, Roster, Slot
-from tugcast.planning.horizon import Horizon
-from tugcast.planning.needs.caveats import model_limits
-from tugcast.planning.needs.grading import Grader, choose_directions
+from tugcast.planning.horizon import Horizon, When
+from tugcast.planning.needs.grading import GradedNeed, Grader, choose_directions
 from tugcast.planning.needs.guideline import NOT_COVERED
-from tugcast.planning.needs.need import Grade, Need, has_forces
-from tugcast.planning.needs.start_times import covering, swing_each_way
-from tugcast.planning.needs.swing_setup import set_up
-from tugcast.planning.needs.weather import needed_quantities, read_forecasts
+from tugcast.planning.needs.need import Grade, has_forces
+from tugcast.planning.phases.setup import set_up
+from tugcast.planning.phases.swing import SwingPhase, swing_phases
+from tugcast.planning.phases.weather import needed_quantities, read_forecasts
+from tugcast.planning.phases.work import PhaseWorker, covering
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.units import DAY_S, HOUR_S
 
@@ -56,7 +57,7 @@ def work_month(task: MonthTask) -> Month:
         raise unseen_by_worker(unseen[0])
     horizon = Horizon(period.start_s, period.end_s, HOUR_S)
     forecasts = read_forecasts(setup.port, task.shelf.sources, horizon, lambda: None)
-    roster = Roster(setup.port, Horizon(period.start_s - _NOTICE_S, period.end_s, HOUR_S))
+    roster = Roster.of(setup.port, Horizon(period.start_s - _NOTICE_S, period.end_s, HOUR_S))
     rows, assumptions, doubts = [], [], dict[str, str]()
     for ship_swing in setup.ship_swings:
         forecast, starts_s = forecasts[ship_swing.basin.id], period.starts_s
@@ -103,19 +104,22 @@ def _blank(period: Period) -> tuple[Hours, list[str]]:
 
 
 def _explain(booked: BookedSwing, start_s: Floats, forecast: Forecast, setup: HindcastSetup) -> str:
-    way = booked.direction or Direction.STARBOARD
-    return set_up(booked, way, start_s, forecast, setup.port.settings.method)[1].explain(0)
+    phase = SwingPhase(booked, booked.direction or Direction.STARBOARD)
+    return set_up(phase, start_s, forecast, setup.port.settings.method)[1].explain(0)
 
 
 def _swing(
     booked: BookedSwing, starts_s: Floats, forecast: Forecast, roster: Roster, setup: HindcastSetup
 ) -> tuple[Hours, list[str]]:
     settings, rated_t = setup.port.settings, roster.rated_t
-    swings = swing_each_way(booked, starts_s, forecast, settings, float(rated_t.mean()))
+    worker = PhaseWorker({booked.basin.id: forecast}, settings, rated_t)
+    swings = [worker.work(phase, starts_s) for phase in swing_phases(booked)]
     needs = [each.need for each in swings] if booked.is_free_choice else [covering(swings)]
 
     swl_t = booked.vessel.bollard_swl_t
-    on_duty = roster.access(Slot("", 0.0, booked.duration_s, booked.attendance), starts_s).free
+    on_duty = roster.access(
+        Slot("", When.at(0.0), booked.duration_s, booked.attendance), starts_s
+    ).free
     more = np.pad(on_duty, ((0, 0), (0, 1)), constant_values=True)
     whole = Grader(rated_t, swl_t, settings)
     graded_needs = [whole.grade(need) for need in needs]
@@ -132,15 +136,15 @@ def _swing(
     stronger_t = np.append(rated_t, setup.extra_tug_t)
     hours["state_with_extra_tug"] = best(Grader(stronger_t, swl_t, settings, Access(more, more)))
     hours["fleet_can"] = grade <= Grade.BELOW_ADVICE
-    by_way: dict[str, Sequence[Ints | Floats]] = {
+    by_direction: dict[str, Sequence[Ints | Floats]] = {
         "tugs": [each.tugs.total for each in graded_needs],
-        "guideline": [_compare(e.need, e.tugs.total, e.tugs.enough, whole) for e in graded_needs],
+        "guideline": [_compare(each, whole) for each in graded_needs],
         "fore_pull_t": [need.pulls.pull_t[:, 0] for need in needs],
         "aft_pull_t": [need.pulls.pull_t[:, 1] for need in needs],
         "wind_ms": [need.wind_ms for need in needs],
         "current_ms": [need.current_ms for need in needs],
     }
-    for name, values in by_way.items():
+    for name, values in by_direction.items():
         hours[name] = np.choose(chosen, values)
     # The engine reports a shallow hour even with no wind data. Counted, such hours would swell
     # the share lost to depth, since the deep hours between them cannot be counted.
@@ -148,7 +152,8 @@ def _swing(
     missing = np.isnan(hours["wind_ms"] + hours["current_ms"] + depth_m)
     hours["state"][missing] = hours["state_with_extra_tug"][missing] = State.NO_DATA
 
-    texts = [text for each in swings for text in each.weather.assumptions]
+    texts = [text for each in swings for text in each.weather.remarks]
+    texts += basin_assumptions(booked.basin, forecast)
     if (members := len(swings[0].members)) > 1:
         share = settings.order.quantile
         texts.append(f"Each hour is for the easiest {share:.0%} of {members} ensemble members.")
@@ -159,28 +164,16 @@ def _swing(
     return hours, texts if not missing.all() else []
 
 
-def _compare(need: Need, needed: Ints, fleet_can: Flags, grader: Grader) -> Ints:
-    """How the guideline compares with the need, for each hour.
-
-    As in an order, a row that names a pull is met by tugs of just that pull.
-    """
-    guided = need.guided
-    too_few = (guided.tugs < needed) | (~fleet_can & (guided.tugs <= grader.rated_t.size))
-    too_many = fleet_can & (guided.tugs > needed)
-    if (named := (guided.each_t > 0) & (guided.tugs > 0)).any():
-
-        def can(count: Ints) -> Flags:
-            sent = np.arange(guided.tugs.max()) < count[:, None]
-            return grader.pool(guided.each_t[:, None] * sent).can(need.pulls)
-
-        too_few = np.where(named, ~can(guided.tugs), too_few)
-        too_many = np.where(named, can(guided.tugs - 1), too_many)
+def _compare(graded: GradedNeed, grader: Grader) -> Ints:
+    """Sort each hour by how the guideline compares with what is required."""
+    guided, fleet_can = graded.need.guided, graded.tugs.enough
+    judged = grader.judge_guideline(graded.need)
     tests = [
         (guided.row == NOT_COVERED, Guideline.NO_ROW),
         (guided.forbids & fleet_can, Guideline.NEEDLESS_BAN),
         (guided.forbids, Guideline.RIGHT),
-        (too_few, Guideline.TOO_FEW),
-        (too_many, Guideline.TOO_MANY),
+        (judged.too_few, Guideline.TOO_FEW),
+        (judged.too_many, Guideline.TOO_MANY),
     ]
     return np.select([test for test, _ in tests], [said for _, said in tests], Guideline.RIGHT)
 

@@ -10,6 +10,7 @@ from pathlib import Path
 from tugcast.errors import InputError
 from tugcast.executors import code_sha256
 from tugcast.hindcast.ship_swings import Choices, ShipSwing, choose_ship_swings
+from tugcast.planning.explain.caveats import estimated_pulls
 from tugcast.planning.fleet.tugs import FleetTug, fleet_tugs
 from tugcast.port.loading import Port, read_port_files
 from tugcast.port.records import Tug
@@ -57,12 +58,13 @@ def set_up_hindcast(port_file: Path, choices: Choices) -> HindcastSetup:
         tugs=tugs,
         outages=[],
         bookings=[swing for ship_swing in ship_swings for swing in ship_swing.swings],
+        berthings=[],
         skipped=[],
         amended=[],
         files=[],
     )
     fleet = fleet_tugs(tugs, settings.fleet)
-    notes += filter(None, (tug.estimate for tug in fleet))
+    notes += estimated_pulls(fleet)
     notes.append(_NO_ALLOWANCE)
     if len(settings.forecast) < len(files.settings.forecast):
         notes.append("Forecasts from a provider are not used: it keeps no archive.")

@@ -14,7 +14,7 @@ from tugcast.hindcast.results import Counts, FleetTug, ShipAnswer, Summary, Year
 from tugcast.hindcast.setup import HindcastSetup
 from tugcast.hindcast.supported_table import supported
 from tugcast.hindcast.tally import CANNOT, COUNTS, Tally
-from tugcast.planning.needs.caveats import basis
+from tugcast.planning.explain.caveats import basis
 
 _MONTH_H = 24 * np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 # Two weeks hold a spring and a neap tide.

@@ -5,6 +5,7 @@ negative angle. Cx is even in the angle, Cy and Cxy are odd.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -35,6 +36,16 @@ class AngleTable:
     cx: Floats
     cy: Floats
     cxy: Floats
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, AngleTable) and self._content == other._content
+
+    def __hash__(self) -> int:
+        return hash(self._content)
+
+    @cached_property
+    def _content(self) -> bytes:
+        return np.array([self.angle_rad, *self.rows]).tobytes()
 
     @property
     def rows(self) -> Coefficients:

@@ -56,6 +56,12 @@ class UfcCurrent:
             _ANGLES_RAD, end_on * np.cos(_ANGLES_RAD), across, 0.0035 * (_ANGLES_DEG - 95) * across
         )
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, UfcCurrent) and vars(self) == vars(other)
+
+    def __hash__(self) -> int:
+        return hash(self._per_beam_drag)
+
     def at(self, angle_rad: Floats, depth_ratio: Floats) -> Coefficients:
         deep = self._deep_beam_drag
         beam_drag = deep + (_GROUNDED_BEAM_DRAG - deep) / depth_ratio**2

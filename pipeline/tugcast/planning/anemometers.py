@@ -68,7 +68,7 @@ def readings_in(rows: WindRows) -> Readings:
 
 def unread_rows(name: str, rows: WindRows) -> list[str]:
     """A sentence for the rows of a file that could not be read, if there are any."""
-    more = f" So are {len(rows.set_aside) - 1:,} more." * (len(rows.set_aside) > 1)
+    more = f" So are {len(rows.set_aside) - 1:,} more." if len(rows.set_aside) > 1 else ""
     return [f"{name}: this is set aside: {text}{more}" for text in rows.set_aside[:1]]
 
 

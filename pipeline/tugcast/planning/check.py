@@ -9,16 +9,14 @@ import numpy as np
 from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe
-from tugcast.planning.assessment.assess import listed_fields
+from tugcast.planning.explain.alerts import forecast_problems, forecast_warnings
+from tugcast.planning.explain.caveats import advice_basis, basin_assumptions, basis
 from tugcast.planning.fleet.tugs import fleet_tugs
 from tugcast.planning.forecast_sources import ForecastSources
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.needs.advice import advice_basis
-from tugcast.planning.needs.caveats import basis
-from tugcast.planning.needs.weather import basin_assumptions, needed_quantities, read_forecasts
-from tugcast.planning.results import Listed, local_time
-from tugcast.planning.summary.alerts import forecast_problems, forecast_warnings
-from tugcast.planning.summary.run_record import skipped_movements
+from tugcast.planning.listing import as_listed
+from tugcast.planning.phases.weather import needed_quantities, read_forecasts
+from tugcast.planning.results import SkippedMovement, local_time
 from tugcast.port.bookings.booked import BookedSwing, UnusableMovement
 from tugcast.port.loading import Port
 from tugcast.port.settings.port_file import Basin
@@ -39,11 +37,16 @@ def check_port(port: Port, at_s: float, out: Path | None) -> dict[str, Any]:
         "vessels": [vessel.model_dump(mode="json", exclude_none=True) for vessel in port.vessels],
         "tugs": [
             tug.listed.model_dump()
-            | {"bollard_pull_t": tug.pull_t, "pull_is_estimate": bool(tug.estimate)}
+            | {"bollard_pull_t": tug.pull_t, "pull_is_estimate": tug.pull_is_estimate}
             for tug in fleet_tugs(port.tugs, port.settings.fleet)
         ],
         "bookings": [_booking(booked, port) for booked in port.swings],
-        "skipped": [each.model_dump(mode="json") for each in skipped_movements(port)],
+        "skipped": [
+            SkippedMovement(**dict(as_listed(each.listed, port.zone)), cause=each.cause).model_dump(
+                mode="json"
+            )
+            for each in port.skipped
+        ],
         "columns": port.columns,
         "basins": [_basin(b, forecasts[b.id], horizon, port) for b in port.settings.basin],
         "problems": list(
@@ -55,7 +58,7 @@ def check_port(port: Port, at_s: float, out: Path | None) -> dict[str, Any]:
 
 def _booking(booked: BookedSwing, port: Port) -> dict[str, Any]:
     return {
-        **Listed(**listed_fields(booked.listed, port.zone)).model_dump(mode="json"),
+        **as_listed(booked.listed, port.zone).model_dump(mode="json"),
         "vessel": booked.vessel.name,
         "time": local_time(booked.time.timestamp(), port.zone).isoformat(),
         "basin": booked.basin.id,

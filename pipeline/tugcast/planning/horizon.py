@@ -1,4 +1,4 @@
-"""The start times that a run assesses."""
+"""The start times that a run assesses, and when a movement may start."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,6 +8,22 @@ import numpy as np
 from tugcast.arrays import Floats
 from tugcast.port.settings.port_file import General
 from tugcast.units import DAY_S
+
+
+@dataclass(frozen=True)
+class When:
+    """When a movement starts, in seconds since 1970. A time to be confirmed spans a day."""
+
+    earliest_s: float
+    latest_s: float
+
+    @classmethod
+    def at(cls, time_s: float) -> "When":
+        return cls(time_s, time_s)
+
+    @property
+    def is_confirmed(self) -> bool:
+        return self.earliest_s == self.latest_s
 
 
 @dataclass(frozen=True)

@@ -432,7 +432,9 @@ class TugJob(Result):
     @property
     def role(self) -> str:
         """Such as 'aft', or 'escort and aft'."""
-        return " and ".join(filter(None, ("escort" * self.escorts, self.end))) or "held"
+        if self.escorts:
+            return f"escort and {self.end}" if self.end else "escort"
+        return self.end or "held"
 
 
 class TugAbsence(Result):

@@ -13,8 +13,8 @@ from tugcast.physics.extremes import Wind, extremes
 from tugcast.physics.loads import STATIONS
 from tugcast.physics.steps import plan_steps
 from tugcast.physics.swing import Conditions, design_wind, simulate, water_forces
-from tugcast.planning.needs.caveats import basis, model_limits
-from tugcast.planning.needs.peaks import find_peaks, rounded_up_t, tonnes
+from tugcast.planning.explain.caveats import basis, model_limits
+from tugcast.planning.phases.peaks import find_peaks, rounded_up_t, tonnes
 from tugcast.planning.rehearsing.case import rehearse_case
 from tugcast.planning.results import DISCLAIMER
 from tugcast.port.ships.model import model_ship

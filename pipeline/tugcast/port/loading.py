@@ -19,7 +19,7 @@ from tugcast.inputs.tables.table import read_table
 from tugcast.inputs.text_file import SavedFile, read_saved
 from tugcast.physics.ship import Hull
 from tugcast.port.bookings.amendments import Amended, Amendments, amend, listed_times_s
-from tugcast.port.bookings.booked import BookedSwing, Skipped, UnusableMovement
+from tugcast.port.bookings.booked import BookedMovement, BookedSwing, Skipped, UnusableMovement
 from tugcast.port.bookings.ids import assign_ids
 from tugcast.port.bookings.joining import join_bookings
 from tugcast.port.bookings.listed import list_movements, read_bookings
@@ -48,6 +48,7 @@ class Port:
     tugs: list[Tug]
     outages: list[Outage]
     bookings: list[BookedSwing | UnusableMovement]
+    berthings: list[BookedMovement | UnusableMovement]
     skipped: list[Skipped]
     amended: list[Amended]
     # The ids of movements that are assessed although a list that looks cut short has lost them.
@@ -66,6 +67,11 @@ class Port:
     @property
     def list_zone(self) -> ZoneInfo:
         return ZoneInfo(self.settings.lists.timezone or self.settings.port.timezone)
+
+    @property
+    def movements(self) -> list[BookedMovement | UnusableMovement]:
+        """Those that swing or may, and then those that do not."""
+        return [*self.bookings, *self.berthings]
 
     @property
     def swings(self) -> list[BookedSwing]:
@@ -168,6 +174,7 @@ class PortFiles:
             tugs=self.tugs,
             outages=[*self.outages, *amendments.outages],
             bookings=bookings.wanted,
+            berthings=bookings.berthings,
             skipped=bookings.skipped,
             amended=amended,
             kept=set(kept),

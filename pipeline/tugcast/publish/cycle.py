@@ -11,8 +11,8 @@ from pydantic import ValidationError
 
 from tugcast.errors import InputError, os_cause
 from tugcast.inputs.schema import first_fault
+from tugcast.planning.explain.cautions import with_cautions
 from tugcast.planning.results import Run
-from tugcast.planning.summary.cautions import with_cautions
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -1,6 +1,6 @@
 """Every booking's requirement at every start time, in both directions, as CF-1.11 NetCDF."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,11 +9,11 @@ import numpy as np
 
 from tugcast.arrays import Floats
 from tugcast.physics.steps import Direction
-from tugcast.planning.assessment.assess import AssessedMovement
-from tugcast.planning.assessment.by_start import Figures
+from tugcast.planning.answer.by_start import Figures
 from tugcast.planning.needs.need import Grade
 from tugcast.planning.results import Run, Status
 from tugcast.publish import cf
+from tugcast.publish.record.movement import AssessedMovement
 
 _AXES = ("movement", "direction", "time")
 _FILL = -1
@@ -23,9 +23,10 @@ _STATUS_FLAGS = np.array(
 
 
 def write_start_times(
-    run: Run, assessments: Sequence[AssessedMovement], starts_s: Floats, path: Path
+    run: Run, assessed: Mapping[str, AssessedMovement], starts_s: Floats, path: Path
 ) -> None:
     """Write each movement's need to a NetCDF file, shaped (movement, direction, start time)."""
+    assessments = [assessed[movement.id] for movement in run.movements]
     shape = (len(assessments), len(Direction), starts_s.size)
 
     def gather(name: str, *end: int) -> Figures:

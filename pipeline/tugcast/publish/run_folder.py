@@ -1,7 +1,7 @@
 """Publishing a run whole or not at all."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping
 from datetime import UTC
 from itertools import count
 from pathlib import Path
@@ -10,14 +10,16 @@ from pydantic_core import to_json
 
 from tugcast.arrays import Floats
 from tugcast.errors import InputError, os_cause
-from tugcast.planning.assessment.assess import AssessedMovement
 from tugcast.planning.results import Run
 from tugcast.publish.csv_files import write_movements, write_tug_jobs, write_windows
 from tugcast.publish.drafts import draft_folder
 from tugcast.publish.netcdf_file import write_start_times
+from tugcast.publish.record.movement import AssessedMovement
 
 
-def publish(run: Run, assessments: Sequence[AssessedMovement], starts_s: Floats, out: Path) -> Path:
+def publish(
+    run: Run, assessed: Mapping[str, AssessedMovement], starts_s: Floats, out: Path
+) -> Path:
     """Write into a hidden folder, rename it, then point `LATEST` at it. No run is overwritten."""
     try:
         with draft_folder(out) as draft:
@@ -26,7 +28,7 @@ def publish(run: Run, assessments: Sequence[AssessedMovement], starts_s: Floats,
             write_movements(run, files / "movements.csv")
             write_windows(run, files / "windows.csv")
             write_tug_jobs(run, files / "tug_jobs.csv")
-            write_start_times(run, assessments, starts_s, files / "start_times.nc")
+            write_start_times(run, assessed, starts_s, files / "start_times.nc")
             for path in files.iterdir():
                 flush(path)
             folder = rename_to_free_name(

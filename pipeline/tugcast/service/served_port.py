@@ -14,12 +14,12 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import Connection, Row
 
 from tugcast.errors import InputError
-from tugcast.metocean.forecast import Forecast
 from tugcast.planning.results import Run
-from tugcast.planning.summary.chart_data import Details
+from tugcast.planning.state.plan import Plan
 from tugcast.port.bookings.amendments import Amendments
 from tugcast.port.loading import Port, PortFiles, port_id, read_port_files, read_settings
 from tugcast.port.settings.port_file import PortSettings
+from tugcast.publish.record.chart_data import Details
 from tugcast.service.file_watcher import Marks, list_paths, marks_of
 from tugcast.service.refusals import RefusedError, conflict, not_found
 from tugcast.service.store import ports, runs
@@ -68,7 +68,7 @@ class ServedPort:
         self.settings = read_settings(port_file)
         self.id = port_id(self.settings)
         self.folder = folder / self.id
-        self.forecasts: tuple[int, dict[str, Forecast]] | None = None
+        self.plan: tuple[int, Plan] | None = None
         # Why the last cycle left nothing in the store, not even its failure.
         self.unstored: str | None = None
         # By anemometer, what could not be read of its files.
@@ -139,15 +139,15 @@ class ServedPort:
             status=HTTPStatus.NOT_FOUND,
         )
 
-    def run_with_forecasts(self) -> tuple[StoredRun, dict[str, Forecast]]:
-        """The latest run and its forecast by basin id, which only the server that made it has."""
-        latest, (read_for, forecasts) = self.run(), self.forecasts or (0, {})
-        if read_for < latest.id:
+    def run_with_plan(self) -> tuple[StoredRun, Plan]:
+        """Give the latest run and its plan, which only the server that made it has."""
+        latest, (made_for, plan) = self.run(), self.plan or (0, None)
+        if plan is None or made_for < latest.id:
             raise conflict(
                 "This server has not read the latest run's forecast. Try again after its next "
                 "cycle."
             )
-        return latest, forecasts
+        return latest, plan
 
     def _stored(self, connection: Connection, run_id: int) -> StoredRun | None:
         """A run, read on the caller's connection: waiting for another could use up the pool."""

@@ -8,16 +8,18 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Ints, Vectors
 from tugcast.physics.extremes import Wind
 from tugcast.physics.loads import STATIONS
-from tugcast.physics.steps import Direction, plan_steps
 from tugcast.physics.swing import Conditions
-from tugcast.planning.assessment.candidate import Candidate
-from tugcast.planning.fleet.jobs import TOLERANCE_T
 from tugcast.planning.fleet.roster import Roster, Slot
 from tugcast.planning.fleet.slots import job_for
-from tugcast.planning.needs.end_pulls import Members
+from tugcast.planning.horizon import When
 from tugcast.planning.needs.grading import GradedNeed, Grader, choose_directions
-from tugcast.planning.needs.need import Need, work_out_need
-from tugcast.planning.needs.swing_setup import SwingSetup
+from tugcast.planning.needs.members import Members
+from tugcast.planning.needs.need import Need
+from tugcast.planning.phases.setup import PhaseSetup
+from tugcast.planning.phases.swing import SwingPhase, swing_phases
+from tugcast.planning.phases.work import need_of
+from tugcast.planning.state.candidate import Candidate
+from tugcast.planning.suffices.rule import TOLERANCE_T, Demand, Offer, suffices
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.settings.orders import OrderSettings
 from tugcast.port.settings.port_file import MethodSettings, PortSettings
@@ -72,7 +74,7 @@ class Replay:
     ) -> None:
         method, swl_t = settings.method, booked.vessel.bollard_swl_t
         self._booked, self._record, self._settings = booked, record, settings
-        slot = Slot(booked.listed.id, 0.0, booked.duration_s, booked.attendance)
+        slot = Slot(booked.listed.id, When.at(0.0), booked.duration_s, booked.attendance)
         self._job = job = job_for(roster, slot, booked.priority, method.max_tugs_per_end, swl_t)
         self._known = {} if known is None else known
         sizes = range(job.most_per_end + 1)
@@ -80,30 +82,31 @@ class Replay:
             [sum(tugs) for n in sizes for tugs in combinations(job.pulls_t, n)]
         )
         bare = method.model_copy(update={"safety_margin": 0.0})
-        self._ways = []
-        for direction in [booked.direction] if booked.direction else Direction:
-            setup = _steady(booked, direction, record.forecast_ms, record.gust_ms, method)
+        self._swings = []
+        for phase in swing_phases(booked):
+            setup = _steady(phase, record.forecast_ms, record.gust_ms, method)
             members = Members(setup.pulls(), float(roster.rated_t.mean()))
-            measured = _steady(booked, direction, record.measured_ms, np.zeros(1), bare).pulls()[0]
-            measured_t = measured.for_tugs_t(method.ignore_below_t)
-            self._ways.append((direction, setup, members, setup.strongest(), measured_t))
+            measured = _steady(phase, record.measured_ms, np.zeros(1), bare).pulls()[0]
+            self._swings.append((phase, setup, members, setup.strongest(), measured))
 
     def orders(self, order: OrderSettings) -> ReplayedOrders:
         """Order the whole fleet's best team for each hour, by these settings."""
         booked, lead_days = self._booked, self._record.lead_days
         settings = self._settings.model_copy(update={"order": order})
         grader = Grader(self._job.rated_t, booked.vessel.bollard_swl_t, settings)
-        options = [
-            grader.grade(work_out_need(booked, way, setup, members, settings, strongest, lead_days))
-            for way, setup, members, strongest, _ in self._ways
+        by_direction = [
+            grader.grade(need_of(phase, setup, members, settings, strongest, lead_days))
+            for phase, setup, members, strongest, _ in self._swings
         ]
-        chosen = choose_directions(options)
-        teams, measured_t = np.empty((chosen.size, 3)), np.empty((chosen.size, 2))
-        for number, graded in enumerate(options):
+        chosen = choose_directions(by_direction)
+        teams, enough = np.empty((chosen.size, 3)), np.empty(chosen.size, dtype=bool)
+        for number, graded in enumerate(by_direction):
             hours = np.flatnonzero(chosen == number)
             teams[hours] = self._teams(graded, hours, grader)
-            measured_t[hours] = self._ways[number][-1][hours]
-        enough = np.asarray((teams[:, 1:] >= measured_t).all(axis=1))
+            tugs, fore_t, aft_t = teams[hours].T
+            offer = Offer(fore_t, aft_t, True, tugs.astype(np.intp), fore_t + aft_t, np.zeros(0))
+            measured = self._swings[number][-1][hours]
+            enough[hours] = suffices(offer, Demand(measured), grader.ignore_t)
         return ReplayedOrders(teams[:, 0].astype(np.intp), enough, np.isfinite(teams[:, 1]))
 
     def _teams(self, graded: GradedNeed, hours: Ints, grader: Grader) -> Floats:
@@ -116,10 +119,8 @@ class Replay:
         teams = []
         for hour in hours.tolist():
             if (key := keys[hour].tobytes()) not in known:
-                one = graded[[hour]]
-                one = GradedNeed(graded.need.worst_of(np.array([hour])), one.grade, one.tugs)
                 known[key] = min(2 * job.most_per_end, job.able.size), np.inf, np.inf
-                if team := Candidate.of(job, [one], grader).best_among(job.able):
+                if team := Candidate.of(job, {0: graded.at(hour)}, grader).best_among(job.able):
                     fore_t, aft_t = (job.pulls_t[list(end)].sum() for end in (team.fore, team.aft))
                     known[key] = len(team.tugs), fore_t, aft_t
             teams.append(known[key])
@@ -134,15 +135,10 @@ def replay_orders(
 
 
 def _steady(
-    booked: BookedSwing,
-    direction: Direction,
-    wind_ms: Vectors,
-    gust_ms: Floats,
-    method: MethodSettings,
-) -> SwingSetup:
-    """The hours stand in for start times."""
-    pace = booked.rate_deg_min, booked.acceleration_deg_min2
-    steps = plan_steps(booked.start_heading_deg, booked.angle_deg, direction, *pace)
+    phase: SwingPhase, wind_ms: Vectors, gust_ms: Floats, method: MethodSettings
+) -> PhaseSetup:
+    """Set a swing up in steady winds, with the hours in the place of start times."""
+    booked, steps = phase.booked, phase.steps
     depth_m = booked.basin.depth_m + (booked.basin.mean_sea_level_m or 0.0)
     conditions = Conditions(
         wind_ms[None, :, None],
@@ -151,7 +147,7 @@ def _steady(
         np.full((1, 1, 1), depth_m),
     )
     wind = Wind.of(conditions, method.for_physics())
-    return SwingSetup(steps, booked.cases, [conditions] * len(booked.cases), wind, method)
+    return PhaseSetup(steps, booked.cases, [conditions] * len(booked.cases), wind, method)
 
 
 def _thresholds(need: Need, sums_t: Floats, grader: Grader) -> list[Ints | Flags | Floats]:
@@ -162,11 +158,11 @@ def _thresholds(need: Need, sums_t: Floats, grader: Grader) -> list[Ints | Flags
     ignore_t = grader.settings.method.ignore_below_t
     (advised, floor), required = grader.advised(need), need.pulls
     reserve_t = np.max([each.for_tugs_t(ignore_t) for each in (advised, *need.worse.values())], 0)
-    is_short = ~grader.whole.can(advised, floor)[:, None]
+    is_short = ~grader.whole.can(Demand(advised, floor))[:, None]
     pulls_t = advised.for_tugs_t(ignore_t), reserve_t, required.for_tugs_t(ignore_t) * is_short
     return [
         *(np.searchsorted(sums_t, each_t - TOLERANCE_T) for each_t in pulls_t),
         advised.reversal,
         required.reversal & is_short,
-        need.guided.row * grader.settings.order.guideline_is_floor,
+        np.where(grader.settings.order.guideline_is_floor, need.guided.row, 0),
     ]

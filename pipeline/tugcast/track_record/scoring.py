@@ -49,7 +49,7 @@ class Scorer:
 
     def __init__(self, files: PortFiles, port: Port, pairs: Pairs) -> None:
         self._settings = settings = port.settings
-        roster = Roster(port, Horizon.of(settings.port, float(pairs.table["times_s"].max())))
+        roster = Roster.of(port, Horizon.of(settings.port, float(pairs.table["times_s"].max())))
         swings, left_out = own_swings(files, port, roster)
         basins = set(pairs.table["basin"])
         swings = [swing for swing in swings if basins & {"", swing.basin.id}]

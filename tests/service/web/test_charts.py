@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import lxml.html
 import pytest
 
-from tugcast.planning.summary.chart_data import EndSteps, SwingSteps
+from tugcast.publish.record.chart_data import EndSteps, SwingSteps
 from tugcast.service.web.charts.plot import Plot
 from tugcast.service.web.charts.swing import swing_view
 from tugcast.service.web.charts.time_axis import TimeAxis

@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 from rich.text import Text
 
 from tugcast.cli.terminal import console, print_heading, print_list, print_skipped, some
+from tugcast.planning.explain.sentence import tugs_in_brief
 from tugcast.planning.results import Cause, Movement, Run, Status, moment
-from tugcast.planning.summary.sentence import tugs_in_brief
 from tugcast.wording import tugs_text
 
 STYLES = {

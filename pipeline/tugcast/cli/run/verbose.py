@@ -21,7 +21,7 @@ from tugcast.cli.terminal import (
     some,
 )
 from tugcast.inputs.tables.words import fold
-from tugcast.planning.assessment.savings import totals_text
+from tugcast.planning.explain.phrases import totals_text
 from tugcast.planning.results import EndOrder, Movement, Run, Status, WindLimit, Window
 from tugcast.wording import tugs_text
 

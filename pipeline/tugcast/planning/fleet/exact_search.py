@@ -7,15 +7,16 @@ had its pick of the tugs that are left, is dropped.
 
 import time
 from collections.abc import Sequence
-from itertools import accumulate
+from itertools import accumulate, product
 from operator import mul
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tugcast.arrays import Flags, Ints
-from tugcast.planning.fleet.jobs import NOWHERE, TOLERANCE_T, Job, Team
+from tugcast.planning.fleet.jobs import NOWHERE, Job, Team
 from tugcast.planning.fleet.teams import EXHAUSTIVE_UP_TO, best_team
+from tugcast.planning.suffices.rule import TOLERANCE_T
 
 _NEVER = 2**62
 # Keeps the table of partial plans against choices of tugs within some tens of megabytes.
@@ -42,8 +43,9 @@ class ExactSearch:
         moved, hire, cost, tug, promised, *by_level, _ = _weights(jobs)
         levels = sorted({job.priority for job in jobs}, reverse=True)
         self._prices = [np.array([promised, tug, cost, hire, moved]) @ _prices(job) for job in jobs]
-        falls_back = any(job.may_fall_back for job in jobs)
-        self._unadvised = [falls_back * by_level[levels.index(job.priority)] for job in jobs]
+        self._unadvised = [0] * len(jobs)
+        if any(job.may_fall_back for job in jobs):
+            self._unadvised = [by_level[levels.index(job.priority)] for job in jobs]
         self._unserved = [
             by_level[levels.index(job.priority) - len(levels)] + unadvised
             for job, unadvised in zip(jobs, self._unadvised, strict=True)
@@ -68,6 +70,11 @@ class ExactSearch:
         spans_s = np.array([[jobs[n].from_s, jobs[n].until_s] for n in self._order])
         from_s, until_s = spans_s[:, 0, self._fleet], spans_s[:, 1, self._fleet]
         self._shared = ((from_s[:, None] < until_s) & (from_s < until_s[:, None])) @ bits
+        for first, second in product(range(len(jobs)), repeat=2):
+            if first != second and jobs[self._order[first]].shares_tugs_with(
+                jobs[self._order[second]]
+            ):
+                self._shared[first, second] = 0
         # By job, the last that shares a moment with it or with an earlier one.
         numbers = np.arange(len(jobs))
         self._last_met = np.maximum.accumulate(((self._shared > 0) * numbers).max(axis=1))
@@ -115,8 +122,10 @@ class ExactSearch:
     def _score(self, number: int, team: Team | None) -> int:
         if team is None:
             return self._unserved[number]
-        is_below = self._jobs[number].needs[team.need].below_advice
-        return int(self._prices[number][team.tugs].sum()) + is_below * self._unadvised[number]
+        score = int(self._prices[number][team.tugs].sum())
+        if self._jobs[number].needs[team.need].below_advice:
+            score += self._unadvised[number]
+        return score
 
     def _teams(self, trail: list[tuple[Ints, Ints]]) -> list[Team | None]:
         teams: list[Team | None] = [None] * len(self._jobs)
@@ -172,7 +181,8 @@ def _weights(jobs: Sequence[Job]) -> list[int]:
     """
     most = sum(_prices(job).sum(axis=1) for job in jobs)
     _, counts = np.unique([job.priority for job in jobs], return_counts=True)
-    counts = np.tile(counts, 1 + any(job.may_fall_back for job in jobs))
+    if any(job.may_fall_back for job in jobs):
+        counts = np.tile(counts, 2)
     return list(accumulate((int(n) + 1 for n in np.append(counts, most)[::-1]), mul, initial=1))
 
 

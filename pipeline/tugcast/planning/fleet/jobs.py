@@ -1,17 +1,16 @@
 """What the fleet plan is given, what it answers, and how it ranks two answers."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain
-from operator import le
 
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
+from tugcast.planning.suffices.rule import TOLERANCE_T, Demand, EndPulls, Floor, TeamPulls
 
 NOWHERE = -1
 PRICES = 4
-TOLERANCE_T = 1e-6
 
 
 @dataclass(frozen=True)
@@ -34,12 +33,23 @@ class JobNeed:
     total_t: float = 0.0
     below_advice: bool = False
 
+    @cached_property
+    def demand(self) -> Demand:
+        pulls = EndPulls(np.array([self.pull_t]), np.array([self.reversal]))
+        return Demand(pulls, Floor.of(self.least, self.total_t, self.strong, self.each_t))
+
     def is_within(self, other: "JobNeed") -> bool:
         """Whether any tugs that can do the other can do this, perhaps with the ends swapped."""
-        mine, theirs = (list(zip(w.pull_t, w.reversal, strict=True)) for w in (self, other))
-        floors = ((w.least, w.strong, w.each_t, w.total_t, w.below_advice) for w in (self, other))
-        return all(map(le, *floors)) and any(
-            all(map(le, chain(*mine), chain(*ends))) for ends in (theirs, theirs[::-1])
+        floors = ("least", "strong", "each_t", "total_t", "below_advice")
+        if any(getattr(self, name) > getattr(other, name) for name in floors):
+            return False
+        return any(
+            all(
+                self.pull_t[mine] <= other.pull_t[theirs]
+                and self.reversal[mine] <= other.reversal[theirs]
+                for mine, theirs in enumerate(ends)
+            )
+            for ends in ((0, 1), (1, 0))
         )
 
 
@@ -58,9 +68,9 @@ class Team:
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """One movement's call on the fleet. Its arrays are shaped (tug,).
+    """One leg's call on the fleet. Its arrays are shaped (tug,), with the strongest first.
 
-    Arrays run over the fleet, strongest first. Priority 1 is served first.
+    Priority 1 is served first. The legs of one `movement_id` may share their tugs.
 
     A tug is busy from `from_s` to `until_s`, turnaround included. `pulls_t` is limited by the
     ship's bollards. `placed` tugs are already ordered for it, so they add no tug and no cost.
@@ -81,6 +91,10 @@ class Job:
     placed: Flags
     before: Ints = field(repr=False)
     promised: Flags | bool = False
+    movement_id: str | None = None
+
+    def shares_tugs_with(self, other: "Job") -> bool:
+        return self.movement_id is not None and self.movement_id == other.movement_id
 
     @property
     def was_planned(self) -> bool:
@@ -88,18 +102,18 @@ class Job:
 
     @cached_property
     def prices(self) -> Ints:
-        """Shaped (price, tug): what a tug adds to the promised tugs taken, tugs, cost and hires."""
+        """Give what each tug adds to: promised tugs taken, tugs, cost, hires. (price, tug)."""
         # Nothing is hired just to keep a promised tug free.
         spoken_for = self.promised | (self.hired & np.any(self.promised))
         return np.array([spoken_for, np.ones_like(self.cost), self.cost, self.hired]) * ~self.placed
 
     @cached_property
     def upheaval(self) -> Ints:
-        """Shaped (end, tug): 0 where it was, 1 at the other end, 2 if new to the job."""
+        """Score each (end, tug): 0 where it was, 1 at the other end, and 2 if new to the job."""
         return np.where(self.before == NOWHERE, 2, self.before != np.arange(2)[:, None])
 
     def gives_t(self, tugs: tuple[int, ...], reversal: bool) -> float:
-        """Minus infinity if there is no tug to spare for the reversal."""
+        """Add up the pull at one end. It is minus infinity with no tug for its reversal."""
         if reversal and not tugs:
             return -np.inf
         return float(sum(sorted(self.pulls_t[list(tugs)].tolist())[reversal:]))
@@ -109,24 +123,27 @@ class Job:
         """Whether it can be served with less than is advised."""
         return any(need.below_advice for need in self.needs)
 
+    def without_advice(self) -> "Job":
+        """Give the job with only the needs that are required of it."""
+        required = [replace(need, below_advice=False) for need in self.needs if need.below_advice]
+        return replace(self, needs=required or self.needs)
+
     def team_of(self, fore: tuple[int, ...], aft: tuple[int, ...]) -> Team | None:
         """These tugs as a team for the best need that they meet, if they meet any."""
         teams = (Team(number, fore, aft) for number in range(len(self.needs)))
         return min(filter(self.is_served_by, teams), key=self.rank, default=None)
 
+    def pulls_of(self, fore: Sequence[int], aft: Sequence[int]) -> TeamPulls:
+        fore_t, aft_t = (self.pulls_t[list(end)].tolist() for end in (fore, aft))
+        return TeamPulls(fore_t, aft_t, self.rated_t[[*fore, *aft]].tolist())
+
     def is_served_by(self, team: Team) -> bool:
-        need, tugs = self.needs[team.need], team.tugs
+        tugs = team.tugs
         return (
-            len(set(tugs)) == len(tugs) >= need.least
+            len(set(tugs)) == len(tugs)
             and bool(self.able[tugs].all())
-            and int((self.rated_t[tugs] >= need.each_t).sum()) >= need.strong
-            and float(self.pulls_t[tugs].sum()) >= need.total_t - TOLERANCE_T
-            and all(
-                len(end) <= self.most_per_end and self.gives_t(end, turns) >= need_t - TOLERANCE_T
-                for end, need_t, turns in zip(
-                    (team.fore, team.aft), need.pull_t, need.reversal, strict=True
-                )
-            )
+            and max(len(team.fore), len(team.aft)) <= self.most_per_end
+            and bool(self.pulls_of(team.fore, team.aft).meets(self.needs[team.need].demand, 0)[0])
         )
 
     def rank(self, team: Team) -> tuple[float, ...]:

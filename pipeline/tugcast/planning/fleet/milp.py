@@ -5,11 +5,13 @@ roles are to pull fore or aft, or to stand by there for a reversal.
 """
 
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 import numpy as np
 
 from tugcast.arrays import Floats
-from tugcast.planning.fleet.jobs import PRICES, TOLERANCE_T, Job, JobNeed, Team
+from tugcast.planning.fleet.jobs import PRICES, Job, JobNeed, Team
+from tugcast.planning.suffices.rule import TOLERANCE_T
 
 Terms = Iterable[tuple[int, float]]
 
@@ -112,8 +114,8 @@ class Milp:
         ways = [self._new() for _ in needs]
         roles = [
             (self._new(), int(tug), end, stands_by)
-            for end in (0, 1)
-            for stands_by in (False, True)[: 1 + any(need.reversal[end] for need in needs)]
+            for end, stands_by in product((0, 1), (False, True))
+            if not stands_by or any(need.reversal[end] for need in needs)
             for tug in np.flatnonzero(job.able)
         ]
         self._ways.append(ways)
@@ -165,4 +167,12 @@ class Milp:
             # A moment adds nothing if all its jobs still hold at the next.
             loses_one = np.append((at_once[:-1] & ~at_once[1:]).any(axis=1), True)
             for jobs in sorted(numbers[row].tolist() for row in at_once[loses_one]):
-                self._add(((v, 1) for n in jobs for v in by_job[n]), high=1)
+                for rivals in self._one_leg_each(jobs):
+                    self._add(((v, 1) for n in rivals for v in by_job[n]), high=1)
+
+    def _one_leg_each(self, numbers: list[int]) -> Iterable[tuple[int, ...]]:
+        """List every way to take one leg of each movement, whose own legs are not rivals."""
+        legs: dict[str | int, list[int]] = {}
+        for number in numbers:
+            legs.setdefault(self._jobs[number].movement_id or number, []).append(number)
+        return product(*legs.values())

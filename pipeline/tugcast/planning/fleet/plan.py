@@ -87,15 +87,12 @@ class _Group:
 
     def _serve_before_advising(self) -> None:
         """Start again from what each job requires, which holds even if time then runs out."""
-        bare = [
-            replace(job, needs=[n for n in job.needs if n.below_advice] or job.needs)
-            for job in self._jobs
-        ]
-        bare = [replace(j, needs=[replace(n, below_advice=False) for n in j.needs]) for j in bare]
+        bare = [job.without_advice() for job in self._jobs]
         alone = [best_team(job, job.able) for job in bare]
         first, others = self.teams, _Group(bare, [team for team in alone if team]).teams
         self.teams = [
-            t and j.team_of(t.fore, t.aft) for j, t in zip(self._jobs, others, strict=True)
+            job.team_of(team.fore, team.aft) if team else None
+            for job, team in zip(self._jobs, others, strict=True)
         ]
         self._improve()
         self.teams = min(first, self.teams, key=self._merit)
@@ -207,12 +204,14 @@ class _Group:
         return [*by_priority, *prices.tolist()]
 
     def _free(self, number: int, teams: Teams) -> Flags:
-        spans_s, free = self._spans_s, self._jobs[number].able.copy()
+        job = self._jobs[number]
+        spans_s, free = self._spans_s, job.able.copy()
         (from_s, until_s), (firsts_s, lasts_s) = spans_s[number], self._extents_s
         near = np.flatnonzero((firsts_s < lasts_s[number]) & (lasts_s > firsts_s[number]))
         overlaps = (spans_s[near, 0] < until_s) & (spans_s[near, 1] > from_s)
         for other, overlap in zip(near.tolist(), overlaps, strict=True):
-            if other != number and (team := teams[other]):
+            team = teams[other]
+            if team and other != number and not job.shares_tugs_with(self._jobs[other]):
                 free[team.tugs] &= ~overlap[team.tugs]
         return free
 

@@ -1,74 +1,83 @@
 """Where each tug is: out of service, off duty, held for a movement, or free."""
 
-from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import cached_property
-from itertools import accumulate, chain
+from typing import NamedTuple
 
 import numpy as np
 
-from tugcast.arrays import Flags, Floats
-from tugcast.planning.fleet.tugs import fleet_tugs
-from tugcast.planning.horizon import Horizon
+from tugcast.arrays import Flags, Floats, Ints
+from tugcast.planning.fleet.tugs import FleetTug, fleet_tugs
+from tugcast.planning.horizon import Horizon, When
 from tugcast.port.bookings.booked import Attendance
 from tugcast.port.loading import Port
 from tugcast.port.working_hours import off_duty, read_hours
 from tugcast.units import DAY_S, HOUR_S
-from tugcast.wording import and_list
 
-OFF_DUTY = "off duty"
 # Longer than any job that the settings allow, on either side of its start.
 _REACH_S = 3 * DAY_S
+_FREE = -1
+
+
+class Leg(Enum):
+    """A part of a movement that has a team of its own. One tug may serve its legs in a row."""
+
+    HANDLING = auto()
+    ESCORT = auto()
 
 
 @dataclass(frozen=True)
 class Slot:
-    """A movement's call on tugs. Those that are `placed` for it need no more notice."""
+    """The time for which one leg of a movement wants tugs. Those `placed` need no more notice."""
 
     id: str
-    start_s: float
+    when: When
     duration_s: float
     attendance: Attendance
-    placed: Collection[str] = ()
-    escort: bool = False
+    placed: tuple[str, ...] = ()
+    leg: Leg = Leg.HANDLING
 
     @property
-    def key(self) -> tuple[str, bool]:
-        """A movement's escort is a job of its own."""
-        return self.id, self.escort
+    def start_s(self) -> float:
+        return self.when.earliest_s
 
 
-@dataclass(frozen=True)
-class Absence:
-    """A time when a tug is out of service or off duty."""
+class Absence(NamedTuple):
+    """A time when a tug is out of service for some `reason`, or else off duty."""
 
     tug: int
     start_s: float
     end_s: float
-    reason: str
+    reason: str | None
 
 
-@dataclass(frozen=True)
-class Hold:
-    """A tug kept for a movement.
-
-    From leaving its berth to being back, for a swing that starts at `swing_s`.
-    """
+class Hold(NamedTuple):
+    """A tug that is kept for a movement which starts at `swing_s`, from its berth and back."""
 
     tug: int
     start_s: float
     end_s: float
     movement_id: str
     swing_s: float
-    escort: bool = False
+    leg: Leg = Leg.HANDLING
+
+
+class TooLate(NamedTuple):
+    """A tug cannot reach the ship in time. If it is hired, its `notice_h` has run out."""
+
+    notice_h: float | None
+
+
+Obstacle = Absence | TooLate | Hold
 
 
 @dataclass(frozen=True, eq=False)
 class Access:
-    """Which tugs a movement could have at each start time.
+    """Which tugs a movement could have at each start time, shaped (start, tug).
 
-    Shaped (start, tug). A tug is `free` if it is in service and no other movement holds it.
+    A tug is `free` if it is in service and no other movement holds it.
     """
 
     in_service: Flags
@@ -78,30 +87,21 @@ class Access:
         return Access(self.in_service[starts], self.free[starts])
 
 
-def obstacles_text(obstacles: dict[str, list[str]]) -> str:
-    """Sentences such as 'A and B are held for B2.'"""
-    return " ".join(
-        f"{and_list(names)} {'is' if len(names) == 1 else 'are'} {why}."
-        for why, names in obstacles.items()
-    )
+@dataclass(frozen=True, eq=False)
+class ExplainedAccess(Access):
+    """An `Access` in which `kept_by` gives the place in `obstacles` of what keeps each tug."""
+
+    kept_by: Ints
+    obstacles: Sequence[Obstacle]
+
+    def obstacles_at(self, start: int) -> dict[int, Obstacle]:
+        """Say what keeps each tug that is not free, by the tug's number."""
+        numbers = enumerate(self.kept_by[start].tolist())
+        return {tug: self.obstacles[number] for tug, number in numbers if number != _FREE}
 
 
 class _Spans:
-    """One tug's holds, which may overlap, for finding those that a job runs into."""
-
-    def __init__(self, spans: Sequence[Hold], after_s: float) -> None:
-        self._by_start = sorted((s.start_s, s.end_s + after_s, n) for n, s in enumerate(spans))
-        self._latest_ends_s = list(accumulate((end_s for _, end_s, _ in self._by_start), max))
-
-    def which(self, from_s: float, until_s: float) -> list[int]:
-        """The numbers of those that one job runs into, in the order in which they were given."""
-        first = bisect_right(self._latest_ends_s, from_s)
-        near = self._by_start[first : bisect_left(self._by_start, (until_s,))]
-        return sorted(n for _, end_s, n in near if end_s > from_s)
-
-
-class _AllSpans:
-    """Every tug's absences or holds, as arrays, for trying a job at many start times."""
+    """Absences or holds as arrays, for trying a job at many start times."""
 
     def __init__(self, spans: Sequence[Absence | Hold]) -> None:
         self._tugs = np.array([span.tug for span in spans], dtype=np.intp)
@@ -110,174 +110,158 @@ class _AllSpans:
         self._ids = np.array([getattr(span, "movement_id", None) for span in spans], dtype=object)
 
     def last_clear_s(self, until_s: Floats, own_id: str) -> Floats:
-        """For each span but a movement's own, the last start whose job ends before it."""
+        """For each span but a movement's own, find the last start whose job ends before it."""
         return np.asarray((self._starts_s - until_s[self._tugs])[self._ids != own_id])
 
-    def met(self, starts_s: Floats, from_s: Floats, until_s: Floats, own_id: str) -> Flags:
-        """Whether a job runs into one, shaped (tug, start). Its times count from each start."""
-        tugs = self._tugs[others := self._ids != own_id]
-        firsts = np.searchsorted(starts_s, self.last_clear_s(until_s, own_id), side="right")
-        stops = np.maximum(np.searchsorted(starts_s, self._ends_s[others] - from_s[tugs]), firsts)
-        changes = np.zeros((from_s.size, starts_s.size + 1), dtype=np.int16)
-        np.add.at(changes, (tugs, firsts), np.int16(1))
-        np.add.at(changes, (tugs, stops), np.int16(-1))
-        return changes.cumsum(axis=1, dtype=np.int16)[:, :-1] > 0
+    def first_met(self, starts_s: Floats, from_s: Floats, until_s: Floats, own_id: str) -> Ints:
+        """Find the first span that a job runs into, shaped (tug, start), or else `_FREE`.
+
+        `from_s` and `until_s` are shaped (tug,), and count from each start.
+        """
+        firsts = np.searchsorted(starts_s, self._starts_s - until_s[self._tugs], side="right")
+        stops = np.searchsorted(starts_s, self._ends_s - from_s[self._tugs])
+        met = np.flatnonzero((firsts < stops) & (self._ids != own_id))[::-1]
+        found = np.full((from_s.size, starts_s.size), _FREE)
+        for number, tug, first, stop in np.array([met, self._tugs[met], firsts[met], stops[met]]).T:
+            found[tug, first:stop] = number
+        return found
 
 
+@dataclass(frozen=True, eq=False)
 class Roster:
-    """Every tug's absences and holds. Tugs are numbered strongest first."""
+    """Every tug's absences and holds, as of `at_s`. Tugs are numbered strongest first.
 
-    def __init__(self, port: Port, horizon: Horizon) -> None:
-        self.tugs = fleet_tugs(port.tugs, port.settings.fleet)
-        self.at_s, self.turnaround_s = horizon.at_s, 60.0 * port.settings.fleet.turnaround_min
-        self.index = {tug.name: n for n, tug in enumerate(self.tugs)}
-        self.holds: list[list[Hold]] = [[] for _ in self.tugs]
-        self.sailed: dict[tuple[str, bool], list[int]] = {}
-        # Tugs that are ordered for a time to be confirmed, over the whole of its day.
-        self.promises: list[Hold] = []
-        self._held: dict[int, _Spans] = {}
-        self._own: dict[str, list[Hold]] = {}
-        first_s, last_s = horizon.at_s - _REACH_S, horizon.end_s + _REACH_S
-        by_folded = {name.casefold(): n for name, n in self.index.items()}
-        self.absences: list[list[Absence]] = [[] for _ in self.tugs]
-        for out in port.outages:
-            if (n := by_folded.get(out.tug.casefold())) is not None:
-                self.absences[n].append(Absence(n, out.start_s, out.end_s, out.reason))
-        for n, tug in enumerate(self.tugs):
+    A roster never changes: holding a tug gives a new one. `sailed` are the holds whose tugs have
+    left their berths. `promises` are tugs ordered for a time to be confirmed, over its whole day.
+    """
+
+    tugs: Sequence[FleetTug]
+    at_s: float
+    turnaround_s: float
+    absences: tuple[Absence, ...]
+    holds: tuple[Hold, ...] = ()
+    sailed: tuple[Hold, ...] = ()
+    promises: tuple[Hold, ...] = ()
+
+    @classmethod
+    def of(cls, port: Port, horizon: Horizon) -> "Roster":
+        """Make the roster of a port's fleet, with no tug held."""
+        tugs = fleet_tugs(port.tugs, port.settings.fleet)
+        numbers = {tug.name.casefold(): number for number, tug in enumerate(tugs)}
+        absences = [
+            Absence(numbers[outage.tug.casefold()], outage.start_s, outage.end_s, outage.reason)
+            for outage in port.outages
+            if outage.tug.casefold() in numbers
+        ]
+        for number, tug in enumerate(tugs):
             shifts = read_hours(tug.listed.working_hours or "")
-            spans = off_duty(shifts, first_s, last_s, port.zone)
-            self.absences[n] += [Absence(n, *span, OFF_DUTY) for span in spans]
-        self._all_absences = _AllSpans(list(chain(*self.absences)))
+            spans_s = off_duty(shifts, horizon.at_s - _REACH_S, horizon.end_s + _REACH_S, port.zone)
+            absences += [Absence(number, start_s, end_s, None) for start_s, end_s in spans_s]
+        return cls(tugs, horizon.at_s, 60.0 * port.settings.fleet.turnaround_min, tuple(absences))
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        return {tug.name: number for number, tug in enumerate(self.tugs)}
 
     @cached_property
     def rated_t(self) -> Floats:
         return np.array([tug.pull_t for tug in self.tugs])
 
+    @cached_property
+    def hired(self) -> Flags:
+        return np.array([tug.hired for tug in self.tugs])
+
+    def names(self, tugs: Iterable[int]) -> list[str]:
+        return [self.tugs[number].name for number in tugs]
+
     def away_s(self, slot: Slot) -> tuple[Floats, Floats]:
-        """When each tug sails and is back, from the start of the swing."""
+        """Give when each tug sails and is back, in seconds from the movement's start."""
         times = slot.attendance
         own_min = (tug.listed.transit_min for tug in self.tugs)
         transit_s = np.array([times.transit_s if m is None else 60.0 * m for m in own_min])
         return -times.before_s - transit_s, slot.duration_s + times.after_s + transit_s
 
-    def hold(self, hold: Hold) -> None:
-        own = self._own.setdefault(hold.movement_id, [])
-        if all((other.tug, other.escort) != (hold.tug, hold.escort) for other in own):
-            own.append(hold)
-            self.holds[hold.tug].append(hold)
-            self._forget_holds_of(hold.tug)
-
-    def hold_for(self, slot: Slot, tugs: Collection[int]) -> None:
-        sails_s, back_s = (slot.start_s + offsets for offsets in self.away_s(slot))
-        for tug in tugs:
-            span_s = float(sails_s[tug]), float(back_s[tug])
-            self.hold(Hold(tug, *span_s, slot.id, slot.start_s, slot.escort))
-
-    def release(self, slot: Slot, tugs: Collection[int]) -> None:
-        """Free those of a movement's tugs that are not ordered for it, and have not sailed."""
-        engaged = self.engaged(replace(slot, placed=()) if slot.escort else slot)
-        own = self._own.get(slot.id, [])
-        for hold in [hold for hold in own if hold.escort == slot.escort and hold.tug in tugs]:
-            if engaged[hold.tug]:
-                continue
-            own.remove(hold)
-            self.holds[hold.tug].remove(hold)
-            self._forget_holds_of(hold.tug)
-
-    def access(self, slot: Slot, starts_s: Floats) -> Access:
-        """If the movement were to start at each of these times instead, which rise."""
+    def holds_for(self, slot: Slot, tugs: Collection[int]) -> list[Hold]:
+        """Make the holds that keep some tugs for a slot, whenever in its day it may start."""
         sails_s, back_s = self.away_s(slot)
-        in_service = starts_s + sails_s[:, None] >= self._ready_s(slot)[:, None]
-        in_service &= ~self._all_absences.met(starts_s, sails_s, back_s, slot.id)
-        gap_s = self.turnaround_s
-        held = self._all_holds.met(starts_s, sails_s - gap_s, back_s + gap_s, slot.id)
-        return Access(in_service.T, (in_service & ~held).T)
+        sails_s, back_s = slot.when.earliest_s + sails_s, slot.when.latest_s + back_s
+        return [
+            Hold(tug, float(sails_s[tug]), float(back_s[tug]), slot.id, slot.start_s, slot.leg)
+            for tug in tugs
+        ]
 
-    @cached_property
-    def _all_holds(self) -> _AllSpans:
-        return _AllSpans(list(chain(*self.holds)))
+    def holding(self, holds: Iterable[Hold]) -> "Roster":
+        """Give the roster with these holds too. A tug is held only once for a leg."""
+        by_leg: dict[tuple[int, str, Leg], Hold] = {}
+        for hold in (*self.holds, *holds):
+            by_leg.setdefault((hold.tug, hold.movement_id, hold.leg), hold)
+        return replace(self, holds=tuple(by_leg.values()))
 
-    def _forget_holds_of(self, tug: int) -> None:
-        self._held.pop(tug, None)
-        vars(self).pop("_all_holds", None)
-
-    def promise(self, slot: Slot, latest_s: float) -> None:
-        """Note the tugs ordered for a movement that may start at any time up to `latest_s`."""
+    def access(self, slot: Slot, starts_s: Floats) -> ExplainedAccess:
+        """Find the tugs that a slot could have if it started at each of these rising times."""
         sails_s, back_s = self.away_s(slot)
-        for tug in (self.index[name] for name in slot.placed):
-            span_s = slot.start_s + sails_s[tug], latest_s + back_s[tug]
-            self.promises.append(Hold(tug, *span_s, slot.id, slot.start_s))
+        gap_s, first_late = self.turnaround_s, len(self.absences)
+        absent = self._absent_spans.first_met(starts_s, sails_s, back_s, slot.id)
+        is_late = starts_s + sails_s[:, None] < self._ready_s(slot)[:, None]
+        held = self._held_spans.first_met(starts_s, sails_s - gap_s, back_s + gap_s, slot.id)
+        kept_by = np.where(held == _FREE, _FREE, held + first_late + len(self.tugs))
+        kept_by = np.where(is_late, first_late + np.arange(len(self.tugs))[:, None], kept_by)
+        kept_by = np.where(absent == _FREE, kept_by, absent).T
+        in_service = (absent == _FREE) & ~is_late
+        return ExplainedAccess(in_service.T, kept_by == _FREE, kept_by, self._obstacles)
+
+    def free_for(self, slot: Slot) -> Flags:
+        """Mark the tugs that are free for a slot at its own start."""
+        return np.asarray(self.access(slot, np.array([slot.start_s])).free[0])
 
     def promised(self, slot: Slot, starts_s: Floats) -> Flags:
-        """The tugs that another movement may want then, shaped (start, tug)."""
-        found = np.zeros((starts_s.size, len(self.tugs)), dtype=bool)
-        sails_s, back_s = self.away_s(slot)
-        for each in (each for each in self.promises if each.movement_id != slot.id):
-            tug = each.tug
-            found[:, tug] |= self._runs_into(each, starts_s + sails_s[tug], starts_s + back_s[tug])
-        return found & ~self.engaged(slot)
-
-    def held_for(self, slot: Slot) -> Flags:
-        """The tugs that are held for this job of a movement."""
-        own = [hold.tug for hold in self._own.get(slot.id, ()) if hold.escort == slot.escort]
-        return np.isin(np.arange(len(self.tugs)), own)
+        """Mark the tugs that a time to be confirmed may want then, shaped (start, tug)."""
+        if not self.promises:
+            return np.zeros((starts_s.size, len(self.tugs)), dtype=bool)
+        (sails_s, back_s), gap_s = self.away_s(slot), self.turnaround_s
+        met = _Spans(self.promises).first_met(starts_s, sails_s - gap_s, back_s + gap_s, slot.id)
+        return np.asarray((met != _FREE).T & ~self.engaged(slot))
 
     def first_clashes_s(self, slot: Slot) -> Floats:
-        """For each hold and absence, the first whole second at which a start would run into it."""
+        """For each hold and absence, give the first whole second at which a start runs into it."""
         _, back_s = self.away_s(slot)
         lasts_s = np.append(
-            self._all_holds.last_clear_s(back_s + self.turnaround_s, slot.id),
-            self._all_absences.last_clear_s(back_s, slot.id),
+            self._held_spans.last_clear_s(back_s + self.turnaround_s, slot.id),
+            self._absent_spans.last_clear_s(back_s, slot.id),
         )
         return np.unique(np.floor(lasts_s) + 1)
 
-    def obstacles(self, slot: Slot, start_s: float, tugs: Collection[int]) -> dict[str, list[str]]:
-        """The names of those tugs that are not free, by what keeps them: 'held for B2'."""
-        sails_s, back_s = ((start_s + offsets).tolist() for offsets in self.away_s(slot))
-        ready_s, found = self._ready_s(slot), dict[str, list[str]]()
-        for n in tugs:
-            if why := next(self._why(slot, n, sails_s[n], back_s[n], ready_s[n]), None):
-                found.setdefault(why, []).append(self.tugs[n].name)
-        return found
-
-    def _why(
-        self, slot: Slot, tug: int, sails_s: float, back_s: float, ready_s: float
-    ) -> Iterator[str]:
-        for absence in self.absences[tug]:
-            if absence.start_s < back_s and absence.end_s > sails_s:
-                plain = absence.reason in (OFF_DUTY, "out of service")
-                yield absence.reason if plain else f"out of service ({absence.reason})"
-        if sails_s < ready_s:
-            notice_h = self.tugs[tug].listed.notice_h
-            yield f"not to be had at under {notice_h:g} h notice" if notice_h else "too far away"
-        for n in self._held_spans(tug).which(sails_s, back_s + self.turnaround_s):
-            if (movement_id := self.holds[tug][n].movement_id) != slot.id:
-                yield f"held for {movement_id}"
-
-    def _held_spans(self, tug: int) -> _Spans:
-        if tug not in self._held:
-            self._held[tug] = _Spans(self.holds[tug], self.turnaround_s)
-        return self._held[tug]
-
-    def _runs_into(self, hold: Hold, sails_s: Floats, back_s: Floats) -> Flags:
-        gap_s = self.turnaround_s
-        return (hold.start_s < back_s + gap_s) & (hold.end_s + gap_s > sails_s)
-
     def engaged(self, slot: Slot) -> Flags:
-        """The tugs that are ordered for it, or have already sailed for it."""
-        sailed = self.sailed.get(slot.key, ())
-        return np.array([t.name in slot.placed or n in sailed for n, t in enumerate(self.tugs)])
+        """Mark the tugs that are ordered for a slot, or have already sailed for it."""
+        engaged = np.array([tug.name in slot.placed for tug in self.tugs])
+        engaged[[h.tug for h in self.sailed if (h.movement_id, h.leg) == (slot.id, slot.leg)]] = (
+            True
+        )
+        return engaged
 
     def own(self, slot: Slot) -> Flags:
-        """The tugs that it can have with no further hiring."""
-        return self.engaged(slot) | [not tug.hired for tug in self.tugs]
+        """Mark the tugs that a slot can have with no further hiring."""
+        return self.engaged(slot) | ~self.hired
 
     def late_for(self, slot: Slot, tugs: Collection[int]) -> list[str]:
+        """Name those of the tugs that should have sailed by now, but are not known to have."""
         is_late = (slot.start_s + self.away_s(slot)[0] < self.at_s) & ~self.engaged(slot)
-        return [self.tugs[n].name for n in tugs if is_late[n]]
+        return self.names(number for number in tugs if is_late[number])
+
+    @cached_property
+    def _absent_spans(self) -> _Spans:
+        return _Spans(self.absences)
+
+    @cached_property
+    def _held_spans(self) -> _Spans:
+        return _Spans(self.holds)
+
+    @cached_property
+    def _obstacles(self) -> list[Obstacle]:
+        return [*self.absences, *(TooLate(tug.listed.notice_h) for tug in self.tugs), *self.holds]
 
     def _ready_s(self, slot: Slot) -> Floats:
-        """The earliest that each tug can sail. One near the basin is taken to be at hand."""
+        """Give the earliest that each tug can sail. One near the basin is taken to be at hand."""
         at_hand_s = self.at_s - slot.attendance.before_s - slot.attendance.transit_s
         notices_h = (tug.listed.notice_h for tug in self.tugs)
         ready_s = np.array([self.at_s + HOUR_S * h if h else at_hand_s for h in notices_h])

@@ -28,10 +28,11 @@ def job_for(
         from_s=slot.start_s + sails_s,
         until_s=slot.start_s + back_s + roster.turnaround_s,
         cost=_costs(roster, slot),
-        hired=np.array([tug.hired for tug in roster.tugs]),
+        hired=roster.hired,
         placed=roster.engaged(slot),
         before=ends_of(roster),
         promised=roster.promised(slot, np.array([slot.start_s]))[0],
+        movement_id=slot.id,
     )
 
 

@@ -6,7 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
-from tugcast.planning.fleet.jobs import NOWHERE, TOLERANCE_T, Job, Team
+from tugcast.planning.fleet.jobs import NOWHERE, Job, Team
+from tugcast.planning.suffices.rule import TOLERANCE_T
 
 # With more free tugs than this, only the strongest and the likeliest are tried.
 EXHAUSTIVE_UP_TO = 12

@@ -9,7 +9,7 @@ from tugcast.port.settings.orders import FleetSettings
 from tugcast.units import HOUR_S
 
 # The regression of power on pull is up to 12% out on real tugs.
-_PULL_DOUBT = 0.12
+PULL_DOUBT = 0.12
 
 
 @dataclass(frozen=True)
@@ -34,13 +34,8 @@ class FleetTug:
         return bool(self.listed.notice_h)
 
     @property
-    def estimate(self) -> str | None:
-        if self.listed.bollard_pull_t:
-            return None
-        return (
-            f"The pull of {self.name} is estimated at {self.pull_t:g} t, from its "
-            f"{self.power_kw:,.0f} kW less {_PULL_DOUBT:.0%}."
-        )
+    def pull_is_estimate(self) -> bool:
+        return not self.listed.bollard_pull_t
 
     def cost(self, duration_s: float) -> float | None:
         if self.cost_per_job is None and self.cost_per_hour is None:
@@ -56,7 +51,7 @@ def fleet_tugs(tugs: Sequence[Tug], settings: FleetSettings) -> list[FleetTug]:
 def _complete(tug: Tug, settings: FleetSettings) -> FleetTug:
     drive = engines.drive_named(tug.drive)
     # A cycloidal drive gives the least pull for its power, and a classic one needs the least power.
-    estimate_t = (1 - _PULL_DOUBT) * engines.bollard_pull_t(tug.power_kw or 0, drive or "cycloidal")
+    estimate_t = (1 - PULL_DOUBT) * engines.bollard_pull_t(tug.power_kw or 0, drive or "cycloidal")
     pull_t = tug.bollard_pull_t or float(max(int(estimate_t), 1))
     rates = settings if tug.cost_per_job is None and tug.cost_per_hour is None else tug
     power_kw = tug.power_kw or engines.main_power_kw(pull_t, drive or "classic")

@@ -1,1 +1,1 @@
-"""What each movement needs at every start time, before any tug is named."""
+"""What a movement needs before any tug is named, and its grade against the tugs that are free."""

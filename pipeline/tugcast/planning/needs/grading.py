@@ -2,17 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
-from typing import NamedTuple
 
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.planning.fleet.roster import Access
-from tugcast.planning.needs.end_pulls import EndPulls
 from tugcast.planning.needs.guideline import NOT_COVERED, Guided
-from tugcast.planning.needs.need import Grade, Need
-from tugcast.planning.needs.tug_count import NO_FLOOR, Floor, Pool, TugCounts
+from tugcast.planning.needs.need import Grade, Need, Worse
+from tugcast.planning.suffices.pool import Pool, TugCounts
+from tugcast.planning.suffices.rule import NO_FLOOR, TOKEN_PULL_T, Demand, EndPulls, Floor
 from tugcast.port.settings.port_file import PortSettings
 
 
@@ -20,24 +18,34 @@ from tugcast.port.settings.port_file import PortSettings
 class GradedNeed:
     """A need with its grade and its tugs, shaped (start,).
 
-    Where the free tugs cannot do it, `tugs` is what it requires of the whole fleet.
+    Where the free tugs cannot do it, `tugs` is what it requires of the whole fleet. `reserves` says
+    whether the free tugs would still do in each kind of worse weather.
     """
 
     need: Need
     grade: Ints
     tugs: TugCounts
+    reserves: dict[Worse, Flags]
 
-    def __getitem__(self, starts: list[int]) -> "GradedNeed":
-        """For a `need` that has one start time, graded at several."""
-        tugs = TugCounts(self.tugs.fore[starts], self.tugs.aft[starts], self.tugs.enough[starts])
-        return GradedNeed(self.need, self.grade[starts], tugs)
+    def at(self, start: int) -> "GradedNeed":
+        """Keep the grade at one start time. A need that has only one is kept as it is."""
+        one = np.array([start])
+        need = self.need.at(one) if self.need.obstacle.size > 1 else self.need
+        tugs = TugCounts(self.tugs.fore[one], self.tugs.aft[one], self.tugs.enough[one])
+        reserves = {worse: holds.take(one, mode="clip") for worse, holds in self.reserves.items()}
+        return GradedNeed(need, self.grade[one], tugs, reserves)
 
 
-class Target(NamedTuple):
-    """All that a set of tugs must meet."""
+@dataclass(frozen=True, eq=False)
+class GuidelineVerdict:
+    """The guideline's tugs set against what is required, shaped (start,).
 
-    pulls: EndPulls
-    floor: Floor
+    `needed` is the fewest tugs that would suffice.
+    """
+
+    needed: Ints
+    too_few: Flags
+    too_many: Flags
 
 
 class Grader:
@@ -50,107 +58,141 @@ class Grader:
         settings: PortSettings,
         access: Access | None = None,
     ) -> None:
-        self.rated_t, self._swl_t, self.settings = rated_t, bollard_swl_t, settings
+        self.rated_t, self.swl_t, self.settings = rated_t, bollard_swl_t, settings
+        self.ignore_t = settings.method.ignore_below_t
         everyone = np.ones((1, rated_t.size), dtype=bool)
         self.access = access or Access(everyone, everyone)
         self.whole = self.pool(rated_t[None])
         self.free = self._among(self.access.free)
         self._in_service = self._among(self.access.in_service)
 
+    def with_access(self, access: Access) -> "Grader":
+        return Grader(self.rated_t, self.swl_t, self.settings, access)
+
     def pool(self, rated_t: Floats) -> Pool:
-        return Pool(rated_t, self._swl_t, self.settings.method)
+        return Pool(rated_t, self.swl_t, self.settings.method)
 
-    def required(self, need: Need) -> Target:
-        """What decides whether the swing can be done."""
-        return Target(need.pulls, self._floor(need, need.guided))
+    def free_at(self, start: int) -> Pool:
+        return self.pool((self.rated_t * self.access.free[start])[None])
 
-    def advised(self, need: Need) -> Target:
-        """What the tugs are ordered for."""
+    def required(self, need: Need) -> Demand:
+        """Give what decides whether the movement can be made."""
+        return Demand(need.pulls, self._floor(need, need.guided))
+
+    def advised(self, need: Need) -> Demand:
+        """Give what the tugs are ordered for."""
         floor, customary = self._floor(need, need.guided), self.customary(need)
         if not customary.any():
-            return Target(need.advised, floor)
-        ignore_t = self.settings.method.ignore_below_t
-        pulls = need.advised.with_a_tug_at_each_end(customary == 2, ignore_t)
-        return Target(pulls, replace(floor, tugs=np.maximum(floor.tugs, customary)))
+            return Demand(need.advised, floor)
+        # An end that custom gives a tug is given the least pull that takes one.
+        wants_tug = (customary == 2)[:, None] & ~need.advised.reversal
+        least_t = np.where(wants_tug, max(self.ignore_t, TOKEN_PULL_T), 0.0)
+        pulls = EndPulls(np.maximum(need.advised.pull_t, least_t), need.advised.reversal)
+        return Demand(pulls, replace(floor, tugs=np.maximum(floor.tugs, customary)))
 
     def customary(self, need: Need) -> Ints:
-        """The tugs that custom advises, except where a binding guideline has its own minimum."""
-        is_binding = self.settings.order.guideline_is_floor
-        unruled = need.guided.row == NOT_COVERED if is_binding else np.ones(1, dtype=bool)
-        return np.asarray(need.minimum.customary * unruled)
+        """Count the tugs that custom advises, except where a binding guideline has a row."""
+        if self.settings.order.guideline_is_floor:
+            return np.where(need.guided.row == NOT_COVERED, need.minimum.customary, 0)
+        return np.array([need.minimum.customary])
 
-    def reachable(self, pool: Pool, need: Need) -> Target:
-        """The advice or, where the tugs fall short of it, the most of it that they can give."""
+    def reachable(self, pool: Pool, need: Need) -> Demand:
+        """Give the advice or, where the tugs fall short of it, as much of it as they can give."""
         required, advised = self.required(need), self.advised(need)
         tugs = np.maximum(required.floor.tugs, np.minimum(advised.floor.tugs, pool.size))
-        return Target(pool.nearest(need.pulls, advised.pulls), replace(required.floor, tugs=tugs))
+        return Demand(pool.nearest(need.pulls, advised.pulls), replace(required.floor, tugs=tugs))
 
     def forbids(self, need: Need) -> Flags:
         return need.guided.forbids & self.settings.order.guideline_is_floor
 
-    def reserves(self, pool: Pool, need: Need) -> dict[str, Flags]:
-        """Whether the tugs would still do, by the words for each way of being worse."""
-        holds = {words: pool.can(pulls) for words, pulls in need.worse.items()}
+    def reserves(self, pool: Pool, need: Need) -> dict[Worse, Flags]:
+        """Say whether the tugs would still do in each kind of worse weather."""
+        holds = {worse: pool.can(Demand(pulls)) for worse, pulls in need.worse.items()}
         if self.settings.order.guideline_is_floor:
-            guided, more_kn = need.guided_if_worse, self.settings.order.marginal_wind_kn
-            meets = pool.can(need.pulls, self._floor(need, guided)) & ~guided.forbids
-            holds[f"within the guideline, with {more_kn:g} kn more wind"] = meets
+            guided = need.guided_if_worse
+            meets = pool.can(Demand(need.pulls, self._floor(need, guided)))
+            holds[Worse.GUIDELINE] = meets & ~guided.forbids
         return holds
 
-    def has_reserve(self, pool: Pool, need: Need) -> Flags:
-        return reduce(np.logical_and, self.reserves(pool, need).values(), np.ones(1, dtype=bool))
+    def tugs_from(self, pool: Pool, need: Need) -> tuple[TugCounts, Flags]:
+        """Count the tugs to order, and say whether they meet the advice.
 
-    def order(self, pool: Pool, need: Need) -> tuple[TugCounts, Flags]:
-        """The tugs to order, `enough` if they do what is required, and if they meet the advice."""
-        tugs = pool.count(*self.advised(need))
+        The counts are `enough` wherever the pool meets what is required.
+        """
+        tugs = pool.count(self.advised(need))
         if tugs.enough.all() or self.settings.order.cover == "forecast":
             return tugs, tugs.enough
-        best, enough = pool.count(*self.reachable(pool, need)), pool.can(*self.required(need))
+        best, enough = pool.count(self.reachable(pool, need)), pool.can(self.required(need))
         fore, aft = np.where(tugs.enough, [tugs.fore, tugs.aft], [best.fore, best.aft])
         return TugCounts(fore, aft, enough), tugs.enough
 
     def needs_hire(self, need: Need, start: int, own: Flags) -> bool:
-        """Whether the port's `own` free tugs would do worse, or be more, than with hired ones."""
+        """Say whether a team of the port's `own` tugs would be worse or larger than with hires."""
         if own.all():
             return False
         free_t = self.rated_t * self.access.free[start]
-        tugs, as_advised = self.order(self.pool(np.array([free_t, free_t * own])), need)
+        tugs, as_advised = self.tugs_from(self.pool(np.array([free_t, free_t * own])), need)
         is_worse = not tugs.enough[1] or as_advised[0] > as_advised[1]
         return bool(is_worse or tugs.total[1] > tugs.total[0])
 
     def grade(self, need: Need) -> GradedNeed:
         required, least = self.required(need), self._floor(need, None)
-        whole = self.whole.would_take(*required)
-        free, as_advised = self.order(self.free, need)
-        in_service = whole.enough
+        whole = self.whole.would_take(required)
+        free, as_advised = self.tugs_from(self.free, need)
+        reserves = self.reserves(self.free, need)
+        in_service, too_hard = whole.enough, ~whole.enough
         if self._in_service is not self.whole:
-            in_service = self._in_service.can(*required)
-        is_binding = self.settings.order.guideline_is_floor
-        too_hard = ~(self.whole.can(need.pulls, least) if is_binding else whole.enough)
+            in_service = self._in_service.can(required)
+        if self.settings.order.guideline_is_floor:
+            too_hard = ~self.whole.can(Demand(need.pulls, least))
         tests = {
-            Grade.WEAK_FLEET: too_hard & ~self.whole.can(need.becalmed, least),
+            Grade.WEAK_FLEET: too_hard & ~self.whole.can(Demand(need.becalmed, least)),
             Grade.WEATHER: too_hard,
             Grade.BELOW_GUIDELINE: self.forbids(need) | ~whole.enough,
             Grade.TUGS_AWAY: ~in_service,
             Grade.TUGS_HELD: ~free.enough,
             Grade.BELOW_ADVICE: ~as_advised,
-            Grade.NO_RESERVE: ~self.has_reserve(self.free, need),
+            Grade.NO_RESERVE: ~all_hold(reserves),
         }
         grade = np.maximum(need.obstacle, np.select(list(tests.values()), list(tests)))
         grade = np.broadcast_to(grade, max(grade.size, len(self.access.free)))
         served = grade <= Grade.BELOW_ADVICE
         fore, aft = np.where(served, free.fore, whole.fore), np.where(served, free.aft, whole.aft)
-        return GradedNeed(need, grade, TugCounts(fore, aft, served))
+        return GradedNeed(need, grade, TugCounts(fore, aft, served), reserves)
+
+    def judge_guideline(self, need: Need) -> GuidelineVerdict:
+        """Judge the guideline's tugs as a placed order is: by the pull and the port's minimum.
+
+        They are the fleet's strongest or, where the row names a pull, tugs of just that pull.
+        """
+        guided, demand = need.guided, Demand(need.pulls, self._floor(need, None))
+        places = np.arange(max(int(guided.tugs.max()), 1))
+        strongest_t = np.append(-np.sort(-self.rated_t), np.full(places.size, self.rated_t.mean()))
+        each_t = guided.each_t[:, None]
+        rated_t = np.where(each_t > 0, each_t, strongest_t[places])
+
+        def suffice(count: Ints) -> Flags:
+            return self.pool(rated_t * (places < count[:, None])).can(demand)
+
+        too_few, needed = ~suffice(guided.tugs), self.whole.would_take(demand).total
+        are_too_weak = too_few & (guided.tugs >= needed) & (guided.each_t > 0)
+        for pull_t in np.unique(guided.each_t[are_too_weak]):
+            of_that_pull = self.pool(np.full((1, places.size), pull_t)).would_take(demand).total
+            needed = np.where(are_too_weak & (guided.each_t == pull_t), of_that_pull, needed)
+        return GuidelineVerdict(needed, too_few, (guided.tugs > 0) & suffice(guided.tugs - 1))
 
     def _floor(self, need: Need, guided: Guided | None) -> Floor:
-        """The port's minimum for the ship, with the guideline's if that is binding."""
-        tugs, total_t = np.array([need.minimum.tugs]), need.minimum.pull_t
+        """Give the port's minimum for the ship, with the guideline's if that is binding."""
+        minimum = need.minimum
         if guided and self.settings.order.guideline_is_floor:
-            return Floor(np.maximum(tugs, guided.tugs), total_t, guided.tugs, guided.each_t)
-        return replace(NO_FLOOR, tugs=tugs, total_t=total_t) if tugs[0] or total_t else NO_FLOOR
+            tugs = np.maximum(minimum.tugs, guided.tugs)
+            return Floor(tugs, minimum.pull_t, guided.tugs, guided.each_t)
+        if minimum.tugs or minimum.pull_t:
+            return Floor.of(minimum.tugs, minimum.pull_t)
+        return NO_FLOOR
 
     def _among(self, tugs: Flags) -> Pool:
-        """Only the strongest that fit round a ship can count, however large the fleet."""
+        """Pool the marked tugs. Only the strongest that fit round a ship can count."""
         most = 2 * self.settings.method.max_tugs_per_end
         by_strength = np.argsort(-self.rated_t, kind="stable")
         if tugs[:, by_strength[:most]].all():
@@ -164,8 +206,16 @@ class Grader:
         return self.pool(strongest_t)
 
 
-def choose_directions(options: Sequence[GradedNeed]) -> Ints:
-    """Per start, the best option: by service and advice, then tugs, reserve and pull."""
+def all_hold(reserves: dict[Worse, Flags]) -> Flags:
+    """Say whether tugs would do in every kind of worse weather."""
+    holds = np.ones(1, dtype=bool)
+    for each in reserves.values():
+        holds = holds & each
+    return holds
+
+
+def choose_directions(by_direction: Sequence[GradedNeed]) -> Ints:
+    """Number the best direction at each start: by service and advice, tugs, reserve and pull."""
     keys = [
         np.broadcast_arrays(
             each.need.pulls.pull_t.sum(axis=1),
@@ -174,7 +224,7 @@ def choose_directions(options: Sequence[GradedNeed]) -> Ints:
             each.tugs.total,
             np.maximum(each.grade, Grade.NO_RESERVE),
         )
-        for each in options
+        for each in by_direction
     ]
     ranked: Ints = np.lexsort(np.array(keys).transpose(1, 0, 2), axis=0)
     return np.asarray(ranked[0])

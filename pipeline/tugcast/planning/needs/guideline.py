@@ -7,7 +7,7 @@ from itertools import product
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
-from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.bookings.booked import BookedMovement
 from tugcast.port.settings.orders import GuidelineRow
 from tugcast.port.ships.cases import ShipCase
 from tugcast.units import KNOT_MS
@@ -15,7 +15,7 @@ from tugcast.units import KNOT_MS
 NOT_COVERED = -1
 # Tables read "up to 10" and then "from 11". What falls between goes to the upper row.
 _PRINTED_STEP = {"loa_m": 1.0, "draft_m": 0.1, "wind_kn": 1.0, "current_kn": 0.1}
-_KINDS = ("arrival", "departure", "shift")
+_KINDS: tuple[str, ...] = ("arrival", "departure", "shift")
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,56 +44,39 @@ class Guided:
 
 def consult(
     rows: Sequence[GuidelineRow],
-    booked: BookedSwing,
-    wind_ms: Floats,
-    current_ms: Floats,
-    rise_m: Floats,
-) -> Guided:
-    """The guideline's first row that fits at each start time.
-
-    With the ship, kind or tide unknown, it is the strictest that could fit.
-    """
-    ship = booked.cases, booked.listed.kind, booked.basin.id
-    return consult_for(rows, *ship, wind_ms, current_ms, rise_m)
-
-
-def consult_for(
-    rows: Sequence[GuidelineRow],
-    cases: Sequence[ShipCase],
-    listed_kind: str | None,
+    booked: BookedMovement,
     basin_id: str,
     wind_ms: Floats,
     current_ms: Floats,
     rise_m: Floats,
 ) -> Guided:
-    """The same as `consult`, for a ship that need not be booked to swing."""
-    asks = [(not row.swings, row.tugs or 0, row.bollard_pull_t or 0.0) for row in rows]
-    forbids, tugs, each_t = (
-        np.array(column) for column in zip(*asks, (False, 0, 0.0), strict=True)
-    )
-    strictness = np.lexsort((np.append(np.arange(len(rows)), -1), each_t, tugs, forbids)).argsort()
-    found = np.full(wind_ms.shape, NOT_COVERED)
+    """Find the guideline's first row that fits at each start time.
+
+    With the ship, kind or tide unknown, it is the strictest that could fit.
+    """
+    # Each column ends with an entry for no row, which `NOT_COVERED` picks.
+    numbers = np.append(np.arange(len(rows)), NOT_COVERED)
+    forbids = np.array([*(not row.swings for row in rows), False])
+    tugs = np.array([*(row.tugs or 0 for row in rows), 0])
+    each_t = np.array([*(row.bollard_pull_t or 0.0 for row in rows), 0.0])
+    strictness = np.lexsort((numbers, each_t, tugs, forbids)).argsort()
     # A table is read with the figures as they are printed.
     wind_kn, current_kn = np.round(wind_ms / KNOT_MS, 1), np.round(current_ms / KNOT_MS, 2)
     # A tide or kind that no row names cannot change the answer.
-    tides = {"flood": ~(rise_m < 0), "ebb": ~(rise_m > 0)}
-    tides = tides if any(row.tide for row in rows) else {"any": np.ones(1, dtype=bool)}
-    kinds = [listed_kind] if listed_kind else list(_KINDS)
-    kinds = kinds if any(row.kind for row in rows) else kinds[:1]
-    for case, kind, tide in product(cases, kinds, tides) if rows else ():
-        first = np.full(wind_ms.shape, NOT_COVERED)
-        hull = case.ship.hull
+    tides = {"any": np.ones(1, dtype=bool)}
+    if any(row.tide for row in rows):
+        tides = {"flood": ~(rise_m < 0), "ebb": ~(rise_m > 0)}
+    kinds = _KINDS if any(row.kind for row in rows) else _KINDS[:1]
+    if booked.listed.kind:
+        kinds = (booked.listed.kind,)
+
+    found = np.full(wind_ms.shape, NOT_COVERED)
+    for case, kind, tide in product(booked.cases, kinds, tides):
+        first = np.full_like(found, NOT_COVERED)
         # Written last, the first row that fits exactly overwrites all others.
-        for loosely, (number, row) in product((True, False), reversed(list(enumerate(rows)))):
-            if (
-                case.type in (row.type or [case.type])
-                and kind in (row.kind or [kind])
-                and row.tide in (None, tide)
-                and basin_id.casefold() in map(str.casefold, row.basin or [basin_id])
-                and row.bow_thruster in (None, case.ship.fore.thruster_n > 0)
-                and _within(hull.loa_m, row, "loa_m", loosely)
-                and _within(hull.draft_m, row, "draft_m", loosely)
-            ):
+        for loosely, number in product((True, False), reversed(range(len(rows)))):
+            row = rows[number]
+            if row.tide in (None, tide) and _is_for(row, case, kind, basin_id, loosely):
                 fits = _within(wind_kn, row, "wind_kn", loosely) & tides[tide]
                 first[fits & _within(current_kn, row, "current_kn", loosely)] = number
         found = np.where(strictness[first] > strictness[found], first, found)
@@ -102,6 +85,20 @@ def consult_for(
     )
 
 
+def _is_for(row: GuidelineRow, case: ShipCase, kind: str, basin_id: str, loosely: bool) -> bool:
+    hull = case.ship.hull
+    return bool(
+        (not row.type or case.type in row.type)
+        and (not row.kind or kind in row.kind)
+        and (not row.basin or basin_id.casefold() in map(str.casefold, row.basin))
+        and row.bow_thruster in (None, case.ship.fore.thruster_n > 0)
+        and _within(hull.loa_m, row, "loa_m", loosely)
+        and _within(hull.draft_m, row, "draft_m", loosely)
+    )
+
+
 def _within(values: Floats | float, row: GuidelineRow, name: str, loosely: bool) -> Flags:
     least, most = row.span(name)
-    return np.asarray((least - loosely * (_PRINTED_STEP[name] - 1e-6) <= values) & (values <= most))
+    if loosely:
+        least -= _PRINTED_STEP[name] - 1e-6
+    return np.asarray((least <= values) & (values <= most))

@@ -3,14 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.bookings.booked import BookedMovement
 from tugcast.port.settings.port_file import PortSettings, VesselClass
 from tugcast.port.ships.types import ShipType
-from tugcast.wording import tugs_text
 
-_EACH_END_FROM_M, _ONE_TUG_FROM_M = 250, 100
+EACH_END_FROM_M, ONE_TUG_FROM_M = 250, 100
 _HANDY_TYPES = (ShipType.CRUISE, ShipType.FERRY)
-_CUSTOM = "This is assumed from three ports' practice, since the port sets no min_tugs."
 
 
 @dataclass(frozen=True)
@@ -32,20 +30,6 @@ class Minimum:
             max((each.min_pull_t or 0.0 for each in classes), default=0.0),
         )
 
-    @property
-    def text(self) -> str:
-        """What the port requires, such as '2 tugs and 120 t in all'."""
-        parts = [tugs_text(self.tugs)] * bool(self.tugs)
-        return " and ".join(parts + [f"{self.pull_t:g} t in all"] * bool(self.pull_t))
-
-    @property
-    def assumptions(self) -> list[str]:
-        rules = {
-            1: f"From {_ONE_TUG_FROM_M} m, a ship with no working bow thruster is advised a tug.",
-            2: f"From {_EACH_END_FROM_M} m, a ship is advised a tug at each end.",
-        }
-        return [f"{rules[self.customary]} {_CUSTOM}"] if self.customary else []
-
 
 def classes_of(
     ship_type: ShipType | None, loa_m: float | None, settings: PortSettings
@@ -58,8 +42,8 @@ def classes_of(
     ]
 
 
-def minimum_for(booked: BookedSwing, settings: PortSettings) -> Minimum:
-    """The least that this ship swings with."""
+def minimum_for(booked: BookedMovement, settings: PortSettings) -> Minimum:
+    """Give the least that this ship moves with."""
     classes = classes_of(booked.vessel.type, booked.vessel.loa_m, settings)
     has_own = "min_tugs" in settings.method.model_fields_set
     has_own |= any(each.min_tugs is not None for each in classes)
@@ -71,10 +55,10 @@ def minimum_for(booked: BookedSwing, settings: PortSettings) -> Minimum:
     )
 
 
-def _customary(booked: BookedSwing) -> int:
+def _customary(booked: BookedMovement) -> int:
     ship, loa_m = booked.cases[0].ship, booked.vessel.loa_m
     if booked.vessel.type in _HANDY_TYPES and ship.fore.thruster_n and ship.aft.thruster_n:
         return 0
-    if loa_m >= _EACH_END_FROM_M:
+    if loa_m >= EACH_END_FROM_M:
         return 2
-    return int(loa_m >= _ONE_TUG_FROM_M and not ship.fore.thruster_n)
+    return int(loa_m >= ONE_TUG_FROM_M and not ship.fore.thruster_n)

@@ -11,7 +11,7 @@ from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe
 from tugcast.physics.ship import Hull
 from tugcast.physics.swing import design_speed_ms
-from tugcast.planning.needs.weather import needed_quantities
+from tugcast.planning.phases.weather import needed_quantities
 from tugcast.port.settings.port_file import Basin, MethodSettings
 from tugcast.rehearsal.weather import Weather
 
@@ -55,10 +55,11 @@ def basin_weather(
     for quantity in needed_quantities(basin, forecast):
         # The forecast is read for the basin's circle. It may have no water near the rim of that,
         # but the order was worked from the current along the hull and the rest at the centre.
-        inner_m = hull.lpp_m / 2 * (quantity is Quantity.CURRENT)
+        inner_m, draft_m = 0.0, 0.0
+        if quantity is Quantity.CURRENT:
+            inner_m, draft_m = hull.lpp_m / 2, hull.draft_m
         for reach_m in (inner_m,) if quantity is Quantity.LEVEL else (radius_m, inner_m):
             points_m = np.minimum(abs(GRID) * radius_m, reach_m) * np.exp(1j * np.angle(GRID))
-            draft_m = hull.draft_m * (quantity is Quantity.CURRENT)
             probe = Probe(points_m.reshape(1, -1), times_s[:, None], draft_m)
             sample = forecast.sample(quantity, probe)
             if _known_times(own := _of(member, sample.values)) > _SPANS:

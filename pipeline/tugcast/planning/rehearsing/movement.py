@@ -1,6 +1,6 @@
 """Rehearsing a run's movement, with the tugs that are planned or placed for it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import Literal
 
@@ -10,8 +10,9 @@ from pydantic import Field
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
 from tugcast.physics.steps import Direction
-from tugcast.planning.needs.end_pulls import Members
-from tugcast.planning.needs.swing_setup import set_up
+from tugcast.planning.needs.members import Members
+from tugcast.planning.phases.setup import set_up
+from tugcast.planning.phases.swing import SwingPhase
 from tugcast.planning.rehearsing.answer import Picture, Rehearsal, RehearsedTug
 from tugcast.planning.rehearsing.basin_weather import basin_weather
 from tugcast.planning.rehearsing.order import ENDS, numbered_tugs, planned_swing, rehearse, scene_of
@@ -53,7 +54,7 @@ def tugs_to_rehearse(movement: Movement) -> list[Tugs]:
 
 
 def rehearse_movement(
-    port: Port, forecasts: dict[str, Forecast], run: Run, movement: Movement, tugs: Tugs | None
+    port: Port, forecasts: Mapping[str, Forecast], run: Run, movement: Movement, tugs: Tugs | None
 ) -> MovementRehearsal:
     """Rehearse a movement on its run's forecast. `InputError` says why, if it cannot be."""
     tugs = _chosen(movement, tugs)
@@ -71,7 +72,7 @@ def rehearse_movement(
     swing = planned_swing(booked.start_heading_deg, booked.angle_deg, direction, pace)
 
     # The ensemble's member that sets the order, and in that, the ship that takes most pull.
-    setup, _ = set_up(booked, direction, np.array([start_s]), forecast, settings.method)
+    setup, _ = set_up(SwingPhase(booked, direction), np.array([start_s]), forecast, settings.method)
     pulls_t = {tug.name: tug.bollard_pull_t for tug in run.plan.tugs}
     members = Members(setup.pulls(), float(np.mean(list(pulls_t.values()))))
     member = members.at(settings.order.quantile)
@@ -161,7 +162,7 @@ def _ends(
 def _choices(
     booked: BookedSwing, movement: Movement, tugs: Tugs, members: int, draft_m: float
 ) -> Iterator[str]:
-    """Which of all that the order covers is rehearsed."""
+    """Say which of the swings that the order covers is rehearsed."""
     yield "It is sailed in the forecast as it stands, with no allowance for the forecast's error."
     if members > 1:
         yield f"Of the ensemble's {members} members, it is the one that sets the required pull."

@@ -21,7 +21,9 @@ _SMALL_SHIP_M = 100
 def minutes_text(seconds: float) -> str:
     """A short time, like '45 s' or '3 min 05 s'."""
     minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min" + f" {rest:02} s" * bool(rest) if minutes else f"{rest} s"
+    if not minutes:
+        return f"{rest} s"
+    return f"{minutes} min {rest:02} s" if rest else f"{minutes} min"
 
 
 def metres_text(clearance_m: float) -> str:
@@ -105,7 +107,9 @@ def after_loss_words(after: AfterLoss) -> tuple[str, str]:
     clear = f"{metres_text(after.least_clearance_m)} clear"
     if after.result == "stalls":
         return "stalls", f"up to {after.off_heading_deg:g}° off her heading, {clear}"
-    return "finishes", clear + f", still moving at {after.final_speed_kn} kn" * is_adrift(after)
+    if is_adrift(after):
+        return "finishes", f"{clear}, still moving at {after.final_speed_kn} kn"
+    return "finishes", clear
 
 
 def to_edge_text(seconds: float | None) -> str:

@@ -1,8 +1,11 @@
 """A movement once it is joined to its ship, basin and swing, or found to have none."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from typing import Self
 
+from tugcast.errors import InputError
 from tugcast.physics.steps import Direction, swing_duration_s
 from tugcast.port.bookings.placed import PlacedOrder
 from tugcast.port.records import Handling, RegisteredShip
@@ -29,6 +32,14 @@ class ListedFacts:
     priority: int | None = None
     handling: Handling = field(default_factory=Handling)
 
+    @property
+    def placed_names(self) -> tuple[str, ...]:
+        return tuple(self.placed.names) if self.placed else ()
+
+    def bare(self) -> "ListedFacts":
+        """Keep only what can change the pull that the movement needs."""
+        return ListedFacts("", "", None, self.kind, None, None, self.time_confirmed)
+
 
 @dataclass(frozen=True)
 class Attendance:
@@ -52,12 +63,11 @@ class Attendance:
 
 
 @dataclass(frozen=True)
-class BookedSwing:
-    """A movement with its ship, basin and swing.
+class BookedMovement:
+    """A movement with its ship, and the time for which its tugs attend her.
 
-    It starts at `time`, or at any time from then to `latest` if that is to be confirmed. `others`
-    are the other swings that the movement may turn out to be, and `elsewhere` this one in the other
-    basins that are allowed.
+    It starts at `time`, or at any time from then to `latest` if that is to be confirmed. `cases`
+    are the ships that the booking could mean.
     """
 
     listed: ListedFacts
@@ -65,18 +75,51 @@ class BookedSwing:
     latest: datetime | None
     vessel: RegisteredShip
     cases: list[ShipCase]
+    assumptions: list[str]
+    attendance: Attendance
+    priority: int
+
+    @property
+    def duration_s(self) -> float:
+        return 0.0
+
+    @property
+    def possible(self) -> Sequence[Self]:
+        """Each movement that this one may turn out to be."""
+        return [self]
+
+    @property
+    def draft_m(self) -> float:
+        """The deepest that it could be."""
+        return max(case.ship.hull.draft_m for case in self.cases)
+
+
+@dataclass(frozen=True)
+class BookedSwing(BookedMovement):
+    """A movement that swings. Its `time` is the start of the swing.
+
+    `others` are the other swings that the movement may turn out to be, and `elsewhere` this one in
+    the other basins that are allowed.
+    """
+
     basin: Basin
     start_heading_deg: float
     angle_deg: float
     direction: Direction | None
     rate_deg_min: float
     acceleration_deg_min2: float
-    assumptions: list[str]
-    attendance: Attendance
-    priority: int
     one_way: bool
     others: list["BookedSwing"] = field(default_factory=list)
     elsewhere: list["BookedSwing"] = field(default_factory=list)
+
+    @property
+    def possible(self) -> Sequence["BookedSwing"]:
+        return [replace(self, others=[]), *self.others]
+
+    def showing(self, number: int) -> "BookedSwing":
+        """Put one of the `possible` swings first, with the rest as its `others`."""
+        others = list(self.possible)
+        return replace(others.pop(number), others=others)
 
     @property
     def duration_s(self) -> float:
@@ -91,27 +134,36 @@ class BookedSwing:
     def variants(self) -> list["BookedSwing"]:
         return [each for swing in (self, *self.others) for each in (swing, *swing.elsewhere)]
 
-    @property
-    def draft_m(self) -> float:
-        """The deepest that it could be."""
-        return max(case.ship.hull.draft_m for case in self.cases)
+
+class BookingError(InputError):
+    """A fault in one booking. It lies in one `field`.
+
+    `typed` is what to tell a planner who has typed the booking, if `words` would not suit.
+    """
+
+    def __init__(self, place: str, words: str, field: str | None, typed: str = "") -> None:
+        super().__init__(f"{place}: {words}")
+        self.field, self.words = field, typed or words
 
 
 @dataclass(frozen=True)
 class UnusableMovement:
-    """A movement that cannot be assessed from what the list says, and the reason."""
+    """A movement that cannot be assessed from what the list says, and the reason.
+
+    A fault that lies in one `field` also has its `words` alone, without the file and the row.
+    """
 
     listed: ListedFacts
     basin: str | None
     reason: str
+    may_swing: bool = True
+    field: str | None = None
+    words: str | None = None
 
 
 @dataclass(frozen=True)
 class Skipped:
-    """A movement that is left out on purpose. `cause` is one of those in docs/outputs.md."""
+    """A movement with no swing to work out. `cause` is one of those in docs/outputs.md."""
 
     listed: ListedFacts
     cause: str
-    # For a ship that does not swing, where its size is known.
-    vessel: RegisteredShip | None = None
-    cases: list[ShipCase] = field(default_factory=list)

@@ -11,7 +11,9 @@ from tugcast.inputs.tables.words import fold, is_unknown, read_priority
 from tugcast.port.bookings.booked import (
     USUAL_PRIORITY,
     Attendance,
+    BookedMovement,
     BookedSwing,
+    BookingError,
     ListedFacts,
     Skipped,
     UnusableMovement,
@@ -37,6 +39,7 @@ class Bookings:
     """The movements to assess, those that are skipped, and the problems met in joining them."""
 
     wanted: list[BookedSwing | UnusableMovement] = field(default_factory=list)
+    berthings: list[BookedMovement | UnusableMovement] = field(default_factory=list)
     skipped: list[Skipped] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
@@ -75,16 +78,23 @@ def join_bookings(
         try:
             swing = None if cause else joiner.join(movement, listed)
         except InputError as error:
-            bookings.wanted.append(UnusableMovement(listed, cells.get("basin"), str(error)))
+            bookings.wanted.append(_unusable(listed, cells.get("basin"), error))
             continue
         if swing:
             bookings.wanted.append(swing)
-        else:
-            bookings.skipped.append(
-                Skipped(listed, cause) if cause else joiner.without_swing(movement, listed)
-            )
+            continue
+        bookings.skipped.append(Skipped(listed, cause or "no_swing"))
+        if not cause:
+            bookings.berthings.append(joiner.without_swing(movement, listed))
     bookings.problems += _listed_twice(bookings.wanted, lambda name: stem(movements[name])[1])
     return bookings
+
+
+def _unusable(listed: ListedFacts, basin: str | None, error: InputError) -> UnusableMovement:
+    unusable = UnusableMovement(listed, basin, str(error))
+    if isinstance(error, BookingError):
+        return replace(unusable, field=error.field, words=error.words)
+    return unusable
 
 
 def _listed_twice(
@@ -152,7 +162,7 @@ class _Joiner:
 
     def join(self, movement: ListedMovement, listed: ListedFacts) -> BookedSwing | None:
         """None if the ship does not swing."""
-        booking, place = movement.row.record, movement.row.place
+        booking = movement.row.record
         if booking is None or movement.fault:
             raise InputError(movement.fault)
         doubt = None
@@ -161,22 +171,18 @@ class _Joiner:
         except InputError as error:
             entry, remark, doubt = None, "", error
         vessel = entry.record if entry else None
-        try:
-            all_possible, notes = possible_swings(
-                movement, booking, vessel.loa_m if vessel else booking.loa_m, self._settings.swing
-            )
-        except InputError as error:
-            raise InputError(f"{place}{error}") from None
+        all_possible, notes = possible_swings(
+            movement, booking, vessel.loa_m if vessel else booking.loa_m, self._settings.swing
+        )
         if not all_possible:
             return None
         if doubt:
             raise doubt
         if vessel is None:
             if booking.loa_m is None:
-                raise InputError(
-                    f"{movement.row.where('vessel')}: {remark} Add the ship to it, or its length "
-                    f"to the booking. {movement.row.cells.get(UNREAD, '')}".strip()
-                )
+                words = f"{remark} Add the ship to it, or its length to the booking."
+                words = f"{words} {movement.row.cells.get(UNREAD, '')}".strip()
+                raise BookingError(movement.row.where("vessel"), words, "vessel")
             name = booking.vessel or f"IMO {booking.imo}"
             vessel = RegisteredShip(name=name, imo=booking.imo, loa_m=booking.loa_m)
             notes.append(f"{remark} It is estimated from the booking.")
@@ -206,25 +212,42 @@ class _Joiner:
         first.others.extend(others)
         return first
 
-    def without_swing(self, movement: ListedMovement, listed: ListedFacts) -> Skipped:
+    def without_swing(
+        self, movement: ListedMovement, listed: ListedFacts
+    ) -> BookedMovement | UnusableMovement:
         """A ship that does not swing still takes tugs by its size, if that can be told."""
-        booking, settings = movement.row.record, self._settings
+        booking, settings, stamp = movement.row.record, self._settings, movement.stamp
         assert booking is not None
+        assert stamp is not None
+        unknown = UnusableMovement(
+            listed,
+            None,
+            "It does not swing, and its size is not known, so the port's rules cannot give its "
+            "tugs. Add the ship to the register, or its length or ordered tugs to the booking.",
+            may_swing=False,
+        )
         try:
             entry, _ = self._register.find(booking)
             vessel = entry.record if entry else None
             if vessel is None and booking.loa_m:
                 vessel = RegisteredShip(name=listed.vessel or "Ship", loa_m=booking.loa_m)
             if vessel is None:
-                return Skipped(listed, "no_swing")
+                return unknown
             ship_type = vessel.type or booking.type or settings.lists.default_type
             vessel = vessel.model_copy(update={"type": ship_type})
             water_m = max(basin.depth_m for basin in settings.basin) + _HIGHEST_TIDE_M
             draft_m = movement.draft_m(booking)
             cases = ship_cases(vessel, booking, draft_m, water_m, settings.method, self._own)
         except InputError:
-            return Skipped(listed, "no_swing")
-        return Skipped(listed, "no_swing", vessel, cases)
+            return unknown
+        classes = [c for c in settings.vessel_class if c.includes(ship_type, vessel.loa_m)]
+        attendance = Attendance.of(settings.fleet, None, booking, *classes)
+        priority = listed.priority or next(
+            (c.priority for c in classes if c.priority), USUAL_PRIORITY
+        )
+        return BookedMovement(
+            listed, stamp.start, stamp.end, vessel, cases, [], attendance, priority
+        )
 
     def _swing(
         self,
@@ -252,17 +275,19 @@ class _Joiner:
         tidal = any(
             "level" in entry.provides and entry.serves(basin.id) for entry in settings.forecast
         )
-        high_water_m = basin.depth_m + tidal * (
-            2 * (basin.mean_sea_level_m or 0) or _HIGHEST_TIDE_M
-        )
+        high_water_m = basin.depth_m
+        if tidal:
+            high_water_m += (
+                2 * basin.mean_sea_level_m if basin.mean_sea_level_m else _HIGHEST_TIDE_M
+            )
         try:
             cases = ship_cases(
                 vessel, booking, movement.draft_m(booking), high_water_m, settings.method, self._own
             )
         except InputError as error:
-            raise InputError(
-                f"{listed.place}{f', with {entry.place}' if entry else ''}: {error}"
-            ) from None
+            place = f"{listed.place}, with {entry.place}" if entry else listed.place
+            at_fault = "draft_m" if movement.draft_m(booking) else None
+            raise BookingError(place, str(error), at_fault) from None
         classes = [c for c in settings.vessel_class if c.includes(ship_type, vessel.loa_m)]
         offset = timedelta(minutes=possible.offset_min)
         if offset:
@@ -275,14 +300,14 @@ class _Joiner:
             stamp.end and stamp.end + offset,
             vessel,
             cases,
+            notes,
+            Attendance.of(settings.fleet, basin, booking, *classes),
+            listed.priority or next((c.priority for c in classes if c.priority), USUAL_PRIORITY),
             basin,
             possible.start_heading_deg,
             possible.angle_deg,
             possible.direction,
             *settings.method.pace(booking, *classes, basin),
-            notes,
-            Attendance.of(settings.fleet, basin, booking, *classes),
-            listed.priority or next((c.priority for c in classes if c.priority), USUAL_PRIORITY),
             possible.one_way,
         )
 
@@ -294,7 +319,6 @@ class _Joiner:
         ):
             if basin := next(filter(label, basins), None):
                 return basin
-        raise InputError(
-            f"{movement.row.where(column)}: the port has no basin '{name}'. "
-            f"Use one of {', '.join(basin.id for basin in basins)}."
-        )
+        known = ", ".join(basin.id for basin in basins)
+        words = f"the port has no basin '{name}'. Use one of {known}."
+        raise BookingError(movement.row.where(column), words, column)

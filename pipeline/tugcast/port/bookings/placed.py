@@ -51,6 +51,14 @@ class PlacedOrder:
     def count(self) -> int:
         return sum(part.count for part in self.parts)
 
+    @property
+    def unnamed(self) -> int:
+        return sum(part.unnamed for part in self.parts)
+
+    @property
+    def unknown(self) -> list[str]:
+        return [word for part in self.parts for word in part.unknown]
+
 
 def read_placed(
     cells: dict[str, str], fleet: Sequence[str], made_for: Stamp | None = None

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from tugcast.errors import InputError
 from tugcast.inputs.tables.words import fold
 from tugcast.physics.steps import Direction
+from tugcast.port.bookings.booked import BookingError
 from tugcast.port.bookings.listed import ListedMovement
 from tugcast.port.records import Booking
 from tugcast.port.settings.lists import SwingRule
@@ -108,7 +108,8 @@ def _own_swing(movement: ListedMovement, booking: Booking, has_rules: bool) -> P
         if getattr(booking, name) is None
     ]
     if len(lacking) < 3 and not has_rules:
-        raise InputError(f", column {lacking[0]}: is missing. Add it, or a [[swing]] rule.")
+        place = f"{movement.row.place}, column {lacking[0]}"
+        raise BookingError(place, "is missing. Add it, or a [[swing]] rule.", lacking[0])
     facts = {
         "berth": " or ".join(movement.berths),
         "terminal": booking.terminal,
@@ -116,9 +117,13 @@ def _own_swing(movement: ListedMovement, booking: Booking, has_rules: bool) -> P
         "side": booking.side,
     }
     said = ", ".join(f"{name} '{fact}'" for name, fact in facts.items() if fact)
-    raise InputError(
-        f": no [[swing]] rule in the port file covers it{f' ({said})' if said else ''}. Add one, "
-        "with swings = false if the ship does not swing."
+    which = f"it ({said})" if said else "it"
+    raise BookingError(
+        movement.row.place,
+        f"no [[swing]] rule in the port file covers {which}. Add one, with swings = false if the "
+        "ship does not swing.",
+        "basin",
+        typed="No swing rule covers it. Give its basin, start heading and angle.",
     )
 
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from tugcast.planning.explain.changes import is_worth_telling
 from tugcast.planning.results import Listed, Movement, Run, moment
-from tugcast.planning.summary.changes import is_worth_telling
 from tugcast.publish.daily_order.content import Note
 from tugcast.publish.daily_order.names import basin_name, named, ship_name
 from tugcast.publish.daily_order.period import DAY, Period, is_past

@@ -9,7 +9,6 @@ from datetime import date, datetime
 from zoneinfo import ZoneInfo
 
 from tugcast.planning.results import Movement, Run, Status, moment
-from tugcast.planning.summary.chart_data import Details
 from tugcast.publish.daily_order import annexes, notices
 from tugcast.publish.daily_order.changes import OrderChanges
 from tugcast.publish.daily_order.content import DailyOrder, Figure, Line, Note, Part
@@ -17,6 +16,7 @@ from tugcast.publish.daily_order.exceptions import gravest_first, problems, trou
 from tugcast.publish.daily_order.lines import LineWriter
 from tugcast.publish.daily_order.outlook import outlook
 from tugcast.publish.daily_order.period import DAY, Period, check_day, is_past, run_end
+from tugcast.publish.record.chart_data import Details
 from tugcast.wording import counted
 
 _MOST_IN_SUMMARY, _FIT_ON_A_PAGE = 5, 12

@@ -4,9 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 
-from tugcast.planning.assessment.reasons import shortfall_text
+from tugcast.planning.explain.phrases import shortfall_text
+from tugcast.planning.explain.sentence import short_in_text
 from tugcast.planning.results import Cause, EndOrder, Movement, Run, Status, TugJob, moment
-from tugcast.planning.summary.sentence import short_in_text
 from tugcast.publish.daily_order.content import Badge, End, Line, Note, Wind
 from tugcast.publish.daily_order.names import basin_name, ship_name
 from tugcast.publish.daily_order.period import Period

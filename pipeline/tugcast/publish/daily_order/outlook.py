@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 from datetime import date
 
 from tugcast.planning.results import Movement, Run, Status, moment
-from tugcast.planning.summary.chart_data import Details
 from tugcast.publish.daily_order.content import Cell, Column, Hour, Outlook, Section
 from tugcast.publish.daily_order.period import DAY, Period, is_past, on_clock, run_end
+from tugcast.publish.record.chart_data import Details
 from tugcast.wording import counted
 
 _TROUBLE = (Status.MARGINAL, Status.INADEQUATE, Status.NOT_ASSESSED)

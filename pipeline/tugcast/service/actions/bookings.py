@@ -1,6 +1,5 @@
 """Entering, amending and cancelling bookings. A change that would spoil one is refused."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import datetime, timedelta, tzinfo
@@ -181,23 +180,10 @@ def _given_up(fields: Iterable[str], before: Amended | None) -> list[str]:
 
 def refuse_if_unusable(port: Port, booking_id: str) -> None:
     """Refuse a booking that no swing can be made of, naming the field at fault."""
-    reasons = (
-        b.reason
-        for b in port.bookings
-        if isinstance(b, UnusableMovement) and b.listed.id == booking_id
-    )
-    if (reason := next(reasons, None)) is None:
-        return
-    row = find(port, booking_id).movement.row
-    words, field = reason.removeprefix(row.place).lstrip(",: "), None
-    if named := re.match(r"column (.+?): (.+)", words):
-        by_header = {column.header: name for name, column in row.columns.items()}
-        field, words = by_header.get(named[1], named[1]), named[2]
-    elif "[[swing]] rule" in words:
-        field, words = "basin", "No swing rule covers it. Give its basin, start heading and angle."
-    elif "draft" in words:
-        field = "draft_m"
-    raise RefusedError(words[0].upper() + words[1:], field)
+    for each in port.bookings:
+        if isinstance(each, UnusableMovement) and each.listed.id == booking_id:
+            words = each.words or each.reason.removeprefix(each.listed.place).lstrip(",: ")
+            raise RefusedError(words[0].upper() + words[1:], each.field)
 
 
 def _store(

@@ -63,7 +63,7 @@ def _cut_short(port: Port) -> Iterator[Finding]:
 
 def _backdated(port: Port) -> Iterator[Finding]:
     ships = {each.listed.id: each.vessel.name for each in port.swings}
-    has_rules = port.settings.guideline or Minimum.of(port.settings.vessel_class).text
+    has_rules = port.settings.guideline or Minimum.of(port.settings.vessel_class) != Minimum()
     for listed in (each.listed for each in port.skipped if each.cause == "no_swing"):
         if has_rules or listed.placed or listed.escorted:
             ships[listed.id] = listed.vessel or ""

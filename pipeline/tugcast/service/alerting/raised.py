@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
+from tugcast.planning.explain.alerts import ALERT_FOR
 from tugcast.planning.results import Alert, Movement, Run, SkippedMovement
-from tugcast.planning.summary.alerts import ALERT_FOR
 from tugcast.port.bookings.amendments import ship_key
 from tugcast.service.alerting.findings import Finding
 

@@ -7,7 +7,6 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
-from tugcast.planning.what_if import WhatIf
 from tugcast.service.actions import bookings, tugs, uploads
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.actions.requests import BookingChange, NewBooking, NewOrder, NewOutage
@@ -15,6 +14,7 @@ from tugcast.service.actions.what_if import try_swing
 from tugcast.service.api.dependencies import BookingId, Number, Page, Paging, Planning, Viewing
 from tugcast.service.api.results import FromRun, from_run
 from tugcast.service.store.tables import audit, orders, outages
+from tugcast.what_if import WhatIf
 
 router = APIRouter(prefix="/ports/{port}", tags=["Planning"])
 _NOTHING: dict[str, Any] = {"status_code": 204, "response_class": Response}
@@ -56,7 +56,7 @@ class Entry(Made):
 
 
 class Tried(WhatIf, FromRun):
-    """The answer to a what-if. Its windows and ways out reach six hours either way."""
+    """The answer that booking it would give."""
 
 
 @router.get("/bookings")

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 
 from tugcast.planning.results import FleetPlan, Movement, Run, Status
-from tugcast.planning.summary.chart_data import BasinConditions, PullByHour, SwingSteps
+from tugcast.publish.record.chart_data import BasinConditions, PullByHour, SwingSteps
 from tugcast.service.api.dependencies import (
     LARGEST_ID,
     BookingId,

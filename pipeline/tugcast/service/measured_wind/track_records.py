@@ -13,8 +13,8 @@ from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.measured.readings import Readings
 from tugcast.planning.anemometers import Gathered
 from tugcast.planning.results import Run
-from tugcast.planning.summary.chart_data import Details
 from tugcast.port.settings.port_file import PortSettings
+from tugcast.publish.record.chart_data import Details
 from tugcast.service.refusals import conflict
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import ports, wind_record

@@ -11,8 +11,8 @@ from sqlalchemy import Connection
 from tugcast.metocean.measured.excess import REACH_S
 from tugcast.metocean.measured.readings import NO_READINGS, Readings
 from tugcast.planning.anemometers import RECENT_S, Gathered, files_of, read_file, states_at
+from tugcast.planning.explain.wind_over_limit import is_due_within, wind_over_limit
 from tugcast.planning.results import AnemometerState, Movement, Run
-from tugcast.planning.summary.wind_over_limit import is_due_within, wind_over_limit
 from tugcast.port.settings.anemometers import Anemometer
 from tugcast.service.file_watcher import marks_of
 from tugcast.service.served_port import ServedPort

@@ -183,7 +183,12 @@ class Cycler:
         follow_cycle(connection, port, done.review, new.revision, started)
         follow_plan(connection, port, new.run, done.review.findings, now())
         keep_forecasts(
-            connection, port, new.run, new.details, done.forecasts, self._served.settings
+            connection,
+            port,
+            new.run,
+            new.details,
+            done.plan.weather.forecasts,
+            self._served.settings,
         )
-        self._served.forecasts = run_id, done.forecasts  # before anyone can see the run
+        self._served.plan = run_id, done.plan  # before anyone can see the run
         return replace(new, id=run_id)

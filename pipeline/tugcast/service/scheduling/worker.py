@@ -18,9 +18,9 @@ from typing import TypeVar
 
 from tugcast.errors import InputError
 from tugcast.interrupts import children_deaf_to_ctrl_c
-from tugcast.metocean.forecast import Forecast
 from tugcast.planning.anemometers import Gathered
 from tugcast.planning.results import InputFile, Run
+from tugcast.planning.state.plan import Plan
 from tugcast.port.bookings.amendments import Amendments
 from tugcast.process import tune_process
 from tugcast.service.file_watcher import Marks, marks_of
@@ -55,7 +55,7 @@ class Done:
     folder: str
     document: bytes
     details: bytes
-    forecasts: dict[str, Forecast]
+    plan: Plan
     review: Review
 
 
@@ -166,14 +166,14 @@ def _work(task: Task) -> Done | None:
         return None
     checksum = hashlib.sha256(repr(task.amendments).encode()).hexdigest()
     stored = InputFile(path="store", sha256=checksum, of="amendments")
-    review = review_of(worked.port, task.amendments, worked.run)
+    review = review_of(worked.plan.port, task.amendments, worked.run)
     alerts = review.with_findings(worked.run.alerts)
     run = worked.run.model_copy(update={"inputs": [*worked.run.inputs, stored], "alerts": alerts})
     details = worked.details()
     return Done(
-        publish(run, worked.order.assessments, worked.horizon.starts_s, task.out).name,
+        publish(run, worked.assessed, worked.plan.horizon.starts_s, task.out).name,
         gzip.compress(run.model_dump_json().encode(), 5),
         gzip.compress(details.model_dump_json().encode(), 5),
-        worked.forecasts,
+        worked.plan,
         review,
     )

@@ -11,9 +11,9 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, bindparam, func, select
 
+from tugcast.planning.explain.cautions import with_cautions
 from tugcast.planning.results import Movement, Run, Status
-from tugcast.planning.summary.cautions import with_cautions
-from tugcast.planning.summary.chart_data import Details
+from tugcast.publish.record.chart_data import Details
 from tugcast.service.logs import log
 from tugcast.service.store.tables import (
     alerts,

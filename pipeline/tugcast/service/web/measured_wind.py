@@ -7,9 +7,9 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Response
 
 from tugcast.metocean.measured.excess import REACH_S
+from tugcast.planning.explain.wind_over_limit import is_due_within, standing_limit
 from tugcast.planning.results import AnemometerState, Movement
-from tugcast.planning.summary.chart_data import BasinConditions, Details
-from tugcast.planning.summary.wind_over_limit import is_due_within, standing_limit
+from tugcast.publish.record.chart_data import BasinConditions, Details
 from tugcast.service.measured_wind.recent import recent_wind
 from tugcast.service.refusals import RefusedError
 from tugcast.service.web.charts.allowances import allowances_panel

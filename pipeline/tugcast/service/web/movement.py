@@ -8,8 +8,8 @@ from fastapi import APIRouter, Response
 
 from tugcast.planning.rehearsing.movement import tugs_to_rehearse
 from tugcast.planning.results import Movement, WayOut
-from tugcast.planning.summary.chart_data import SwingSteps
 from tugcast.port.bookings.placed import read_placed
+from tugcast.publish.record.chart_data import SwingSteps
 from tugcast.service.actions import bookings, tugs
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.actions.requests import NewOrder

@@ -16,8 +16,8 @@ from sqlalchemy import Row
 
 from tugcast import __version__
 from tugcast.inputs.tables.words import fold
+from tugcast.planning.explain.sentence import tugs_in_brief
 from tugcast.planning.results import DISCLAIMER, Movement, moment
-from tugcast.planning.summary.sentence import tugs_in_brief
 from tugcast.publish.html import templates_in
 from tugcast.service.access import Caller
 from tugcast.service.actions.alerts import open_alerts

@@ -10,7 +10,6 @@ from markupsafe import Markup
 from sqlalchemy import Row
 
 from tugcast.planning.results import Movement, Run, Status, moment
-from tugcast.planning.summary.alerts import WAYS_OUT
 from tugcast.publish.daily_order.period import DAY, is_past
 from tugcast.service.actions.alerts import acknowledge
 from tugcast.service.refusals import RefusedError
@@ -60,7 +59,10 @@ class Trouble:
     @property
     def gist(self) -> str:
         """The gravest alert, without the ways out that follow it."""
-        return self.words(self.alerts[0]).partition(WAYS_OUT)[0]
+        alert, movement = self.alerts[0], self.movement
+        if movement and movement.ways_out and alert.kind == movement.status:
+            return movement.reason
+        return self.words(alert)
 
 
 def troubles(view: View) -> list[Trouble]:

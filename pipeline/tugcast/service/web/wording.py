@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from datetime import datetime, tzinfo
 from typing import Any
 
+from tugcast.planning.explain.changes import is_worth_telling
 from tugcast.planning.results import Movement, Status
-from tugcast.planning.summary.changes import is_worth_telling
 from tugcast.wording import stamp, zone_name
 
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")

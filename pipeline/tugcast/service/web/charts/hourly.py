@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 from markupsafe import Markup
 
 from tugcast.planning.results import Movement, moment
-from tugcast.planning.summary.chart_data import BasinConditions, Details, PullByHour
 from tugcast.publish.charts.axes import Known, doubled, runs, stairs
 from tugcast.publish.charts.svg import tag
+from tugcast.publish.record.chart_data import BasinConditions, Details, PullByHour
 from tugcast.service.web.charts.plot import Plot
 from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.wording import figure

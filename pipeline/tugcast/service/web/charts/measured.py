@@ -7,8 +7,8 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from tugcast.arrays import Floats
-from tugcast.planning.summary.chart_data import BasinConditions
 from tugcast.publish.charts.svg import tag
+from tugcast.publish.record.chart_data import BasinConditions
 from tugcast.service.measured_wind.recent import RecentWind
 from tugcast.service.web.charts.hourly import Panel
 from tugcast.service.web.charts.plot import Plot

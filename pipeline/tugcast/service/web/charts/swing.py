@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
-from tugcast.planning.summary.chart_data import EndSteps, SwingSteps
 from tugcast.publish.charts.svg import joined, tag
+from tugcast.publish.record.chart_data import EndSteps, SwingSteps
 from tugcast.service.web.charts.hourly import Panel
 from tugcast.service.web.charts.plot import Plot
 

@@ -1,1 +1,0 @@
-"""What each movement gets: named tugs, a status, windows and ways out."""

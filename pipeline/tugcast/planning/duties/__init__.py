@@ -1,1 +1,0 @@
-"""The jobs that tugs have besides swinging ships: berthing them, and escorting them."""

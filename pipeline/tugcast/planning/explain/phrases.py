@@ -1,0 +1,39 @@
+"""Phrases that several kinds of sentence share."""
+
+from tugcast.planning.needs.minimum import Minimum
+from tugcast.planning.results import GuidelineTotals, Shortfall
+from tugcast.wording import and_list, tugs_text
+
+NOT_IN_GUIDELINE = "No row of the guideline covers it."
+
+
+def shortfall_text(lacks: Shortfall) -> str:
+    """Say what is lacking, such as '12.5 t and 1 tug'."""
+    parts = []
+    if lacks.pull_t:
+        parts.append(f"{lacks.pull_t:.1f} t")
+    if lacks.tugs:
+        parts.append(tugs_text(lacks.tugs))
+    return and_list(parts) or "a stronger tug"
+
+
+def minimum_text(minimum: Minimum) -> str:
+    """Say what the port requires, such as '2 tugs and 120 t in all'."""
+    parts = []
+    if minimum.tugs:
+        parts.append(tugs_text(minimum.tugs))
+    if minimum.pull_t:
+        parts.append(f"{minimum.pull_t:g} t in all")
+    return and_list(parts)
+
+
+def totals_text(totals: GuidelineTotals, currency: str) -> str:
+    """Give a run's saving against the guideline, in two sentences."""
+    saved = totals.saved
+    cost = "" if saved.cost is None else f"{abs(saved.cost):,.0f} {currency}".strip() + ", "
+    return (
+        f"{tugs_text(totals.ordered_tugs).capitalize()} ordered where the guideline gives "
+        f"{totals.guideline_tugs}, over {totals.movements} movements. Estimated "
+        f"{'saving' if saved.fuel_kg >= 0 else 'extra'}: {cost}{abs(saved.fuel_kg):,.0f} kg of "
+        f"fuel and {abs(saved.co2_kg):,.0f} kg of CO2."
+    )

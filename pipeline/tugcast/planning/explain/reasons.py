@@ -1,0 +1,206 @@
+"""Why a movement, or one of its windows, has its status."""
+
+from collections.abc import Mapping
+
+from tugcast.planning.answer.answer import Answer, BookedAnswer
+from tugcast.planning.answer.legs import LegVerdict
+from tugcast.planning.answer.tugs_needed import TugsNeeded
+from tugcast.planning.answer.verdict import GradedMovement, Verdict
+from tugcast.planning.explain.phrases import minimum_text, shortfall_text
+from tugcast.planning.fleet.roster import Absence, Hold, Obstacle, Roster
+from tugcast.planning.needs.need import Grade, Worse
+from tugcast.planning.phases.by_rule import ByRule
+from tugcast.planning.results import Cause
+from tugcast.planning.state.plan import Plan
+from tugcast.planning.suffices.rule import EndPulls
+from tugcast.port.bookings.booked import UnusableMovement
+from tugcast.port.settings.orders import OrderSettings
+from tugcast.port.tugs import Outage
+from tugcast.wording import and_list, tugs_text
+
+NOT_WORKED = "It does not swing, so its tugs are not worked from the weather."
+_BASES = {"order": "as ordered", "guideline": "by the guideline", "class": "as its class's minimum"}
+
+
+def movement_reason(answer: Answer, plan: Plan) -> str:
+    """Explain a movement's status at its booked time."""
+    worked = answer.worked
+    if isinstance(worked.booked, UnusableMovement):
+        return worked.booked.reason
+    if answer.graded and answer.booked:
+        return _booked_reason(answer.booked, answer.graded)
+    if answer.by_rule and worked.by_rule:
+        return _by_rule_reason(worked.by_rule, answer.by_rule, plan.roster)
+    if worked.outside is Cause.PAST:
+        return "The booked time has passed."
+    ahead = f"over {plan.port.settings.port.horizon_days:g} days ahead"
+    return f"Its day ends {ahead}." if worked.booked.latest else f"The booked time is {ahead}."
+
+
+def by_rule_count(rule: ByRule, verdict: LegVerdict) -> int:
+    """Count the tugs that a ship which does not swing is said to take."""
+    return len(verdict.tugs) if verdict.grade.is_served else max(rule.need.least, 1)
+
+
+def _by_rule_reason(rule: ByRule, verdict: LegVerdict, roster: Roster) -> str:
+    count, need = by_rule_count(rule, verdict), rule.need
+    reason = f"{NOT_WORKED} It takes {tugs_text(count)}"
+    if need.each_t:
+        reason += f" of {need.each_t:g} t"
+    if need.total_t:
+        reason += f", with {need.total_t:g} t in all"
+    if count:
+        reason += f", {_BASES[rule.basis]}"
+    if verdict.grade.is_served:
+        return f"{reason}."
+    why = obstacles_text(verdict.obstacles, roster)
+    if verdict.grade is Grade.WEAK_FLEET:
+        why = (
+            f"The port has {tugs_text(len(roster.tugs))}, giving {roster.rated_t.sum():g} t in all."
+        )
+    return f"{reason}, and they cannot be had. {why}".strip()
+
+
+def _booked_reason(booked: BookedAnswer, graded: GradedMovement) -> str:
+    reason = verdict_reason(booked.verdict, graded)
+    if booked.tugs:
+        reason += _what_is_short(booked.tugs)
+    if booked.part_of_day is None:
+        return reason
+    partly = f"For part of the day: {verdict_reason(booked.part_of_day, graded)}"
+    return f"{partly} Otherwise: {reason}" if booked.grade is Grade.TOO_SHALLOW else partly
+
+
+def _what_is_short(tugs: TugsNeeded) -> str:
+    if tugs.advice_shortfall:
+        return f" Short of the advice by {shortfall_text(tugs.advice_shortfall)}."
+    if not tugs.shortfall:
+        return ""
+    text = f" Short by {shortfall_text(tugs.shortfall)}."
+    fore_t, aft_t = tugs.fore.mean_wind_pull_t, tugs.aft.mean_wind_pull_t
+    takes = f"which takes {fore_t:.1f} t fore and {aft_t:.1f} t aft"
+    if tugs.short_in == "gusts":
+        text += f" It is short only in the gusts: the free tugs hold the mean wind, {takes}."
+    elif tugs.short_in == "mean_wind":
+        text += f" It is short in the mean wind as well, {takes}."
+    return text
+
+
+def verdict_reason(verdict: Verdict, graded: GradedMovement) -> str:
+    """Explain a verdict at one start time."""
+    grade, booked, method = verdict.grade, graded.booked, graded.settings.method
+    hull = booked.cases[0].ship.hull
+    if grade is Grade.NO_FORECAST:
+        return verdict.missing or "The forecast has no value for this swing."
+    if grade is Grade.TOO_LONG:
+        across_m = booked.basin.diameter_m
+        return f"The ship, {hull.loa_m:g} m long, does not fit a basin {across_m:g} m across."
+    if grade is Grade.TOO_SHALLOW:
+        return (
+            f"The water is too shallow: {verdict.need.depth_m[verdict.at]:.2f} m, where a draft of "
+            f"{hull.draft_m:g} m needs {hull.draft_m * (1 + method.min_under_keel_fraction):.2f} m."
+        )
+    texts = [_pulls(verdict, graded), _minimum(verdict, graded)]
+    if verdict.weak_points:
+        ways = [_worse_text(worse, graded.settings.order) for worse in verdict.weak_points]
+        texts.append(f"The free tugs could not do it {', or '.join(ways)}.")
+    texts.append(obstacles_text(verdict.obstacles, graded.roster))
+    if grade >= Grade.WEATHER:
+        whole = graded.grader.whole
+        if sum(verdict.counts) > whole.size[0]:
+            owned = f"{tugs_text(whole.size[0])}, giving {whole.pulls_t.sum():g} t in all"
+            texts.append(f"The port has {owned}.")
+        if max(verdict.counts) > method.max_tugs_per_end:
+            texts.append(f"One end has room for {tugs_text(method.max_tugs_per_end)}.")
+    if grade is Grade.WEAK_FLEET:
+        texts.append("The fleet could not do it even in a calm.")
+    return " ".join(filter(None, texts))
+
+
+def obstacles_text(obstacles: Mapping[int, Obstacle], roster: Roster) -> str:
+    """Say what keeps some tugs, in sentences such as 'A and B are held for B2.'"""
+    names_by_words: dict[str, list[str]] = {}
+    for tug, obstacle in obstacles.items():
+        names_by_words.setdefault(obstacle_text(obstacle), []).append(roster.tugs[tug].name)
+    return " ".join(
+        f"{and_list(names)} {'is' if len(names) == 1 else 'are'} {words}."
+        for words, names in names_by_words.items()
+    )
+
+
+def obstacle_text(obstacle: Obstacle) -> str:
+    """Finish the sentence 'The tug is'."""
+    if isinstance(obstacle, Hold):
+        return f"held for {obstacle.movement_id}"
+    if not isinstance(obstacle, Absence):
+        notice_h = obstacle.notice_h
+        return f"not to be had at under {notice_h:g} h notice" if notice_h else "too far away"
+    if obstacle.reason is None:
+        return "off duty"
+    if obstacle.reason == Outage.reason:
+        return "out of service"
+    return f"out of service ({obstacle.reason})"
+
+
+def _worse_text(worse: Worse, order: OrderSettings) -> str:
+    return {
+        Worse.STRONGER: f"with {order.marginal_wind_kn:g} kn more wind",
+        Worse.VEERED: f"with the wind veered {order.marginal_wind_deg:g} deg",
+        Worse.BACKED: f"with the wind backed {order.marginal_wind_deg:g} deg",
+        Worse.MORE_MEMBERS: f"in {100 * order.marginal_members:g}% of the ensemble's members",
+        Worse.GUIDELINE: f"within the guideline, with {order.marginal_wind_kn:g} kn more wind",
+    }[worse]
+
+
+def _ends(pulls: EndPulls, counts: tuple[int, int] | None = None) -> str:
+    words = []
+    for end, name in enumerate(("fore", "aft")):
+        text = f"{pulls.pull_t[end]:.1f} t {name}"
+        if counts and pulls.reversal[end]:
+            text += f" ({tugs_text(counts[end])}, 1 for a push/pull reversal)"
+        elif counts:
+            text += f" ({tugs_text(counts[end])})"
+        elif pulls.reversal[end]:
+            text += " (with a push/pull reversal)"
+        words.append(text)
+    return " and ".join(words)
+
+
+def _pulls(verdict: Verdict, graded: GradedMovement) -> str:
+    """Give the pull that is needed, with the tugs beside the pull that they are counted for."""
+    grade, counts = verdict.grade, verdict.counts
+    required, advised = verdict.need.pulls[verdict.at], verdict.need.advised[verdict.at]
+    swinging = "Swinging either way"
+    if graded.booked.is_free_choice:
+        swinging = f"Swinging to {verdict.direction}"
+    is_more = (advised.pull_t > required.pull_t) | (advised.reversal > required.reversal)
+    if not (grade.is_served and is_more.any()):
+        text = f"{swinging} needs {_ends(required, counts)}."
+        return f"{text} That is less than is advised." if grade is Grade.BELOW_ADVICE else text
+    needs = f"{swinging} needs {_ends(required)}."
+    if grade is Grade.BELOW_ADVICE:
+        return (
+            f"{needs} The free tugs give that, but not the advice for the forecast's error: "
+            f"{_ends(advised)}."
+        )
+    return f"{needs} The advice, for the forecast's error, is {_ends(advised, counts)}."
+
+
+def _minimum(verdict: Verdict, graded: GradedMovement) -> str:
+    """Name the rule that sets the number of tugs, where the pull does not."""
+    need, at, count, grader = verdict.need, verdict.at, sum(verdict.counts), graded.grader
+    guided, is_below_guideline = need.guided, verdict.grade is Grade.BELOW_GUIDELINE
+    if grader.forbids(need)[at]:
+        return f"Row {guided.row[at] + 1} of the guideline allows no swing."
+    sets_count = count > 0 and guided.tugs[at] == count
+    if graded.settings.order.guideline_is_floor and (sets_count or is_below_guideline):
+        text = f"The guideline's minimum is {tugs_text(guided.tugs[at])}"
+        if guided.each_t[at]:
+            text += f" of {guided.each_t[at]:g} t"
+        return f"{text}, which the port does not have." if is_below_guideline else f"{text}."
+    if need.minimum.pull_t or (count > 0 and count == need.minimum.tugs):
+        return f"The port's minimum is {minimum_text(need.minimum)}."
+    customary = int(grader.customary(need).take(at, mode="clip"))
+    if count < customary and verdict.grade.is_served:
+        return f"A ship of this size is advised {tugs_text(customary)} in any weather."
+    return ""

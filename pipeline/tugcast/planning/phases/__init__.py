@@ -1,0 +1,1 @@
+"""The phases of a movement, and what each needs in the forecast weather."""

@@ -1,0 +1,182 @@
+"""From the movements' needs to named tugs: a job for each leg, and a team for each job."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tugcast.planning.fleet.jobs import Job, JobNeed, Team
+from tugcast.planning.fleet.plan import plan_fleet
+from tugcast.planning.fleet.roster import Leg, Roster, Slot
+from tugcast.planning.fleet.slots import ends_of, job_for
+from tugcast.planning.needs.grading import Grader, choose_directions
+from tugcast.planning.phases.by_rule import ByRule, as_ordered
+from tugcast.planning.phases.escort import MOST_IN_TANDEM, escort_slot
+from tugcast.planning.results import Run
+from tugcast.planning.state.candidate import Candidate
+from tugcast.planning.state.standing_holds import with_placed_orders, with_tugs_under_way
+from tugcast.planning.state.worked import WorkedMovement
+from tugcast.port.bookings.booked import BookedMovement
+from tugcast.port.loading import Port
+from tugcast.port.settings.port_file import PortSettings
+
+# A movement's id, and one of its legs.
+LegKey = tuple[str, Leg]
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """Each leg's slot and job, the teams that the plan names, and the roster that holds them.
+
+    `optimal` is false if the time limit cut the search short.
+    """
+
+    slots: dict[LegKey, Slot]
+    candidates: dict[LegKey, Candidate]
+    teams: dict[LegKey, Team]
+    roster: Roster
+    optimal: bool
+
+    def team_at_ends(self, movement_id: str) -> Team | None:
+        """Give a ship's team, unless it is held only because so many tugs are ordered."""
+        key = movement_id, Leg.HANDLING
+        return self.teams[key] if key in self.teams and self.candidates[key].needs else None
+
+
+def assign(
+    port: Port, movements: Mapping[str, WorkedMovement], roster: Roster, previous: Run | None
+) -> Assignment:
+    """Plan the fleet for these movements, starting from a roster with no tug held."""
+    legs = [(each, slot) for each in movements.values() for slot in _slots(each, port.settings)]
+    legs.sort(key=_turn)
+    slots = {(slot.id, slot.leg): slot for _, slot in legs}
+    ahead = [slot for each, slot in legs if not each.outside]
+    cancelled = {each.listed.id for each in port.skipped if each.cause == "cancelled"}
+    standing = with_tugs_under_way(roster, ahead, cancelled, previous)
+    standing = with_placed_orders(standing, movements.values())
+
+    before = _last_teams(previous)
+    candidates = {}
+    for each, slot in legs:
+        key = slot.id, slot.leg
+        candidates[key] = _candidate(each, slot, port.settings, standing, before.get(key, {}))
+    planned = {
+        (slot.id, slot.leg): slot
+        for slot in ahead
+        if slot.when.is_confirmed and candidates[slot.id, slot.leg].job.needs
+    }
+    chosen = plan_fleet([candidates[key].job for key in planned], port.settings.fleet.time_limit_s)
+    teams = {key: team for key, team in zip(planned, chosen.teams, strict=True) if team}
+    teams = _share_out(planned, candidates, teams, standing)
+    return Assignment(slots, candidates, teams, _holding(standing, slots, teams), chosen.optimal)
+
+
+def _slots(worked: WorkedMovement, settings: PortSettings) -> Iterator[Slot]:
+    """Give the slot of each leg of a movement that has a need."""
+    if worked.slot is None:
+        return
+    is_worked = worked.needs and worked.needs.at_booked_time
+    if is_worked or (worked.by_rule and worked.by_rule.basis != "none"):
+        yield worked.slot
+    if worked.escort:
+        yield escort_slot(worked.slot, worked.listed.kind, settings.escort)
+
+
+def _turn(leg: tuple[WorkedMovement, Slot]) -> tuple[object, ...]:
+    """Put the legs in the order in which equals are served."""
+    worked, slot = leg
+    if slot.leg is Leg.ESCORT:
+        return (2,)
+    return (1,) if worked.by_rule else (0, worked.priority, slot.start_s, slot.id)
+
+
+def _last_teams(previous: Run | None) -> dict[LegKey, dict[str | None, list[str]]]:
+    """Name each leg's tugs in the previous run, by their end if they had one."""
+    teams: dict[LegKey, dict[str | None, list[str]]] = {}
+    for tug, _, job in previous.jobs_in_turn() if previous else ():
+        if job.escorts:
+            teams.setdefault((job.movement_id, Leg.ESCORT), {}).setdefault(None, []).append(tug)
+        if job.end or not job.escorts:
+            team = teams.setdefault((job.movement_id, Leg.HANDLING), {})
+            team.setdefault(job.end, []).append(tug)
+    return teams
+
+
+def _candidate(
+    worked: WorkedMovement,
+    slot: Slot,
+    settings: PortSettings,
+    roster: Roster,
+    before: Mapping[str | None, Sequence[str]],
+) -> Candidate:
+    booked, needs, placed = worked.booked, worked.needs, worked.listed.placed
+    swl_t = booked.vessel.bollard_swl_t if isinstance(booked, BookedMovement) else None
+    job = job_for(roster, slot, worked.priority, settings.method.max_tugs_per_end, swl_t)
+    # Tugs that work at no end in particular are counted aft.
+    at_no_end = ends_of(roster, ((), [tug for tugs in before.values() for tug in tugs]))
+    job = replace(job, able=roster.free_for(slot), before=at_no_end)
+    if worked.escort and slot.leg is Leg.ESCORT:
+        steering_t = worked.escort.steering_t
+        job = replace(job, able=job.able & (steering_t > 0), pulls_t=steering_t)
+        need = JobNeed((0.0, worked.escort.demand_t))
+        return Candidate(replace(job, needs=[need], most_per_end=MOST_IN_TANDEM))
+    if worked.by_rule:
+        return _by_rule(job, worked.by_rule, settings)
+
+    assert needs is not None
+    grader = Grader(roster.rated_t, swl_t, settings)
+    graded = [grader.grade(each.need) for each in needs.at_booked_time]
+    best = int(choose_directions(graded)[0])
+    teams = [(before.get("fore", ()), before.get("aft", ()))]
+    if placed:
+        teams.append((placed.fore.names, placed.aft.names))
+    at_ends = replace(job, before=ends_of(roster, *teams))
+    if not slot.when.is_confirmed:
+        hardest_s = needs.starts_s[[needs.at_booked_time[best].hardest]]
+        at_ends = replace(at_ends, able=roster.access(slot, hardest_s).in_service[0])
+    candidate = Candidate.of(at_ends, {best: graded[best]} | dict(enumerate(graded)), grader)
+    # Tugs that are ordered by count are busy even if no team could serve the ship.
+    if not candidate.needs and placed and placed.unnamed and slot.when.is_confirmed:
+        return _by_rule(job, as_ordered(placed), settings)
+    return candidate
+
+
+def _by_rule(job: Job, rule: ByRule, settings: PortSettings) -> Candidate:
+    return Candidate(replace(job, needs=[rule.need], most_per_end=rule.most_per_end(settings)))
+
+
+def _holding(roster: Roster, slots: Mapping[LegKey, Slot], teams: Mapping[LegKey, Team]) -> Roster:
+    return roster.holding(
+        hold for key, team in teams.items() for hold in roster.holds_for(slots[key], team.tugs)
+    )
+
+
+def _share_out(
+    slots: Mapping[LegKey, Slot],
+    candidates: Mapping[LegKey, Candidate],
+    planned: Mapping[LegKey, Team],
+    standing: Roster,
+) -> dict[LegKey, Team]:
+    """Give each leg any better team that the idle tugs make, until none can do better.
+
+    So a ship that is below her advice comes as near to it as she can. A tug that is with her for
+    another leg costs her nothing more.
+    """
+    teams, has_changed = dict(planned), True
+    roster = _holding(standing, slots, teams)
+    while has_changed:
+        has_changed = False
+        for key, slot in slots.items():
+            candidate, team = candidates[key], teams.get(key)
+            other = teams.get((slot.id, Leg.ESCORT if slot.leg is Leg.HANDLING else Leg.HANDLING))
+            if other:
+                with_her = np.isin(np.arange(len(roster.tugs)), other.tugs)
+                job = replace(candidate.job, placed=candidate.job.placed | with_her)
+                candidate = replace(candidate, job=job)
+            elif team and not candidate.is_below_advice(team):
+                continue
+            best = candidate.best_among(roster.free_for(slot))
+            if best and (team is None or candidate.merit(best) < candidate.merit(team)):
+                teams[key], has_changed = best, True
+                roster = _holding(standing, slots, teams)
+    return teams

@@ -1,1 +1,0 @@
-"""The whole run: its record, its alerts, what changed, and the figures behind its charts."""

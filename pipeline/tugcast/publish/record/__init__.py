@@ -1,0 +1,1 @@
+"""The published run, put together from a plan and its answers."""

@@ -1,0 +1,70 @@
+"""A plan's roster as the published fleet plan: each tug's jobs and absences."""
+
+import math
+from collections.abc import Sequence
+from typing import Literal
+
+from tugcast.planning.explain.reasons import obstacle_text
+from tugcast.planning.fleet.roster import Hold, Leg
+from tugcast.planning.results import FleetPlan, TugAbsence, TugJob, TugPlan, local_time
+from tugcast.planning.state.plan import Plan
+from tugcast.units import DAY_S, HOUR_S
+
+
+def record_fleet(plan: Plan) -> FleetPlan:
+    """List what every tug does within the horizon."""
+    roster, zone = plan.roster, plan.port.zone
+    first_s, last_s = plan.horizon.at_s, plan.horizon.end_s
+    legs: list[dict[str, list[Hold]]] = [{} for _ in roster.tugs]
+    for hold in sorted(roster.holds, key=lambda hold: hold.start_s):
+        if hold.end_s + roster.turnaround_s > first_s and hold.start_s < last_s + DAY_S:
+            legs[hold.tug].setdefault(hold.movement_id, []).append(hold)
+    absences: list[list[TugAbsence]] = [[] for _ in roster.tugs]
+    for away in sorted(roster.absences, key=lambda away: away.start_s):
+        if away.end_s > first_s and away.start_s < last_s:
+            absences[away.tug].append(
+                TugAbsence(
+                    start=local_time(max(away.start_s, first_s), zone),
+                    end=local_time(min(away.end_s, last_s), zone),
+                    reason=away.reason or obstacle_text(away),
+                )
+            )
+    tugs = [
+        TugPlan(
+            name=tug.name,
+            bollard_pull_t=tug.pull_t,
+            pull_is_estimate=tug.pull_is_estimate,
+            notice_h=tug.listed.notice_h or None,
+            jobs=[_job(holds, plan) for holds in legs[number].values()],
+            absences=absences[number],
+        )
+        for number, tug in enumerate(roster.tugs)
+    ]
+    currency = plan.port.settings.fleet.currency
+    return FleetPlan(optimal=plan.assignment.optimal, currency=currency, tugs=tugs)
+
+
+def _job(legs: Sequence[Hold], plan: Plan) -> TugJob:
+    """Publish the legs that one tug serves in a row as one job."""
+    first, back_s, zone = legs[0], max(hold.end_s for hold in legs), plan.port.zone
+    tug, worked = plan.roster.tugs[first.tug], plan.movements.get(first.movement_id)
+    is_placed = bool(worked and tug.name in worked.listed.placed_names)
+    hire_by = None
+    if tug.listed.notice_h and not is_placed and first.start_s > plan.horizon.at_s:
+        hire_by = local_time(math.floor(first.start_s - HOUR_S * tug.listed.notice_h), zone)
+    team = plan.assignment.team_at_ends(first.movement_id)
+    end: Literal["fore", "aft"] | None = None
+    if team and first.tug in team.tugs:
+        end = "fore" if first.tug in team.fore else "aft"
+    cost = tug.cost(back_s - first.start_s)
+    return TugJob(
+        movement_id=first.movement_id,
+        end=end,
+        sails_at=local_time(math.floor(first.start_s), zone),
+        swing_at=local_time(first.swing_s, zone),
+        back_at=local_time(math.ceil(back_s), zone),
+        placed=is_placed,
+        hire_by=hire_by,
+        cost=None if cost is None else round(cost),
+        escorts=any(hold.leg is Leg.ESCORT for hold in legs),
+    )
