@@ -1,9 +1,12 @@
 """Open-Meteo on loopback, after its OpenAPI files for /v1/forecast, /v1/ensemble and /v1/marine.
 
-Its errors, its padding with nulls and its records of model runs follow its source.
+Its errors, its padding with nulls, its steps of current, its elevations and its records of model
+runs follow its source.
 """
 
+import cmath
 import json
+import math
 from datetime import UTC, datetime, timedelta
 from urllib.parse import parse_qsl
 
@@ -12,14 +15,14 @@ from support.stand_in import StandIn
 
 _PARAMETERS = {
     *("latitude", "longitude", "hourly", "models", "timezone", "wind_speed_unit"),
-    *("start_date", "end_date", "cell_selection", "apikey"),
+    *("start_date", "end_date", "cell_selection", "elevation", "apikey"),
 }
 _WIND = ("wind_speed_10m", "wind_direction_10m", "wind_gusts_10m")
 _SEA = ("ocean_current_velocity", "ocean_current_direction", "sea_level_height_msl")
 # Each path's variables, and its models with their numbers of members.
 _PATHS = {
-    "/v1/forecast": (_WIND, {"best_match": 1, "ecmwf_ifs": 1, "icon_d2": 1}),
-    "/v1/ensemble": (_WIND, {"ecmwf_ifs025_ensemble": 51, "ncep_gefs025": 31}),
+    "/v1/forecast": (_WIND, {"best_match": 1, "ecmwf_ifs": 1, "icon_d2": 1, "arpege_world": 1}),
+    "/v1/ensemble": (_WIND, {"ecmwf_ifs025_ensemble": 51, "ncep_gefs025": 31, "icon_eu_eps": 40}),
     "/v1/marine": (_SEA, {"best_match": 1, "meteofrance_currents": 1}),
 }
 _SPEEDS = {"kmh": ("km/h", 3.6), "ms": ("m/s", 1)}
@@ -33,7 +36,8 @@ class OpenMeteoStandIn(StandIn):
     """Speeds in `values` are in m/s. A value may be a function of the latitude and the member.
 
     Values are null after `ends`, and on a land cell the wind is half as strong. The cell that
-    answers lies `cell_north_deg` from the position asked for.
+    answers lies `cell_north_deg` from the position asked for, and `cell_m` above the sea. The next
+    `breaks` answers fail while they are streamed. Gusts are null within `gust_gap`.
     """
 
     def __init__(self, now=START):
@@ -45,7 +49,7 @@ class OpenMeteoStandIn(StandIn):
             0.03,
         )
         self.values = dict(zip((*_WIND, *_SEA), (6.0, 210, 9.0, 0.25, 90, 0.4), strict=True))
-        self.limit = None
+        self.limit, self.cell_m, self.breaks, self.gust_gap = None, lambda lat: 0.0, [], ()
 
     def publish_run(self, model, run, available=None):
         record = {
@@ -68,7 +72,10 @@ class OpenMeteoStandIn(StandIn):
             status, reason = refusal.args
             return status, json.dumps({"error": True, "reason": reason}).encode()
         answer = places if len(places) > 1 else places[0]
-        return 200, json.dumps(answer, separators=(",", ":"), ensure_ascii=False).encode()
+        body = json.dumps(answer, separators=(",", ":"), ensure_ascii=False).encode()
+        if self.breaks:
+            body = body[: self.breaks.pop()] + b"Unexpected error while streaming data: timeout"
+        return 200, body
 
     def _places(self, variables, models, asked):
         if self.limit:
@@ -87,11 +94,26 @@ class OpenMeteoStandIn(StandIn):
         if (last.date() - self.now.date()).days > 15:
             raise _RefusedError(400, "Parameter 'end_date' is out of allowed range")
         times = [first + timedelta(hours=n) for n in range(24 * ((last - first).days + 1))]
+        if "elevation" in asked and asked["elevation"].count(",") != asked["latitude"].count(","):
+            raise _RefusedError(400, "Parameter 'elevation' must have the same number of elements")
         positions = (map(float, asked[key].split(",")) for key in ("latitude", "longitude"))
         return [
             self._place(lat, lon, times, names, models[model], asked)
             for lat, lon in zip(*positions, strict=True)
         ]
+
+    def _value(self, name, lat, member):
+        def given(name):
+            return (
+                self.values[name](lat, member) if callable(self.values[name]) else self.values[name]
+            )
+
+        if name not in _SEA[:2] or given(name) is None:
+            return given(name)
+        # It stores a current's east and north parts in steps of 0.05 m/s.
+        flow = cmath.rect(given(_SEA[0]), math.radians(given(_SEA[1])))
+        flow = complex(round(20 * flow.real), round(20 * flow.imag)) / 20
+        return abs(flow) if name == _SEA[0] else round(math.degrees(cmath.phase(flow))) % 360
 
     def _place(self, lat, lon, times, names, members, asked):
         if not -180 <= lon <= 180:
@@ -104,10 +126,11 @@ class OpenMeteoStandIn(StandIn):
             if "direction" in name or "level" in name:
                 unit, factor = "°" if "direction" in name else "m", 1
             for member in range(members):
-                key, value = name + f"_member{member:02}" * bool(member), self.values[name]
-                value = value(lat, member) if callable(value) else value
+                key = f"{name}_member{member:02}" if member else name
+                value = self._value(name, lat, member)
                 value = None if value is None else round(value * factor, 2)
-                hourly[key] = [value if time <= self.ends else None for time in times]
+                gap = self.gust_gap if "gust" in name else ()
+                hourly[key] = [value if t <= self.ends and t not in gap else None for t in times]
                 units[key] = unit
         return {
             "latitude": lat + self.cell_north_deg,
@@ -116,7 +139,8 @@ class OpenMeteoStandIn(StandIn):
             "utc_offset_seconds": 0,
             "timezone": "GMT",
             "timezone_abbreviation": "GMT",
-            "elevation": 0.0,
+            # Unless it is told not to, it gives the height of the quay that was asked for.
+            "elevation": self.cell_m(lat) if "nan" in asked.get("elevation", "") else 4.0,
             "hourly_units": units,
             "hourly": hourly,
         }

@@ -12,7 +12,7 @@ import numpy as np
 from tugcast.inputs.addresses import is_address, without_secrets
 from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.hints import Hints
-from tugcast.metocean.providers.base import ProviderSource
+from tugcast.metocean.providers.base import NO_WATER_REMEDY, ProviderSource
 from tugcast.metocean.providers.catalogue import PROVIDERS, Product
 from tugcast.metocean.providers.store import LastFetch, Store, StoredModelRun
 from tugcast.metocean.reader import Area, InMemory, Quantity, Request
@@ -173,9 +173,9 @@ class ForecastSources:
                     continue
                 lack = "no run has been fetched. Run `tugcast fetch`."
                 if run:
-                    lack = (
-                        f"it has nothing near '{basin.id}'. Check its position and nearest_wet_km."
-                    )
+                    is_wind = Quantity.WIND in link.source.provides
+                    remedy = "Check the position." if is_wind else NO_WATER_REMEDY
+                    lack = f"it has nothing near '{basin.id}', within nearest_wet_km. {remedy}"
                 problems = (f"{link.source.name}: {lack}",)
             yield basin, replace(link.source, paths=paths, problems=problems)
 

@@ -1,7 +1,6 @@
 """Open-Meteo, and the port that `tugcast init` writes for it."""
 
 import json
-import re
 import sys
 import tomllib
 from datetime import UTC, datetime, timedelta
@@ -130,25 +129,92 @@ def test_a_basin_far_from_the_models_sea_keeps_its_wind(port, meteo):
     meteo.values |= dict.fromkeys(name for name in meteo.values if "wind" not in name)
     run = port.run()
     assert "the model has no water near the basins" in run["movements"][0]["reason"]
+    assert "tidal diamond or stream table" in run["movements"][0]["reason"]
     assert set(ages_h(run)) == {"wind", "gust"}
 
 
-def test_a_basin_far_inland_does_not_cost_the_others_their_sea(port, meteo):
-    for name in ("ocean_current_velocity", "ocean_current_direction", "sea_level_height_msl"):
-        meteo.values[name] = lambda lat, member: 0.3 if lat < 50.1 else None
-    port.add('[[basin]]\nid = "river"\nlat = 50.5\nlon = -7\ndiameter_m = 600\ndepth_m = 16.2')
+def second_basin(port, lat):
+    port.add(f'[[basin]]\nid = "river"\nlat = {lat}\nlon = -7\ndiameter_m = 600\ndepth_m = 16.2')
     port.book(*(f"{b},Meridian Star,2030-06-01 06:00,{b},0,180,port" for b in ("main", "river")))
+
+
+@pytest.mark.parametrize("lat", [50.08, 50.5])
+def test_a_dry_basin_neither_takes_anothers_sea_nor_costs_it_that(port, meteo, lat):
+    for name in ("ocean_current_velocity", "ocean_current_direction", "sea_level_height_msl"):
+        meteo.values[name] = lambda lat, member: 0.3 if lat < 50.05 else None
+    second_basin(port, lat)
     main, river = port.run()["movements"]
     assert main["current_kn"] == round(0.3 / KNOT, 2)
     assert "Open-Meteo Marine: it has nothing near 'river'" in river["reason"]
+    assert "tidal diamond or stream table" in river["reason"]
 
 
-def test_a_sea_cell_that_is_too_far_away_is_not_used(port, meteo):
-    meteo.cell_north_deg = 0.2
+@pytest.mark.parametrize(("north_deg", "km"), [(0.171, "19.0"), (0.29, "32.2")])
+def test_a_far_sea_cell_is_used_with_its_distance_unless_the_port_forbids(
+    port, meteo, north_deg, km
+):
+    meteo.cell_north_deg = north_deg
+    assert f"Current from Open-Meteo Marine: it is for a place {km} km away" in said(
+        port.movement()
+    )
+    add(port, "nearest_wet_km = 15")
     movement = port.movement()
     assert (movement["status"], "nearest_wet_km" in movement["reason"]) == ("not_assessed", True)
-    add(port, "nearest_wet_km = 25")
-    assert re.search(r"22(\.2)? km", said(port.movement()))
+
+
+def test_a_current_too_weak_to_be_stored_is_a_true_zero(port, meteo):
+    meteo.values["ocean_current_velocity"] = 0.02
+    run = port.run()
+    (movement,) = run["movements"]
+    assert (movement["status"], movement["current_kn"], run["alerts"]) == ("adequate", 0, [])
+    assert "a current under about 0.1 kn is given as zero" in said(movement)
+
+
+def test_a_downloaded_series_keeps_its_hours_of_zero_and_its_nulls(sample, tmp_path):
+    hourly = {
+        "time": [f"2030-06-01T{hour:02}:00" for hour in range(9)],
+        "ocean_current_velocity": [0.1, 0, 0, 0, 0, 0.05, None, None, 0.1],
+        "ocean_current_direction": [90] * 9,
+    }
+    units = {"ocean_current_velocity": "m/s", "ocean_current_direction": "°"}
+    answer = {"utc_offset_seconds": 0, "hourly_units": units, "hourly": hourly}
+    (tmp_path / "marine.json").write_text(json.dumps(answer))
+    assert sample("current", hour=2.5).json["speed_ms"] == 0
+    assert sample("current", hour=6.5).code == 2
+
+
+def test_each_basin_is_told_if_its_wind_is_a_land_cells(port, meteo):
+    meteo.cell_m = lambda lat: 0.0 if lat < 50.05 else 37.0
+    second_basin(port, 50.2)
+    main, river = port.run()["movements"]
+    assert "its cell" not in said(main)
+    assert "its cell is land, 37 m above the sea, so the wind over the water" in said(river)
+    assert "past 90 h ahead of its run, the gusts are interpolated" in said(main)
+    meteo.cell_m = lambda lat: None
+    assert "its cell may be land" in said(later(port, 1)["movements"][0])
+
+
+def test_the_gap_in_the_ensembles_gusts_does_not_spoil_its_run(port, meteo):
+    add(port, "members = 3")
+    port.edit("horizon_days = 0.5", "horizon_days = 2")
+    assert "the gusts may be an older run's, or missing" in said(port.movement())
+    meteo.gust_gap = [START + timedelta(hours=lead - 6) for lead in range(91, 148)]
+    assert later(port, 1)["alerts"] == []
+    meteo.gust_gap = [START + timedelta(hours=lead - 6) for lead in range(40, 148)]
+    assert "it lacks gusts, or they stop early" in alerts(later(port, 2))
+
+
+@pytest.mark.parametrize(
+    ("keys", "record"),
+    [
+        ('model = "arpege_world"', "meteofrance_arpege_world025"),
+        ('model = "icon_eu_eps"\nmembers = 2', "dwd_icon_eu_eps"),
+    ],
+)
+def test_a_models_record_is_found_under_its_other_name(port, meteo, keys, record):
+    meteo.publish_run(record, START - timedelta(hours=9))
+    add(port, keys)
+    assert ages_h(port.run())["wind"] == 9
 
 
 def test_the_key_is_sent_and_never_published(port, meteo, monkeypatch):
@@ -199,17 +265,12 @@ def test_over_the_minutes_limit_it_waits_a_minute(port, meteo, monkeypatch):
     assert (port.run()["alerts"], waits) == ([], [60])
 
 
-def test_an_answer_that_breaks_off_with_an_error_is_not_used(port, meteo, monkeypatch):
-    """Open-Meteo streams its answer, so a fault part way still has the status 200."""
-    port.run()
-    whole = meteo.compute
-
-    def broken(path, query):
-        return (answer := whole(path, query)) and (200, answer[1][:900] + b"Unexpected error")
-
-    monkeypatch.setattr(meteo, "compute", broken)
+def test_an_answer_that_breaks_off_with_the_status_200_is_tried_again(port, meteo):
+    meteo.breaks = [0, 900]
+    assert (port.run()["alerts"], len(meteo.queries("/v1/forecast"))) == ([], 3)
+    meteo.breaks = [900] * 5
     run = later(port, 1)
-    assert (run["movements"][0]["wind_kn"], "was not fetched" in alerts(run)) == (11.7, True)
+    assert (run["movements"][0]["wind_kn"], "in 5 tries" in alerts(run)) == (11.7, True)
 
 
 @pytest.mark.parametrize(

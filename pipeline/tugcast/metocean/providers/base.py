@@ -9,6 +9,11 @@ from tugcast.errors import InputError
 from tugcast.metocean.hints import Hints
 from tugcast.metocean.reader import DEGREE_M, Area, Location, Patch, Quantity
 
+NO_WATER_REMEDY = (
+    "Check the position. For a basin that is inland, give its tidal diamond or stream table as a "
+    "[[forecast]] of its own, or for a dock set still_water."
+)
+
 
 class FetchError(InputError):
     """A failure to fetch one model run. An older run may still be fetched."""
@@ -96,7 +101,8 @@ class Piece:
 
     `obtain` is given an empty folder. `quantities` and `members` say what must then be found, and
     `step_h` is the lead time of a piece that holds one step. `amend` is given each patch that was
-    read, to add what the provider knows and its files do not say.
+    read, to add what the provider knows and its files do not say. With `by_area`, `obtain` gives
+    one file for each of the source's areas, and no area reads another's.
     """
 
     name: str
@@ -104,7 +110,8 @@ class Piece:
     quantities: tuple[Quantity, ...]
     step_h: int | None = None
     members: int = 1
-    amend: Callable[[Quantity, Patch], Patch] = lambda quantity, patch: patch
+    amend: Callable[[Quantity, Area, Patch], Patch] = lambda quantity, area, patch: patch
+    by_area: bool = False
 
 
 def assuming(patch: Patch, text: str) -> Patch:

@@ -9,7 +9,7 @@ from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats.opening import read_file
 from tugcast.metocean.joining import grouped, stack
 from tugcast.metocean.loading import gather
-from tugcast.metocean.providers.base import FetchError, Piece, ProviderSource
+from tugcast.metocean.providers.base import NO_WATER_REMEDY, FetchError, Piece, ProviderSource
 from tugcast.metocean.providers.cut_file import write_cut
 from tugcast.metocean.reader import Area, Location, Patch, Quantity, Request
 from tugcast.metocean.timeline import newest_steps
@@ -33,7 +33,8 @@ def cut_piece(
     quantities = tuple(dict.fromkeys(piece.quantities + gusts))
     by_area: list[Cuts] = []
     errors = []
-    for area in source.areas:
+    for number, area in enumerate(source.areas):
+        own = [locations[number]] if piece.by_area else locations
         request = Request(
             area,
             run_s - DAY_S,
@@ -44,14 +45,14 @@ def cut_piece(
             reach_m=1000 * source.nearest_wet_km,
         )
         try:
-            cuts = _read(locations, request)
+            cuts = _read(own, request)
         except FetchError as error:  # one basin that is out of its reach must not cost the others
             errors.append(error)
             cuts = {quantity: [] for quantity in quantities}
         if any(map(_may_be_ashore, (patch for q in piece.quantities for patch in cuts[q]))):
             wider = replace(area, radius_m=area.radius_m + 1000 * source.nearest_wet_km)
-            cuts = _read(locations, replace(request, area=wider))
-        amended = {q: [piece.amend(q, patch) for patch in same] for q, same in cuts.items()}
+            cuts = _read(own, replace(request, area=wider))
+        amended = {q: [piece.amend(q, area, p) for p in same] for q, same in cuts.items()}
         by_area.append({q: [p for p in same if p.times_s.size] for q, same in amended.items()})
     if len(errors) == len(by_area):
         raise errors[0]
@@ -95,8 +96,8 @@ def _fault(
         np.isnan(patch.values).all() for patch in patches
     ):
         return (
-            f"the model has no water within {source.nearest_wet_km:g} km of the basins. Check "
-            "their positions, raise nearest_wet_km, or for a dock set still_water."
+            f"the model has no water within {source.nearest_wet_km:g} km of the basins, which "
+            f"nearest_wet_km allows. {NO_WATER_REMEDY}"
         )
     for patch in patches:
         if len(patch.values) < piece.members:

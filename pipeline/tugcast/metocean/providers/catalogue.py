@@ -66,7 +66,8 @@ PROVIDERS = {
                 ("current", "level"),
                 overdue_h=24 + 18,
                 max_age_h=72,
-                nearest_wet_km=15,
+                # As far as its own search of 5 by 5 cells can reach.
+                nearest_wet_km=35,
             ),
         ),
         _HTTP_KEYS | {"api_key", "model", "members"},

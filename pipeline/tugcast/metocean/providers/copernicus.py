@@ -21,7 +21,7 @@ from tugcast.metocean.providers.base import (
     assuming,
 )
 from tugcast.metocean.providers.download import Downloader, PassingError
-from tugcast.metocean.reader import Location, Patch, Quantity
+from tugcast.metocean.reader import Area, Location, Patch, Quantity
 
 DATASETS = {
     "current": "cmems_mod_glo_phy_anfc_merged-uv_PT1H-i",
@@ -74,7 +74,7 @@ class Copernicus:
             for quantity in self._source.provides
         ]
 
-    def _amend(self, quantity: Quantity, patch: Patch) -> Patch:
+    def _amend(self, quantity: Quantity, _: Area, patch: Patch) -> Patch:
         return noting_geoid(self._source, quantity, patch)
 
     def _obtain(self, run_s: float, quantity: Quantity, folder: Path) -> list[Location]:

@@ -16,7 +16,7 @@ from tugcast.errors import import_extra
 from tugcast.metocean.providers.addresses import address
 from tugcast.metocean.providers.base import FetchError, Piece, ProviderSource, RunSchedule, assuming
 from tugcast.metocean.providers.download import Address, Downloader
-from tugcast.metocean.reader import Location, Patch, Quantity
+from tugcast.metocean.reader import Area, Location, Patch, Quantity
 
 URL = "https://data.ecmwf.int/forecasts"
 
@@ -68,7 +68,7 @@ class Ecmwf:
             for step_h in source.steps_h(_STEPS_H)
         ]
 
-    def _amend(self, quantity: Quantity, patch: Patch) -> Patch:
+    def _amend(self, quantity: Quantity, _: Area, patch: Patch) -> Patch:
         has_gusts = quantity is Quantity.WIND and self._source.gusts is not False
         return assuming(patch, SPARSE_GUSTS) if has_gusts else patch
 

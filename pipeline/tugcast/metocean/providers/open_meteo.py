@@ -1,7 +1,6 @@
 """Open-Meteo's wind, gusts, currents and water levels, as a series for each basin."""
 
 import json
-import re
 import time
 from contextlib import suppress
 from dataclasses import replace
@@ -9,6 +8,7 @@ from datetime import UTC, datetime, timedelta
 from functools import partial
 from http import HTTPStatus
 from pathlib import Path
+from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
@@ -17,6 +17,7 @@ from tugcast.inputs import addresses
 from tugcast.inputs.text_file import one_line
 from tugcast.metocean.providers.addresses import address, secret
 from tugcast.metocean.providers.base import (
+    NO_WATER_REMEDY,
     FetchError,
     GiveUpError,
     Piece,
@@ -26,8 +27,13 @@ from tugcast.metocean.providers.base import (
 )
 from tugcast.metocean.providers.copernicus import noting_geoid
 from tugcast.metocean.providers.download import Address, Downloader, PassingError
-from tugcast.metocean.providers.ecmwf import SPARSE_GUSTS
-from tugcast.metocean.reader import Location, Patch, Quantity
+from tugcast.metocean.providers.open_meteo_models import (
+    ENSEMBLE_GUSTS_TO_H,
+    gust_caveats,
+    record_of,
+)
+from tugcast.metocean.reader import Area, Location, Patch, Quantity
+from tugcast.units import HOUR_S
 
 # Each service's host, and its model unless the port names another. These are single models, since
 # Open-Meteo's own default is a blend, which has no one time of issue.
@@ -41,16 +47,6 @@ _VARIABLES = {
     Quantity.GUST: ["wind_gusts_10m"],
     Quantity.CURRENT: ["ocean_current_velocity", "ocean_current_direction"],
     Quantity.LEVEL: ["sea_level_height_msl"],
-}
-# Far from the sea, the answer is a success with nothing but nulls.
-_SEA_VALUE = re.compile(rb'"(ocean|sea)_\w+":\s*\[[^]]*\d')
-# Models whose record of their last run goes by another name.
-_RECORD_NAMES = {
-    "icon_global": "dwd_icon",
-    "icon_eu": "dwd_icon_eu",
-    "icon_d2": "dwd_icon_d2",
-    "metno_nordic": "metno_nordic_pp",
-    "ncep_gfs_global": "ncep_gfs013",
 }
 # A request may reach 16 days, today included.
 _MOST_DAYS_AHEAD = 15
@@ -92,11 +88,14 @@ class OpenMeteo:
         own_server = f"https://{host}.open-meteo.com"
         self._base = address((*source.url, own_server)[0].rstrip("/"), source, 0)
         self._issued_s: float | None = None
+        self._elevations_m: dict[Area, object] = {}
 
     def pieces(self, run_s: float) -> list[Piece]:
         provides = self._source.provides
         obtain, members = partial(self._obtain, run_s), self._source.members if self._is_wind else 1
-        return [Piece(self._model, obtain, provides, members=members, amend=self._amend)]
+        return [
+            Piece(self._model, obtain, provides, members=members, amend=self._amend, by_area=True)
+        ]
 
     def _obtain(self, run_s: float, folder: Path) -> list[Location]:
         source, now = self._source, datetime.fromtimestamp(run_s, UTC)
@@ -114,22 +113,44 @@ class OpenMeteo:
             # In any other zone, a series keeps one offset through a change of the clocks.
             "timezone": "GMT",
             "wind_speed_unit": "ms",
-        } | ({"apikey": self._key} if self._key else {})
+        }
+        if self._is_wind:
+            # The answer then gives the cell's own height, which is 0 at sea.
+            query["elevation"] = ",".join("nan" for _ in source.areas)
+        if self._key:
+            query["apikey"] = self._key
         # Asked first, so that the values are never older than the run that they are put down to.
         self._issued_s = self._last_run_s()
         series = self._address(f"/v1/{self._service}", f"?{urlencode(query, safe=',')}")
-        answer = self._downloader.get(series)
-        if not self._is_wind and b"null]" in answer and not _SEA_VALUE.search(answer):
+        places = self._downloader.retrying(partial(self._places, series))
+        if not self._is_wind and all(map(_is_dry, places)):
             raise FetchError(
-                "the model has no water near the basins: Open-Meteo looks about 20 km away. Check "
-                "their positions, or for a dock set still_water."
+                "the model has no water near the basins: Open-Meteo looks about 25 km away. "
+                + NO_WATER_REMEDY
             )
-        (path := folder / "series.json").write_bytes(answer)
-        return [path]
+        paths: list[Location] = []
+        for number, (area, place) in enumerate(zip(source.areas, places, strict=True)):
+            self._elevations_m[area] = place.get("elevation")
+            path = folder / f"series-{number}.json"
+            path.write_text(json.dumps(place), encoding="utf-8")
+            paths.append(path)
+        return paths
+
+    def _places(self, series: Address) -> list[dict[str, Any]]:
+        """The answer for each basin. It is streamed, so a fault part way has the status 200."""
+        try:
+            answer = json.loads(self._downloader.get(series))
+        except (ValueError, RecursionError):
+            raise PassingError(f"{series.shown} broke off, or did not answer in JSON") from None
+        places = answer if isinstance(answer, list) else [answer]
+        has_series = (isinstance(p, dict) and isinstance(p.get("hourly"), dict) for p in places)
+        if len(places) != len(self._source.areas) or not all(has_series):
+            raise PassingError(f"{series.shown} did not answer with a series for each basin")
+        return places
 
     def _last_run_s(self) -> float | None:
         """When the model was last run. A series does not say, but most models have a record."""
-        record = f"/data/{_RECORD_NAMES.get(self._model, self._model)}/static/meta.json"
+        record = f"/data/{record_of(self._model)}/static/meta.json"
         with suppress(FetchError, ValueError, KeyError, TypeError):
             last = json.loads(self._downloader.get(self._address(record), retries=0))
             issued_s = float(last["last_run_initialisation_time"])
@@ -154,7 +175,7 @@ class OpenMeteo:
         remedy = next((text for code, text in _REMEDIES.items() if code == status), None)
         return GiveUpError(f"{answer}. {remedy}") if remedy else None
 
-    def _amend(self, quantity: Quantity, patch: Patch) -> Patch:
+    def _amend(self, quantity: Quantity, area: Area, patch: Patch) -> Patch:
         members = slice(self._source.members)
         patch = replace(
             patch,
@@ -167,10 +188,35 @@ class OpenMeteo:
             patch = assuming(patch, _UNDATED)
         if quantity is Quantity.CURRENT:
             patch = assuming(patch, _COARSE)
-        has_gusts = quantity is Quantity.WIND and self._source.gusts is not False
-        if has_gusts and self._model.startswith("ecmwf_ifs025"):
-            patch = assuming(patch, SPARSE_GUSTS)
-        return _without_empty_ends(quantity, noting_geoid(self._source, quantity, patch))
+        if quantity is Quantity.WIND:
+            for text in self._wind_caveats(area):
+                patch = assuming(patch, text)
+        trimmed = _without_empty_ends(quantity, noting_geoid(self._source, quantity, patch))
+        return patch if quantity is Quantity.GUST and self._ends_in_gap(trimmed) else trimmed
+
+    def _wind_caveats(self, area: Area) -> list[str]:
+        caveats = []
+        elevation_m = self._elevations_m[area]
+        if elevation_m != 0:
+            cell = "may be land"
+            if isinstance(elevation_m, int | float):
+                cell = f"is land, {elevation_m:.0f} m above the sea"
+            caveats.append(f"its cell {cell}, so the wind over the water may be stronger")
+        if self._source.gusts is not False:
+            caveats += gust_caveats(self._model)
+        return caveats
+
+    def _ends_in_gap(self, gusts: Patch) -> bool:
+        """Whether an ensemble's gusts stop only at their known gap, which is no broken run."""
+        if self._service != "ensemble" or self._issued_s is None or not gusts.times_s.size:
+            return False
+        return bool(gusts.times_s[-1] >= self._issued_s + ENSEMBLE_GUSTS_TO_H * HOUR_S)
+
+
+def _is_dry(place: dict[str, Any]) -> bool:
+    """Whether an answer is nothing but nulls, as it is far from the sea."""
+    series = (values for name, values in place["hourly"].items() if name != "time")
+    return all(isinstance(values, list) and values.count(None) == len(values) for values in series)
 
 
 def _without_empty_ends(quantity: Quantity, patch: Patch) -> Patch:

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from tugcast.arrays import Floats
 from tugcast.metocean.formats import conversion
 from tugcast.metocean.formats.point_series import tide_curves
@@ -49,7 +51,9 @@ def point_patch(
     patches = [_patch(quantity, piece, cut, request, usual_datum) for piece in pieces]
     patch = patches[0] if len(patches) == 1 else stack(quantity, patches)
     patch = replace(patch, above_chart_datum=any(p.above_chart_datum for p in patches))
-    if quantity is Quantity.CURRENT or (quantity is Quantity.WIND and pieces[0].from_a_model):
+    if quantity is Quantity.CURRENT and pieces[0].from_a_model:
+        patch = _keep_weak_currents(patch)
+    elif quantity is Quantity.CURRENT or (quantity is Quantity.WIND and pieces[0].from_a_model):
         patch = tide_curves.keep_slack_water(patch)
     if patch.part is Part.WHOLE and len(patch.values) == 1:
         marked = all(piece.turning_points for piece in pieces)
@@ -65,6 +69,14 @@ def point_patch(
         # A table's gust is usually the highest since the row before.
         period_maximum=quantity is Quantity.GUST,
     )
+
+
+def _keep_weak_currents(patch: Patch) -> Patch:
+    """Mark every zero as real. Open-Meteo rounds a weak current to that, and gives land as null."""
+    if not (is_zero := patch.values == 0).any():
+        return patch
+    kept = replace(patch, values=np.where(is_zero, tide_curves.SLACK, patch.values))
+    return conversion.noting(kept, assumed="a current under about 0.1 kn is given as zero")
 
 
 def _patch(
