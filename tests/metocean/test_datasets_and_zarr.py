@@ -2,7 +2,7 @@
 
 import json
 import math
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
@@ -98,3 +98,65 @@ def test_a_store_at_an_address_is_read_only_around_the_basin(port, store, provid
     assert port.movement()["aft"] == expected
     chunks = {path[-1] for path in provider.paths() if "/u10/" in path and path[-1].isdigit()}
     assert chunks == {"0"}
+
+
+@pytest.fixture
+def archive():
+    """Runs of 12, 6 and 0 h before the start, with a west wind of 5, 7 and 9 m/s throughout."""
+    axes = {
+        "init_time": np.datetime64("2030-06-01T00", "ns") + np.array([-12, -6, 0], "m8[h]"),
+        "ensemble_member": [0, 1],
+        "lead_time": np.arange(0, 25, 3).astype("m8[h]").astype("m8[ns]"),
+        "latitude": [49.9, 50.1],
+        "longitude": [-7.1, -6.9],
+    }
+    east_ms = np.array([5.0, 7, 9])[:, None, None, None, None] + np.zeros((3, 2, 9, 2, 2))
+    winds = {"wind_u_10m": east_ms, "wind_v_10m": 0 * east_ms}
+    return xr.Dataset({n: (list(axes), v, {"units": "m s-1"}) for n, v in winds.items()}, axes)
+
+
+def wind_at(source, hour):
+    return sample(source, "wind", lat=50, lon=-7, time=START + timedelta(hours=hour))
+
+
+@pytest.mark.parametrize(
+    ("unwritten", "fill", "speeds_ms"),
+    [
+        (np.s_[2], np.nan, [7, 7, 7]),
+        (np.s_[2, :, 2:], np.nan, [9, 7, 7]),
+        (np.s_[2, :, 2:], 0, [9, 7, 7]),
+        (np.s_[2, :, 2:4], np.nan, [9, 7, 9]),
+        (np.s_[2, 1], np.nan, [7, 7, 7]),
+        (np.s_[2, :, 2:, 0], np.nan, [9, 7, 7]),
+        (np.s_[1:, :, 2:], np.nan, [9, 5, 5]),
+    ],
+)
+def test_an_older_run_supplies_what_the_newest_has_yet_to_write(
+    archive, unwritten, fill, speeds_ms
+):
+    assert "partly written" not in str(wind_at(archive, 6))
+    archive["wind_u_10m"].values[unwritten] = fill
+    assert [wind_at(archive, hour)["speed_ms"] for hour in (3, 6, 12)] == speeds_ms
+    assert "partly written, so an older one is used" in str(wind_at(archive, 6))
+
+
+@pytest.mark.parametrize("zarr_format", [2, 3])
+def test_a_store_that_lists_a_run_before_its_chunks_are_there(archive, tmp_path, zarr_format):
+    path = tmp_path / "wind.zarr"
+    archive.chunk(init_time=1, lead_time=3).to_zarr(path, zarr_format=zarr_format)
+    for chunk in (1, 2):
+        name = f"2.0.{chunk}.0.0" if zarr_format == 2 else f"c/2/0/{chunk}/0/0"
+        (path / "wind_u_10m" / name).unlink()
+    assert [wind_at(path, hour)["speed_ms"] for hour in (6, 7.5, 18)] == [9, 8, 7]
+    with pytest.raises(InputError, match="missing"):
+        wind_at(path, 24)
+
+
+def test_gusts_that_are_written_after_the_wind_come_from_the_older_run(archive, port):
+    archive["wind_gust_10m"] = (2 * archive["wind_u_10m"]).assign_attrs(units="m s-1")
+    archive["wind_gust_10m"].values[2] = np.nan
+    archive.to_zarr(port.folder / "wind.zarr")
+    port.edit("wind*.nc", "wind.zarr")
+    movement = port.movement()
+    assert (movement["wind_kn"], movement["gust_kn"]) == (17.5, 27.2)
+    assert "partly written" in " ".join(movement["assumptions"])

@@ -15,6 +15,7 @@ from tugcast.metocean.reader import Location, Part, Patch, Quantity, Request
 from tugcast.metocean.series import Series
 from tugcast.metocean.source import Source
 from tugcast.metocean.timeline import newest_issue_s
+from tugcast.metocean.unfinished_runs import without_unwritten_steps
 from tugcast.units import HOUR_S
 
 
@@ -151,7 +152,7 @@ def gather(name: str, files: dict[str, Contents], request: Request) -> Gathered:
         if quantity in needed and not (gathered.patches[quantity] or problems):
             problems = [_absent(name, quantity, files, request)]
         gathered.problems[quantity] = list(dict.fromkeys(problems))
-    return gathered
+    return replace(gathered, patches=without_unwritten_steps(gathered.patches))
 
 
 def _both_keys(quantity: Quantity, part: Part) -> str:
