@@ -82,6 +82,7 @@ def test_an_outline_narrower_than_the_diameter_is_a_warning(port):
         ({"type": "Polygon", "coordinates": [[p[::-1] for p in ring(BOX)]]}, "latitude before"),
         (IN_UTM, "is not in degrees"),
         (IN_UTM | {"crs": {"properties": {"name": "site grid"}}}, "its crs is not known"),
+        (polygon([(305 + n % 2) * 1j ** (n / 3000) for n in range(12_000)]), "over 5,000 corners"),
         (polygon([200 * corner for corner in BOX]), "reaches over 50 km"),
     ],
 )

@@ -100,6 +100,24 @@ def test_an_order_passes_if_19_of_20_complete(in_gusts, endings, verdict):
     assert Verdict(twenty, np.arange(20)).ending is verdict
 
 
+def test_clearance_from_a_rough_shore_is_that_of_geos():
+    hull, rng = scene().ship.hull, np.random.default_rng(2)
+    shore_m = rng.uniform(300, 330, 4901) * np.exp(2j * np.pi * np.arange(4901) / 4901)
+    water = shapely.Polygon(np.c_[shore_m.real, shore_m.imag], [[(0, 250), (3, 250), (0, 253)]])
+    outline = Outline([np.array(r.coords) @ [1, 1j] for r in (water.exterior, *water.interiors)])
+    middles_m, bows = rng.uniform(-150, 150, (99, 2)) @ [1, 1j], np.exp(1j * rng.uniform(0, 7, 99))
+    expected_m = shapely.distance(hulls_at(middles_m, bows), water.boundary)
+    found_m = outline.clearance_m(hull, middles_m, bows, np.full(99, 90.0))
+    assert found_m == pytest.approx(np.minimum(expected_m, 90), abs=1e-6)
+
+
+def hulls_at(middles_m, bows):
+    corners_m = middles_m[:, None] + bows[:, None] * np.array(
+        [150 + 21.4j, 150 - 21.4j, -150 - 21.4j, -150 + 21.4j]
+    )
+    return shapely.polygons(np.stack([corners_m.real, corners_m.imag], axis=-1))
+
+
 def test_clearance_from_a_jetty_and_an_island_is_that_of_geos():
     hull, rng = scene().ship.hull, np.random.default_rng(1)
     shore = [(-400, -300), (400, -300), (400, 0), (190, 2), (400, 4), (400, 350), (-400, 300)]
@@ -107,11 +125,7 @@ def test_clearance_from_a_jetty_and_an_island_is_that_of_geos():
     outline = Outline([np.array(r.coords) @ [1, 1j] for r in (water.exterior, *water.interiors)])
     middles_m = rng.uniform(-150, 150, (300, 2)) @ [1, 1j]
     bows = np.exp(1j * np.append(rng.uniform(0, 7, 299), 0))
-    corners_m = middles_m[:, None] + bows[:, None] * np.array(
-        [150 + 21.4j, 150 - 21.4j, -150 - 21.4j, -150 + 21.4j]
-    )
-    hulls = shapely.polygons(np.stack([corners_m.real, corners_m.imag], axis=-1))
-    expected_m = shapely.distance(hulls, water.boundary)
+    expected_m = shapely.distance(hulls_at(middles_m, bows), water.boundary)
     assert 10 < (expected_m == 0).sum() < 200
     found_m = outline.clearance_m(hull, middles_m, bows, np.full(300, np.inf))
     assert found_m == pytest.approx(expected_m, abs=1e-6)

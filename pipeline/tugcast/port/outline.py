@@ -17,6 +17,12 @@ from tugcast.port.settings.port_file import Basin, PortSettings
 # Corners that move the shore by less than this are dropped, which keeps a rehearsal quick.
 _TOLERANCE_M = 0.2
 _MOST_CORNERS, _FARTHEST_M = 5000, 50_000
+# Checking a shape takes long, so a ring of far too many corners is refused first.
+_SURELY_TOO_MANY = 2 * _MOST_CORNERS
+_TOO_LARGE = (
+    f"has over {_MOST_CORNERS:,} corners, or reaches over {_FARTHEST_M // 1000} km. Cut it down "
+    "to the water around the basin."
+)
 _DRAW = "Draw the water as one polygon, and save it as GeoJSON."
 _MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
 
@@ -75,8 +81,12 @@ def _read(text: str, basin: Basin) -> tuple[list[Vectors], list[str]]:
         return shapely.Polygon(rings_m[0], rings_m[1:]) if is_on_earth else shapely.Polygon()
 
     polygons = [placed(rings) for rings in shapes]
+    near = [p for p in polygons if not p.is_empty and p.envelope.contains(centre)]
+    shores = (p.exterior.simplify(_TOLERANCE_M, preserve_topology=False) for p in near)
+    if min((len(shore.coords) for shore in shores), default=0) > _SURELY_TOO_MANY:
+        raise InputError(_TOO_LARGE)
     # A ring that crosses itself may lie around the centre and yet not contain it.
-    around = [p for p in polygons if (p if p.is_valid else p.convex_hull).contains(centre)]
+    around = [p for p in near if (p if p.is_valid else p.convex_hull).contains(centre)]
     if not around:
         if any(placed(rings, -1).convex_hull.contains(centre) for rings in shapes):
             raise InputError("has latitude before longitude. GeoJSON takes longitude first.")
@@ -107,10 +117,7 @@ def _read(text: str, basin: Basin) -> tuple[list[Vectors], list[str]]:
     water = water.simplify(_TOLERANCE_M)
     rings_m = [np.array(ring.coords) @ [1, 1j] for ring in (water.exterior, *water.interiors)]
     if sum(map(len, rings_m)) > _MOST_CORNERS or abs(rings_m[0]).max() > _FARTHEST_M:
-        raise InputError(
-            f"has over {_MOST_CORNERS:,} corners, or reaches over {_FARTHEST_M // 1000} km. Cut "
-            "it down to the water around the basin."
-        )
+        raise InputError(_TOO_LARGE)
     return rings_m, warnings
 
 

@@ -6,14 +6,18 @@ given by its middle and a unit vector along its bow.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from tugcast.arrays import Floats, Vectors
 from tugcast.physics.ship import Hull
 
-# An outline is cut into pieces no longer than this, so that most can be ruled out by their middle.
+# An outline is cut into pieces no longer than this, so that most of a long side can be ruled out.
 _PIECE_M = 40.0
+# Neighbouring pieces are grouped so many at a time, and those groups likewise, until few are left.
+# A far stretch of shore is then ruled out whole, however many corners it has.
+_GROUP, _MOST_AT_THE_TOP = 4, 20
 
 
 def _corners_m(hull: Hull) -> Vectors:
@@ -42,6 +46,45 @@ class Circle:
         return corner_m, corner_m / abs(corner_m) * self.diameter_m / 2
 
 
+class _Groups(NamedTuple):
+    """Stretches of shore, each inside a box. Every field is shaped (group,).
+
+    `shore_m` is the stretch's nearest point to the basin's centre. The box has its middle at
+    `middles_m` and its length `along` a unit vector. `halves_m` is half its length + i its width.
+    """
+
+    shore_m: Vectors
+    middles_m: Vectors
+    along: Vectors
+    halves_m: Vectors
+
+    @classmethod
+    def of(cls, middles_m: Vectors, halves_m: Vectors, size: int) -> "_Groups":
+        """From pieces of shore, so many to a group."""
+        pieces = np.arange(0, middles_m.size, size)[:, None] + np.arange(size)
+        pieces = np.minimum(pieces, middles_m.size - 1)
+        ends_m = np.hstack([(middles_m - halves_m)[pieces], (middles_m + halves_m)[pieces]])
+        spread_m = ends_m - ends_m.mean(axis=1, keepdims=True)
+        along = np.exp(0.5j * np.angle((spread_m**2).sum(axis=1)))  # their principal axis
+        own_m = ends_m * along.conj()[:, None]
+        low_m = own_m.real.min(axis=1) + 1j * own_m.imag.min(axis=1)
+        high_m = own_m.real.max(axis=1) + 1j * own_m.imag.max(axis=1)
+        shore_m = ends_m[np.arange(len(ends_m)), abs(ends_m).argmin(axis=1)]
+        return cls(shore_m, along * (low_m + high_m) / 2, along, (high_m - low_m) / 2)
+
+    def gaps_m(self, hull: Hull, middle_m: Vectors, turn: Vectors) -> tuple[Floats, Floats]:
+        """The least and the most that each gap can be. `turn` brings it into the ship's axes.
+
+        A hull is convex, so no part of a box is nearer than it is along the line from its middle.
+        """
+        box_m, shore_m = (self.middles_m - middle_m) * turn, (self.shore_m - middle_m) * turn
+        away_m = box_m - _onto_hull(hull, box_m)
+        gap_m: Floats = np.abs(away_m)
+        way = away_m * (self.along * turn).conj() / np.maximum(gap_m, 1e-9)
+        nearer_m = abs(way.real) * self.halves_m.real + abs(way.imag) * self.halves_m.imag
+        return gap_m - nearer_m, np.abs(shore_m - _onto_hull(hull, shore_m))
+
+
 class Outline:
     """A basin of any shape around its centre.
 
@@ -56,24 +99,34 @@ class Outline:
         side = np.repeat(np.arange(counts.size), counts)
         along = np.arange(side.size) - (counts.cumsum() - counts)[side]
         halves_m = sides_m[side] / (2 * counts[side])
-        middles_m = starts_m[side] + (2 * along + 1) * halves_m
-        order = abs(middles_m).argsort()
-        self._middles_m, self._halves_m = middles_m[order], halves_m[order]
-        self._ranges_m = abs(self._middles_m)
+        self._middles_m, self._halves_m = starts_m[side] + (2 * along + 1) * halves_m, halves_m
+        sizes = [1]
+        while side.size / sizes[0] > _MOST_AT_THE_TOP:
+            sizes.insert(0, _GROUP * sizes[0])
+        self._levels = [_Groups.of(self._middles_m, halves_m, size) for size in sizes]
 
     def clearance_m(self, hull: Hull, middle_m: Vectors, bow: Vectors, up_to_m: Floats) -> Floats:
         """The gap from each hull to the edge: 0 if it touches, and at most `up_to_m`.
 
         A hull that is wholly ashore has a gap too, so ask at every step of its way there.
         """
-        gaps_m = np.minimum(up_to_m, abs(middle_m - self._middles_m[0]))
-        reach_m = (abs(middle_m) + gaps_m).max() + abs(_corners_m(hull)[0]) + _PIECE_M / 2
-        count = int(self._ranges_m.searchsorted(reach_m)) + 1
-        middles_m = (self._middles_m[:count] - middle_m[:, None]) * bow.conj()[:, None]
-        rough_m = abs(middles_m - _onto_hull(hull, middles_m))
-        gaps_m = np.minimum(gaps_m, rough_m.min(axis=1))
-        trial, piece = np.nonzero(rough_m - abs(self._halves_m[:count]) < gaps_m[:, None])
-        shore_m = _closest(hull, middles_m[trial, piece], self._halves_m[piece] * bow.conj()[trial])
+        top, *finer = self._levels
+        turn = bow.conj()
+        least_m, most_m = top.gaps_m(hull, middle_m[:, None], turn[:, None])
+        gaps_m = np.minimum(up_to_m, most_m.min(axis=1))
+        trial, near = np.nonzero(least_m < gaps_m[:, None])
+        for level in finer:
+            if not trial.size:
+                return np.asarray(gaps_m)
+            trial, near = trial.repeat(_GROUP), _GROUP * near[:, None] + np.arange(_GROUP)
+            near = np.minimum(near.ravel(), level.shore_m.size - 1)
+            groups = _Groups(*(each[near] for each in level))
+            least_m, most_m = groups.gaps_m(hull, middle_m[trial], turn[trial])
+            np.minimum.at(gaps_m, trial, most_m)
+            may_be_nearer = least_m < gaps_m[trial]
+            trial, near = trial[may_be_nearer], near[may_be_nearer]
+        middles_m = (self._middles_m[near] - middle_m[trial]) * turn[trial]
+        shore_m = _closest(hull, middles_m, self._halves_m[near] * turn[trial])
         np.minimum.at(gaps_m, trial, abs(shore_m - _onto_hull(hull, shore_m)).min(axis=1))
         return np.asarray(gaps_m)
 
