@@ -1,16 +1,18 @@
 """Readings in the service: how they come in, what they set off, and the record that they leave."""
 
+import json
 from datetime import timedelta
 
 import numpy as np
 import pytest
 
 from support.browsing import PORT, parsed, texts, words_of
-from support.builders import START
+from support.builders import KNOT, START
 from support.wind_files import forecasts_text, readings_text
+from tugcast.metocean.measured import log_file
 from tugcast.service.measured_wind import watch
 from tugcast.service.scheduling.schedule import expire
-from tugcast.service.store import tables
+from tugcast.service.store import tables, wind_record
 
 PIER = '[[anemometer]]\nname = "Pier <1>"\nheight_m = 10\nfiles = "pier.csv"'
 
@@ -77,6 +79,42 @@ def test_silence_opens_one_alert_and_a_file_ends_it(pier):
 def test_a_bad_reading_is_refused_and_none_is_kept(pier, more, said):
     assert said in str(post(pier, 11, 12, expect=422, **more))
     assert pier.rows(tables.readings) == []
+
+
+@pytest.mark.parametrize(("count", "status"), [(5000, 201), (5001, 422)])
+def test_as_many_readings_as_are_allowed_fit_in_a_request(pier, count, status):
+    times = (pier.now - timedelta(minutes=n, microseconds=1) for n in range(count))
+    figures = {"speed_ms": 10 / 3, "gust_ms": 20 / 3, "from_deg": 100 / 3}
+    body = json.dumps({"readings": [{"time": t.isoformat()} | figures for t in times]}, indent=4)
+    headers = {"content-type": "application/json"}
+    answer = pier.call("POST", "/readings", None, status, content=body, headers=headers)
+    assert answer.get("readings") == (count if status == 201 else None)
+
+
+def test_a_long_file_is_stored_newest_first_and_then_only_as_it_changes(pier, monkeypatch):
+    monkeypatch.setattr(log_file, "BLOCK_BYTES", 1000)
+    monkeypatch.setattr(log_file, "_LINES_BEFORE", 5)
+    minutes = np.arange(-600, 31)
+    text = readings_text(minutes / 60, 10 + minutes % 7)
+    pier.port.write("pier.csv", text)
+    wind = watch.WindWatch(pier.served)
+
+    def stored_kn():
+        wind.take_in_files()
+        with pier.database.read() as connection:
+            readings = wind_record.load_readings(connection, "test-port", "Pier <1>")
+        return (readings.speed_ms / KNOT).round().tolist()
+
+    knots = (10 + minutes % 7).tolist()
+    first = stored_kn()
+    assert (first[-20:], len(first) < 611) == (knots[591:611], True)
+    assert [stored_kn() for _ in range(5)][-1] == knots[:611]
+    pier.wait(minutes=21)
+    assert stored_kn() == knots
+    pier.port.write("pier.csv", text + "2030-06-01 00:31,2,")
+    assert stored_kn() == [*knots, 2]
+    pier.port.write("pier.csv", text.replace("23:55,12,", "23:55,30,") + "2030-06-01 00:31,25,30\n")
+    assert stored_kn() == [*knots[:595], 30, *knots[596:], 25]
 
 
 def test_a_viewer_cannot_send_readings(pier):

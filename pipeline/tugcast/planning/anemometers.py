@@ -13,10 +13,10 @@ import numpy as np
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.formats.conversion import to_10_m
-from tugcast.metocean.formats.point_series.wind_rows import WindRows, read_wind_rows
 from tugcast.metocean.hints import Hints
 from tugcast.metocean.measured.excess import REACH_S, Excess
 from tugcast.metocean.measured.faults import Fault, believed, find_faults
+from tugcast.metocean.measured.log_file import LogFile
 from tugcast.metocean.measured.readings import NO_READINGS, Readings
 from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe
@@ -61,29 +61,40 @@ def hints_of(entry: Anemometer) -> Hints:
     return Hints(**given, wind_height_m=entry.height_m)
 
 
-def readings_in(rows: WindRows) -> Readings:
-    """A table's rows as readings."""
-    return Readings.of(np.array([rows.times_s, rows.speed_ms, rows.from_deg, rows.gust_ms]))
-
-
-def unread_rows(name: str, rows: WindRows) -> list[str]:
+def unread_rows(name: str, set_aside: Sequence[str]) -> list[str]:
     """A sentence for the rows of a file that could not be read, if there are any."""
-    more = f" So are {len(rows.set_aside) - 1:,} more." if len(rows.set_aside) > 1 else ""
-    return [f"{name}: this is set aside: {text}{more}" for text in rows.set_aside[:1]]
+    if not set_aside:
+        return []
+    text = f"{name}: this is set aside: {set_aside[0]}"
+    if len(set_aside) > 1:
+        text += f" So are {len(set_aside) - 1:,} more."
+    return [text]
 
 
-def read_file(path: Path, entry: Anemometer, settings: PortSettings, at_s: float) -> Gathered:
-    """One of an anemometer's files. A fault in it becomes a problem, and stops nothing."""
+def problems_of(log: LogFile, settings: PortSettings, at_s: float) -> list[str]:
+    """What is wrong in as much of a file as has been read."""
+    set_aside = dict.fromkeys(text for stretch in log.stretches for text in stretch.set_aside)
+    problems = unread_rows(str(log.path), list(set_aside))
+    # A run may be for a past time, or a coming one.
+    latest_s = max(at_s, time.time()) + CLOCKS_DIFFER_S
+    is_ahead = any(stretch.readings.last_s > latest_s for stretch in log.stretches)
+    if is_ahead and not settings.port.synthetic:
+        problems.append(
+            f"{log.path}: it has readings from the future. Check its clock and time zone."
+        )
+    return problems
+
+
+def _read_file(path: Path, entry: Anemometer, settings: PortSettings, at_s: float) -> Gathered:
+    """One file, back to two days before a time. A fault in it is a problem, and stops nothing."""
+    log = LogFile(path, hints_of(entry))
     try:
-        rows = read_wind_rows(path, hints_of(entry))
+        log.look()
+        log.read_back_to(at_s - RECENT_S)
     except InputError as error:
         return Gathered(problems=[str(error)])
-    readings, problems = readings_in(rows), unread_rows(str(path), rows)
-    # A run may be for a past time, or a coming one.
-    now_s = max(at_s, time.time())
-    if (readings.times_s > now_s + CLOCKS_DIFFER_S).any() and not settings.port.synthetic:
-        problems.append(f"{path}: it has readings from the future. Check its clock and time zone.")
-    return Gathered(readings, problems)
+    readings = Readings.joined(stretch.readings for stretch in log.stretches)
+    return Gathered(readings, problems_of(log, settings, at_s))
 
 
 def gather_files(port_file: Path, settings: PortSettings, at_s: float) -> dict[str, Gathered]:
@@ -99,7 +110,7 @@ def gather_files(port_file: Path, settings: PortSettings, at_s: float) -> dict[s
     for entry in settings.anemometer:
         paths = files_of(port_file, entry)
         parts = [
-            read_file(p, entry, settings, at_s)
+            _read_file(p, entry, settings, at_s)
             for p in list(filter(is_recent, paths)) or paths[-1:]
         ]
         problems = [text for part in parts for text in part.problems]

@@ -104,4 +104,6 @@ def reading_notes(path: Path, rows: WindRows) -> list[str]:
     if height_m := rows.height_m:
         height = f"the wind at 10 m is taken as {to_10_m(height_m):.2f} x that at {height_m:g} m"
     notes = rows.notes if height_m == 10 else [*rows.notes, height]
-    return [f"{path.name}: {text.rstrip('.')}." for text in notes] + unread_rows(path.name, rows)
+    return [f"{path.name}: {text.rstrip('.')}." for text in notes] + unread_rows(
+        path.name, rows.set_aside
+    )

@@ -9,7 +9,8 @@ from tugcast.errors import InputError
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats.conversion import to_10_m
 from tugcast.metocean.hints import Hints
-from tugcast.planning.anemometers import files_of, hints_of, readings_in
+from tugcast.metocean.measured.log_file import readings_in
+from tugcast.planning.anemometers import files_of, hints_of
 from tugcast.port.loading import PortFiles, read_port_files
 from tugcast.track_record.past_forecasts import read_archive, read_past_forecasts, reading_notes
 from tugcast.track_record.results import DEFAULT_TARGET_SHARE, TARGET_SHARES, TrackRecord

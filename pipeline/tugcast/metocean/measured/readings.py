@@ -37,6 +37,11 @@ class Readings:
     def columns(self) -> Floats:
         return np.array([self.times_s, self.speed_ms, self.from_deg, self.gust_ms])
 
+    @property
+    def last_s(self) -> float:
+        """The time of the last reading, or minus infinity if there is none."""
+        return float(self.times_s[-1]) if self.times_s.size else -np.inf
+
     def __len__(self) -> int:
         return self.times_s.size
 

@@ -1,7 +1,6 @@
 """Taking the anemometers' files into the store, and telling when the wind calls for a cycle."""
 
 import time
-from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
@@ -9,12 +8,11 @@ import numpy as np
 from sqlalchemy import Connection
 
 from tugcast.metocean.measured.excess import REACH_S
-from tugcast.metocean.measured.readings import NO_READINGS, Readings
-from tugcast.planning.anemometers import RECENT_S, Gathered, files_of, read_file, states_at
+from tugcast.planning.anemometers import RECENT_S, Gathered, files_of, states_at
 from tugcast.planning.explain.wind_over_limit import is_due_within, wind_over_limit
 from tugcast.planning.results import AnemometerState, Movement, Run
-from tugcast.port.settings.anemometers import Anemometer
 from tugcast.service.file_watcher import marks_of
+from tugcast.service.measured_wind.followed_file import FollowedFile
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import wind_record
 from tugcast.service.store.database import now
@@ -42,19 +40,6 @@ def present_states(connection: Connection, served: ServedPort) -> list[Anemomete
     return states_at(served.settings, recent_readings(connection, served), now().timestamp())
 
 
-@dataclass(frozen=True, eq=False)
-class _File:
-    """A file as last read, and those of its readings that are in the store.
-
-    `next_s` is the time of the first that is still to come.
-    """
-
-    mark: object
-    gathered: Gathered
-    stored: Readings = NO_READINGS
-    next_s: float = np.inf
-
-
 class WindWatch:
     """Follows one port's anemometers for its cycler.
 
@@ -63,35 +48,24 @@ class WindWatch:
 
     def __init__(self, served: ServedPort) -> None:
         self._served = served
-        self._files: dict[tuple[str, Path], _File] = {}
+        self._files: dict[tuple[str, Path], FollowedFile] = {}
         self._looked_s = self._judged_s = self._called_s = -np.inf
         self._is_calling = False
         self._told: dict[str, list[str]] = {}
 
     def take_in_files(self) -> None:
-        """Store what is new in the files. A reading dated ahead is stored once its time comes."""
+        """Store what is new in the files."""
         if time.monotonic() < self._looked_s + _LOOK_EVERY_S:
             return
         served, files, unread = self._served, {}, dict[str, list[str]]()
         for entry in served.settings.anemometer:
             for path, mark in marks_of(files_of(served.port_file, entry)).items():
-                files[entry.name, path] = file = self._take_in(entry, path, (mark, repr(entry)))
-                if file.gathered.problems:
-                    unread.setdefault(entry.name, []).extend(file.gathered.problems)
+                key = repr(entry), path
+                files[key] = file = self._files.get(key) or FollowedFile(served, entry, path)
+                file.take_in(mark)
+                if file.problems:
+                    unread.setdefault(entry.name, []).extend(file.problems)
         self._files, served.unread_wind, self._looked_s = files, unread, time.monotonic()
-
-    def _take_in(self, entry: Anemometer, path: Path, mark: object) -> _File:
-        served, file = self._served, self._files.get((entry.name, path), _File(None, Gathered()))
-        is_same, at_s = file.mark == mark, now().timestamp()
-        if is_same and at_s < file.next_s:
-            return file
-        gathered = file.gathered if is_same else read_file(path, entry, served.settings, at_s)
-        due = gathered.readings.between(at_s - wind_record.KEPT_FOR.total_seconds(), at_s)
-        if len(new := due.without(file.stored)):
-            with served.database.write() as connection:
-                wind_record.save_readings(connection, served.id, entry.name, new)
-        times_s = gathered.readings.times_s
-        return _File(mark, gathered, due, times_s[times_s > at_s].min(initial=np.inf))
 
     def for_cycle(self, connection: Connection) -> dict[str, Gathered]:
         """The readings for a cycle that is starting."""

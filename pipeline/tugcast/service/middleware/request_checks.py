@@ -19,6 +19,8 @@ from tugcast.service.logs import log
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 _PROBES = ("/healthz", "/readyz")
 _BODY_BYTES = 100_000
+# Room for the most readings that one request may hold, with every field, indented.
+_READINGS_BYTES = 2_000_000
 _HEADERS = {
     # Styles are allowed inline, since charts and the daily order carry their own.
     "content-security-policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; "
@@ -43,6 +45,12 @@ def host_name(netloc: str) -> str:
         return urlsplit(f"//{netloc}").hostname or ""
     except ValueError:
         return ""
+
+
+def _most_bytes(path: str) -> int:
+    if path.endswith("/uploads") or "/calculators/" in path:
+        return MAX_BYTES + _BODY_BYTES
+    return _READINGS_BYTES if path.endswith("/readings") else _BODY_BYTES
 
 
 class RequestChecks:
@@ -70,8 +78,7 @@ class RequestChecks:
         method = scope["method"]
         scope = {**scope, "method": "GET"} if method == "HEAD" else scope
         request, path, started_s = Request(scope), scope["path"], time.perf_counter()
-        takes_files = path.endswith("/uploads") or "/calculators/" in path
-        most, received, status = MAX_BYTES + _BODY_BYTES if takes_files else _BODY_BYTES, 0, 500
+        most, received, status = _most_bytes(path), 0, 500
         too_large = f"The body is over {most:,} bytes. Send less."
 
         async def limited() -> Message:
