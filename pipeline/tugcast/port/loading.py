@@ -159,7 +159,8 @@ class PortFiles:
         # A planner is shown what an upload drops, and is told when the file replaces it.
         is_checked = not (amendments.upload and by_id)
         kept = lost_by_a_cut(by_id, amendments.remembered, zone, now) if is_checked else {}
-        amended = amend(by_id | kept, amendments, earlier_s, zone, now)
+        habits = settings.for_list("bookings")
+        amended = amend(by_id | kept, amendments, earlier_s, habits, zone, now)
         bookings = join_bookings(
             {each.id: each.movement for each in amended},
             self.register,

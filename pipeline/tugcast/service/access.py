@@ -23,6 +23,10 @@ _FEEDS = (".ics", ".atom", ".xml")
 _BY_PROXY = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 
 
+class OldPageError(RefusedError):
+    """The refusal of a change that lacks the CSRF token of the browser's present session."""
+
+
 @dataclass(frozen=True)
 class Caller:
     """The person or program behind a request, and their role.
@@ -41,7 +45,7 @@ class Caller:
 
     def check_csrf(self, sent: str) -> None:
         if not hmac.compare_digest(sent.encode(errors="replace"), self.csrf.encode()):
-            raise RefusedError("The page is out of date. Reload it and try again.", status=403)
+            raise OldPageError("The page is out of date. Reload it and try again.", status=403)
 
 
 class Gate:
@@ -76,7 +80,7 @@ class Gate:
                     raise RefusedError("Only a viewer's token may go in an address.", status=403)
                 return Caller(holder.name, holder.role)
             if session and (holder := tokens.holder_of_session(connection, session)):
-                return Caller(holder.name, holder.role, _csrf(session), is_signed_in=True)
+                return signed_in(holder.name, holder.role, session)
             return None
 
         caller = self._database.glance(find)
@@ -93,6 +97,11 @@ class Gate:
         if caller.is_signed_in and request.method not in SAFE_METHODS:
             caller.check_csrf(request.headers.get("x-csrf-token", ""))
         return caller
+
+
+def signed_in(name: str, role: tokens.Role, session: str) -> Caller:
+    """The caller behind a browser's session."""
+    return Caller(name, role, _csrf(session), is_signed_in=True)
 
 
 def _csrf(secret: str) -> str:

@@ -32,6 +32,7 @@ from tugcast.service.middleware.request_queue import RequestQueue
 from tugcast.service.refusals import RefusedError
 from tugcast.service.store.database import cause
 from tugcast.service.web import pages
+from tugcast.service.web.unsent import offer_again
 
 _FOR_PROGRAMS = ("/api/", "/healthz", "/readyz", "/metrics")
 _STORE_FAULTS = (OperationalError, InterfaceError, InternalError, PoolTimeoutError)
@@ -90,6 +91,9 @@ def _refuse(
 
 async def _answer_error(request: Request, error: Exception) -> Response:
     if isinstance(error, RefusedError):
+        is_page = not request.scope["path"].startswith(_FOR_PROGRAMS)
+        if is_page and (again := await offer_again(request, error)):
+            return again
         fields = [(error.field, str(error))] if error.field else []
         return _refuse(
             request, error.status, f"{error.field}: {error}" if fields else str(error), fields

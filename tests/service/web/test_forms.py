@@ -105,7 +105,9 @@ def test_a_fault_stands_beside_its_input_and_nothing_typed_is_lost(
 def test_a_change_does_not_undo_another_made_while_the_form_was_open(served, planner):
     form = planner.get(f"{PORT}/bookings/change?id=B2")
     served.client.patch(f"{API}/bookings/B2", json={"angle_deg": 90}).raise_for_status()
-    send_form(planner, form, {"draft_m": "40 ft", "escort": "yes"}).raise_for_status()
+    stale = send_form(planner, form, {"draft_m": "40 ft", "escort": "yes"})
+    assert "Angle: 180 \N{RIGHTWARDS ARROW} 90" in texts(stale, "changes")[0]
+    send_form(planner, stale).raise_for_status()
     values = served.client.get(f"{API}/bookings/B2").json()["values"]
     assert (values["angle_deg"], values["draft_m"], values["escort"]) == (90, 12.192, True)
 

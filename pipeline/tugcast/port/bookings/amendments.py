@@ -12,8 +12,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from tugcast.inputs.schema import first_fault
-from tugcast.inputs.tables.cells import Row, Table
+from tugcast.inputs.tables.cells import RawRow, Row, Table, make_rows
 from tugcast.inputs.tables.dates import Stamp
+from tugcast.inputs.tables.habits import TableHabits
 from tugcast.inputs.tables.words import bare_ship_name, fold, is_unknown
 from tugcast.port.bookings import placed
 from tugcast.port.bookings.ids import NEXT_CALL, stem
@@ -26,6 +27,7 @@ from tugcast.port.bookings.remembered import (
     stamp_of,
     text_of,
 )
+from tugcast.port.lists.layouts import BOOKINGS
 from tugcast.port.records import Booking
 from tugcast.port.tugs import Outage
 
@@ -171,6 +173,7 @@ def amend(
     listed: Mapping[str, ListedMovement],
     amendments: Amendments,
     booked_s: Mapping[str, float],
+    habits: TableHabits,
     zone: tzinfo,
     now: datetime,
 ) -> list[Amended]:
@@ -180,7 +183,7 @@ def amend(
     """
     amended, firsts = [], dict[object, ListedMovement]()
     for movement_id, movement in listed.items():
-        each = _lay_over(movement_id, movement, amendments, zone, now)
+        each = _lay_over(movement_id, movement, amendments, habits, zone, now)
         if movement.stamp and not movement.stamp.end and not stem(movement)[1]:
             # A row that is given twice must still repeat the first once that has been edited.
             content = (movement.kind, movement.stamp, *sorted(movement.row.cells.items()))
@@ -198,7 +201,12 @@ def amend(
 
 
 def _lay_over(
-    movement_id: str, movement: ListedMovement, amendments: Amendments, zone: tzinfo, now: datetime
+    movement_id: str,
+    movement: ListedMovement,
+    amendments: Amendments,
+    habits: TableHabits,
+    zone: tzinfo,
+    now: datetime,
 ) -> Amended:
     listed, edits = values_of(movement, zone), amendments.edits.get(movement_id, {})
     # An entered booking is kept whole, in case the list drops it again.
@@ -225,7 +233,32 @@ def _lay_over(
                 f"{_words(name, edit.value, zone)} as set by {edit.by}"
             )
     changes = {name: edits[name].value for name in each.applied}
-    return replace(each, movement=_with(movement, changes, zone)) if changes else each
+    if not changes:
+        return each
+    if movement.row.record is None:
+        movement = _read_without(movement, _replaced_by(changes), habits)
+    return replace(each, movement=_with(movement, changes, zone))
+
+
+def _replaced_by(changes: Values) -> set[str]:
+    return {*changes, *(other for name in changes for other in _REPLACES.get(name, ()))}
+
+
+def _read_without(movement: ListedMovement, gone: set[str], habits: TableHabits) -> ListedMovement:
+    """Read a row at fault again without the cells that edits replace, which may be the fault."""
+    row = movement.row
+
+    def read(cells: dict[str, str]) -> Row[Booking]:
+        return make_rows([RawRow(row.place, cells, "", row.columns)], BOOKINGS, habits)[0]
+
+    if read(row.cells).fault != row.fault:  # it lies in the row's shape, and not in a cell
+        return movement
+    # A row cannot do without its ship.
+    mended = read({name: text for name, text in row.cells.items() if name not in gone - {"vessel"}})
+    fault = mended.fault
+    if not (fault or movement.stamp):
+        fault = f"{row.place}: has no time that can be read. Give one."
+    return replace(movement, row=mended, fault=fault)
 
 
 def _is_next_call(movement: ListedMovement, due: datetime, now: datetime) -> bool:
@@ -369,7 +402,7 @@ def _words(name: str, value: Any, zone: tzinfo) -> str:
 
 def _with(movement: ListedMovement, changes: Values, zone: tzinfo) -> ListedMovement:
     row, changes = movement.row, dict(changes)
-    gone = {*changes, *(other for name in changes for other in _REPLACES.get(name, ()))}
+    gone = _replaced_by(changes)
     stamp, fault, notes = movement.stamp, movement.fault, movement.notes
     if when := changes.pop("time", None):
         stamp, fault, notes = stamp_of(when, zone), row.fault, []

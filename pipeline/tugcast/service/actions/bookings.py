@@ -22,15 +22,16 @@ from tugcast.port.bookings.amendments import (
     values_of,
 )
 from tugcast.port.bookings.booked import UnusableMovement
-from tugcast.port.bookings.remembered import due_at, stamp_of
+from tugcast.port.bookings.remembered import due_at, stamp_of, text_of
 from tugcast.port.loading import Port
 from tugcast.service.actions.requests import BookingChange, NewBooking
 from tugcast.service.refusals import RefusedError, not_found
 from tugcast.service.served_port import ServedPort
-from tugcast.service.store.amendments import load_amendments, of_movement
+from tugcast.service.store.amendments import end_order, load_amendments, of_movement, standing_order
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import note_change
 from tugcast.service.store.tables import audit, edits, orders
+from tugcast.service.versions import Seen, StaleError, is_stale, version_of
 
 _LONG_AGO = timedelta(days=1)
 
@@ -45,6 +46,15 @@ class BookingState(Result):
     values: dict[str, Any] = Field(description="The fields of a booking that are not blank.")
     edited: list[str] = Field(description="The fields whose values are a planner's.")
     overruled: dict[str, str] = Field(description="Edits that the list has since replaced.")
+    ordered_for: str | None = Field(
+        None, description="The time that its tugs were ordered for, if it has since been re-timed."
+    )
+    version: str = Field("", description="Its `ETag`, which is also that of its order.")
+
+    @property
+    def shown(self) -> dict[str, Any]:
+        """All that its version stands for."""
+        return self.values | {"ordered_for": self.ordered_for}
 
 
 _LISTED = WeakKeyDictionary[ServedPort, tuple[Port, list[BookingState]]]()
@@ -60,7 +70,7 @@ def states(port: Port) -> dict[str, BookingState]:
         if (stamp := each.movement.stamp) and not stamp.end:
             values["time"] = stamp.start.astimezone(port.zone).isoformat()
         values["priority"] = values["priority"] and read_priority(values["priority"])
-        found[each.id] = BookingState(
+        state = BookingState(
             id=each.id,
             origin="planner" if each.listed is None else "list",
             state=left_out.get(each.id, "unusable" if each.id in problems else "swings"),
@@ -68,7 +78,9 @@ def states(port: Port) -> dict[str, BookingState]:
             values={name: value for name, value in values.items() if value is not None},
             edited=sorted(each.applied),
             overruled=each.overruled,
+            ordered_for=text_of(each.movement.ordered_for, port.zone),
         )
+        found[each.id] = state.model_copy(update={"version": version_of(state.shown)})
     return found
 
 
@@ -91,6 +103,12 @@ def find(port: Port, booking_id: str) -> Amended:
     if found := next((each for each in port.amended if each.id == booking_id), None):
         return found
     raise not_found(f"booking '{booking_id}'")
+
+
+def refuse_if_stale(state: BookingState, seen: Seen) -> None:
+    """Refuse a change to a booking, or to its order, whose author saw another version."""
+    if is_stale(state.version, seen):
+        raise StaleError(state.values.get("vessel", state.id), state.version, state.shown)
 
 
 def due_of(booking: Amended, zone: tzinfo) -> datetime:
@@ -123,10 +141,13 @@ def enter(served: ServedPort, who: str, booking: NewBooking) -> BookingState:
         return _store(connection, served, who, "enter", booking_id, values, None)
 
 
-def amend(served: ServedPort, who: str, booking_id: str, change: BookingChange) -> BookingState:
+def amend(
+    served: ServedPort, who: str, booking_id: str, change: BookingChange, seen: Seen = None
+) -> BookingState:
     """Change some fields of a booking. Cancelling it is one such change."""
     with served.database.write() as connection:
         port = served.port(connection)
+        refuse_if_stale(state_of(port, booking_id), seen)
         if not (values := change.as_values(port.zone)):
             return state_of(port, booking_id)
         if kept := of_the_last_ship(state_of(port, booking_id).values, values):
@@ -139,15 +160,29 @@ def amend(served: ServedPort, who: str, booking_id: str, change: BookingChange) 
         return _store(connection, served, who, action, booking_id, values, find(port, booking_id))
 
 
-def withdraw_edits(served: ServedPort, who: str, booking_id: str) -> None:
-    """Drop all edits of a booking. One that a planner entered goes altogether."""
+def withdraw_edits(served: ServedPort, who: str, booking_id: str, seen: Seen = None) -> bool:
+    """Drop all edits of a booking, and return whether that deletes it.
+
+    One that a planner entered is deleted, and its order ends with it. A listed one keeps its order.
+    """
     with served.database.write() as connection:
+        port = served.port(connection)
+        booking = next((each for each in port.amended if each.id == booking_id), None)
+        if booking:
+            refuse_if_stale(state_of(port, booking_id), seen)
         mine = edits.delete().where(of_movement(edits, served.id, booking_id))
         rows = connection.execute(mine.returning(edits.c.field, edits.c.value))
         gone = {row.field: row.value for row in rows}
         if not gone:
+            if connection.scalar(select(orders.c.id).where(standing_order(served.id, booking_id))):
+                return False  # its values are the list's already
             raise not_found(f"edit of '{booking_id}'")
-        note_change(connection, served.id, who, "withdraw_edits", booking_id, before=gone)
+        is_deleted = booking is not None and booking.listed is None
+        if is_deleted and (cells := end_order(connection, served.id, booking_id)):
+            gone["order"] = cells
+        detail = {"before": gone, "deleted": True} if is_deleted else {"before": gone}
+        note_change(connection, served.id, who, "withdraw_edits", booking_id, **detail)
+        return is_deleted
 
 
 def with_values(
@@ -222,7 +257,7 @@ def _store(
             connection.execute(edits.insert().values(row))
     connection.execute(edits.update().where(mine).values(due=due))
     if "order" in tried.edits[booking_id]:
-        standing = of_movement(orders, served.id, booking_id) & orders.c.ended_at.is_(None)
+        standing = standing_order(served.id, booking_id)
         connection.execute(orders.update().where(standing).values(due=due))
     was = {name: old.values.get(name) for name in values} if old else None
     note_change(connection, served.id, who, action, booking_id, before=was, after=values)

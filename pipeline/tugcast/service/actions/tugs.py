@@ -3,21 +3,23 @@
 from datetime import datetime, time, timedelta, tzinfo
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, Row
+from sqlalchemy import Connection, Row
 
 from tugcast.errors import did_you_mean
 from tugcast.inputs.tables.words import fold
 from tugcast.port.bookings.amendments import listed_as
 from tugcast.port.bookings.remembered import text_of
 from tugcast.port.loading import Port
-from tugcast.service.actions.bookings import due_of, find
+from tugcast.service.actions.bookings import due_of, find, refuse_if_stale, state_of
 from tugcast.service.actions.requests import NewOrder, NewOutage, read_when
 from tugcast.service.refusals import RefusedError, conflict, not_found
 from tugcast.service.served_port import ServedPort
-from tugcast.service.store.amendments import of_movement
+from tugcast.service.store.amendments import end_order, load_amendments
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import note_change
 from tugcast.service.store.tables import orders, outages
+from tugcast.service.versions import Seen
+from tugcast.wording import stamp
 
 ORDER_CELLS = {"fore": "ordered_fore", "aft": "ordered_aft", "either": "ordered_tugs"}
 
@@ -30,14 +32,17 @@ def _tug_named(port: Port, name: str, field: str) -> str:
     raise RefusedError(f"There is no tug '{name}'.{hint}", field)
 
 
-def place_order(served: ServedPort, who: str, booking_id: str, order: NewOrder) -> Row[Any]:
+def place_order(
+    served: ServedPort, who: str, booking_id: str, order: NewOrder, seen: Seen = None
+) -> tuple[Row[Any], str]:
     """Record the tugs ordered for a booking, in place of any earlier order.
 
-    The run on which it was placed is then kept from expiring.
+    Returns it with the booking's new version. The run on which it was placed never expires.
     """
     with served.database.write() as connection:
         port, latest = served.port(connection), served.latest(connection)
         booking, parts = find(port, booking_id), order.model_dump(exclude_none=True)
+        refuse_if_stale(state_of(port, booking_id), seen)
         if booking.movement.cancelled:
             raise conflict(f"{booking_id} is cancelled. Reinstate it first.")
         if not parts:
@@ -60,7 +65,7 @@ def place_order(served: ServedPort, who: str, booking_id: str, order: NewOrder) 
                 raise RefusedError("A tug is named twice. Name each once.", part)
             taken |= set(names)
             cells[ORDER_CELLS[part]] = " | ".join(names) or f"{tugs or 0} tugs"
-        _end_order(connection, served, booking_id)
+        end_order(connection, served.id, booking_id)
         row = orders.insert().values(
             port=served.id,
             movement_id=booking_id,
@@ -73,25 +78,21 @@ def place_order(served: ServedPort, who: str, booking_id: str, order: NewOrder) 
             made_at=now(),
         )
         note_change(connection, served.id, who, "order", booking_id, after=cells)
-        return connection.execute(row.returning(orders)).one()
+        placed = connection.execute(row.returning(orders)).one()
+        ordered = served.port_with(connection, load_amendments(connection, served.id))
+        return placed, state_of(ordered, booking_id).version
 
 
-def withdraw_order(served: ServedPort, who: str, booking_id: str) -> None:
-    """End the order that was recorded for a booking."""
+def withdraw_order(served: ServedPort, who: str, booking_id: str, seen: Seen = None) -> None:
+    """End the order that was recorded for a booking, which may have left the list."""
     with served.database.write() as connection:
-        if not _end_order(connection, served, booking_id):
+        if seen is not None:
+            port = served.port(connection)
+            if any(each.id == booking_id for each in port.amended):
+                refuse_if_stale(state_of(port, booking_id), seen)
+        if not end_order(connection, served.id, booking_id):
             raise not_found(f"order placed here for '{booking_id}'")
         note_change(connection, served.id, who, "withdraw_order", booking_id)
-
-
-def standing_order(served: ServedPort, booking_id: str) -> ColumnElement[bool]:
-    """The SQL condition for a booking's order that has not ended."""
-    return of_movement(orders, served.id, booking_id) & orders.c.ended_at.is_(None)
-
-
-def _end_order(connection: Connection, served: ServedPort, booking_id: str) -> bool:
-    ending = orders.update().where(standing_order(served, booking_id)).values(ended_at=now())
-    return connection.execute(ending).rowcount > 0
 
 
 def _moment(text: str, zone: tzinfo, field: str, days_on: int) -> datetime:
@@ -101,6 +102,20 @@ def _moment(text: str, zone: tzinfo, field: str, days_on: int) -> datetime:
         if isinstance(when, datetime)
         else datetime.combine(when + timedelta(days_on), time(), zone)
     )
+
+
+def _refuse_if_already_out(
+    connection: Connection, served: ServedPort, tug: str, start: datetime, end: datetime | None
+) -> None:
+    """Refuse an outage that another covers: withdrawing one would not put the tug back."""
+    standing = outages.select().filter_by(port=served.id, tug=tug, withdrawn_at=None)
+    for row in connection.execute(standing.where(outages.c.starts_at <= max(start, now()))):
+        if row.ends_at is None or (end and end <= row.ends_at):
+            until = stamp(row.ends_at, served.zone) if row.ends_at else "further notice"
+            raise conflict(
+                f"{tug} is already out of service until {until}, as {row.made_by} recorded. To "
+                "change that, withdraw it first."
+            )
 
 
 def add_outage(served: ServedPort, who: str, outage: NewOutage) -> Row[Any]:
@@ -116,6 +131,7 @@ def add_outage(served: ServedPort, who: str, outage: NewOutage) -> Row[Any]:
         end = _moment(outage.end, port.zone, "end", 1) if outage.end else None
         if end and end <= max(start, now()):
             raise RefusedError("It ends before it starts, or in the past. Correct the end.", "end")
+        _refuse_if_already_out(connection, served, tug, start, end)
         fields = {"tug": tug, "starts_at": start, "ends_at": end, "reason": outage.reason}
         row = outages.insert().values(**fields, port=served.id, made_by=who, made_at=now())
         span = {"start": start.isoformat(), "end": end and end.isoformat(), "reason": outage.reason}

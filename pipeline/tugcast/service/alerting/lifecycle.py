@@ -24,7 +24,7 @@ from tugcast.service.alerting.raised import (
     of_the_service,
     raised_in,
 )
-from tugcast.service.store.tables import alerts, notices, outbox
+from tugcast.service.store.tables import alerts, audit, notices, outbox
 
 Event = Literal["opened", "worsened", "eased", "moved", "reminder", "cleared"]
 
@@ -102,6 +102,9 @@ class Alarm:
             self._tell(row, "opened")
 
     def _step(self, row: Row[Any], found: RaisedAlert | None, listed: AnyMovement | None) -> None:
+        if not (found or listed) and (words := self._deletion(row)):
+            self._clear(row, words)
+            return
         is_over = listed and _is_past(listed, self.now) and not found
         if is_over and listed and _has_only_passed(row, listed):
             self._update(row, closed_at=self.now)
@@ -139,10 +142,25 @@ class Alarm:
         elif found:
             self._tell(self._update(row, **vars(found), easing_since=None), "eased", [row.kind])
         else:
-            # Whoever was told of it as any kind is told of its end.
-            kinds = self.connection.scalars(select(notices.c.kind).filter_by(alert_id=row.id)).all()
-            closed = self._update(row, closed_at=self.now, easing_since=None)
-            self._tell(closed, "cleared", kinds, _all_clear(row, listed, self.now))
+            self._clear(row, _all_clear(row, listed, self.now))
+
+    def _clear(self, row: Row[Any], words: str) -> None:
+        """Close an alert, and tell whoever was told of it as any kind."""
+        kinds = self.connection.scalars(select(notices.c.kind).filter_by(alert_id=row.id)).all()
+        closed = self._update(row, closed_at=self.now, easing_since=None)
+        self._tell(closed, "cleared", kinds, words)
+
+    def _deletion(self, row: Row[Any]) -> str | None:
+        """Say that a planner has deleted an alert's booking, which no export can bring back."""
+        if row.movement_id is None:
+            return None
+        entries = audit.select().filter_by(port=self.port, subject=row.movement_id)
+        last = self.connection.execute(entries.order_by(audit.c.id.desc()).limit(1)).first()
+        if last is None or not last.detail.get("deleted"):
+            return None
+        was = last.detail["before"]
+        words = f"{was.get('vessel')} ({row.movement_id}) was deleted by {last.made_by}."
+        return f"{words} Release the tugs that were ordered." if "order" in was else words
 
     def _update(self, row: Row[Any], **fields: Any) -> Row[Any]:
         if all(getattr(row, name) == value for name, value in fields.items()):

@@ -6,14 +6,23 @@ from urllib.parse import urlencode
 
 from fastapi import APIRouter, Path, Query, Request, Response
 from pydantic import BaseModel, Field
-from sqlalchemy import func, select
+from sqlalchemy import Row, func, select
 from starlette.datastructures import URL
 
 from tugcast.errors import InputError
 from tugcast.port.settings.service import AlertKind
-from tugcast.service.actions.alerts import acknowledge, open_alerts
+from tugcast.service.actions.alerts import acknowledge, find_alert, open_alerts, version_of_alerts
 from tugcast.service.alerting.cap import cap_feed, cap_message
-from tugcast.service.api.dependencies import Number, Page, Paging, Planning, RunId, Viewing
+from tugcast.service.api.dependencies import (
+    IfMatch,
+    Number,
+    Page,
+    Paging,
+    Planning,
+    RunId,
+    Viewing,
+    set_etag,
+)
 from tugcast.service.daily import order_for
 from tugcast.service.job_calendar import calendar_feed
 from tugcast.service.refusals import RefusedError, not_found
@@ -46,6 +55,14 @@ class StoredAlert(BaseModel):
     closed_at: datetime | None
     acknowledged_by: str | None
     acknowledged_at: datetime | None
+    version: str = Field(description="Its `ETag`, which changes when there is news of it.")
+
+
+def _alert(row: Row[Any], response: Response | None = None) -> StoredAlert:
+    version = version_of_alerts([row])
+    if response:
+        set_etag(response, version)
+    return StoredAlert(**row._mapping, version=version)
 
 
 class Report(BaseModel):
@@ -63,13 +80,22 @@ def list_alerts(
     """Open alerts, gravest first; or all of them, newest first."""
     every = alerts.select().filter_by(port=asked.served.id).order_by(alerts.c.id.desc())
     query = open_alerts(asked.served.id) if state == "open" else every
-    return span.of_rows(asked.served, query, lambda row: StoredAlert(**row._mapping))
+    return span.of_rows(asked.served, query, _alert)
+
+
+@router.get("/alerts/{alert}")
+def get_alert(asked: Viewing, alert: Number, response: Response) -> StoredAlert:
+    """One alert, open or closed."""
+    with asked.served.database.read() as connection:
+        return _alert(find_alert(connection, asked.served, alert), response)
 
 
 @router.post("/alerts/{alert}/acknowledge")
-def acknowledge_alert(asked: Planning, alert: Number) -> StoredAlert:
+def acknowledge_alert(
+    asked: Planning, alert: Number, seen: IfMatch, response: Response
+) -> StoredAlert:
     """Stop an alert's reminders, until it worsens."""
-    return StoredAlert(**acknowledge(asked.served, asked.caller.name, alert)._mapping)
+    return _alert(acknowledge(asked.served, asked.caller.name, [alert], seen)[0], response)
 
 
 @router.get("/alerts.atom", **_gives("application/atom+xml"))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Generic, TypeVar
 
-from fastapi import Depends, Path, Query, Request, Security
+from fastapi import Depends, Header, Path, Query, Request, Response, Security
 from fastapi.security import HTTPBearer
 from pydantic import BaseModel
 from sqlalchemy import Row, Select, func, select
@@ -12,6 +12,7 @@ from sqlalchemy import Row, Select, func, select
 from tugcast.service.access import Caller, require_planner
 from tugcast.service.app_state import AppState, app_state_of
 from tugcast.service.served_port import ServedPort
+from tugcast.service.versions import Seen
 
 Item = TypeVar("Item")
 LARGEST_ID = 2**31 - 1
@@ -49,6 +50,26 @@ def _planning(request: Request, port: _PortId) -> PortRequest:
 Calling = Annotated[Caller, Depends(_caller)]
 Viewing = Annotated[PortRequest, Depends(_viewing)]
 Planning = Annotated[PortRequest, Depends(_planning)]
+
+
+async def _if_match(
+    if_match: Annotated[
+        str | None,
+        Header(description="The `ETag` that was read. If it has since changed, the answer is 412."),
+    ] = None,
+) -> Seen:
+    if if_match is None or if_match.strip() == "*":
+        return None
+    # A proxy that compresses an answer marks its tag as weak.
+    return [tag.strip().removeprefix("W/").strip('"') for tag in if_match.split(",")]
+
+
+IfMatch = Annotated[Seen, Depends(_if_match)]
+
+
+def set_etag(response: Response, version: str) -> None:
+    """Give an answer the version of what it holds."""
+    response.headers["etag"] = f'"{version}"'
 
 
 class Page(BaseModel, Generic[Item]):

@@ -32,6 +32,8 @@ ANSWERS: dict[str, dict[str, Any]] = {
         "values": {"vessel": "Kestrel Bay", "time": "2026-03-24T16:30:00+00:00", "draft_m": 12.4},
         "edited": ["draft_m", "time"],
         "overruled": {},
+        "ordered_for": None,
+        "version": "5c1f0b7e9a2d4c6e8f03",
     },
     "Order": _MADE
     | {
@@ -59,6 +61,7 @@ ANSWERS: dict[str, dict[str, Any]] = {
         "closed_at": None,
         "acknowledged_by": None,
         "acknowledged_at": None,
+        "version": "b27d41c09e6a3f5587d1",
     },
     "Report": {"day": "2026-03-23", "made_at": "2026-03-23T07:00:00Z", "run_id": 209},
 }

@@ -11,8 +11,19 @@ from tugcast.service.actions import bookings, tugs, uploads
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.actions.requests import BookingChange, NewBooking, NewOrder, NewOutage
 from tugcast.service.actions.what_if import try_swing
-from tugcast.service.api.dependencies import BookingId, Number, Page, Paging, Planning, Viewing
+from tugcast.service.api.dependencies import (
+    BookingId,
+    IfMatch,
+    Number,
+    Page,
+    Paging,
+    Planning,
+    Viewing,
+    set_etag,
+)
 from tugcast.service.api.results import FromRun, from_run
+from tugcast.service.refusals import not_found
+from tugcast.service.store.amendments import standing_order
 from tugcast.service.store.tables import audit, orders, outages
 from tugcast.what_if import WhatIf
 
@@ -59,6 +70,11 @@ class Tried(WhatIf, FromRun):
     """The answer that booking it would give."""
 
 
+def _tagged(response: Response, state: BookingState) -> BookingState:
+    set_etag(response, state.version)
+    return state
+
+
 @router.get("/bookings")
 def list_bookings(asked: Viewing, span: Paging) -> Page[BookingState]:
     """The port's list with every change so far, cancelled bookings included."""
@@ -66,34 +82,38 @@ def list_bookings(asked: Viewing, span: Paging) -> Page[BookingState]:
 
 
 @router.post("/bookings", status_code=201)
-def create_booking(asked: Planning, booking: NewBooking) -> BookingState:
+def create_booking(asked: Planning, booking: NewBooking, response: Response) -> BookingState:
     """Enter a booking that is not in the list."""
-    return bookings.enter(asked.served, asked.caller.name, booking)
+    return _tagged(response, bookings.enter(asked.served, asked.caller.name, booking))
 
 
 @router.get("/bookings/{booking:path}")
-def get_booking(asked: Viewing, booking: BookingId) -> BookingState:
+def get_booking(asked: Viewing, booking: BookingId, response: Response) -> BookingState:
     """One booking."""
     with asked.served.database.read() as connection:
-        return bookings.state_of(asked.served.port(connection), booking)
+        return _tagged(response, bookings.state_of(asked.served.port(connection), booking))
 
 
 @router.patch("/bookings/{booking:path}")
-def amend_booking(asked: Planning, booking: BookingId, change: BookingChange) -> BookingState:
+def amend_booking(
+    asked: Planning, booking: BookingId, change: BookingChange, seen: IfMatch, response: Response
+) -> BookingState:
     """Change some fields. Each holds until the list changes that same field."""
-    return bookings.amend(asked.served, asked.caller.name, booking, change)
+    return _tagged(response, bookings.amend(asked.served, asked.caller.name, booking, change, seen))
 
 
 @router.delete("/bookings/{booking:path}")
-def cancel_booking(asked: Planning, booking: BookingId) -> BookingState:
+def cancel_booking(
+    asked: Planning, booking: BookingId, seen: IfMatch, response: Response
+) -> BookingState:
     """Cancel a booking. Amending `cancelled` to false reinstates it."""
-    return bookings.amend(asked.served, asked.caller.name, booking, BookingChange(cancelled=True))
+    return amend_booking(asked, booking, BookingChange(cancelled=True), seen, response)
 
 
 @router.delete("/edits/{booking:path}", **_NOTHING)
-def withdraw_edits(asked: Planning, booking: BookingId) -> None:
-    """Go back to what the list says. A booking that is not in the list goes altogether."""
-    bookings.withdraw_edits(asked.served, asked.caller.name, booking)
+def withdraw_edits(asked: Planning, booking: BookingId, seen: IfMatch) -> None:
+    """Go back to what the list says. A booking that is not in the list goes, with its order."""
+    bookings.withdraw_edits(asked.served, asked.caller.name, booking, seen)
 
 
 @router.post(
@@ -127,16 +147,32 @@ def list_orders(asked: Viewing, span: Paging) -> Page[Order]:
     return span.of_rows(asked.served, query, lambda row: Order(**row._mapping))
 
 
+@router.get("/orders/{booking:path}")
+def get_order(asked: Viewing, booking: BookingId, response: Response) -> Order:
+    """The order that stands for a booking. Its `ETag` is the booking's, which covers both."""
+    with asked.served.database.read() as connection:
+        standing = orders.select().where(standing_order(asked.served.id, booking))
+        if (row := connection.execute(standing).first()) is None:
+            raise not_found(f"order placed here for '{booking}'")
+        if state := bookings.states(asked.served.port(connection)).get(booking):
+            set_etag(response, state.version)
+    return Order(**row._mapping)
+
+
 @router.put("/orders/{booking:path}")
-def place_order(asked: Planning, booking: BookingId, order: NewOrder) -> Order:
+def place_order(
+    asked: Planning, booking: BookingId, order: NewOrder, seen: IfMatch, response: Response
+) -> Order:
     """Record the tugs ordered for a booking, to be checked against each new forecast."""
-    return Order(**tugs.place_order(asked.served, asked.caller.name, booking, order)._mapping)
+    row, version = tugs.place_order(asked.served, asked.caller.name, booking, order, seen)
+    set_etag(response, version)
+    return Order(**row._mapping)
 
 
 @router.delete("/orders/{booking:path}", **_NOTHING)
-def withdraw_order(asked: Planning, booking: BookingId) -> None:
+def withdraw_order(asked: Planning, booking: BookingId, seen: IfMatch) -> None:
     """Withdraw an order."""
-    tugs.withdraw_order(asked.served, asked.caller.name, booking)
+    tugs.withdraw_order(asked.served, asked.caller.name, booking, seen)
 
 
 @router.get("/outages")

@@ -16,6 +16,7 @@ from tugcast.port.bookings.remembered import Remembered
 from tugcast.port.records import Booking
 from tugcast.port.tugs import Outage
 from tugcast.service.review import Review
+from tugcast.service.store.database import now
 from tugcast.service.store.ports import note, revision
 from tugcast.service.store.tables import edits, lists, orders, outages, uploads
 
@@ -26,6 +27,18 @@ _REMEMBERED = TypeAdapter(dict[str, Remembered])
 def of_movement(table: Table, port: str, movement_id: str) -> ColumnElement[bool]:
     """The SQL condition for one movement's rows of a table."""
     return (table.c.port == port) & (table.c.movement_id == movement_id)
+
+
+def standing_order(port: str, movement_id: str) -> ColumnElement[bool]:
+    """The SQL condition for a movement's order that has not ended."""
+    return of_movement(orders, port, movement_id) & orders.c.ended_at.is_(None)
+
+
+def end_order(connection: Connection, port: str, movement_id: str) -> dict[str, str] | None:
+    """End a movement's order, and return its cells. None if it has no order."""
+    ending = orders.update().where(standing_order(port, movement_id)).values(ended_at=now())
+    cells: dict[str, str] | None = connection.scalar(ending.returning(orders.c.tugs))
+    return cells
 
 
 def standing_upload(connection: Connection, port: str) -> Row[Any] | None:

@@ -101,10 +101,7 @@ def as_typed(served: ServedPort, booking: BookingState) -> dict[str, str]:
 
 
 def changed_inputs(form: Form, served: ServedPort) -> list[str]:
-    """The inputs that differ from what the page showed.
-
-    Only those are saved, so that another planner's change since then is not undone.
-    """
+    """The inputs that differ from what the page showed. Only those are saved."""
     return [name for name in inputs(served) if form.text(name) != form.text(f"was:{name}")]
 
 

@@ -10,11 +10,13 @@ from tugcast.service.actions import bookings
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.actions.requests import BookingChange, NewBooking
 from tugcast.service.actions.what_if import try_swing
+from tugcast.service.versions import StaleError
 from tugcast.service.web import booking_form
 from tugcast.service.web.booking_form import as_typed, changed_inputs, inputs, read_fields
 from tugcast.service.web.forms import PLANNERS_ONLY, Form, Sent
 from tugcast.service.web.movement import booking_of, explained
 from tugcast.service.web.rendering import View, Viewing, go_to
+from tugcast.service.web.stale import seen_in, version_fields
 
 router = APIRouter()
 
@@ -58,7 +60,12 @@ def _asked(view: View) -> dict[str, str]:
 
 def _over(view: View, booking: BookingState, changes: dict[str, str]) -> Form:
     shown = as_typed(view.served, booking)
-    return Form(shown | {f"was:{name}": text for name, text in shown.items()} | changes)
+    return Form(
+        shown
+        | {f"was:{name}": text for name, text in shown.items()}
+        | version_fields(booking)
+        | changes
+    )
 
 
 def _usual(view: View) -> dict[str, str]:
@@ -108,38 +115,49 @@ def change_page(view: Viewing, id: str) -> Response:
 def change_booking(view: Viewing, id: str, sent: Sent) -> Response:
     """Save what was changed in a booking, or show its form again with the faults."""
     form, booking = Form.of(sent), booking_of(view, id)
-    fields = read_fields(form, view.served, changed_inputs(form, view.served))
-    booking_form.query_last_ship(form, booking, fields)
-    booking_form.query_past_time(form, view.served, fields)
-    if not form.errors:
-        with form.catching(list(inputs(view.served))):
-            return _amend(view, id, fields, "amended" if fields else "unchanged")
+    changed = changed_inputs(form, view.served)
+    try:
+        bookings.refuse_if_stale(booking, seen_in(sent))
+        fields = read_fields(form, view.served, changed)
+        booking_form.query_last_ship(form, booking, fields)
+        booking_form.query_past_time(form, view.served, fields)
+        if not form.errors:
+            with form.catching(list(inputs(view.served))):
+                return _amend(view, id, sent, fields, "amended" if fields else "unchanged")
+    except StaleError as error:
+        booking, typed = booking_of(view, id), {name: form.text(name) for name in changed}
+        form = _over(view, booking, typed | {"saw": form.values.get("saw", "")})
+        form.show_changes(error, view.served.zone)
     return _form_page(view, "forms/booking_form.html", form, booking=booking)
 
 
-def _amend(view: View, booking_id: str, fields: Mapping[str, Any], done: str) -> Response:
-    if fields:
-        bookings.amend(view.served, view.caller.name, booking_id, BookingChange(**fields))
+def _amend(
+    view: View, booking_id: str, sent: Mapping[str, Any], fields: Mapping[str, Any], done: str
+) -> Response:
+    change = BookingChange(**fields)
+    state = bookings.amend(view.served, view.caller.name, booking_id, change, seen_in(sent))
+    if state.problem and done == "amended":
+        done = "at_fault"
     return go_to(view.link("/movement", id=booking_id, done=done))
 
 
 @router.post("/bookings/cancel", dependencies=PLANNERS_ONLY)
-def cancel_booking(view: Viewing, id: str, _: Sent) -> Response:
+def cancel_booking(view: Viewing, id: str, sent: Sent) -> Response:
     """Cancel a booking."""
-    return _amend(view, id, {"cancelled": True}, "cancelled")
+    return _amend(view, id, sent, {"cancelled": True}, "cancelled")
 
 
 @router.post("/bookings/reinstate", dependencies=PLANNERS_ONLY)
-def reinstate_booking(view: Viewing, id: str, _: Sent) -> Response:
+def reinstate_booking(view: Viewing, id: str, sent: Sent) -> Response:
     """Take back a booking's cancellation."""
-    return _amend(view, id, {"cancelled": False}, "reinstated")
+    return _amend(view, id, sent, {"cancelled": False}, "reinstated")
 
 
 @router.post("/bookings/revert", dependencies=PLANNERS_ONLY)
-def revert_booking(view: Viewing, id: str, _: Sent) -> Response:
+def revert_booking(view: Viewing, id: str, sent: Sent) -> Response:
     """Withdraw every edit of a booking."""
-    bookings.withdraw_edits(view.served, view.caller.name, id)
-    return go_to(view.link("/bookings", done="reverted"))
+    is_deleted = bookings.withdraw_edits(view.served, view.caller.name, id, seen_in(sent))
+    return go_to(view.link("/bookings", done="deleted" if is_deleted else "reverted"))
 
 
 @router.get("/what-if")

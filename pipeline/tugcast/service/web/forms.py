@@ -4,6 +4,7 @@ import re
 from collections.abc import AsyncIterator, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from http import HTTPStatus
 from typing import Annotated, Any, Literal
 
@@ -17,11 +18,13 @@ from tugcast.inputs.tables.numbers import read_number
 from tugcast.inputs.text_file import one_line
 from tugcast.service.access import require_planner
 from tugcast.service.refusals import RefusedError
+from tugcast.service.versions import StaleError
 from tugcast.service.web.rendering import Calling
+from tugcast.service.web.stale import renewed_fields, what_changed
 
 Kind = Literal["text", "number", "date", "choice", "flag", "table", "file"]
 _CLOCK = re.compile(r"(\d{1,2})[:.h]?(\d\d) *(Z|UTC|[+-]\d\d(?::?\d\d)?)?", re.IGNORECASE)
-_MOST_FIELDS = 1000
+MOST_FIELDS = 1000
 
 
 @dataclass(frozen=True)
@@ -45,12 +48,14 @@ class Input:
 class Form:
     """What was typed in a form, and the faults found in it.
 
-    `errors` are by input. One that belongs to no input is under the empty name.
+    `errors` are by input. One that belongs to no input is under the empty name. `changes` say
+    what is no longer as the form first showed it.
     """
 
     values: dict[str, str] = field(default_factory=dict)
     errors: dict[str, str] = field(default_factory=dict)
     status: int = HTTPStatus.OK
+    changes: list[str] = field(default_factory=list)
 
     @classmethod
     def of(cls, sent: Mapping[str, Any]) -> "Form":
@@ -65,6 +70,12 @@ class Form:
     def refuse(self, name: str, words: str, status: int = HTTPStatus.UNPROCESSABLE_ENTITY) -> None:
         self.errors.setdefault(name, words)
         self.status = status
+
+    def show_changes(self, error: StaleError, zone: tzinfo) -> None:
+        """Say what has changed under the form. Sending it again then saves it."""
+        self.changes = what_changed(error, self.values, zone)
+        self.values |= renewed_fields(error)
+        self.refuse("", f"{error.what} has changed since this form was opened.", error.status)
 
     def number(self, name: str, text: str | None = None) -> float | None:
         """An input's number, with either decimal mark and in any unit that a list may use."""
@@ -96,6 +107,8 @@ class Form:
             for fault in error.errors():
                 name = str(fault["loc"][0]) if fault["loc"] else ""
                 self.refuse(name if name in inputs else "", as_sentence(describe_fault(fault)[1]))
+        except StaleError:
+            raise
         except RefusedError as error:
             name = error.field or ""
             self.refuse(name if name in inputs else "", str(error), error.status)
@@ -133,7 +146,7 @@ def uploaded(sent: FormData, name: str) -> tuple[str, bytes] | None:
 
 
 async def _sent(request: Request, caller: Calling) -> AsyncIterator[FormData]:
-    async with request.form(max_fields=_MOST_FIELDS) as sent:
+    async with request.form(max_fields=MOST_FIELDS) as sent:
         caller.check_csrf(str(sent.get("csrf", "")))
         yield sent
 

@@ -14,9 +14,10 @@ from tugcast.service.actions import bookings, tugs
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.actions.requests import NewOrder
 from tugcast.service.refusals import RefusedError, not_found
-from tugcast.service.store.amendments import of_movement
+from tugcast.service.store.amendments import of_movement, standing_order
 from tugcast.service.store.runs import StoredRun, history
 from tugcast.service.store.tables import edits, orders
+from tugcast.service.versions import StaleError
 from tugcast.service.web.booking_form import booked_inputs
 from tugcast.service.web.charts.history import history_panel, turning_points
 from tugcast.service.web.charts.hourly import pull_panel, readout, weather_panels
@@ -26,6 +27,7 @@ from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.forms import PLANNERS_ONLY, Form, Input, Sent, typed
 from tugcast.service.web.measured_wind import measured_charts
 from tugcast.service.web.rendering import View, Viewing, go_to
+from tugcast.service.web.stale import seen_in, version_fields
 from tugcast.service.web.week import troubles
 
 router = APIRouter()
@@ -98,7 +100,7 @@ def movement_page(view: Viewing, id: str, day: date | None = None) -> Response:
         booking = booking_of(view, id)
     movement = view.answer_for(booking) if booking else stored and stored.movements.get(id)
     with view.served.database.read() as connection:
-        standing = tugs.standing_order(view.served, id)
+        standing = standing_order(view.served.id, id)
         order = connection.execute(orders.select().where(standing)).first()
     values: dict[str, Any] = {"id": id, "booking": booking, "order": order}
     values["troubles"] = [each for each in troubles(view) if each.movement_id == id]
@@ -126,7 +128,9 @@ def _order_form(booking: BookingState, movement: Movement | None, fleet: list[st
 def _order_page(view: View, booking_id: str, form: Form | None) -> Response:
     booking, stored = booking_of(view, booking_id), view.standing.latest
     movement = view.answer_for(booking)
-    form = form or _order_form(booking, movement, [tug.name for tug in view.served.files().tugs])
+    if form is None:
+        form = _order_form(booking, movement, [tug.name for tug in view.served.files().tugs])
+        form.values |= version_fields(booking)
     plans = {tug.name: tug for tug in stored.run.plan.tugs} if stored else {}
     fleet = [(tug.name, plans.get(tug.name)) for tug in view.served.files().tugs]
     return view.page(
@@ -168,19 +172,22 @@ def place_order(view: Viewing, id: str, sent: Sent) -> Response:
             form.refuse(_COUNT.name, "With some not yet named, put each of the others fore or aft.")
         parts["either"] = int(count)
     if not form.errors:
-        with form.catching([_COUNT.name]):
-            # An end that is left empty has no tug, unless some are still to be shared out.
-            given = {name: part for name, part in parts.items() if part or not parts["either"]}
-            order = NewOrder.model_validate(given | {"either": parts["either"] or None})
-            tugs.place_order(view.served, view.caller.name, id, order)
-            return go_to(view.link("/movement", id=id, done="ordered"))
+        # An end that is left empty has no tug, unless some are still to be shared out.
+        given = {name: part for name, part in parts.items() if part or not parts["either"]}
+        try:
+            with form.catching([_COUNT.name]):
+                order = NewOrder.model_validate(given | {"either": parts["either"] or None})
+                tugs.place_order(view.served, view.caller.name, id, order, seen_in(sent))
+                return go_to(view.link("/movement", id=id, done="ordered"))
+        except StaleError as error:
+            form.show_changes(error, view.served.zone)
     return _order_page(view, id, form)
 
 
 @router.post("/order/withdraw", dependencies=PLANNERS_ONLY)
-def withdraw_order(view: Viewing, id: str, _: Sent) -> Response:
+def withdraw_order(view: Viewing, id: str, sent: Sent) -> Response:
     """Withdraw a movement's order."""
-    tugs.withdraw_order(view.served, view.caller.name, id)
+    tugs.withdraw_order(view.served, view.caller.name, id, seen_in(sent))
     with suppress(RefusedError):
         return go_to(view.link("/movement", id=booking_of(view, id).id, done="unordered"))
     return go_to(view.link("/bookings", done="unordered"))  # it has left the list

@@ -20,7 +20,7 @@ from tugcast.planning.explain.sentence import tugs_in_brief
 from tugcast.planning.results import DISCLAIMER, Movement, moment
 from tugcast.publish.html import templates_in
 from tugcast.service.access import Caller
-from tugcast.service.actions.alerts import open_alerts
+from tugcast.service.actions.alerts import open_alerts, version_of_alerts
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.alerting.wording import GRAVE, LABELS
 from tugcast.service.app_state import AppState, app_state_of
@@ -29,6 +29,7 @@ from tugcast.service.served_port import ServedPort, Standing
 from tugcast.service.store.database import now
 from tugcast.service.web import wording
 from tugcast.service.web.links import link, port_link
+from tugcast.service.web.stale import version_fields
 from tugcast.wording import and_list, counted, span_text, stamp, tugs_text, zone_name
 
 TEMPLATES = templates_in(Path(__file__).parent / "templates")
@@ -45,10 +46,13 @@ TEMPLATES.filters |= {
     "span": span_text,
     "booked_words": wording.booked_words,
     "detail_words": wording.detail_words,
+    "order_words": wording.order_words,
     "moment": moment,
 }
 TEMPLATES.globals |= {
     "link": link,
+    "version_fields": version_fields,
+    "version_of_alerts": version_of_alerts,
     "STATUSES": wording.STATUSES,
     "SIGNS": wording.SIGNS,
     "LEFT_OUT": wording.LEFT_OUT,

@@ -6,13 +6,14 @@ from typing import Annotated
 from fastapi import APIRouter, Request, Response
 from fastapi import Form as Posted
 
-from tugcast.service.access import SESSION_COOKIE
+from tugcast.service.access import SESSION_COOKIE, signed_in
 from tugcast.service.app_state import app_state_of
 from tugcast.service.refusals import RefusedError
 from tugcast.service.store import tokens
 from tugcast.service.web.forms import Form, Sent
 from tugcast.service.web.links import local
 from tugcast.service.web.rendering import go_to, render
+from tugcast.service.web.unsent import Unsent
 
 router = APIRouter()
 
@@ -20,14 +21,17 @@ router = APIRouter()
 @router.get("/sign-in")
 def sign_in_page(request: Request, next: str = "/") -> Response:
     """The form that asks for a token."""
-    return render(request, "forms/sign_in.html", None, form=Form(), next=local(next))
+    return render(request, "forms/sign_in.html", None, form=Form(), next=local(next), unsent="")
 
 
 @router.post("/sign-in")
 def sign_in(
-    request: Request, token: Annotated[str, Posted()] = "", next: Annotated[str, Posted()] = "/"
+    request: Request,
+    token: Annotated[str, Posted()] = "",
+    next: Annotated[str, Posted()] = "/",
+    unsent: Annotated[str, Posted()] = "",
 ) -> Response:
-    """Exchange a token for a session's cookie."""
+    """Exchange a token for a session's cookie. A form that was `unsent` is offered again."""
     app_state, form = app_state_of(request), Form()
     with (
         form.catching(["token"]),
@@ -43,7 +47,11 @@ def sign_in(
             )
         with app_state.database.write() as connection:
             session = tokens.open_session(connection, holder)
-        response = go_to(local(next))
+        response: Response = go_to(local(next))
+        if unsent:
+            caller = signed_in(holder.name, holder.role, session)
+            words = "You are signed in again, and what you entered is kept."
+            response = Unsent.unpacked(next, unsent).page(request, caller, words, HTTPStatus.OK, [])
         response.set_cookie(
             SESSION_COOKIE,
             session,
@@ -54,7 +62,9 @@ def sign_in(
             samesite="lax",
         )
         return response
-    return render(request, "forms/sign_in.html", None, form.status, form=form, next=local(next))
+    return render(
+        request, "forms/sign_in.html", None, form.status, form=form, next=local(next), unsent=unsent
+    )
 
 
 @router.post("/sign-out")

@@ -22,6 +22,7 @@ from tugcast.service.web.forms import PLANNERS_ONLY, Sent, record_number
 from tugcast.service.web.links import local, with_done
 from tugcast.service.web.measured_wind import measured_charts
 from tugcast.service.web.rendering import TEMPLATES, View, Viewing, go_to
+from tugcast.service.web.stale import seen_in
 from tugcast.service.web.wording import STATUSES
 from tugcast.wording import span_text
 
@@ -45,8 +46,13 @@ class Trouble:
         return named
 
     @property
-    def unacknowledged(self) -> list[int]:
-        return [alert.id for alert in self.alerts if alert.acknowledged_at is None]
+    def unacknowledged(self) -> list[Row[Any]]:
+        return [alert for alert in self.alerts if alert.acknowledged_at is None]
+
+    @property
+    def in_sight(self) -> list[Row[Any]]:
+        """The alerts that are never folded away: the gravest, and all that Acknowledge covers."""
+        return [self.alerts[0], *(alert for alert in self.alerts[1:] if not alert.acknowledged_at)]
 
     @property
     def is_easing(self) -> bool:
@@ -56,10 +62,9 @@ class Trouble:
         message: str = alert.message
         return message.removeprefix(f"{self.movement.title}: ") if self.movement else message
 
-    @property
-    def gist(self) -> str:
-        """The gravest alert, without the ways out that follow it."""
-        alert, movement = self.alerts[0], self.movement
+    def gist(self, alert: Row[Any]) -> str:
+        """An alert's words, without the ways out that follow them."""
+        movement = self.movement
         if movement and movement.ways_out and alert.kind == movement.status:
             return movement.reason
         return self.words(alert)
@@ -160,6 +165,5 @@ def acknowledge_alerts(view: Viewing, sent: Sent) -> Response:
     """Acknowledge the alerts that a button names, and go back."""
     if not (numbers := [record_number(each) for each in sent.getlist("alert")]):
         raise RefusedError("No alert was named. Reload the page and try again.")
-    for number in numbers:
-        acknowledge(view.served, view.caller.name, number)
+    acknowledge(view.served, view.caller.name, numbers, seen_in(sent))
     return go_to(with_done(local(str(sent.get("back", ""))), "acknowledged"))

@@ -7,7 +7,7 @@ from typing import Any
 
 from tugcast.planning.explain.changes import is_worth_telling
 from tugcast.planning.results import Movement, Status
-from tugcast.wording import stamp, zone_name
+from tugcast.wording import and_list, stamp, zone_name
 
 _TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
 # Gravest first.
@@ -27,10 +27,12 @@ SIGNS = {
 DONE = {
     "entered": "The booking is entered.",
     "amended": "The booking is changed.",
+    "at_fault": "The change is saved, but the booking still cannot be assessed.",
+    "deleted": "The booking is deleted, with any order. If tugs were ordered, release them.",
     "unchanged": "Nothing was changed.",
     "cancelled": "The booking is cancelled.",
     "reinstated": "The booking is reinstated.",
-    "reverted": "The changes made here are withdrawn.",
+    "reverted": "The changes made here are withdrawn. Any order stands.",
     "uploaded": "The list is accepted.",
     "ordered": "The order is recorded, and is checked against each new forecast.",
     "unordered": "The order is withdrawn.",
@@ -90,20 +92,45 @@ def is_repeated(at: datetime) -> bool:
     return at.replace(fold=0).utcoffset() != at.replace(fold=1).utcoffset()
 
 
+def value_words(value: object, zone: tzinfo) -> str:
+    """The value of a booking's field, in words."""
+    if isinstance(value, str) and _TIME.fullmatch(value):
+        return stamp(datetime.fromisoformat(value), zone)
+    if isinstance(value, dict):
+        return order_words(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:g}"
+    return "blank" if value is None else str(value)
+
+
+def order_words(cells: Mapping[str, str]) -> str:
+    """An order's cells in words, like 'Ember fore, Anvil and Cobalt aft'."""
+    ends = {"ordered_fore": " fore", "ordered_aft": " aft"}
+    return ", ".join(
+        and_list(tugs.split(" | ")) + ends.get(name, "") for name, tugs in cells.items()
+    )
+
+
+def differences(before: Mapping[str, Any], after: Mapping[str, Any], zone: tzinfo) -> list[str]:
+    """Each field that differs between two states of a booking, with its old and new value."""
+    return [
+        f"{field_words(name).capitalize()}: {value_words(before.get(name), zone)} "
+        f"\N{RIGHTWARDS ARROW} {value_words(after.get(name), zone)}"
+        for name in {**before, **after}
+        if before.get(name) != after.get(name)
+    ]
+
+
 def detail_words(detail: Mapping[str, Any], zone: tzinfo) -> str:
     """The details of an entry in the record of changes, in words."""
-
-    def words(value: object) -> str:
-        if isinstance(value, str) and _TIME.fullmatch(value):
-            return stamp(datetime.fromisoformat(value), zone)
-        return {"None": "blank", "True": "yes", "False": "no"}.get(str(value), str(value))
-
     before, after = detail.get("before") or {}, detail.get("after") or {}
     others = {name: value for name, value in detail.items() if name not in ("before", "after")}
     return "; ".join(
         f"{field_words(name)}: "
         + " \N{RIGHTWARDS ARROW} ".join(
-            words(each[name]) for each in (before, after, others) if name in each
+            value_words(each[name], zone) for each in (before, after, others) if name in each
         )
         for name in before | after | others
     )
