@@ -61,6 +61,8 @@ LAYOUTS = {
     + plain(ROWS[:700])
     + "time (UTC),wind_from,wind_speed (km/h)\n"
     + "".join(f"{time:%Y-%m-%d %H:%M},30,{3.6 * ms:.1f}\n" for time, ms in ROWS[700:]),
+    "a spreadsheet's days": HEADER
+    + "".join(f"{47766 + n / 72:.13g},{ms},30\n" for n, ms in enumerate(SPEEDS_MS)),
     "an outage": HEADER + plain(ROWS[:700]) + 1100 * "no reply\n" + plain(ROWS[700:]),
     "dates as headings": by_day(),
 }

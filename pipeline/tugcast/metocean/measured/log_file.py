@@ -10,7 +10,7 @@ import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -178,8 +178,9 @@ class LogFile:
                 return self._rows([*lines, *samples]).times_s.size
             return 0
 
-        for at, line in enumerate(top):
-            if _DATED.search(line.text) and count(top[: at + 1]) > count(top[:at]) > 0:
+        counts = (count(top[:stop]) for stop in range(len(top) + 1))
+        for at, (before, after) in enumerate(pairwise(counts)):
+            if after > before > 0:
                 return top[:at]
         try:
             self._rows([*top, *samples])
