@@ -209,27 +209,27 @@ def test_a_list_that_is_cut_short_keeps_its_movements_and_is_not_ready(service, 
     assert (service.client.get("/readyz").status_code, cleared(service)) == (200, ["input"])
 
 
-TWELVE = [(f"B{n}", n) for n in range(1, 13)]
+# Beyond the horizon, so that no time goes on planning them.
+TWELVE = [(f"B{n}", 20 + n) for n in range(1, 13)]
 
 
 @pytest.mark.parametrize(
     ("rows", "kept"),
     [
-        ([("N1", 7.5), *TWELVE[:-2]], "B11 and B12"),
-        ([*TWELVE[:4], ("N1", 4.5), ("N2", 4.6), ("N3", 4.7), *TWELVE[4:-2]], "B11 and B12"),
+        ([("N1", 27.5), *TWELVE[:-2]], "B11 and B12"),
+        ([*TWELVE[:4], ("N1", 24.5), ("N2", 24.6), ("N3", 24.7), *TWELVE[4:-2]], "B11 and B12"),
         ([TWELVE[0], *TWELVE[2:-2]], "B2, B11 and B12"),
-        ([*TWELVE[:-2], ("N1", 11), ("N2", 12)], None),
-        ([("N1", 7.5), *TWELVE[:-1]], None),
+        ([*TWELVE[:-2], ("N1", 31), ("N2", 32)], None),
+        ([("N1", 27.5), *TWELVE[:-1]], None),
         ([(f"N{hour}", hour) for _, hour in TWELVE], None),
     ],
 )
 def test_a_cut_is_judged_by_the_end_of_the_list_alone(service, rows, kept):
-    service.port.edit("horizon_days = 0.5", "horizon_days = 0.25")
     export(service, *TWELVE)
     export(service, *rows)
     if kept:
         assert f"({kept})" in service.said("input")
-        export(service, ("N9", 9.5), *rows)
+        export(service, ("N9", 29.5), *rows)
     assert service.client.get("/readyz").status_code == (503 if kept else 200)
 
 

@@ -172,6 +172,10 @@ class LogFile:
         """The lines above the first row, which is the first line that adds a time to the table."""
         top = self._lines(blocks[0])[:_HEADER_WITHIN_LINES]
         samples = [line for line in _samples(blocks) if line.number > len(top)]
+        try:
+            self._rows([*top, *samples])
+        except InputError as error:
+            raise InputError(f"{self.path}: {error}") from None
 
         def count(lines: list[_Line]) -> int:
             with suppress(InputError):
@@ -182,10 +186,6 @@ class LogFile:
         for at, (before, after) in enumerate(pairwise(counts)):
             if after > before > 0:
                 return top[:at]
-        try:
-            self._rows([*top, *samples])
-        except InputError as error:
-            raise InputError(f"{self.path}: {error}") from None
         return top
 
     def _read_block(self, index: int) -> Stretch:
