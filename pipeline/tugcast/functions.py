@@ -126,13 +126,15 @@ def verify(
     first_day: date | None = None,
     last_day: date | None = None,
     target_share: float = 0.95,
+    settings: Sequence[str] = (),
 ) -> dict[str, Any]:
     """Say how often a port's orders would have been enough, and suggest its allowance.
 
     `forecasts` is a table of past wind forecasts, with the time that each was issued, and
-    `observed` one of the wind that was measured. Each states its own units and time zone. Only
-    the days from `first_day` to `last_day` count, both included, in UTC. `target_share`, from 0.5
-    to 0.999, is the share of orders that the suggested allowance is to make enough.
+    `observed` one of the wind that was measured. `settings` are those of --set, like
+    ["timezone=UTC"], for what the files leave unsaid. Only the days from `first_day` to `last_day`
+    count, both included, in UTC. `target_share`, from 0.5 to 0.999, is the share of orders that
+    the suggested allowance is to make enough.
 
     In the answer, speeds are in knots at 10 m, shares run from 0 to 1, and tugs are a mean per
     swing. With too little data its `suggested` is None. Nothing is written or changed. Raises
@@ -144,6 +146,12 @@ def verify(
         day.date() if isinstance(day, datetime) else day for day in (first_day, last_day)
     )
     record = verify_forecasts(
-        port_file, forecasts, observed, first_day=first, last_day=last, target_share=target_share
+        port_file,
+        forecasts,
+        observed,
+        first_day=first,
+        last_day=last,
+        target_share=target_share,
+        settings=settings,
     )
     return record.model_dump(mode="json")

@@ -61,7 +61,7 @@ def test_ways_of_saving_one_stream(sample, table, text, settings, encoding):
         ("0.5,90", "0.5,999", "missing value"),
         ("0.5", "-0.5", "set flood_to_deg"),
         ("T01", "T00", "row 3 gives a second value"),
-        ("time,", "when,", "set variables.time"),
+        ("2030-06-01T", "day 1 ", "set time_format"),
         ("direction", "remark", "not the other half"),
     ],
 )

@@ -220,19 +220,23 @@ AT = "2030-06-01T00:00Z"
         (
             "level",
             f"when,peil\n{AT},200",
-            ["variables.time=when", "variables.level=peil", "units.level=cm"],
+            ["variables.level=peil", "units.level=cm"],
         ),
         (
             "level",
             f'[{{"at": "{AT}", "y": 2}}]',
-            ["variables.time=at", "variables.level=y", "units.level=m"],
+            ["variables.level=y", "units.level=m"],
         ),
         (
             "level",
-            f"<a><b at='{AT}' level='2 m'/><b at='2030-06-01T01:00Z' level='2 m'/></a>",
+            f"<a><b at='{AT}' to='{AT}' level='2 m'/><b at='2030-06-01T01:00Z' level='2 m'/></a>",
             ["variables.time=at"],
         ),
-        ("level", "date,klok,level (m)\n2030-06-01,00:00Z,2", ["variables.time=date + klok"]),
+        (
+            "level",
+            "date,klok,zon,level (m)\n2030-06-01,00:00Z,05:10,2",
+            ["variables.time=date + klok"],
+        ),
         ("level", f"time,timestamp,level (m)\n{AT},2030-05-01T00:00Z,2", ["variables.time=time"]),
         ("level", f"time,level (m),height (m)\n{AT},7,2", ["variables.level=height"]),
         ("level", f"Datum: NAP\ntime,level (m)\n{AT},1", ["level_offset_m=1"]),

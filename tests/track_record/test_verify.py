@@ -162,8 +162,8 @@ def test_a_high_anemometer_is_brought_to_10_m(files):
     [
         (forecasts_text([9000], [5]), (), "No forecast has a usable reading"),
         (forecasts_text([0], [5], lead_h=-1), (), "were issued after their time"),
-        (forecasts_text([0], [5]).replace(" (kn)", ""), (), "has no units. Write dates like"),
-        (forecasts_text([0], [5]).replace(" (UTC)", ""), (), "header like issued (UTC),time"),
+        (forecasts_text([0], [5]).replace(" (kn)", ""), (), "has no units. Set units.wind"),
+        (forecasts_text([0], [5]).replace(" (UTC)", ""), (), "as --set forecasts.KEY=VALUE"),
         (forecasts_text([0, 0], [5, 6]), (), "gives a second value"),
         (None, ("--from", "2031"), "nothing in the days that were asked for"),
         (None, ("--target", "100"), "from 50 to 99.9%"),
@@ -189,3 +189,14 @@ def test_icelands_first_half_holds_in_its_second(shared, port, monkeypatch):
     record = verify_forecasts(port.file, folder / "forecasts.csv", folder / "observed.csv")
     assert (record.overall.forecasts, record.days) == (23_280, 365)
     assert record.later_half.enough_share >= 0.93
+
+
+def test_a_setting_goes_to_the_file_that_needs_it(files, verify):
+    """The two files meet only if each is read in its own zone."""
+    bare = readings_text([2], [20]).replace(" (UTC)", "")
+    said = verify(files(forecasts_text([0], [20]), bare), "--set=timezone=Etc/GMT-2", "--json")
+    assert said.json["overall"]["forecasts"] == 1
+    paths = files(forecasts_text([2], [20]).replace(" (UTC)", ""), readings_text([0], [20]))
+    assert "put forecasts. or observed." in verify(paths, "--set=timezone=Etc/GMT-2").refusal
+    said = verify(paths, "--set=forecasts.timezone=Etc/GMT-2", "--json")
+    assert said.json["overall"]["forecasts"] == 1

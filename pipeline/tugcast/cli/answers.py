@@ -11,6 +11,7 @@ from tugcast.cli.terminal import (
     print_list,
     print_skipped,
 )
+from tugcast.wording import counted
 
 
 def print_swing(answer: Answer) -> None:
@@ -99,6 +100,12 @@ def print_sample(answer: Answer) -> None:
 def print_check(answer: Answer) -> None:
     """Print the answer of `tugcast check`."""
     console.print(f"{answer['port']} ({answer['timezone']}), as of {answer['at']}", style="bold")
+    print_list("Problems", answer["problems"], "red")
+    if not answer["problems"]:
+        print_heading("No problems")
+    print_list("Warnings", answer["warnings"], "yellow")
+    if text := unread_text(answer["paste"], answer["unread"]):
+        console.print(text, soft_wrap=True)
     tugs = ", ".join(
         f"{tug['name']} {tug['bollard_pull_t']:g} t"
         + (" (estimated)" if tug["pull_is_estimate"] else "")
@@ -106,7 +113,7 @@ def print_check(answer: Answer) -> None:
         + (f" {tug['working_hours']}" if tug["working_hours"] else "")
         for tug in answer["tugs"]
     )
-    console.print(f"Ships in the register: {len(answer['vessels'])}\nTugs: {tugs}\n")
+    console.print(f"\nShips in the register: {len(answer['vessels'])}\nTugs: {tugs}\n")
     if renamed := [
         f"{field} = {name}" for field, name in answer["columns"].items() if field != name
     ]:
@@ -134,12 +141,35 @@ def print_check(answer: Answer) -> None:
             percent = math.floor(100 * cover["covered_share"])
             summary = f"{quantity.title()}: {percent}% of start times."
             lines.append("\n".join([summary, *map(_source, cover["sources"]), *cover["gaps"]]))
-        assumed = [text for text in basin["assumptions"] if text not in answer["warnings"]]
+        said = {*answer["problems"], *answer["warnings"]}
+        assumed = [text for text in basin["assumptions"] if text not in said]
         print_list(f"Forecasts at basin {basin['id']}", lines + assumed)
-    print_list("Warnings", answer["warnings"], "yellow")
-    print_list("Problems", answer["problems"], "red")
+    print_list("Anemometers", map(_anemometer, answer["anemometers"]))
     print_heading("Method")
     console.print(answer["basis"])
+
+
+def unread_text(paste: str, unread: list[Answer]) -> str:
+    """Show the columns that are not read, with the lines to paste for those that may matter."""
+    parts = []
+    if paste:
+        parts.append(
+            f"\nCheck each guess by its values, and paste this into the port file:\n\n{paste}"
+        )
+    if others := [column for column in unread if not column["reason"]]:
+        parts.append("\nOther columns, which seem to need no line")
+        parts += (
+            f"- {c['table']}, {c['column']}: {' | '.join(c['samples']) or 'blank'}" for c in others
+        )
+    return "\n".join(parts)
+
+
+def _anemometer(sensor: Answer) -> str:
+    facts = [f"{counted(sensor['readings'], 'reading')} in {counted(sensor['files'], 'file')}"]
+    if sensor["readings"]:
+        facts.append(f"{_minute(sensor['first'])} to {_minute(sensor['last'])}")
+        facts.append("with gusts" if sensor["has_gusts"] else "no gusts")
+    return f"{sensor['name']}: {'; '.join([*facts, *sensor['notes']])}."
 
 
 def _source(source: Answer) -> str:

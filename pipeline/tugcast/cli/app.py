@@ -137,16 +137,26 @@ def fetch(port_file: PortFile, at: At = None, out: Out = None, as_json: Json = F
 
 @app.command()
 def check(port_file: PortFile, at: At = None, out: Out = None, as_json: Json = False) -> None:
-    """Say what was read and assumed, and what the forecasts cover."""
-    from tugcast.cli.answers import print_check
+    """Say what is wrong and which lines would mend it, then what was read and assumed."""
+    from tugcast.cli.answers import print_check, unread_text
     from tugcast.cli.terminal import show
+    from tugcast.inputs.tables.table import MissingColumnError
     from tugcast.planning.check import check_port
-    from tugcast.port.loading import read_port, runs_folder
+    from tugcast.port.loading import read_port, read_settings, runs_folder
+    from tugcast.port.setting_up import described, lines_to_paste, unread_in_lists
     from tugcast.publish.run_folder import last_booked_times
 
     at = at or _now()
-    port = read_port(port_file, at, last_booked_times(out or runs_folder(port_file)))
-    show(check_port(port, at.timestamp(), out), print_check, as_json)
+    try:
+        port = read_port(port_file, at, last_booked_times(out or runs_folder(port_file)))
+    except MissingColumnError as error:
+        settings = read_settings(port_file)
+        unread = unread_in_lists(port_file, settings)
+        text = unread_text(
+            lines_to_paste(unread, settings), described(unread, is_private=not as_json)
+        )
+        raise InputError(f"{error}\n{text}".strip()) from None
+    show(check_port(port, at.timestamp(), out, is_private=not as_json), print_check, as_json)
 
 
 @app.command()

@@ -94,7 +94,7 @@ class Archive:
                     self.problems.append(
                         f"{source.name}: no file matches. Check 'files' in the port file."
                     )
-                for path in source.paths:
+                for path in () if source.is_diamond else source.paths:
                     look = _Look(path, request, self._marks[path])
                     looks[self._keys.setdefault((basin.id, number, path), look.key)] = look
         self.spans = {key: known[key] for key, look in looks.items() if look.mark and key in known}
@@ -117,6 +117,8 @@ class Archive:
 
     def shelf(self, month: Period) -> Shelf:
         def wanted(basin_id: str, number: int, source: Source) -> Source:
+            if source.is_diamond:  # it holds at any time
+                return source
             reach_s = _REACH_S + max(map(source.longest_step_s, source.provides))
             paths = (
                 path
@@ -131,6 +133,7 @@ class Archive:
             basin_id: [wanted(basin_id, *each) for each in enumerate(same)]
             for basin_id, same in self._sources.items()
         }
+        sources = {id: [source.timed_by(same) for source in same] for id, same in sources.items()}
         paths = (path for same in sources.values() for source in same for path in source.paths)
         return Shelf(sources, {path: self._marks[path] for path in paths})
 

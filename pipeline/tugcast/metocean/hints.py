@@ -26,11 +26,17 @@ class Hints:
     sheet: str | None = None
     flood_to_deg: float | None = None
     ebb_to_deg: float | None = None
+    spring_range_m: float | None = None
+    neap_range_m: float | None = None
+    magnetic_variation_deg: float | None = None
+    ignore: tuple[str, ...] | None = None
+    # No key, but the port's own zone: it tells what letters such as EST stand for.
+    port_timezone: str | None = None
 
     def given(self) -> list[str]:
         """The keys that are set, as a port file writes them: 'timezone', 'units.wind'."""
         keys = []
-        for name in (each.name for each in fields(self)):
+        for name in (each.name for each in fields(self) if each.name != "port_timezone"):
             if isinstance(value := getattr(self, name), Mapping):
                 keys += [f"{name}.{key}" for key in value]
             elif value is not None:
@@ -40,6 +46,10 @@ class Hints:
 
 class Contradiction(str):
     """A warning that a setting overrides what a file says of itself."""
+
+
+class Doubt(str):
+    """A warning that the values may be too weak or the wrong way round. It raises an alert."""
 
 
 def contradiction(key: str, setting: object, stated: object) -> Contradiction:

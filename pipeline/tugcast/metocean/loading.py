@@ -7,13 +7,15 @@ from itertools import chain
 
 import numpy as np
 
+from tugcast.inputs.tables.unread import UnreadColumn
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats.opening import Contents, read_file, shown
 from tugcast.metocean.formats.recognition import not_found, role
 from tugcast.metocean.joining import OTHER_HALF, join
-from tugcast.metocean.reader import Location, Part, Patch, Quantity, Request
+from tugcast.metocean.reader import Location, Part, Patch, Quantity, Request, Tide
 from tugcast.metocean.series import Series
 from tugcast.metocean.source import Source
+from tugcast.metocean.tides import find_tides
 from tugcast.metocean.timeline import newest_issue_s
 from tugcast.metocean.unfinished_runs import without_unwritten_steps
 from tugcast.units import HOUR_S
@@ -24,7 +26,8 @@ class Loaded:
     """What one source gave around one area: a series for each quantity, and its problems.
 
     `lacks` says why there is no series of a quantity. `checksums` are of the values read, not of
-    whole files, so that their cost follows the basin's size.
+    whole files, so that their cost follows the basin's size. `unread` are the columns of its
+    tables that are not read.
     """
 
     source: Source
@@ -32,6 +35,7 @@ class Loaded:
     problems: list[str] = field(default_factory=list)
     lacks: dict[Quantity, str] = field(default_factory=dict)
     checksums: dict[Location, str] = field(default_factory=dict)
+    unread: dict[str, UnreadColumn] = field(default_factory=dict)
 
 
 @dataclass
@@ -55,6 +59,8 @@ def load(
         hints=source.hints,
         reach_m=1000 * source.nearest_wet_km,
     )
+    if source.hints.neap_range_m:
+        request = replace(request, tides=_tides(source, request, at_s, source.hints.neap_range_m))
     while True:
         loaded = _load_once(source, request, at_s, on_file)
         radius_m = request.area.radius_m
@@ -64,6 +70,12 @@ def load(
             return loaded
         wider = replace(request.area, radius_m=min(needed_m, max(5 * radius_m, 2000.0)))
         request, on_file = replace(request, area=wider), lambda: None
+
+
+def _tides(source: Source, request: Request, at_s: float, neap_range_m: float) -> tuple[Tide, ...]:
+    """The tides that time a diamond. A fault in their own sources is reported with those."""
+    tables = (load(each, request, at_s).series for each in source.tide_tables)
+    return find_tides([each[Quantity.LEVEL] for each in tables if each], neap_range_m)
 
 
 def _load_once(
@@ -76,6 +88,7 @@ def _load_once(
         if any(patch.times_s.size for patch in patches):
             numbers = (np.append(patch.times_s, patch.values).tobytes() for patch in patches)
             loaded.checksums[path] = hashlib.sha256(b"".join(numbers)).hexdigest()
+        loaded.unread |= {column.header: column for column in contents.unread}
         on_file()
 
     gathered = gather(source.name, files, request)
@@ -85,7 +98,8 @@ def _load_once(
     if not source.paths:
         no_file = f"{source.name}: no file matches. Check 'files' in the port file."
         problems = {quantity: [*source.problems, no_file][:1] for quantity in source.provides}
-    loaded.problems = list(dict.fromkeys(chain(source.problems, *problems.values())))
+    doubts = (series.doubts() for series in loaded.series.values())
+    loaded.problems = list(dict.fromkeys(chain(source.problems, *problems.values(), *doubts)))
     loaded.lacks = {q: problems[q][0] for q in source.provides if q not in loaded.series}
     if not (loaded.lacks or source.fetched):
         _warn_of_idle_settings(loaded)

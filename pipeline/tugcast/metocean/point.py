@@ -1,6 +1,7 @@
 """What some files say at one place and time."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,14 @@ def sample_point(
     """The first member's value at the area's centre; `InputError` where the files have none."""
     name = Path(shown(paths[0])).name + (f" and {len(paths) - 1} more" if len(paths) > 1 else "")
     source = Source(name, tuple(paths), (quantity,), nearest_wet_km, hints=hints)
+    if source.is_diamond:  # the files after it are the tide table
+        of_levels = replace(hints, spring_range_m=None, neap_range_m=None)
+        table = Source(
+            "the other files", tuple(paths[1:]), (Quantity.LEVEL,), nearest_wet_km, hints=of_levels
+        )
+        source = replace(
+            source, name=Path(shown(paths[0])).name, paths=(paths[0],), tide_tables=(table,)
+        )
     loaded = load(source, Request(area, time_s, time_s, draft_m), time_s)
     forecast = Forecast([loaded])
     probe = Probe(np.zeros((1, 1), dtype=np.complex128), np.array([[time_s]]), draft_m)

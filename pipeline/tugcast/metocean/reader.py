@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
@@ -83,11 +83,21 @@ class Area:
         return DEGREE_M * math.cos(math.radians(self.lat_deg))
 
 
+class Tide(NamedTuple):
+    """One high water, with the ranges before and after it, which are NaN if they are not known."""
+
+    high_s: float
+    rise_m: float
+    fall_m: float
+    source: str
+
+
 @dataclass(frozen=True)
 class Request:
     """The part of a file that is wanted. Layers are wanted down to `depth_m`.
 
-    `reach_m` is how far from the area the port allows a value to come from.
+    `reach_m` is how far from the area the port allows a value to come from. `tides`, in order
+    of time, are what a tidal diamond is timed by.
     """
 
     area: Area
@@ -97,6 +107,7 @@ class Request:
     quantities: tuple[Quantity, ...] = ()
     hints: Hints = field(default_factory=Hints)
     reach_m: float = math.inf
+    tides: tuple[Tide, ...] = ()
 
     def wants(self, times_s: Floats) -> Flags:
         return (times_s >= self.start_s) & (times_s <= self.end_s)
@@ -157,6 +168,8 @@ class Patch:
     settings: tuple[str, ...] = ()
     # Each value is the mean over a period this long, and its time is that period's middle.
     period_s: float = 0.0
+    # The times that a tide table lists, where a curve has been drawn between them.
+    turning_points_s: tuple[float, ...] = ()
 
     @property
     def place(self) -> tuple[bytes, bytes]:

@@ -8,6 +8,7 @@ import numpy as np
 from tugcast.arrays import Flags, Floats, Ints, Values, Vectors
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.field import Fault, Field, Placement
+from tugcast.metocean.hints import Doubt
 from tugcast.metocean.joining import drying, grouped
 from tugcast.metocean.reader import Patch, Quantity
 from tugcast.metocean.source import Source
@@ -72,6 +73,7 @@ class Series:
         # What a provider stores was held against the settings on arrival, and keeps that as notes.
         self._reader_warnings = [t for p in current for t in p.warnings if not source.fetched]
         self.settings = {key for patch in patches for key in patch.settings}
+        self.turning_points_s = [time_s for patch in current for time_s in patch.turning_points_s]
         groups = grouped(current, lambda patch: (patch.place, len(patch.values)))
         self.fields = [self._field(group) for group in groups]
         self._layered = any(patch.depths_m.size > 1 for patch in current)
@@ -114,7 +116,11 @@ class Series:
 
     def file_warnings(self) -> list[str]:
         """Warnings of settings that contradict the files or do not apply, and of rows set aside."""
-        return self._sentences(self._reader_warnings)
+        return self._sentences([t for t in self._reader_warnings if not isinstance(t, Doubt)])
+
+    def doubts(self) -> list[str]:
+        """The warnings that are to raise an alert."""
+        return self._sentences([t for t in self._reader_warnings if isinstance(t, Doubt)])
 
     def tide_warnings(self) -> list[str]:
         """Warnings that the source is too sparse or too coarse to hold the tide in a basin."""
@@ -234,7 +240,7 @@ class Series:
             texts.append("land cells beside the basin are left out of the interpolation")
         if self.quantity is Quantity.CURRENT and draft_m and not self._layered:
             texts.append("its one layer stands for the whole draft")
-        return self._sentences(texts) + self.file_warnings() + self.tide_warnings()
+        return self._sentences(texts + self._reader_warnings) + self.tide_warnings()
 
     def _sentences(self, texts: list[str]) -> list[str]:
         subject = f"{self.quantity.capitalize()} from {self.source.name}"

@@ -1,6 +1,7 @@
 """A set of forecast files and how to read them."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 from tugcast.metocean.hints import Hints
 from tugcast.metocean.reader import Location, Quantity
@@ -31,6 +32,12 @@ class Source:
     # An older run than this means that a newer one has not arrived.
     overdue_h: float = 48.0
     problems: tuple[str, ...] = ()
+    # For a tidal diamond: the sources of the level that time it.
+    tide_tables: tuple["Source", ...] = ()
+
+    @property
+    def is_diamond(self) -> bool:
+        return self.hints.spring_range_m is not None
 
     @property
     def quantities(self) -> tuple[Quantity, ...]:
@@ -38,3 +45,12 @@ class Source:
 
     def longest_step_s(self, quantity: Quantity) -> float:
         return HOUR_S * (self.max_gap_h or _LONGEST_STEP_H[quantity])
+
+    def timed_by(self, sources: Sequence["Source"]) -> "Source":
+        """Give a tidal diamond those of its basin's sources that have the level."""
+        if not self.is_diamond:
+            return self
+        levels = (source for source in sources if Quantity.LEVEL in source.provides)
+        return replace(
+            self, tide_tables=tuple(replace(s, provides=(Quantity.LEVEL,)) for s in levels)
+        )

@@ -13,7 +13,7 @@ import numpy as np
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.formats.conversion import to_10_m
-from tugcast.metocean.hints import Hints
+from tugcast.metocean.hints import Doubt, Hints
 from tugcast.metocean.measured.excess import REACH_S, Excess
 from tugcast.metocean.measured.faults import Fault, believed, find_faults
 from tugcast.metocean.measured.log_file import LogFile
@@ -48,6 +48,8 @@ class Gathered:
 
     readings: Readings = NO_READINGS
     problems: list[str] = field(default_factory=list)
+    # What was assumed in reading them.
+    notes: list[str] = field(default_factory=list)
 
 
 def files_of(port_file: Path, entry: Anemometer) -> list[Path]:
@@ -55,10 +57,10 @@ def files_of(port_file: Path, entry: Anemometer) -> list[Path]:
     return [path for path in matching_paths(port_file, entry.files) if path.is_file()]
 
 
-def hints_of(entry: Anemometer) -> Hints:
+def hints_of(entry: Anemometer, settings: PortSettings) -> Hints:
     """The entry's settings for reading files, in the form that the reader takes."""
     given = entry.model_dump(include={each.name for each in fields(Hints)}, exclude_none=True)
-    return Hints(**given, wind_height_m=entry.height_m)
+    return Hints(**given, wind_height_m=entry.height_m, port_timezone=settings.port.timezone)
 
 
 def unread_rows(name: str, set_aside: Sequence[str]) -> list[str]:
@@ -75,6 +77,7 @@ def problems_of(log: LogFile, settings: PortSettings, at_s: float) -> list[str]:
     """What is wrong in as much of a file as has been read."""
     set_aside = dict.fromkeys(text for stretch in log.stretches for text in stretch.set_aside)
     problems = unread_rows(str(log.path), list(set_aside))
+    problems += [f"{log.path}: {note}." for note in log.notes if isinstance(note, Doubt)]
     # A run may be for a past time, or a coming one.
     latest_s = max(at_s, time.time()) + CLOCKS_DIFFER_S
     is_ahead = any(stretch.readings.last_s > latest_s for stretch in log.stretches)
@@ -87,14 +90,15 @@ def problems_of(log: LogFile, settings: PortSettings, at_s: float) -> list[str]:
 
 def _read_file(path: Path, entry: Anemometer, settings: PortSettings, at_s: float) -> Gathered:
     """One file, back to two days before a time. A fault in it is a problem, and stops nothing."""
-    log = LogFile(path, hints_of(entry))
+    log = LogFile(path, hints_of(entry, settings))
     try:
         log.look()
         log.read_back_to(at_s - RECENT_S)
     except InputError as error:
         return Gathered(problems=[str(error)])
     readings = Readings.joined(stretch.readings for stretch in log.stretches)
-    return Gathered(readings, problems_of(log, settings, at_s))
+    notes = [note for note in log.notes if not isinstance(note, Doubt)]
+    return Gathered(readings, problems_of(log, settings, at_s), notes)
 
 
 def gather_files(port_file: Path, settings: PortSettings, at_s: float) -> dict[str, Gathered]:
@@ -114,7 +118,8 @@ def gather_files(port_file: Path, settings: PortSettings, at_s: float) -> dict[s
             for p in list(filter(is_recent, paths)) or paths[-1:]
         ]
         problems = [text for part in parts for text in part.problems]
-        gathered[entry.name] = Gathered(Readings.joined(p.readings for p in parts), problems)
+        notes = list(dict.fromkeys(text for part in parts for text in part.notes))
+        gathered[entry.name] = Gathered(Readings.joined(p.readings for p in parts), problems, notes)
     return gathered
 
 

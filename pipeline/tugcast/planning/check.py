@@ -1,14 +1,19 @@
 """What a port's files hold, what will be assumed, and what its forecasts cover."""
 
+from collections.abc import Iterable, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from tugcast.inputs.tables.unread import UnreadColumn
 from tugcast.metocean.forecast import Forecast
+from tugcast.metocean.formats.point_series.wind_rows import unread_columns
+from tugcast.metocean.hints import Hints
 from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe
+from tugcast.planning.anemometers import Gathered, files_of, gather_files, hints_of, states_at
 from tugcast.planning.explain.alerts import forecast_problems, forecast_warnings
 from tugcast.planning.explain.caveats import advice_basis, basin_assumptions, basis
 from tugcast.planning.fleet.tugs import fleet_tugs
@@ -16,19 +21,33 @@ from tugcast.planning.forecast_sources import ForecastSources
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.listing import as_listed
 from tugcast.planning.phases.weather import needed_quantities, read_forecasts
-from tugcast.planning.results import SkippedMovement, local_time
+from tugcast.planning.results import AnemometerState, SkippedMovement, local_time
 from tugcast.port.bookings.booked import BookedSwing, UnusableMovement
 from tugcast.port.loading import Port
+from tugcast.port.setting_up import UnreadIn, described, lines_to_paste, unread_in_lists
+from tugcast.port.settings.anemometers import Anemometer
 from tugcast.port.settings.port_file import Basin
 
 
-def check_port(port: Port, at_s: float, out: Path | None) -> dict[str, Any]:
-    """The answer of `tugcast check`, as JSON."""
+def check_port(
+    port: Port, at_s: float, out: Path | None, *, is_private: bool = False
+) -> dict[str, Any]:
+    """The answer of `tugcast check`, as JSON. Only if it `is_private` may it quote any column."""
     horizon = Horizon.of(port.settings.port, at_s)
     forecasts = read_forecasts(
         port, ForecastSources(port, at_s, out).sources(), horizon, lambda: None
     )
+    gathered = gather_files(port.path, port.settings, at_s)
+    sensors = [
+        _anemometer(port, entry, gathered[entry.name], state)
+        for entry, state in zip(
+            port.settings.anemometer, states_at(port.settings, gathered, at_s), strict=True
+        )
+    ]
+    unread = [*unread_in_lists(port.path, port.settings), *_unread_in_series(port, forecasts)]
     unusable = [b.reason for b in port.bookings if isinstance(b, UnusableMovement)]
+    problems = [*port.problems, *unusable, *forecast_problems(forecasts.values())]
+    problems += [text for sensor in sensors for text in sensor["problems"]]
     return {
         "port": port.settings.port.name,
         "timezone": port.settings.port.timezone,
@@ -49,11 +68,51 @@ def check_port(port: Port, at_s: float, out: Path | None) -> dict[str, Any]:
         ],
         "columns": port.columns,
         "basins": [_basin(b, forecasts[b.id], horizon, port) for b in port.settings.basin],
-        "problems": list(
-            dict.fromkeys([*port.problems, *unusable, *forecast_problems(forecasts.values())])
-        ),
+        "anemometers": sensors,
+        "unread": described(unread, is_private=is_private),
+        "paste": lines_to_paste(unread, port.settings),
+        "problems": list(dict.fromkeys(problems)),
         "warnings": port.warnings + forecast_warnings(forecasts.values(), at_s),
     }
+
+
+def _anemometer(
+    port: Port, entry: Anemometer, gathered: Gathered, state: AnemometerState
+) -> dict[str, Any]:
+    paths, times_s = files_of(port.path, entry), gathered.readings.times_s
+    problems = list(gathered.problems)
+    if entry.files and not paths:
+        problems.append(f"{entry.name}: no file matches. Check 'files' in the port file.")
+    elif times_s.size and state.state != "working":
+        problems.append(state.text)
+    return {
+        "name": entry.name,
+        "files": len(paths),
+        "readings": times_s.size,
+        "has_gusts": bool(np.isfinite(gathered.readings.gust_ms).any()),
+        "first": local_time(times_s[0], port.zone).isoformat() if times_s.size else None,
+        "last": local_time(times_s[-1], port.zone).isoformat() if times_s.size else None,
+        "notes": gathered.notes,
+        "problems": problems,
+    }
+
+
+def _unread_in_series(port: Port, forecasts: Mapping[str, Forecast]) -> list[UnreadIn]:
+    """The unread columns of each forecast's tables, and of each anemometer's last file."""
+
+    def unread_in(kind: str, name: str, columns: Iterable[UnreadColumn], hints: Hints) -> UnreadIn:
+        heading = f"# In the [[{kind}]] entry for {name}:"
+        return UnreadIn(f"{kind} {name}", heading, "variables.", list(columns), hints.ignore or ())
+
+    sources = {each.source.name: each for f in forecasts.values() for each in f.sources}
+    found = [
+        unread_in("forecast", n, s.unread.values(), s.source.hints) for n, s in sources.items()
+    ]
+    for entry in port.settings.anemometer:
+        for path in files_of(port.path, entry)[-1:]:
+            hints = hints_of(entry, port.settings)
+            found.append(unread_in("anemometer", entry.name, unread_columns(path, hints), hints))
+    return found
 
 
 def _booking(booked: BookedSwing, port: Port) -> dict[str, Any]:

@@ -152,6 +152,12 @@ class ForecastSources:
         return not all(held.values())
 
     def _sources_before(self, stop: int) -> dict[str, list[Source]]:
+        by_basin = self._untimed_before(stop)
+        # A diamond's tide table may come after it in the port file.
+        every = by_basin if stop == len(self._links) else self._untimed_before(len(self._links))
+        return {id: [s.timed_by(every[id]) for s in own] for id, own in by_basin.items()}
+
+    def _untimed_before(self, stop: int) -> dict[str, list[Source]]:
         by_basin: dict[str, list[Source]] = {basin.id: [] for basin in self._settings.basin}
         for number, link in enumerate(self._links[:stop]):
             own_files = ((basin, link.source) for basin in link.basins)
@@ -224,6 +230,8 @@ class ForecastSources:
             credit=_credit(entry),
         )
         if entry.provider is None:
+            hints = replace(source.hints, port_timezone=self._settings.port.timezone)
+            source = replace(source, hints=hints)
             yield _Link(replace(source, paths=(dataset,)) if dataset else source, basins)
             return
         for product in PROVIDERS[entry.provider].products:

@@ -223,7 +223,7 @@ def read_port_files(path: Path, given: Mapping[str, SavedFile] | None = None) ->
     if settings.port.vessels or "vessels" in given:
         vessels = read_table(*saved("vessels"), VESSELS, settings.for_list("vessels"))
     listed, listed_sha256 = read_bookings(*saved("bookings"), settings), files[-1].sha256
-    tug_rows = read_table(*saved("tugs"), TUGS, settings.for_list("tugs"))
+    tug_rows = read_table(*saved("tugs"), TUGS, settings.for_list("tugs", settings.port.name))
     tugs, listed_out, tug_problems = read_fleet(tug_rows)
     if not tugs:
         raise InputError((*tug_problems, f"{files[-1].path}: lists no tug. Add one.")[0])

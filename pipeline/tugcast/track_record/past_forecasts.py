@@ -65,8 +65,19 @@ def sample_wind(forecast: Forecast, times_s: Floats, settings: PortSettings) -> 
 
 
 def read_past_forecasts(path: Path) -> tuple[PastForecasts, list[str]]:
+    """Read an anemometer's `past_forecasts`. No setting applies, so the file must say it all."""
+    try:
+        return forecasts_in(path, read_wind_rows(path, Hints(), by_issue=True))
+    except UnsaidError as error:
+        raise InputError(
+            error.cause,
+            "Write dates like 2026-03-24 14:00, under a header that gives their zone and the "
+            "units, like issued (UTC),time (UTC),wind_speed (kn),wind_from.",
+        ) from None
+
+
+def forecasts_in(path: Path, rows: WindRows) -> tuple[PastForecasts, list[str]]:
     """The forecasts in a table with an `issued` column, and what was assumed of it."""
-    rows = read_archive(path, Hints(), by_issue=True)
     said = reading_notes(path, rows)
     if np.isnan(lead_s := rows.times_s - rows.issued_s).all():
         said.append(f"{path.name} has no column named issued, so all of it counts as day 1.")
@@ -81,21 +92,6 @@ def read_past_forecasts(path: Path) -> tuple[PastForecasts, list[str]]:
     gust_ms = np.where(rows.gust_ms <= MOST_GUST_KN * KNOT_MS, rows.gust_ms, np.nan)
     columns = np.array([rows.times_s, lead_s, speed_ms, rows.from_deg, gust_ms, 0 * lead_s])
     return PastForecasts(*columns[:, usable]), said
-
-
-def read_archive(path: Path, hints: Hints, *, by_issue: bool = False) -> WindRows:
-    """A table's wind. Where no entry gives `hints`, a refusal says how the file itself can tell."""
-    try:
-        return read_wind_rows(path, hints, by_issue=by_issue)
-    except UnsaidError as error:
-        if hints.given():
-            raise
-        header = "time (UTC),wind_speed (kn),wind_from"
-        if by_issue:
-            header = f"issued (UTC),{header}"
-        raise InputError(
-            f"{error.cause} Write dates like 2026-03-24 14:00, under a header like {header}."
-        ) from None
 
 
 def reading_notes(path: Path, rows: WindRows) -> list[str]:

@@ -40,6 +40,14 @@ def verify(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Also write it here, as JSON and CSV.")
     ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="How to read the files, like timezone=UTC, or observed.units.wind=kn for one.",
+        ),
+    ] = None,
     data: Data = None,
     database: DatabaseUrl = None,
     as_json: Json = False,
@@ -66,9 +74,12 @@ def verify(
             first_day=first_day,
             last_day=last_day,
             target_share=share,
+            settings=settings or (),
         )
     elif forecasts or observed:
         raise InputError("--forecasts and --observed go together. Give both, or neither.")
+    elif settings:
+        raise InputError("--set is for --forecasts and --observed. Give them, or leave it out.")
     else:
         record = _own_scorer(port_file, data, database, first_day, last_day).record(share)
     written = write_record(record, out) if out else []

@@ -12,6 +12,7 @@ from tugcast.inputs.schema import Model, first_fault
 from tugcast.inputs.tables.habits import Layout, TableHabits
 from tugcast.inputs.tables.headers import Column
 from tugcast.inputs.tables.numbers import decimal_mark, read_number, unit_ending
+from tugcast.inputs.tables.unread import UnreadColumn
 from tugcast.inputs.tables.words import is_unknown
 
 # The key of a row's cells that says which optional fields could not be read, and why.
@@ -67,6 +68,7 @@ class Table(Generic[Model]):
     warnings: list[str]
     problems: list[str]
     reached: frozenset[str] = frozenset()
+    unread: Sequence[UnreadColumn] = ()
 
 
 def make_rows(

@@ -2,18 +2,23 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, repeat
 from typing import Any
 
 from tugcast.errors import InputError
+from tugcast.inputs.tables.dates import half_turned
 from tugcast.inputs.tables.habits import Layout, TableHabits
 from tugcast.inputs.tables.headers import Column, Headers, has_unknown_unit, is_time
 from tugcast.inputs.tables.notes import units_in, zones_in
-from tugcast.inputs.tables.numbers import UNITS, unit_ending
+from tugcast.inputs.tables.numbers import unit_ending, unit_factor
+from tugcast.inputs.tables.time_words import STAMPS
+from tugcast.inputs.tables.unread import Guess, Sample, UnreadColumn
 from tugcast.inputs.tables.words import fold, is_unknown, words_of
-from tugcast.inputs.tables.zones import LOCAL
+from tugcast.inputs.tables.zones import LOCAL, without_zone
 
 _MOST_NAMED = 8
 _SAMPLE_ROWS = 2000
+_STAMPS = {*map(fold, STAMPS.split()), "hour", ""}
 _UNIT_WORDS = {"unit", "units", "uom", "unidad", "unidade", "unite", "einheit", "eenheid"}
 
 
@@ -33,7 +38,7 @@ class Columns:
 
 @dataclass
 class ColumnChooser:
-    """Chooses the columns of one file, and gathers its `problems` and `warnings`.
+    """Chooses the columns of one file, and gathers its `problems`, `warnings` and `unread` ones.
 
     `reached` names each of the user's units and ignored headers that has taken effect.
     """
@@ -45,24 +50,24 @@ class ColumnChooser:
     warnings: list[str]
     problems: list[str] = field(default_factory=list)
     reached: set[str] = field(default_factory=set)
+    unread: dict[str, UnreadColumn] = field(default_factory=dict)
 
     def choose(
         self, titles: list[str], rows: Sequence[Sequence[str]], notes: Sequence[str]
     ) -> Columns:
         """The columns under `titles`, given the rows below and the notes around them."""
-
-        def cells_of(index: int) -> list[str]:
-            column = (row[index] for row in rows[:_SAMPLE_ROWS] if index < len(row))
-            return [cell for cell in column if not is_unknown(cell)]
-
+        samples = [Sample(title, []) for title in titles]
+        for row in rows[:_SAMPLE_ROWS]:
+            for sample, cell in zip(samples, chain(row, repeat("")), strict=False):
+                sample.cells.append("" if is_unknown(cell) else cell)
         ignored = self.headers.ignored(titles)
         self.reached |= {f"ignore {fold(titles[index])}" for index in ignored}
-        columns = self._best(titles)
+        columns = self._best(titles, samples)
         used, held = columns.used, {c.index: c for c in columns.used.values()}
         for index, title in enumerate(titles):
             if index in ignored or (index in held and not self._is_loose(held[index])):
                 continue
-            name = self.layout.by_content(title, cells_of(index), used)
+            name = self.layout.by_content(title, samples[index].filled, used)
             if name and name not in used:
                 if index in held:
                     del used[held[index].field]
@@ -73,7 +78,9 @@ class ColumnChooser:
                 columns.units |= dict.fromkeys(quantities, index)
             else:
                 columns.unused.append(index)
-        self._report_unused(titles, columns, {i: cells_of(i) for i in columns.unused}, ignored)
+        self._name_unused(titles, {*columns.unused, *ignored})
+        self._judge_unused(titles, columns, samples)
+        self._question(used, samples)
         self._settle_units(columns, notes)
         self._settle_zones(used, notes)
         return columns
@@ -89,15 +96,17 @@ class ColumnChooser:
     def _is_loose(self, column: Column) -> bool:
         return column.rank > 0 and column.field in self.layout.loose
 
-    def _best(self, titles: list[str]) -> Columns:
+    def _best(self, titles: list[str], samples: list[Sample]) -> Columns:
         columns = Columns({})
         for column in sorted(self.headers.match(titles), key=lambda c: (c.rank, c.index)):
             chosen = columns.used.setdefault(column.field, column)
             if chosen is column:
                 continue
+            cells = samples[column.index].cells
+            rows_agree = bool(cells) and cells == samples[chosen.index].cells
             if column.unit != chosen.unit and column.unit and column.field in self.layout.numeric:
                 columns.spares.append(column)
-            elif column.rank == chosen.rank and column.unit == chosen.unit:
+            elif (column.rank, column.unit) == (chosen.rank, chosen.unit) and (not rows_agree):
                 count = [*map(fold, titles[: column.index + 1])].count(fold(column.header))
                 raise InputError(
                     f"{self.path}: has two columns named '{column.header}'. If they are of two "
@@ -105,6 +114,10 @@ class ColumnChooser:
                     f"{self.layout.section('columns')}, like {column.field} = "
                     f'"{column.header}#{count}".'
                 )
+        time = columns.used.get("time")
+        is_stamp = time and time.rank > 0 and fold(without_zone(time.header)) in _STAMPS
+        if is_stamp and sum(map(is_time, columns.used.keys() - {"date"})) > 1:
+            del columns.used["time"]
         columns.used = dict(sorted(columns.used.items(), key=lambda item: item[1].index))
         return columns
 
@@ -126,41 +139,57 @@ class ColumnChooser:
             )
         ]
 
-    def _report_unused(
-        self, titles: list[str], columns: Columns, cells: dict[int, list[str]], ignored: set[int]
-    ) -> None:
-        section = self.layout.section("columns")
-        if unused := [
-            titles[index] for index in sorted({*columns.unused, *ignored}) if titles[index]
-        ]:
+    def _name_unused(self, titles: list[str], indices: set[int]) -> None:
+        if unused := [titles[index] for index in sorted(indices) if titles[index]]:
             more = f" and {len(unused) - _MOST_NAMED} more" if len(unused) > _MOST_NAMED else ""
             self.warnings.append(
                 f"{self.path}: ignored the columns {', '.join(unused[:_MOST_NAMED])}{more}."
             )
-        # Ignoring a misspelt column would drop a draft or a limit without anyone meaning to.
+
+    def _judge_unused(self, titles: list[str], columns: Columns, samples: list[Sample]) -> None:
+        """Raise a problem for each column that may hold a draft, a time or the like."""
+        # A known header that lost to a better one, or to the user's choice, is no mystery.
+        lost = {c.index for c in self.headers.match(titles) if c.field in columns.used}
+        unread = {i: samples[i] for i in columns.unused if i not in lost and titles[i]}
+        read = {name: samples[column.index] for name, column in columns.used.items()}
+        filled = {index: sample for index, sample in unread.items() if sample.filled}
+        guesses = self.layout.judge(filled, read, self.habits)
         slips = {cell: meant for meant, cell in self.slips(titles).items()}
-        for index in columns.unused:
-            title = titles[index]
-            if any(c.rank < 0 and c.header == title for c in columns.used.values()):
-                continue  # the user chose its twin
+        section = self.layout.section("columns")
+        for index, (title, cells) in unread.items():
+            guess = guesses.get(index)
             if title in slips:
-                doubt = f"Did you mean '{slips[title]}'? Name it under {section}, as {slips[title]}"
-            elif cells[index] and (reason := self.layout.doubt(title, cells[index], columns.used)):
-                doubt = reason.format(section=section)
-            else:
-                continue
-            self.problems.append(
-                f"{self.path}: the column '{title}' is not used. {doubt}, or set "
-                f'ignore = ["{title}"] under {section}.'
-            )
+                guess = Guess(f"Did you mean '{slips[title]}'?", slips[title])
+            if titles.count(title) > 1:
+                title = f"{title}#{titles[: index + 1].count(title)}"
+            if guess or title not in self.unread:
+                self.unread[title] = UnreadColumn.of(title, cells, guess)
+            if guess:
+                remedy = f"Name it as {guess.field}, or" if guess.field else "Otherwise"
+                self.problems.append(
+                    f"{self.path}: the column '{title}' is not used. {guess.reason} {remedy} set "
+                    f'ignore = ["{title}"], under {section}.'
+                )
+
+    def _question(self, used: dict[str, Column], samples: list[Sample]) -> None:
+        """Raise a problem for each column that is read, but whose values cast doubt on it."""
+        for name, column in used.items():
+            cells = samples[column.index].filled
+            if is_time(name) and (doubt := half_turned(cells)):
+                self.problems.append(f"{self.path}: the column '{column.header}' {doubt}")
+            if name == "locode" and not self.habits.locode and len(set(map(fold, cells))) > 1:
+                self.problems.append(
+                    f"{self.path}: the column '{column.header}' names several ports, and all their "
+                    "rows are counted. Set lists.locode to this one, as that column writes it."
+                )
 
     def _settle_units(self, columns: Columns, notes: Sequence[str]) -> None:
         """A header's unit comes first, then the user's, and then a note's."""
         noted = units_in(notes, list(columns.used.values()))
         for name, column in columns.used.items():
-            factors, given = UNITS.get(unit_ending(name) or "", {}), self.habits.units.get(name)
+            ending, given = unit_ending(name), self.habits.units.get(name)
             own = column.unit or noted.get(name)
-            if given and own and factors[given] != factors[own]:
+            if given and own and unit_factor(given, ending) != unit_factor(own, ending):
                 (self.warnings if column.unit else self.problems).append(
                     f"{self.path}: says that {column.header} is in {own}, and the port file says "
                     f"{given}. It is read in {column.unit or given}. Remove {name} from the port "
@@ -168,14 +197,13 @@ class ColumnChooser:
                 )
             if given and not column.unit:
                 self.reached.add(f"unit {name}")
-            if factors and not column.unit:
+            if ending and not column.unit:
                 columns.used[name] = column = replace(column, unit=given or own)
             if has_unknown_unit(column) and name not in columns.units:
-                ending = unit_ending(name)
                 self.problems.append(
                     f"{self.path}: the column '{column.header}' names no known unit, and is read "
-                    f"in {ending}. Give its unit under {self.layout.section('units')}, like "
-                    f'{name} = "{ending}".'
+                    f"in {ending}. Give {name} its unit under {self.layout.section('units')}, as a "
+                    f'word or as a size like "0.1 {ending}".'
                 )
 
     def _settle_zones(self, used: dict[str, Column], notes: Sequence[str]) -> None:

@@ -37,6 +37,9 @@ _CLOCK = re.compile(
 )
 # What databases write for no date, alone or before a time of day.
 _NO_DATE = re.compile(r"^(1900-01-01|1899-12-3[01]|0001-01-01)[ t]?(00:00(:00(\.0+)?)?$)?")
+_MIDNIGHT = re.compile(
+    r"(?<=\S)[ T]+(0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM) ?(Z|UTC|[+-]\d\d(:?\d\d)?)?$", re.IGNORECASE
+)
 _SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?")
 # Seconds or milliseconds since 1970. From 1950 on, ten digits are a year, month, day and hour.
 _UNIX = re.compile(r"(?:/date\()?(1(?:[0-8]\d|9[0-4])\d{7})(?:\d{3}|\.\d+)?(?:\)/)?")
@@ -96,6 +99,20 @@ def looks_like_date(text: str) -> bool:
     return bool(_find_date(plain)) and not re.fullmatch(r"\d+\.\d+\D*|\d+", plain)
 
 
+def is_moment(text: str) -> bool:
+    """Whether a cell holds a date, as text or as a count of days or seconds, by its look alone."""
+    is_counted = re.fullmatch(r"[45]\d{4}[.,]\d+|(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?", text)
+    # '9/10' and '9.5/10.5' are more often two drafts.
+    is_pair = re.fullmatch(r"[\d.,]+ ?/ ?[\d.,]+|\d\d?\.\d+ - [\d.]+", text)
+    return bool(is_counted or _UNIX.fullmatch(text) or (looks_like_date(text) and not is_pair))
+
+
+def is_clock(text: str) -> bool:
+    """Whether a cell holds a time of day with no date, like '14:30', 'Tue 14h30' or '0630'."""
+    form = r"(\D{2,10} )?(\d\d?[:h]\d\d|\d\d? ?[ap]\.?m).{0,12}|0\d[0-5]\d|\d\d/[0-2]\d[0-5]\d"
+    return bool(re.fullmatch(form, text, re.IGNORECASE)) and not looks_like_date(text)
+
+
 def _orders_shown(texts: Iterable[str]) -> set[str]:
     orders = set()
     for text in filter(looks_like_date, texts):
@@ -104,6 +121,32 @@ def _orders_shown(texts: Iterable[str]) -> set[str]:
         if (first > 12) != (second > 12) and max(first, second) <= 31:
             orders.add(_DAY_FIRST if first > 12 else _MONTH_FIRST)
     return orders
+
+
+def half_turned(texts: Iterable[str]) -> str | None:
+    """Say what is wrong with a column, if a spreadsheet seems to have made dates of half of it.
+
+    One that expects the other order swaps the day and month where it can, and leaves the rest.
+    """
+    turned, left = [], []
+    for text in texts:
+        if found := re.match(r"\d{4}-(\d\d)-(\d\d)", text):
+            turned.append((int(found[1]), int(found[2]), found[0]))
+        elif found := re.match(r"(\d\d?)[-/.](\d\d?)[-/.]\d\d", text):
+            left.append(max(int(found[1]), int(found[2])))
+    swappable = [text for month, day, text in turned if day != month]
+    if not (swappable and left) or min(left) <= 12 or any(day > 12 for _, day, _ in turned):
+        return None
+    return (
+        f"is part dates and part text, as when a spreadsheet has swapped day and month up to the "
+        f"12th: {swappable[0]} may be wrong. Use the file as it was exported, or write each date "
+        "again with the year first."
+    )
+
+
+def without_midnight(text: str) -> str:
+    """Take the time off a date at midnight, which is how a database writes a day."""
+    return _MIDNIGHT.sub("", text)
 
 
 class Calendar:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Generic, Literal
 
 from tugcast.inputs.schema import Model
+from tugcast.inputs.tables.unread import Guesses, Read, Unread
 from tugcast.inputs.tables.words import fold
 
 Cells = dict[str, str]
@@ -13,7 +14,10 @@ Cells = dict[str, str]
 
 @dataclass(frozen=True)
 class TableHabits:
-    """How one table is written. `units`, `columns` and `values` are keyed by Tugcast's field."""
+    """How one table is written. `units`, `columns` and `values` are keyed by Tugcast's field.
+
+    `locode` and `port_name` are what its rows may call the port.
+    """
 
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
@@ -21,6 +25,8 @@ class TableHabits:
     units: Mapping[str, str] = field(default_factory=dict)
     columns: Mapping[str, Sequence[str]] = field(default_factory=dict)
     values: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    locode: str | None = None
+    port_name: str = ""
 
     @cached_property
     def _words(self) -> dict[str, dict[str, str]]:
@@ -59,8 +65,8 @@ class Layout(Generic[Model]):
     by_content: Callable[[str, Sequence[str], Collection[str]], str | None] = lambda *_: None
     # Fields whose usual headers are vague enough for `by_content` to overrule them.
     loose: Collection[str] = ()
-    # Why a column that is not used may matter, from the same three.
-    doubt: Callable[[str, Sequence[str], Collection[str]], str | None] = lambda *_: None
+    # Which of the columns that are not read may matter, and why.
+    judge: Callable[[Unread, Read, TableHabits], Guesses] = lambda *_: {}
     # What must be kept of a cell, under its header, in a column that is not used.
     aside: Callable[[str, str], Cells] = lambda _header, _text: {}
     # A row's cells, once those that bear on one another are reconciled.

@@ -8,9 +8,9 @@ from functools import lru_cache
 from itertools import pairwise
 
 from tugcast.errors import closest
-from tugcast.inputs.tables.numbers import UNITS, unit_ending
+from tugcast.inputs.tables.numbers import UNITS, plain_unit, unit_ending, unit_factor
 from tugcast.inputs.tables.words import fold, words_of
-from tugcast.inputs.tables.zones import stated_zone, without_zone
+from tugcast.inputs.tables.zones import stated_zone, without_zone, zone_at_end
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _DATE_FORM = re.compile(r"(dd?|mm{0,2}|yy(yy)?|aa(aa)?|jj|hh|ss|24h?|hrs?)+")
@@ -22,7 +22,7 @@ _LONGEST = 100
 class Column:
     """A column that is matched to a field. Of several for one field, the lowest `rank` wins.
 
-    `unit` is a key of `UNITS`' tables, or for a time the name of a zone, like 'utc+01:00'.
+    `unit` is as `unit_factor` takes it, or for a time the name of a zone, like 'utc+01:00'.
     """
 
     field: str
@@ -150,7 +150,8 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
         last = brackets[-1]
         inside = [word for word in words_of(last[1]) if word not in _BESIDE_A_UNIT]
         name_alone = header[: last.start()] + header[last.end() :]
-        readings.append((fold(name_alone), "".join(inside) or None))
+        scaled = plain_unit(re.sub("^(in|en|em) ", "", last[1]))
+        readings.append((fold(name_alone), scaled if " " in scaled else "".join(inside) or None))
     elif len(words := words_of(header)) > 1:
         name = words[:-2] if words[-2] in ("in", "en", "em") else words[:-1]
         readings += [("".join(words[:-1]), words[-1]), ("".join(name), words[-1])]
@@ -160,8 +161,10 @@ def _readings(header: str) -> list[tuple[str, str | None]]:
 def unit_in(header: str, field: str) -> str | None:
     """The unit of a field, or the zone of a time, wherever in its header that is stated."""
     if is_time(field):
-        return stated_zone(header)
+        return stated_zone(header) or zone_at_end(header)
     known, words = UNITS.get(unit_ending(field) or "", {}), words_of(header)
+    if (scaled := _readings(header)[-1][1]) and re.search(r"^[\d.]+ |10+$", scaled):
+        return scaled if unit_factor(scaled, unit_ending(field)) else None
     pairs = (a + b for a, b in pairwise(words) if len(a) > 1)  # 'short tons', 'sq ft'
     # Short words such as 'st' or 'd' are units only in brackets or at the end.
     candidates = (
@@ -188,4 +191,4 @@ def is_time(field: str) -> bool:
 def _fits(field: str, unit: str) -> bool:
     if field.startswith("cost_"):
         return len(unit) == 3 and unit.isalpha()  # a currency
-    return unit in UNITS.get(unit_ending(field) or "", {})
+    return unit_factor(unit, unit_ending(field)) is not None

@@ -4,8 +4,14 @@ import re
 from collections.abc import Iterator, Sequence
 
 from tugcast.inputs.tables.headers import Column
-from tugcast.inputs.tables.numbers import UNITS, unit_ending
-from tugcast.inputs.tables.words import fold, words_of
+from tugcast.inputs.tables.numbers import (
+    UNITS,
+    plain_unit,
+    scales_in_digits,
+    unit_ending,
+    unit_factor,
+)
+from tugcast.inputs.tables.words import words_of
 from tugcast.inputs.tables.zones import stated_zone
 
 # These date the file itself, and say nothing of its rows.
@@ -19,7 +25,8 @@ _OF_TIMES = re.compile(
     re.IGNORECASE,
 )
 _UNIT_STATED = re.compile(
-    r"(.*?)(?:\b(?:in|en|em) |[:=(\[] ?)([^\W\d][\w ]*?)(?:\W*$| and )", re.IGNORECASE
+    r"(.*?)(?:\b(?:in|en|em) |[:=(\[] ?)((?:0\.0*1 |10+ )?[^\W\d][\w ]*?)(?:\W*$| and )",
+    re.IGNORECASE,
 )
 _OF_ALL = re.compile(r"all|dimension|measure|unit|figure|size|medida|masse|maten")
 
@@ -42,8 +49,11 @@ def units_in(notes: Sequence[str], columns: Sequence[Column]) -> dict[str, str]:
         about = {word.removesuffix("s").replace("draught", "draft") for word in words_of(subject)}
         about |= {"loa"} if "length" in about else set()
         for column in columns:
-            if unit in UNITS.get(unit_ending(column.field) or "", {}):
-                if about & {*column.field.split("_")[:-1], *words_of(column.header)}:
+            if unit_factor(unit, unit_ending(column.field)):
+                if about & {
+                    *column.field.split("_")[:-1],
+                    *(word.removesuffix("s") for word in words_of(column.header)),
+                }:
                     particular[column.field] = unit
                 elif about and all(_OF_ALL.match(w) or w in ("are", "given") for w in about):
                     general[column.field] = unit
@@ -61,6 +71,6 @@ def is_note(text: str) -> bool:
 
 def _statements(notes: Sequence[str]) -> Iterator[tuple[str, str]]:
     for clause in (clause for note in notes for clause in _CLAUSES.split(note[:300])):
-        for found in _UNIT_STATED.finditer(clause):
+        for found in _UNIT_STATED.finditer(scales_in_digits(clause)):
             subject, _, unit = f"{found[1]} in {found[2]}".rpartition(" in ")
-            yield subject, fold(unit)
+            yield subject, plain_unit(unit)

@@ -20,8 +20,8 @@ UNITS = {
     "m": _units(
         m_mt_mts_mtr_mtrs_metre_metres_meter_meters_metro_metros_metri=1,
         ft_ftin_feet_foot_fot_pies_pes_pieds_fuss_voet=_FOOT_M,
-        cm=0.01,
-        dm=0.1,
+        cm_centimetres_centimeters=0.01,
+        dm_decimetres_decimeters=0.1,
         mm=0.001,
     ),
     "m2": _units(m2_sqm=1, ft2_sqft_squarefeet=_FOOT_M**2),
@@ -54,6 +54,41 @@ _TYPED = str.maketrans("\u2212\u2019\u2032\u201d", "-''\"")
 _GROUPED = re.compile(r"([+-]?\d{1,3}([.,])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
 _CURRENCY = re.compile(r"^[^\d\s.,+-]{1,3}(?= ?\d)|(?<=[\d ])[^\d\s.,]{1,3}$(?<!\d[km])")
 _DRAFT_WORDS = re.compile(r"\b(ek|even keel|max|fwd|aft|sw|f|a)\b[.:]?")
+_SCALES = {
+    "0.1": r"1/10|0,1|tenths?|d[eé]cim[aoi]s?|dixi[eè]mes?|zehntel|tienden?|tiondels",
+    "0.01": r"1/100|0,01|hundredths?|cent[eé]sim[aoi]s?|centi[eè]mes?|hundertstel|honderdsten?",
+    "10": r"10'?s|tens|de[cz]enas|dizaines|decine|zehner|tientallen|tiotals?|de[ck]a",
+    "1000": r"1[, ]000|'000|thousands?",
+}
+_SCALED = re.compile(r"(?:[x\u00d7*] ?)?(\d+(?:\.\d+)?) ?[x\u00d7*]? ?(\D.*)")
+
+
+def scales_in_digits(text: str) -> str:
+    """Put a text in lower case, with 'tenths of a knot' as '0.1 knot'."""
+    text = text.lower()
+    for digits, words in _SCALES.items():
+        joined = r"(?=grad|deg|knot|met)|\b[ -]?(?:(?:of an?|of|de|di|van) )?"
+        text = re.sub(rf"(?<![\w.,])(?:{words})(?:{joined})", f"{digits} ", text)
+    return text
+
+
+def split_scale(unit: str) -> tuple[float, str]:
+    """Split a unit such as '0.1 m' or 'tens of degrees' into its scale and its plain unit."""
+    found = _SCALED.fullmatch(scales_in_digits(unit).strip())
+    return (float(found[1]), found[2]) if found and float(found[1]) else (1.0, unit)
+
+
+def plain_unit(text: str) -> str:
+    """Spell a unit as `unit_factor` takes it: folded, and after any scale."""
+    scale, unit = split_scale(text)
+    return fold(unit) if scale == 1 else f"{scale:g} {fold(unit)}"
+
+
+def unit_factor(unit: str, ending: str | None) -> float | None:
+    """What one of a unit, like 'ft' or '0.1 m', is in that of a field. None if it is not its."""
+    scale, plain = split_scale(unit) if " " in unit else (1.0, unit)
+    factor = UNITS.get(ending or "", {}).get(plain)
+    return factor and factor * scale
 
 
 def unit_ending(field: str) -> str | None:
@@ -108,7 +143,7 @@ def _one(
     match = _NUMBER.fullmatch(plain.removesuffix("°"))
     if match:
         unit = "ft" if match[2] == "'" else fold(match[2]) or match[2] or unit
-    factor = UNITS.get(ending or "", {}).get(unit) if unit else 1.0
+    factor = unit_factor(unit, ending) if unit else 1.0
     if not match or factor is None:
         example = f", or with a unit like {ending}" if ending else ""
         raise InputError(f"'{text}' is not a number. Write it in digits{example}.")

@@ -1,23 +1,17 @@
 """From the rows under a header to the text of each wanted field."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 
 from tugcast.inputs.tables.cells import RawRow
 from tugcast.inputs.tables.columns import ColumnChooser, Columns
+from tugcast.inputs.tables.dates import without_midnight
 from tugcast.inputs.tables.habits import Cells
+from tugcast.inputs.tables.header_rows import Section
+from tugcast.inputs.tables.headers import is_time
 from tugcast.inputs.tables.misaligned_rows import Alignment
 from tugcast.inputs.tables.notes import is_note
 from tugcast.inputs.tables.sheets import Sheet
 from tugcast.inputs.tables.words import is_unknown
-
-
-@dataclass(frozen=True)
-class Section:
-    """A header and its numbered rows. The lines above the first header have no `titles`."""
-
-    titles: list[str]
-    records: list[tuple[int, list[str]]] = field(default_factory=list)
 
 
 def _line(cells: Sequence[str]) -> str:
@@ -70,6 +64,19 @@ def raw_rows(
                 yield RawRow(place, found | marks, fault, columns.used)
 
 
+def _columns_of_days(columns: Columns, rows: list[list[str]]) -> list[str]:
+    """The fields whose times are all midnight. Only in a column of dates is one enough to tell."""
+    found = []
+    for name, column in columns.used.items():
+        if is_time(name):
+            cells = [cell for row in rows for cell in row[column.index : column.index + 1]]
+            timed = [cell for cell in cells if ":" in cell]
+            is_enough = len(timed) > 1 or name.endswith("date")
+            if is_enough and all(without_midnight(cell) != cell for cell in timed):
+                found.append(name)
+    return found
+
+
 class _Cutter:
     def __init__(
         self,
@@ -81,6 +88,7 @@ class _Cutter:
     ) -> None:
         self._titles, self._columns, self._separator = titles, columns, separator
         self._aside = chooser.layout.aside
+        self._days = _columns_of_days(columns, rows)
         count, lengths = len(titles), set(map(len, rows))
         # A separator at the end of every row is a habit; at the end of one, a field has been split.
         self._width = count
@@ -124,6 +132,7 @@ class _Cutter:
         columns, count = self._columns, len(self._titles)
         cells = cells + [""] * (count - len(cells))
         wanted = {name: self._text(cells, name, c.index) for name, c in columns.used.items()}
+        wanted |= {name: without_midnight(wanted[name]) for name in self._days}
         for name, index in columns.units.items():
             if wanted[name][-1:].isdigit():
                 wanted[name] = f"{wanted[name]} {cells[index]}".strip()

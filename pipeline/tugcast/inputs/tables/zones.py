@@ -13,10 +13,11 @@ LOCAL = "local"
 # Hours ahead of UTC. None is for letters that stand for several zones, or are also a word.
 _LETTERS: dict[str, float | None] = {
     **{"cet": 1, "mez": 1, "cest": 2, "mesz": 2, "eet": 2, "eest": 3, "msk": 3, "sast": 2},
-    **{"est": -5, "edt": -4, "cdt": -5, "mdt": -6, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10},
+    **{"mdt": -6, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10},
     **{"brt": -3, "sgt": 8, "hkt": 8, "myt": 8, "pht": 8, "wib": 7, "jst": 9, "kst": 9, "pkt": 5},
     **{"awst": 8, "acst": 9.5, "acdt": 10.5, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13},
     **dict.fromkeys(("cst", "mst", "pst", "ast", "adt", "ist", "bst", "gst", "nst", "ndt", "lst")),
+    **dict.fromkeys(("est", "edt", "cdt")),
 }
 _CLOCK = r"(?:times?|eta|etd|etb|ets|pob|hora|horas|horarios?|heures?|zeit(?:en)?|tijd(?:en)?|ora)"
 _EDGE, _END = r"(?<![^\W_])", r"(?![^\W_])"
@@ -50,6 +51,12 @@ _LABELLED = re.compile(rf"{_EDGE}{_LABEL} ?[:=] ?(?P<name>[^\W\d][\w /]*)")
 _OF_ONE_TIME = re.compile(
     rf"\d:\d\d(?::\d\d(?:\.\d+)?)? ?\(?(?:{_UNIVERSAL}|z|lt)(?:[+-][\d:]+)?{_END}"
 )
+# Where two words meet in 'etaLocal', 'ETAUTC', 'utctime' or 'ETDCET', but not in 'ShipMgmt'.
+_RUN_TOGETHER = re.compile(
+    r"(?<=[a-z])(?=U[Tt][Cc]|GMT|Local|LT)|(?i:(?<=[^\W\d_]{2})(?=(?:utc|(?<![^u]m)gmt)(?![a-z]))"
+    r"|(?<=\b(?:utc|gmt))(?=[a-z]{3})"
+    rf"|(?:(?<=\b[ea]t[abds])|(?<=time))(?=(?:z|lt|local|{_ABBREVIATION})\b))"
+)
 
 
 @cache
@@ -58,8 +65,7 @@ def _iana_names() -> dict[str, str]:
 
 
 def _plain(text: str) -> str:
-    # 'etaUtc' is two words.
-    spaced = re.sub(r"(?<=[a-z])(?=U[Tt][Cc]|GMT|Local|LT)", " ", text[:500])
+    spaced = _RUN_TOGETHER.sub(" ", text[:500])
     letters = (c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
     return " ".join(re.sub("[\u2212\u2013]", "-", "".join(letters)).casefold().split())
 
@@ -93,6 +99,17 @@ def stated_zone(text: str) -> str | None:
     if local:
         return LOCAL
     return found["name"].strip()[:40] if (found := _LABELLED.search(plain)) else None
+
+
+def zone_at_end(header: str) -> str | None:
+    """The zone in letters that end a time's header, as in 'Chegada BRT'. 'Est' is an estimate."""
+    last = re.split(r"[\s_]", header)[-1]
+    return last.lower() if last.isupper() and last.lower() in _LETTERS else None
+
+
+def has_several_meanings(name: str) -> bool:
+    """Whether a zone's letters, like 'est', are of use only where the place is known."""
+    return name in _LETTERS and _LETTERS[name] is None
 
 
 def without_zone(header: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from tugcast.arrays import Floats
 from tugcast.errors import InputError, UnsaidError
-from tugcast.inputs.tables.zones import zone_named
+from tugcast.inputs.tables.zones import has_several_meanings, zone_named
 from tugcast.metocean.hints import Hints, contradiction
 
 SET_ZONE = 'Set timezone to the zone that they are in, like "Europe/Lisbon" or "UTC".'
@@ -20,21 +20,30 @@ def set_zone(hints: Hints) -> tzinfo | None:
     return ZoneInfo(hints.timezone) if hints.timezone else None
 
 
+def named_zone(name: str, hints: Hints) -> tzinfo:
+    """Give the zone that a file names. Letters such as EST mean what they do in the port."""
+    local = set_zone(hints)
+    if local is None and hints.port_timezone and name != "lst" and has_several_meanings(name):
+        local = ZoneInfo(hints.port_timezone)
+    return zone_named(name, local)
+
+
 def choose_zone(hints: Hints, name: str | None, clock_s: Floats) -> tuple[tzinfo | None, str]:
     """The zone to read some times in, and a warning if the setting and the file disagree on them.
 
     `name` is the file's own zone, as `stated_zone` gives it. `clock_s` is what the clock read, in
-    seconds since its own 1970. Where the file says "local standard time", the setting says where,
-    and its summer time is left out. Raises `InputError` if the file's zone alone is not certain.
+    seconds since its own 1970. Where the file says "local standard time" or EST, the setting
+    only says where, and the offset holds all year. Raises `InputError` if the file's zone
+    alone is not certain.
     """
     zone = set_zone(hints)
     try:
-        stated = zone_named(name, zone) if name else None
+        stated = named_zone(name, hints) if name else None
     except InputError as error:
         if zone is None:
             raise UnsaidError(str(error), SET_ZONE) from None
         return zone, ""
-    if zone is None or stated is None or name == "lst":
+    if zone is None or stated is None or has_several_meanings(name or ""):
         return stated or zone, ""
     known_s = clock_s[np.isfinite(clock_s)]
     some_s = np.linspace(known_s.min(), known_s.max(), 24) if known_s.size else known_s

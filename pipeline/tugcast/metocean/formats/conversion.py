@@ -1,6 +1,7 @@
 """From the numbers in a file to SI vectors that point where the flow goes, by true north."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -8,11 +9,12 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats, Vectors
 from tugcast.errors import InputError, UnsaidError
+from tugcast.inputs.tables.numbers import split_scale
 from tugcast.metocean.formats import datums, names
 from tugcast.metocean.formats.recognition import Found, Item, distance_from_10_m, role
-from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, si_factor
+from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, scaled_factor, si_factor
 from tugcast.metocean.grids.cutting import Cut
-from tugcast.metocean.hints import Hints, contradiction
+from tugcast.metocean.hints import Doubt, Hints, contradiction
 from tugcast.metocean.joining import combine
 from tugcast.metocean.reader import Part, Patch, Quantity
 
@@ -59,6 +61,11 @@ def make_patch(
         warnings=tuple(dict.fromkeys(reading.warnings)),
         settings=tuple(reading.settings),
     )
+
+
+def is_fill(numbers: Floats) -> Flags:
+    """Which numbers are the usual marks for a missing value."""
+    return np.isin(np.round(np.abs(numbers), 2), _FILLS)
 
 
 def to_10_m(height_m: float) -> float:
@@ -111,7 +118,7 @@ class _Reading:
             self.warnings.append(contradiction(key, setting, stated))
 
     def convert(self, part: Part, item: Item, numbers: Floats) -> Vectors:
-        numbers = np.where(np.isin(np.round(np.abs(numbers), 2), _FILLS), np.nan, numbers)
+        numbers = np.where(is_fill(numbers), np.nan, numbers)
         # Infinity would turn into NaN in a product, and pass for a gap.
         numbers = np.clip(numbers, -1e30, 1e30)
         self.settings.append(f"variables.{role(self._quantity, part)}")
@@ -148,26 +155,41 @@ class _Reading:
         return (datum or usual) == datums.CHART
 
     def _si_factor(self, item: Item) -> float:
-        quantity, settings = self._quantity, self._hints.units
-        is_level, setting = quantity is Quantity.LEVEL, settings.get(quantity)
-        known = LENGTH if is_level else SPEED
+        quantity = self._quantity
         if item.units.lower() in ("bft", "beaufort"):
             raise InputError(
                 f"'{item.name}' is in unknown units, '{item.units}': forces on the Beaufort scale "
                 "are not speeds. Export it in knots or m/s."
             )
-        units = setting or item.units
-        if quantity is Quantity.GUST:
-            units = units or settings.get(Quantity.WIND, "")
-        factor, own_factor = si_factor(units, known), si_factor(item.units, known)
-        differs = own_factor not in (None, factor)
-        self._setting(f"units.{quantity}", setting, item.units, differs=differs)
-        if factor is None:
-            cause = f"is in unknown units, '{units}'" if units else "has no units"
-            example = '"m" or "ft"' if is_level else '"m/s" or "kn"'
-            raise UnsaidError(f"'{item.name}' {cause}.", f"Set units.{quantity}, like {example}.")
+        if quantity is Quantity.LEVEL:
+            units, factor = self._units(item, quantity, LENGTH, ("m", "ft"))
+        else:
+            usual = self._hints.units.get(Quantity.WIND, "") if quantity is Quantity.GUST else ""
+            units, factor = self._units(item, quantity, SPEED, ("m/s", "kn"), usual)
         self.recognised.append(f"in {units}")
         return factor
+
+    def _units(
+        self, item: Item, key: str, known: dict[str, float], like: Sequence[str], usual: str = ""
+    ) -> tuple[str, float]:
+        """The units that hold, and their factor to SI. `like` are some to suggest."""
+        setting, (_, plain) = self._hints.units.get(key), split_scale(item.units)
+        # "deg" does not deny that a file is in tens of degrees. "1 deg" would.
+        agrees = setting and si_factor(setting, known) == (si_factor(plain, known) or np.nan)
+        units = item.units if agrees and plain != item.units else setting or item.units or usual
+        factor, own_factor = scaled_factor(units, known), scaled_factor(item.units, known)
+        may_be_scaled = own_factor is None and bool(re.search("10|0[.,]0*1", item.units))
+        if factor is None and not units:
+            remedy = f'Set units.{key}, like "{like[0]}" or "{like[1]}".'
+            raise UnsaidError(f"'{item.name}' has no units.", remedy)
+        if factor is None or (may_be_scaled and si_factor(units, known)):
+            raise UnsaidError(
+                f"'{item.name}' is in unknown units, '{units if factor is None else item.units}'.",
+                f"Set units.{key} to what a value of 1 stands for, as a number and a unit such as "
+                f"{like[0]} or {like[1]}.",
+            )
+        self._setting(f"units.{key}", setting, item.units, differs=own_factor not in (None, factor))
+        return units, factor
 
     def _to_10_m(self, item: Item) -> float:
         if self._quantity is not Quantity.WIND:
@@ -221,15 +243,7 @@ class _Reading:
         return self._cut.x_axis
 
     def _direction(self, item: Item, numbers: Floats) -> Vectors:
-        units = self._hints.units.get("direction") or item.units
-        factor = si_factor(units or "deg", ANGLE)
-        if factor is None:
-            raise UnsaidError(
-                f"'{item.name}' is in unknown units, '{units}'.",
-                'Set units.direction to "deg" or "rad".',
-            )
-        differs = si_factor(item.units, ANGLE) not in (None, factor)
-        self._setting("units.direction", units, item.units, differs=differs)
+        _, factor = self._units(item, "direction", ANGLE, ("deg", "rad"), "deg")
         is_wind = self._quantity is Quantity.WIND
         key = role(self._quantity, Part.DIRECTION)
         setting = self._hints.wind_direction if is_wind else self._hints.current_direction
@@ -240,11 +254,26 @@ class _Reading:
             flow = "from" if is_wind else "to"
             way = "comes from" if is_wind else "goes to"
             self.assumptions.append(f"its direction is taken as where it {way} (see {key})")
-        if "magnetic" in item.words.lower():
-            self.warnings.append(f"'{item.name}' is magnetic, and is taken as true. Correct it")
         self.recognised.append(f"as speed and direction {flow}")
         bearing = numbers * factor
         bearing = np.where(np.abs(bearing) <= 2 * np.pi + 0.01, bearing, np.nan)
+        bearing += math.radians(self._variation_deg(item))
         north = 1j * (self._cut.x_axis if self._hints.relative_to == "grid" else 1)
         towards = north * (np.cos(bearing) - 1j * np.sin(bearing))
         return np.asarray(-towards if flow == "from" else towards)
+
+    def _variation_deg(self, item: Item) -> float:
+        """What to add to a direction to make it true."""
+        stated = item.variation_deg
+        if stated is None and not names.is_magnetic(f"{item.name} {item.description} {item.units}"):
+            return 0.0
+        key, setting = "magnetic_variation_deg", self._hints.magnetic_variation_deg
+        stated = None if stated is None or math.isnan(stated) else stated
+        self._setting(key, setting, stated, differs=abs((setting or 0) - (stated or 0)) > 1)
+        variation_deg = stated if setting is None else setting
+        if variation_deg is None:
+            doubt = f"'{item.name}' is magnetic, and is taken as true. Set {key}, east positive"
+            self.warnings.append(Doubt(doubt))
+            return 0.0
+        self.recognised.append(f"magnetic, turned {variation_deg:+g} deg to true north")
+        return variation_deg

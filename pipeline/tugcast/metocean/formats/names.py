@@ -9,6 +9,13 @@ Spelling = dict[Part, str]
 _HEIGHT = re.compile(r"(_at)?_?\d+(_\d)?_?(m|met(er|re)s?|ft)(_agl)?$")
 _BED_WORDS = {"bottom", "bed", "seabed", "nearbed", "floor", "seafloor", "bot"}
 _COLUMN_WORDS = {"surface", "averaged", "integrated", "barotropic"}
+_MAGNETIC = re.compile(r"\bmag\b|\bmagn[eé]ti[csqk]|mi(ss|ß)weisend|(°|\bdeg(rees)?) ?\(?m\b")
+_TRUE = re.compile(r"\btrue\b|rechtweisend|verdade[i]?r|\bvrais?\b|(°|\bdeg(rees)?) ?\(?t\b")
+# These name one north without saying that the bearings go by it.
+_IN_PASSING = (
+    r"\bnot (true|magnetic)|magnetic (variation|declination|field|sensor|compass)"
+    r"|(d[eé]clina|varia)\w+ magn\w+|(for|to (get|obtain|give)) true"
+)
 
 
 def plain(name: str) -> str:
@@ -25,6 +32,13 @@ def is_at_the_bed(words: str) -> bool:
     """Whether a current's name or description places it at the sea bed."""
     found = set(plain(words).split("_"))
     return bool(found & _BED_WORDS) and not found & _COLUMN_WORDS
+
+
+def is_magnetic(words: str) -> bool | None:
+    """Whether some words say that bearings are magnetic, or true. None if they say neither."""
+    text = re.sub(_IN_PASSING, " ", re.sub(r"(?<=[a-z])(?=Mag|True)|_", " ", words).lower())
+    magnetic, true = _MAGNETIC.search(text), _TRUE.search(text)
+    return None if not (magnetic or true) else not true
 
 
 def _spell(parts: tuple[Part, ...], *groups: str) -> list[Spelling]:

@@ -9,12 +9,13 @@ from pathlib import Path
 from tugcast.errors import InputError, import_extra, os_cause
 from tugcast.inputs.addresses import without_secrets
 from tugcast.inputs.stores import is_store
+from tugcast.inputs.tables.unread import UnreadColumn
 from tugcast.inputs.unread_formats import unread_format
 from tugcast.metocean.formats.grib.file import GribReader
 from tugcast.metocean.formats.mike.file import MikeReader
 from tugcast.metocean.formats.netcdf.file import NetcdfReader
 from tugcast.metocean.formats.packed import packing, unpacked
-from tugcast.metocean.formats.point_series.reader import TableFileReader
+from tugcast.metocean.formats.point_series.reader import TableFile, TableFileReader
 from tugcast.metocean.formats.s111 import S111Reader
 from tugcast.metocean.reader import (
     InMemory,
@@ -51,6 +52,7 @@ class Contents:
     patches: dict[Quantity, list[Patch]] = field(default_factory=dict)
     problems: dict[Quantity, str] = field(default_factory=dict)
     names: list[str] = field(default_factory=list)
+    unread: list[UnreadColumn] = field(default_factory=list)
 
 
 def shown(location: Location) -> str:
@@ -96,6 +98,8 @@ def _read(
     contents = Contents()
     with opened as file:
         contents.names = file.names()
+        if isinstance(file, TableFile):
+            contents.unread = file.unread()
         for quantity in request.quantities:
             try:
                 if patches := file.read(quantity):
@@ -139,6 +143,7 @@ def _read_members(
         except InputError as error:
             raise InputError(f"{inside}{error}") from None
         whole.names = list(dict.fromkeys(whole.names + contents.names))
+        whole.unread += contents.unread
         whole.problems = {
             q: inside + text for q, text in contents.problems.items()
         } | whole.problems

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from tugcast.errors import InputError, UnsaidError, did_you_mean
 from tugcast.metocean.formats import names
-from tugcast.metocean.formats.units import SPEED, si_factor
+from tugcast.metocean.formats.units import SPEED, scaled_factor
 from tugcast.metocean.hints import Hints
 from tugcast.metocean.joining import OTHER_HALF
 from tugcast.metocean.reader import Part, Quantity
@@ -37,6 +37,8 @@ class Item:
     description: str = ""
     # What the file says of all its variables at once, as in a table's title rows.
     title: str = ""
+    # For a direction that is magnetic: the variation, east positive, or NaN if that is unsaid.
+    variation_deg: float | None = None
 
     @property
     def words(self) -> str:
@@ -102,7 +104,7 @@ def recognise(items: Sequence[Item], quantity: Quantity, hints: Hints) -> Found:
 def _sounds_like_gust(item: Item) -> bool:
     """Whether a variable seems to be a gust. One left unread would give too few tugs."""
     words = f"{_alias(item)}_{names.plain(item.description)}"
-    is_speed = not item.units or si_factor(item.units, SPEED) is not None
+    is_speed = not item.units or scaled_factor(item.units, SPEED) is not None
     return is_speed and bool(_GUST.search(words)) and not _NOT_GUST.search(words)
 
 

@@ -51,6 +51,7 @@ class Stretch:
 
     readings: Readings = NO_READINGS
     set_aside: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 class _Line(NamedTuple):
@@ -92,6 +93,11 @@ class LogFile:
         return [block.stretch for block in self._blocks if block.stretch]
 
     @property
+    def notes(self) -> list[str]:
+        """The reader's assumptions and warnings about what has been read."""
+        return list(dict.fromkeys(note for stretch in self.stretches for note in stretch.notes))
+
+    @property
     def is_all_read(self) -> bool:
         return all(block.stretch for block in self._blocks)
 
@@ -104,7 +110,7 @@ class LogFile:
         blocks = self._cut(before)
         if not _can_be_read_apart(blocks):
             rows = read_wind_rows(self.path, self._hints)
-            self._whole = Stretch(readings_in(rows), rows.set_aside)
+            self._whole = Stretch(readings_in(rows), rows.set_aside, rows.notes)
             return
         if not (before and blocks[0] is before[0]):
             self._header = self._find_header(blocks)
@@ -203,7 +209,9 @@ class LogFile:
         readings = readings_in(rows)
         with suppress(InputError):
             readings = readings.without(readings_in(self._rows(sorted(around))))
-        return Stretch(readings, [t for t in rows.set_aside if _is_about(t, block.numbers)])
+        return Stretch(
+            readings, [t for t in rows.set_aside if _is_about(t, block.numbers)], rows.notes
+        )
 
     def _rows(self, lines: Sequence[_Line]) -> WindRows:
         """Read some lines as a table. Messages give the lines' own numbers, and no file."""

@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta, tzinfo
 
 from tugcast.errors import InputError
 from tugcast.inputs.tables.cells import Row, Table
-from tugcast.inputs.tables.dates import Calendar, Stamp, looks_like_date
+from tugcast.inputs.tables.dates import Calendar, Stamp, looks_like_date, without_midnight
 from tugcast.inputs.tables.table import read_table
 from tugcast.inputs.tables.words import bare_ship_name, fold, is_unknown
 from tugcast.inputs.tables.zones import LOCAL, own_offset, stated_zone, zone_named
@@ -16,6 +16,7 @@ from tugcast.port.lists.layouts import BOOKINGS, TIME_FIELDS
 from tugcast.port.lists.words import ANSWERS, KINDS, is_at_sea, is_cancelled
 from tugcast.port.records import Booking
 from tugcast.port.settings.lists import Habits
+from tugcast.port.settings.port_file import PortSettings
 
 # The fields that time each half of a call, best first. A ship may wait days between arriving and
 # berthing.
@@ -110,9 +111,9 @@ class ListedMovement:
         return replace(self, notes=[*self.notes, note])
 
 
-def read_bookings(file: SavedFile, sheet: str, habits: Habits) -> Table[Booking]:
+def read_bookings(file: SavedFile, sheet: str, settings: PortSettings) -> Table[Booking]:
     """The rows of a list of bookings, which may be a table or a feed."""
-    own = habits.for_list(BOOKINGS.name)
+    own = settings.for_list(BOOKINGS.name, settings.port.name)
     table = read_feed(file, own) or read_table(file, sheet, BOOKINGS, own)
     if table.rows:
         return table
@@ -239,7 +240,7 @@ class _RowReader:
             if clock and not day and (not is_unknown(time) or fold(time).startswith("tb")):
                 names[0], day = "date", row.cells.get("date", "")
             if names[1] in self._present and not time:
-                day = re.sub(r"[ T]0?0:00(:00(\.0+)?)?$", "", day)
+                day = without_midnight(day)
             try:
                 stamp = self._calendar.read(day, time, self._zone_of(names))
             except InputError as error:

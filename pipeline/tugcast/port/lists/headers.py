@@ -1,5 +1,7 @@
 """The usual headers of each list, in order of preference. Other languages follow the bar."""
 
+from tugcast.inputs.tables.time_words import CLOCKS, DATES, MOMENTS, STAMPS
+
 _SHIP_NAME = (
     "navio embarcacao nome-do-navio buque barco nombre-del-buque nave nome-nave navire "
     "nom-du-navire schiff schiffsname schip scheepsnaam fartyg skip skib alus laiva statek gemi "
@@ -56,11 +58,8 @@ BOOKINGS = _SHIP | {
     f"{_SHIP_NAME} {_NAME}",
     "time": "eta/etd etd/eta start-time move-start pob pob-time date-time booked-time start "
     "pilot-on-board pilot-time boarding-time movement-time move-time scheduled-time planned-time "
-    "order-time date-and-time | horário hora data-hora data-e-hora fecha-hora fecha-y-hora heure "
-    "date-heure date-et-heure ora orario data-ora zeit uhrzeit datum-zeit datum-uhrzeit tijd "
-    "tijdstip datum-tijd tid aika godzina saat jam время 时间 時刻",
-    "date": "move-date movement-date day | data fecha datum dato dia jour päivä tarih tanggal "
-    "дата 日期 日付",
+    f"order-time date-and-time | {MOMENTS} {CLOCKS} local-time hour {STAMPS}",
+    "date": f"move-date movement-date | {DATES}",
     "timezone": "tz utc-offset | zeitzone tijdzone fuso-horário zona-horaria",
     **_timed(
         "arrival",

@@ -9,7 +9,7 @@ from tugcast.inputs.tables.headers import is_time
 from tugcast.inputs.tables.months import MONTH_NUMBERS, WEEKDAY_WORDS
 from tugcast.inputs.tables.notes import OF_THE_FILE
 from tugcast.inputs.tables.words import fold, is_unknown, words_of
-from tugcast.port.lists import defects, headers
+from tugcast.port.lists import defects, headers, unread
 from tugcast.port.lists.words import ANSWERS, BERTH_WORDS, CANCELLED, KINDS, SIDES, meaning
 from tugcast.port.records import Booking, CoefficientRow, RegisteredShip, Tug
 
@@ -18,38 +18,16 @@ TIME_FIELDS = list(filter(is_time, Booking.model_fields))
 # 'Expected departures' are departures, but a 'Sailing schedule' may hold every kind.
 _FILLERS = {
     *("expected", "planned", "scheduled", "confirmed", "due", "next", "vessel", "vessels", "ship"),
-    *(
-        "ships",
-        "movements",
-        "moves",
-        "movement",
-        "move",
-        "mouvement",
-        "for",
-        "on",
-        "of",
-        "and",
-        "s",
-        "h",
-        "hours",
-        "previstas",
-    ),
-    *("previstos", "esperados", "navios", "buques", "de", "prevus", "prevues", "navires"),
-    *("erwartete", "schiffe", "verwachte", "verwacht", "schepen", "st", "nd", "rd", "th"),
+    *("ships", "movements", "moves", "movement", "move", "mouvement", "for", "on", "of", "and"),
+    *("previstas", "previstos", "esperados", "navios", "buques", "de", "prevus", "prevues"),
+    *("navires", "erwartete", "schiffe", "verwachte", "verwacht", "schepen"),
+    *("s", "h", "hours", "st", "nd", "rd", "th"),
 }
 _OF_NO_KIND = re.compile(
     r"inport|alongside|at(anchor|berth|dock)|berthed|atracados|fundeados|fondeados|aquai|"
 )
 _ANOTHER_DAY = re.compile(r"\d|day|tomorrow|tonight|week|manana|amanha|demain|morgen")
 _THRUSTERS = [name for name in RegisteredShip.model_fields if name.endswith(("er_kw", "er_t"))]
-_DRAFT = re.compile(r"dra(f|ugh)t|calado|tirant|tiefgang|diepgang|pescaggio")
-_OTHER_DRAFT = re.compile(
-    r"air|aereo|light|summer|design|scantling|permi|allow|limit|berth|channel"
-)
-
-
-def _plain(header: str) -> str:
-    return " ".join(words_of(header))
 
 
 def _booking_heading(text: str, habits: TableHabits) -> Cells | None:
@@ -92,31 +70,6 @@ def _kind_by_content(header: str, cells: Sequence[str], found: Collection[str]) 
         name.startswith(("arriv", "berth")) and is_time(name) for name in found
     )
     return "kind" if 2 * count >= len(cells) > 0 and not is_of_calls else None
-
-
-def _booking_doubt(header: str, cells: Sequence[str], found: Collection[str]) -> str | None:
-    title = _plain(header)
-    if _DRAFT.search(title) and not _OTHER_DRAFT.search(title):
-        drafts = ("draft_m", "fore_draft_m", "aft_draft_m", "departure_draft_m")
-        if free := next((name for name in drafts if name not in found), None):
-            return f"It looks like a draft. Name it under {{section}}, as {free}"
-    if not any(looks_like_date(cell) or re.match(r"\d\d?[:h]\d\d", cell) for cell in cells):
-        return None
-    if re.search(r"\b(revised|new|amended|updated|latest) (et[abds]|time|pob|arr|dep)", title):
-        return "It looks like a newer time. Name it under {section}, in place of the older one"
-    if re.search(r"\bshift", title):
-        return "It looks like the time of a shift. Give each shift a row of its own"
-    is_of_another_port = re.search(r"\b(last|prev\w*|next|origin|cut|cutoff)\b", title)
-    halves = {
-        "departure": r"\b(et[ds]|dep|depart\w*|sail\w*|unberth\w*)\b",
-        "arrival": r"\b(et[ab]|arr|arriv\w*)\b",
-    }
-    for half, words in halves.items():
-        starts = ("time", "depart") if half == "departure" else ("time", "arriv", "berth")
-        is_timed = any(is_time(name) and name.startswith(starts) for name in found)
-        if re.search(words, title) and not (is_timed or is_of_another_port):
-            return f"It looks like a time of {half}. Name it under {{section}}, as {half}_time"
-    return None
 
 
 def _booking_aside(header: str, text: str) -> Cells:
@@ -174,17 +127,6 @@ def _tidy_ship(cells: Cells) -> Cells:
     return cells
 
 
-def _register_doubt(header: str, _cells: Sequence[str], found: Collection[str]) -> str | None:
-    title = _plain(header)
-    for words, name in (
-        (r"\bswl\b|safe working", "bollard_swl_t"),
-        ("windage", "lateral_windage_m2"),
-    ):
-        if re.search(words, title) and name not in found and not re.search("crane|front", title):
-            return f"Did you mean '{name}'? Name it under {{section}}, as {name}"
-    return None
-
-
 def _tug_heading(text: str, habits: TableHabits) -> Cells | None:
     """Whether the tugs under a heading are out."""
     said = habits.translated("status", text)
@@ -206,21 +148,6 @@ def _stray_tug(_text: str) -> tuple[str, Cells]:
 
 def _tug_aside(header: str, text: str) -> Cells:
     return {"out_by": header or "with no header"} if defects.puts_tug_out(header, text) else {}
-
-
-def _tug_doubt(header: str, cells: Sequence[str], found: Collection[str]) -> str | None:
-    title = _plain(header)
-    is_base = re.fullmatch(
-        r"(home |current )?(port|base|station|area|region)|porto|puerto|hafen|based.*", title
-    )
-    if is_base and len(set(map(fold, cells))) > 1:
-        return (
-            "It puts the tugs in several places, and all are counted. Remove those of other ports"
-        )
-    for words, name in (("notice|mobili[sz]", "notice_h"), ("hours|shift", "working_hours")):
-        if re.search(words, title) and name not in found and not re.search("engine|running", title):
-            return f"Did you mean '{name}'? Name it under {{section}}, as {name}"
-    return None
 
 
 def _tidy_tug(cells: Cells) -> Cells:
@@ -245,7 +172,7 @@ BOOKINGS = Layout(
     stray=_stray_booking,
     loose=("type", "direction"),
     by_content=_kind_by_content,
-    doubt=_booking_doubt,
+    judge=unread.judge_bookings,
     aside=_booking_aside,
     tidy=_tidy_booking,
 )
@@ -256,7 +183,7 @@ VESSELS = Layout(
     [["name"], ["loa_m"]],
     optional={"type", "loading", "lpp_m", "deadweight_t", *_THRUSTERS},
     meaning=meaning,
-    doubt=_register_doubt,
+    judge=unread.judge_vessels,
     aside=_register_aside,
     tidy=_tidy_ship,
 )
@@ -269,7 +196,7 @@ TUGS = Layout(
     optional={"power_kw", "speed_kn", "steering_pull_t", "cost_per_job", "cost_per_hour"},
     heading=_tug_heading,
     stray=_stray_tug,
-    doubt=_tug_doubt,
+    judge=unread.judge_tugs,
     aside=_tug_aside,
     tidy=_tidy_tug,
 )

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone
-from tugcast.port.settings.forecasts import Text, Units, Variables
+from tugcast.port.settings.forecasts import Headers, Text, Units, Variables, Variation
 
 
 class Anemometer(Schema):
@@ -28,6 +28,8 @@ class Anemometer(Schema):
     time_format: Text | None = None
     date_order: Annotated[Literal["day_first", "month_first"], Keyword] | None = None
     sheet: Text | None = None
+    magnetic_variation_deg: Variation | None = None
+    ignore: Headers | None = None
 
     def serves(self, basin_id: str) -> bool:
         return self.basins is None or basin_id.casefold() in map(str.casefold, self.basins)

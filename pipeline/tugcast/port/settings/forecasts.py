@@ -21,6 +21,8 @@ NEAREST_WET_KM = 2.0
 
 Text = Annotated[str, Field(min_length=1)]
 Bearing = Annotated[float, Field(ge=0, le=360)]
+Variation = Annotated[float, Field(ge=-180, le=180)]
+Headers = Annotated[tuple[Text, ...], OneOrMany]
 if TYPE_CHECKING:
     ProviderName = str
 else:
@@ -111,6 +113,10 @@ class FileSettings(Schema):
     sheet: Text | None = None
     flood_to_deg: Bearing | None = None
     ebb_to_deg: Bearing | None = None
+    spring_range_m: float | None = Field(None, gt=0, le=20)
+    neap_range_m: float | None = Field(None, gt=0, le=20)
+    magnetic_variation_deg: Variation | None = None
+    ignore: Headers | None = None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -118,6 +124,10 @@ class FileSettings(Schema):
             raise ValueError("level_datum and level_offset_m both place the datum. Keep one.")
         if self.ebb_to_deg is not None and self.flood_to_deg is None:
             raise ValueError("ebb_to_deg has no flood_to_deg. Add it.")
+        if (self.spring_range_m is None) != (self.neap_range_m is None):
+            raise ValueError("spring_range_m and neap_range_m go together. Give both.")
+        if self.spring_range_m and self.neap_range_m and self.spring_range_m <= self.neap_range_m:
+            raise ValueError("spring_range_m is no more than neap_range_m. Correct them.")
         return self
 
 
@@ -219,6 +229,11 @@ class ForecastEntry(FileSettings):
         kind = PROVIDERS.get(self.provider or "")
         if idle := sorted(self.model_fields_set & _PROVIDER_KEYS - (kind.keys if kind else set())):
             raise ValueError(f"{idle[0]} does not apply to {self.provider or 'files'}. Remove it.")
+        if self.spring_range_m and (kind or set(self.provides) != {"current"}):
+            raise ValueError(
+                "spring_range_m is for the file of a tidal diamond. Give that an entry of its own, "
+                'with provides = ["current"].'
+            )
         able = kind.provides if kind else self.provides
         if not set(self.provides) <= set(able):
             raise ValueError(

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 from tugcast.errors import did_you_mean
 from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone
 from tugcast.inputs.tables.habits import Layout, TableHabits
-from tugcast.inputs.tables.numbers import UNITS, unit_ending
+from tugcast.inputs.tables.numbers import UNITS, plain_unit, unit_ending, unit_factor
 from tugcast.inputs.tables.words import fold
 from tugcast.physics.steps import Direction
 from tugcast.port.lists.layouts import BOOKINGS, COEFFICIENTS, TUGS, VESSELS
@@ -50,7 +50,7 @@ _Columns = dict[str, Annotated[tuple[Name, ...], OneOrMany]]
 class _Written(Schema):
     decimal: Literal[".", ","] | None = None
     encoding: Name | None = None
-    units: dict[str, Annotated[str, BeforeValidator(lambda unit: fold(str(unit)))]] = Field(
+    units: dict[str, Annotated[str, BeforeValidator(lambda unit: plain_unit(str(unit)))]] = Field(
         default_factory=dict
     )
 
@@ -68,7 +68,8 @@ class _Written(Schema):
     def _known_units(cls, units: dict[str, str]) -> dict[str, str]:
         _check_fields(units, set(filter(unit_ending, _FIELDS)))
         for field, unit in units.items():
-            if unit not in (known := UNITS[unit_ending(field) or ""]):
+            if not unit_factor(unit, unit_ending(field)):
+                known = UNITS[unit_ending(field) or ""]
                 raise ValueError(f"'{unit}' is no unit of {field}. Use one of {', '.join(known)}.")
         return units
 
@@ -114,7 +115,7 @@ class Habits(Schema):
         _check_fields(given, {*_FIELDS, "ignore"})
         return given
 
-    def for_list(self, name: str) -> TableHabits:
+    def for_list(self, name: str, port_name: str = "") -> TableHabits:
         """How one list is written: its own section, over those for all lists."""
         lists = self.lists
         own: OneList = getattr(lists, name)
@@ -131,6 +132,8 @@ class Habits(Schema):
             lists.units | own.units,
             shared | own.columns | {"ignore": ignored},
             {f: self.values.get(f, {}) | own.values.get(f, {}) for f in self.values | own.values},
+            lists.locode,
+            port_name,
         )
 
 

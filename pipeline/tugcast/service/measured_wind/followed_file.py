@@ -22,7 +22,8 @@ class FollowedFile:
     """One file of an anemometer's, and the `problems` that it had when it was last read."""
 
     def __init__(self, served: ServedPort, entry: Anemometer, path: Path) -> None:
-        self._served, self._name, self._log = served, entry.name, LogFile(path, hints_of(entry))
+        self._served, self._name = served, entry.name
+        self._log = LogFile(path, hints_of(entry, served.settings))
         self.problems: list[str] = []
         self._mark: object = object()
         self._stored: list[Stretch] = []

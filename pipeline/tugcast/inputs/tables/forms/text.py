@@ -24,7 +24,7 @@ def _rows(lines: list[str], filled: list[int], separator: str, first: int) -> Ro
         if index < unread:
             continue
         if separator == " ":
-            cells, taken = lines[index].split(), 1
+            cells, taken = _words(lines[index]), 1
         else:
             cells, taken = _split(lines, index, separator)
         yield index + 1, [seen_text(cell) for cell in cells]
@@ -33,6 +33,8 @@ def _rows(lines: list[str], filled: list[int], separator: str, first: int) -> Ro
 
 def _split(lines: list[str], index: int, separator: str) -> tuple[list[str], int]:
     """The fields of the row that starts at a line, and how many lines it takes."""
+    if '"' not in lines[index]:
+        return lines[index].split(separator), 1
     following = (f"{lines[i]}\n" for i in range(index, len(lines)))
     reader = csv.reader(following, delimiter=separator, skipinitialspace=True)
     try:
@@ -43,3 +45,15 @@ def _split(lines: list[str], index: int, separator: str) -> tuple[list[str], int
     if any("\n" in cell and cell.count(separator) >= 2 for cell in cells):
         return lines[index].split(separator), 1
     return cells, reader.line_num
+
+
+def _words(line: str) -> list[str]:
+    """The words of a line that is parted by spaces, with '(m)' or 'PM' joined to the last."""
+    joined: list[str] = []
+    for word in line.split():
+        is_open = bool(joined) and joined[-1].count("(") > joined[-1].count(")")
+        if joined and (is_open or word[0] in "([" or word.lower() in ("am", "pm")):
+            joined[-1] += f" {word}"
+        elif word not in ("#", "%"):
+            joined.append(word)
+    return joined

@@ -12,7 +12,7 @@ from tugcast.inputs.tables.numbers import decimal_mark, read_number, split_numbe
 from tugcast.inputs.tables.words import is_unknown
 from tugcast.metocean.formats.point_series.columns import COMPASS_POINTS, Column
 from tugcast.metocean.formats.point_series.streams import stream_in
-from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, si_factor
+from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, scaled_factor, si_factor
 from tugcast.metocean.reader import Part, Quantity
 
 _BLANKS = {"none", "mm", "missing", "vrb", "var", "variable", "calm"}
@@ -38,7 +38,7 @@ def read_numbers(column: Column, units: str, quantity: Quantity, part: Part) -> 
     """
     known = ANGLE if part is Part.DIRECTION else LENGTH if quantity is Quantity.LEVEL else SPEED
     # Only a level in millimetres can run to thousands.
-    decimal = decimal_mark(column.cells) or (None if si_factor(units, known) == 0.001 else "")
+    decimal = decimal_mark(column.cells) or (None if scaled_factor(units, known) == 0.001 else "")
     values, own_units, faults = np.full(len(column.cells), np.nan), {}, {}
     for row, cell in enumerate(column.cells):
         if decimal != "," and _PLAIN.fullmatch(cell):
@@ -54,7 +54,7 @@ def read_numbers(column: Column, units: str, quantity: Quantity, part: Part) -> 
             values[row], faults[row] = np.nan, str(error)
     if not units and own_units:
         units = Counter(own_units.values()).most_common(1)[0][0]
-    factor = si_factor(units or "deg", known)
+    factor = scaled_factor(units or "deg", known)
     for row, unit in own_units.items() if factor else ():
         values[row] *= (si_factor(unit, known) or np.nan) / (factor or np.nan)
     if part is not Part.DIRECTION:

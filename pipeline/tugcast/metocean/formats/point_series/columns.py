@@ -4,10 +4,18 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from tugcast.inputs.tables.time_words import time_kind
 from tugcast.inputs.tables.zones import stated_zone, without_zone
-from tugcast.metocean.formats import datums
+from tugcast.metocean.formats import datums, names
 from tugcast.metocean.formats.names import plain
-from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, si_factor
+from tugcast.metocean.formats.units import (
+    ANGLE,
+    LENGTH,
+    SPEED,
+    scaled_factor,
+    scaled_units_in,
+    si_factor,
+)
 
 COMPASS_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw".split()  # noqa: SIM905
 
@@ -20,7 +28,7 @@ _MEMBER = re.compile(r"[ _]?member[ _]?\d+", re.IGNORECASE)
 # Words that qualify a unit or a name without changing what the column holds.
 _QUALIFIER = re.compile(
     r"(?<![a-z])(?:(?:above|relative to|rel\.?|re|wrt)(?![a-z]).*"
-    r"|coming|going|from|to|towards?|true|mag(?:netic)?|mean|average|avg|in|of)(?![a-z])"
+    r"|coming|going|from|to|towards?|true|mag(?:n[a-z]+)?|mean|average|avg|in|of)(?![a-z])"
 )
 _SYNONYMS = {
     **dict.fromkeys(("dir", "dirn", "bearing", "richtung", "richting", "direccion"), "direction"),
@@ -40,6 +48,15 @@ _LEVEL = re.compile(
     r"((water|sea|tide)_?)?(level|height|elevation)s?|tide|pred(ictions?)?|ht|hgt|wl"
     r"|hauteur(_d_eau)?|altura|hohe|hoogte|wasserstand|waterstand|nivel"
 )
+# These could be wind or current, so they count only where something else says which.
+BARE_NAMES = {"speed", "direction", "u", "v", "east", "north"}
+_KNOWN = BARE_NAMES | {
+    name
+    for table in (names.ALIASES, names.STANDARD_NAMES, names.LOOSE_ALIASES)
+    for spellings in table.values()
+    for spelling in spellings
+    for name in spelling.values()
+}
 
 
 @dataclass(frozen=True)
@@ -58,28 +75,40 @@ class Column:
     height_m: float | None = None
     member: str = ""
 
+    @property
+    def is_known(self) -> bool:
+        """Whether its header names a time, or a quantity that is read."""
+        return self.kind in _KNOWN or "gust" in self.kind or bool(time_kind(self.name))
+
 
 def is_units(text: str) -> bool:
     """Whether a text is a unit of speed, length or angle, and not a point of the compass."""
     return text.lower() not in COMPASS_POINTS and si_factor(text.strip("()[]"), _UNITS) is not None
 
 
-def read_column(header: str, under: str, cells: list[str]) -> Column:
-    """The column under a header. `under` is its cell in a row of units, if there is one."""
+def read_column(header: str, cells: list[str]) -> Column:
+    """Make out what a header says of its column."""
     member = found[0].strip(" _") if (found := _MEMBER.search(header)) else ""
-    text = _spaced(_MEMBER.sub("", header))
+    scaled, text = scaled_units_in(_spaced(_MEMBER.sub("", header)), _UNITS)
     height_m = None
     if found := _HEIGHT.search(text):
         height_m = float(found[1]) * (si_factor(found[2], LENGTH) or 1)
         text = text.replace(found[0], " ")
-    bracketed = [*_BRACKETS.findall(text), under.strip("()[]-#").lower()]
+    bracketed = _BRACKETS.findall(text)
     name, units = _without_units(_BRACKETS.sub(" ", text))
     stated = [bare for bare in map(_bare_units, bracketed) if bare]
     units = next((each for each in (*stated, units) if is_units(each)), "".join(stated[:1]))
+    units = scaled or units
     if stated_zone(header):
         name = plain(without_zone(name.replace("_", " "))) or name
+    if time_kind(header) and not time_kind(name):  # it is not in the Latin alphabet
+        name = time_kind(header) or name
     kind = _kind(name)
-    if not kind and (name in ("predicted", "forecast") or not name) and si_factor(units, LENGTH):
+    if (
+        not kind
+        and (name in ("predicted", "forecast") or not name)
+        and scaled_factor(units, LENGTH)
+    ):
         kind = "water_level"
     return Column(header, name, kind or name, units, cells, height_m, member)
 
@@ -93,8 +122,8 @@ def _spaced(header: str) -> str:
 
 def _bare_units(text: str) -> str:
     """What is left of 'm above LAT' or 'deg true, from' when only the unit is."""
-    if is_units(text):
-        return text.strip()
+    if is_units(text) or re.search(r"[x\u00d7*/] ?10+\b|\b10+ ?[x\u00d7*]", text):
+        return text.strip()  # 'm/s x 10' could be either way round, so it is left to be refused
     words = re.split(r"[\s,;]+", _QUALIFIER.sub(" ", re.sub(r"^m(?=a?[co]d|lat)", "m ", text)))
     if leading := [u for n in (3, 2, 1) if is_units(u := " ".join(words[:n]).strip())]:
         return leading[0]

@@ -1,11 +1,13 @@
 """What the lines around a table say of it: its zone, units, datum, place, height and streams."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 
+from tugcast.inputs.tables.numbers import scales_in_digits
 from tugcast.inputs.tables.zones import stated_zone
 from tugcast.metocean.formats import datums
-from tugcast.metocean.formats.units import LENGTH, SPEED, si_factor
+from tugcast.metocean.formats.units import LENGTH, SPEED, scaled_units_in, si_factor
 from tugcast.metocean.reader import Quantity
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
@@ -31,6 +33,18 @@ _HEIGHT = re.compile(
     r"|(?:wind|anemometer|measured)[a-z ]* at)"
     rf"[^\d:]{{0,12}}:? ?{_NUMBER} ?(m|met(?:er|re)s?|ft|feet)?(?![a-z/\d:.]\w)"
 )
+_OF_PRECISION = re.compile(r"nearest|round|resol|accura|precis|error|step|interval|sector|[±<>]")
+_OF_BEARINGS = re.compile(r"dire[ckç]|dir\b|bearing|richt|rumbo|\bsets?\b|degr|\bdeg\b|°")
+_WAYS = {
+    "from": re.compile(
+        r"(com|blow|flow)\w+ from(?! (true|magnetic|north))|from which|meteorological conv"
+    ),
+    "to": re.compile(r"towards?\b|(go|blow|flow|set)\w* to\b|to which|oceanographic conv"),
+}
+_VARIATION = re.compile(
+    r"(?:variat|d[eé][ck]lina|missweisung)\D{0,20}(\d\d?(?:[.,]\d+)?) ?(?:°|deg\w*)? ?"
+    r"(?:(\d\d)' ?)?(e|w)(?:[ae]st)?\b"
+)
 
 
 def labelled(notes: Sequence[str], key: str) -> str | None:
@@ -46,21 +60,65 @@ def zone(notes: Sequence[str]) -> str | None:
     return next(filter(None, map(stated_zone, ordered)), None)
 
 
+def _clauses(notes: Sequence[str], quantity: Quantity, marks: str = r";|\. ") -> Iterator[str]:
+    """Yield the clauses of the notes in lower case, less those that are about another quantity."""
+    own = _SUBJECTS.get(Quantity.WIND if quantity is Quantity.GUST else quantity)
+    for clause in (c for note in notes for c in re.split(marks, note[:500].lower())):
+        about_others = "wave" in clause or any(s.search(clause) for s in _SUBJECTS.values())
+        if not about_others or re.search(own or "height|level", clause):
+            yield clause.strip()
+
+
 def units(notes: Sequence[str], quantity: Quantity) -> str:
     """The units of a quantity, if the notes give just one that could be its."""
     known = LENGTH if quantity is Quantity.LEVEL else SPEED
-    own = _SUBJECTS.get(Quantity.WIND if quantity is Quantity.GUST else quantity)
     found: dict[float, str] = {}
-    for clause in (c for note in notes for c in re.split(r";|\. ", note.lower())):
-        about_others = any(subject.search(clause) for subject in _SUBJECTS.values())
-        if about_others and not (own.search(clause) if own else re.search("height|level", clause)):
-            continue
-        for phrase in _UNITS_AFTER.findall(clause):
+    for clause in _clauses(notes, quantity):
+        if quantity is Quantity.WIND and re.search(r"\b(beaufort|bft)\b", clause):
+            found[math.nan] = "Beaufort"
+        unscaled = re.sub(r"\b0\.0*1 ", "", scales_in_digits(clause))
+        for phrase in _UNITS_AFTER.findall(unscaled):
             words = re.findall(r"[a-z/]+(?:-1)?", phrase.replace("metric", "m"))[:4]
             for size in (3, 2, 1):
                 runs = (" ".join(words[at : at + size]) for at in range(len(words) - size + 1))
                 found |= {f: run for run in runs if (f := si_factor(run, known))}
     return next(iter(found.values())) if len(found) == 1 else ""
+
+
+def scaled_units(
+    notes: Sequence[str], quantity: Quantity, known: dict[str, float], others: Collection[str]
+) -> str:
+    """Find units like '0.1 m/s'. A note that opens with one of the `others` is of that column."""
+    for clause in _clauses(notes, quantity, r";|[.,] "):
+        is_of_gusts = "gust" in clause and not re.search("speed|mean| and ", clause)
+        is_of_another = re.split(r"\W", clause)[0] in others
+        if is_of_another or _OF_PRECISION.search(clause):
+            continue
+        if (found := scaled_units_in(clause, known)[0]) and not (
+            is_of_gusts and quantity is Quantity.WIND
+        ):
+            return found
+    return ""
+
+
+def of_bearings(notes: Sequence[str], quantity: Quantity) -> list[str]:
+    """The clauses that speak of a quantity's directions."""
+    clauses = _clauses(notes, quantity, r";|\. |, (?=wind|current|stream|wave)")
+    return list(filter(_OF_BEARINGS.search, clauses))
+
+
+def flow(clauses: Sequence[str]) -> str | None:
+    """Whether the directions are said to be where it comes 'from', or where it goes 'to'."""
+    said = [way for way, words in _WAYS.items() if any(map(words.search, clauses))]
+    return said[0] if len(said) == 1 else None
+
+
+def variation_deg(notes: Sequence[str]) -> float:
+    """The magnetic variation, east positive, or NaN if the notes give none."""
+    if not (found := _VARIATION.search(" ; ".join(notes).lower())):
+        return math.nan
+    degrees = float(found[1].replace(",", ".")) + float(found[2] or 0) / 60
+    return -degrees if found[3] == "w" else degrees
 
 
 def datum(notes: Sequence[str]) -> str:

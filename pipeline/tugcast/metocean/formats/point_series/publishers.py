@@ -1,4 +1,4 @@
-"""What the tables of well-known publishers leave unsaid: Open-Meteo, NOAA and the Admiralty."""
+"""What the tables of well-known publishers leave unsaid: Open-Meteo, NOAA and others."""
 
 import re
 from dataclasses import replace
@@ -64,11 +64,21 @@ def with_habits(table: Table) -> Table:
         fields = _CO_OPS_FLOW if "d" in names else _CO_OPS_LEVEL
         columns = [_renamed(c, fields[c.name]) if c.name in fields else c for c in table.columns]
         return replace(table, columns=columns, known={"publisher": "NOAA CO-OPS"})
+    if any(re.fullmatch(r"Unit ?: waterlevel(_astro)?", note) for note in table.notes):
+        return _noos(table)
     is_easytide = table.sheet.endswith("tidalHeightOccurrenceList")
     if {"date_time", "height"} <= names and ("event_type" in names or is_easytide):
         known = {"publisher": "Admiralty", "zone": "utc", "length": "m", "datum": "chart datum"}
         return replace(table, known=known | ({} if is_easytide else {"rows": "turning points"}))
     return table
+
+
+def _noos(table: Table) -> Table:
+    """Rijkswaterstaat's levels have no header, are in metres, and give the longitude first."""
+    columns = [*table.columns[:-1], _renamed(table.columns[-1], "water_level")]
+    place = r"^Position[ :]+\(([-\d.]+), ?([-\d.]+)\)"
+    notes = tuple(re.sub(place, r"Position: \2, \1", note) for note in table.notes)
+    return replace(table, columns=columns, notes=notes, known={"publisher": "NOOS", "length": "m"})
 
 
 def _renamed(column: Column, name: str) -> Column:
@@ -83,7 +93,7 @@ def _open_meteo_column(column: Column) -> Column | None:
         return column
     if _STATISTIC.match(found[2]):
         return None
-    plain = read_column(found[1] + found[3], "", column.cells)
+    plain = read_column(found[1] + found[3], column.cells)
     return replace(plain, header=column.header, member=found[2])
 
 

@@ -1,6 +1,8 @@
 """Which of a table's columns hold a quantity, and their numbers in order of time."""
 
 import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
@@ -8,23 +10,30 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
 from tugcast.errors import InputError
+from tugcast.inputs.tables.dates import is_clock, is_moment
+from tugcast.inputs.tables.numbers import split_scale
+from tugcast.inputs.tables.unread import Guess, UnreadColumn, mostly
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats import names
-from tugcast.metocean.formats.point_series import notes, streams
+from tugcast.metocean.formats.point_series import notes, streams, unread
 from tugcast.metocean.formats.point_series.cells import read_numbers
-from tugcast.metocean.formats.point_series.columns import Column
+from tugcast.metocean.formats.point_series.columns import BARE_NAMES, Column
 from tugcast.metocean.formats.point_series.readings import Readings
 from tugcast.metocean.formats.point_series.row_times import RowTimes, read_issue_times, read_times
-from tugcast.metocean.formats.point_series.table import Table
-from tugcast.metocean.formats.recognition import Found, Item, goes_by, recognise
-from tugcast.metocean.formats.units import LENGTH, SPEED, si_factor
-from tugcast.metocean.hints import Hints
+from tugcast.metocean.formats.point_series.table import Table, is_called
+from tugcast.metocean.formats.recognition import Found, Item, recognise
+from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, scaled_factor, si_factor
+from tugcast.metocean.hints import Doubt, Hints
 from tugcast.metocean.reader import Part, Quantity
+from tugcast.units import DAY_S
 
-# These could be wind or current, so they count only where something else says which.
-_BARE_NAMES = {"speed", "direction", "u", "v", "east", "north"}
 # Columns that say one thing of every row, as a title would.
 _FACT_NAMES = re.compile(r"(vertical_)?datum|units?|uom|(sensor|anemometer|measurement)_height")
+# Columns that are read for a row's time or place.
+_OTHER_NAMES = re.compile(
+    r"lat(itude)?|lon(g|gitude)?|lng|(time_?)?zone|tz|station.*|depth|bin|y+|year|m[mo]|month|dd|hh"
+    r"|min(ute)?|lead.*"
+)
 _EVENT_NAMES = re.compile(r".*(event|type|state|phase|stage|tide|stream|flood|ebb|f_e).*")
 _HIGH_OR_LOW = re.compile(
     r"(hh?|ll?|hl|lh)w?|(high|low)(er)?\W?(high|low)?\W?(water|tide)?|nw|[pb]m"
@@ -58,9 +67,7 @@ class TableReader:
 
     def read(self, quantity: Quantity) -> Readings | None:
         """The quantity's rows, or None if no column holds it."""
-        columns = self._distinct(quantity)
-        by_item = {self._item(column, quantity): column for column in columns}
-        found = recognise(list(by_item), quantity, self._hints)
+        found, by_item = self._recognised(quantity)
         if not found:
             return None
         if mixed := next((c for c in self._facts if len(set(c.cells) - {""}) > 1), None):
@@ -88,14 +95,116 @@ class TableReader:
         if self._issued:
             readings.issued_s = self._issued.times_s[rows]
             set_aside += self._issued.set_aside
+        if quantity is Quantity.WIND:
+            readings.warnings += self._doubts(readings)
         if quantity is Quantity.LEVEL:
+            if lone := self._lone_level:
+                readings.assumptions.append(f"'{lone.header}' is taken as the level")
             readings.turning_points = self._marks_high_and_low()
         if quantity is Quantity.CURRENT and Part.SPEED in found:
             return self._as_stream(readings, rows)
         return readings
 
+    def _recognised(self, quantity: Quantity) -> tuple[Found, dict[Item, Column]]:
+        by_item = {self._item(column, quantity): column for column in self._distinct(quantity)}
+        return recognise(list(by_item), quantity, self._hints), by_item
+
+    def _columns_of(self, quantity: Quantity) -> dict[Part, Column]:
+        """The columns that hold a quantity's parts, or none where that is not certain."""
+        with suppress(InputError):
+            found, by_item = self._recognised(quantity)
+            return {part: replace(by_item[i], units=i.units) for part, i in found.items()}
+        return {}
+
+    @cached_property
+    def _unknown(self) -> list[Column]:
+        """The columns that no header or setting explains, and that hold no times."""
+        return [
+            column
+            for column in self.table.columns
+            if not (column.is_known or column in self._facts or self._is_named(column, ""))
+            and not _OTHER_NAMES.fullmatch(column.name)
+            and not mostly(_marks_a_turn, column.cells)
+            and not (mostly(is_moment, column.cells) or mostly(is_clock, column.cells))
+        ]
+
+    @cached_property
+    def _lone_level(self) -> Column | None:
+        """The only column of numbers, if it is of lengths and the file names their datum."""
+        if not notes.datum(self._notes) or any(c.kind == "water_level" for c in self.table.columns):
+            return None
+        numeric = list(filter(unread.holds_numbers, self._unknown))
+        is_lone = len(numeric) == 1 and scaled_factor(numeric[0].units, LENGTH)
+        return numeric[0] if is_lone else None
+
+    @cached_property
+    def _unread_gusts(self) -> list[Column]:
+        """The columns that may be gusts, in a table that has none by name."""
+        if not self._unknown:
+            return []
+        wind, gusts = self._columns_of(Quantity.WIND), self._columns_of(Quantity.GUST)
+        speeds = [column for part, column in wind.items() if part is not Part.DIRECTION]
+        if not speeds or any(any(column.cells) for column in gusts.values()):
+            return []
+        mean = np.sqrt(sum(unread.values_of(column) ** 2 for column in speeds))
+        units = self._hints.units.get(Quantity.WIND) or speeds[0].units
+        return [
+            column
+            for column in self._unknown
+            if column.header not in {c.header for c in wind.values()}
+            and column.height_m in (None, speeds[0].height_m or 10)
+            and unread.may_be_gusts(column, mean, units)
+        ]
+
+    def _doubts(self, wind: Readings) -> list[Doubt]:
+        doubts = [
+            f"the column '{column.header}' is not used. It runs above the mean wind, as gusts do. "
+            f'Set variables.gust = "{column.header}", or else ignore = ["{column.header}"]'
+            for column in self._unread_gusts
+        ]
+        direction = wind.found.get(Part.DIRECTION)
+        if direction and "direction" not in self._hints.units and np.ptp(wind.times_s) >= DAY_S:
+            is_plain = si_factor(direction.units or "deg", ANGLE) == si_factor("deg", ANGLE)
+            degrees = np.unique(wind.numbers[Part.DIRECTION])
+            degrees = degrees[(degrees < 360) & (degrees != 99)]
+            if (
+                is_plain
+                and degrees.size > 2
+                and np.isin(degrees, range(37)).all()
+                and (degrees % 5).any()
+            ):
+                doubts.append(
+                    f"'{direction.name}' never passes 36, so it may be in tens of degrees. Set "
+                    'units.direction to "10 deg" if so, and to "deg" if not'
+                )
+        return list(map(Doubt, doubts))
+
+    def unread(self, quantities: Sequence[Quantity]) -> list[UnreadColumn]:
+        """The columns that are not read, with a guess at any that the `quantities` lack."""
+        guesses: dict[str, Guess] = {}
+        used = set()
+        for quantity in quantities if self._unknown else ():
+            found = {part: column.header for part, column in self._columns_of(quantity).items()}
+            used |= set(found.values())
+            if quantity is Quantity.GUST:
+                reason, gusts = "It runs above the mean wind, as gusts do.", self._unread_gusts
+                guesses |= {c.header: Guess(reason, "gust", len(gusts) == 1) for c in gusts}
+            elif (
+                len(found) < 2
+                and Part.WHOLE not in found
+                and not (quantity is Quantity.CURRENT and Part.SPEED in found)
+            ):
+                guesses |= unread.guess_quantity(quantity, self._unknown, found)
+        return [
+            UnreadColumn.of(column.header, column.cells, guesses.get(column.header))
+            for column in self._unknown
+            if column.header not in used
+        ]
+
     def _kind(self, column: Column) -> str:
-        if column.kind not in _BARE_NAMES:
+        if column is self._lone_level:
+            return "water_level"
+        if column.kind not in BARE_NAMES:
             return column.kind
         kinds = " ".join(each.kind for each in self.table.columns)
         flows = self._flows
@@ -111,10 +220,21 @@ class TableReader:
         )
         ways = {"from": {"from"}, "to": {"to", "toward", "towards", "set"}}
         kind, known = self._kind(column), self.table.known
-        units = column.units
-        if not units and "direction" not in kind and not self._is_named(column, "direction"):
-            units = notes.units(self._notes, quantity) or known.get("length", "")
         flow = next((way for way, marks in ways.items() if marks & words), None)
+        is_direction = "direction" in kind or self._is_named(column, "direction")
+        units, is_magnetic = column.units, None
+        if is_direction:
+            said = notes.of_bearings(self._notes, quantity)
+            flow = flow or notes.flow(said)
+            is_magnetic = True if units == "m" else names.is_magnetic(column.header)
+            if is_magnetic is None:
+                is_magnetic = any(map(names.is_magnetic, said))
+            units = {"m": "deg", "t": "deg"}.get(units, units)
+            if not units and any("radian" in clause for clause in said):
+                units = "rad"
+        elif not units:
+            units = notes.units(self._notes, quantity) or known.get("length", "")
+        units = self._scaled(column, units, quantity, is_direction=is_direction)
         if known.get("publisher") in ("Open-Meteo", "NDBC", "NOAA CO-OPS"):
             flow = "from" if quantity is Quantity.WIND else "to"
         is_wind = quantity in (Quantity.WIND, Quantity.GUST)
@@ -127,11 +247,25 @@ class TableReader:
             grid_relative=False,
             flow=flow,
             title=notes.datum(self._notes) or known.get("datum", ""),
+            variation_deg=notes.variation_deg(self._notes) if is_magnetic else None,
         )
+
+    def _scaled(self, column: Column, units: str, quantity: Quantity, *, is_direction: bool) -> str:
+        """The units with any scale that a note gives them, unless the values belie it."""
+        known = ANGLE if is_direction else LENGTH if quantity is Quantity.LEVEL else SPEED
+        others = {c.name for c in self.table.columns if not c.is_known} - {column.name}
+        scaled = notes.scaled_units(self._notes, quantity, known, others)
+        if not scaled or (
+            units and si_factor(units, known) != si_factor(split_scale(scaled)[1], known)
+        ):
+            return units
+        values = unread.values_of(replace(column, units=""))
+        is_too_big = is_direction and ((values > 36) & (values <= 360) & (values != 99)).any()
+        return units if is_too_big or (values % 1 > 0).any() else scaled
 
     def _is_named(self, column: Column, part: str) -> bool:
         named = (name for key, name in self._hints.variables.items() if key.endswith(part))
-        return any(goes_by(name, column.header) or name == column.name for name in named)
+        return any(is_called(column, name) for name in named)
 
     def _distinct(self, quantity: Quantity) -> list[Column]:
         """The columns, less other members, and less any that repeats another in other units."""
@@ -150,11 +284,14 @@ class TableReader:
         if part is Part.DIRECTION:
             return not (np.abs((first.values - second.values + 180) % 360 - 180) > 23).mean() > 0.1
         known = LENGTH if quantity is Quantity.LEVEL else SPEED
-        factors = [si_factor(each.units, known) or np.nan for each in (first, second)]
+        factors = [scaled_factor(each.units, known) or np.nan for each in (first, second)]
+        if one.units == other.units:
+            return np.array_equal(first.values, second.values, equal_nan=True)
         # Either may be rounded to a whole unit of speed, or to a tenth of a foot.
         slack = 0.04 if quantity is Quantity.LEVEL else max(factors)
         close = np.abs(first.values * factors[0] - second.values * factors[1]) <= slack
-        return factors[0] != factors[1] and bool(close.mean() > 0.8)
+        # The first is kept, so it must have a value wherever the second has.
+        return bool(close.sum() > 0.8 * np.isfinite(second.values).sum())
 
     def _numbers(
         self, column: Column, item: Item, quantity: Quantity, part: Part, set_aside: list[str]
@@ -193,8 +330,7 @@ class TableReader:
 
     def _wind_units(self) -> str:
         """The units of the mean wind, which a gust beside it shares unless it names its own."""
-        by_item = {self._item(c, Quantity.WIND): c for c in self._distinct(Quantity.WIND)}
-        found: Found = recognise(list(by_item), Quantity.WIND, self._hints)
+        found, _ = self._recognised(Quantity.WIND)
         return next((item.units for part, item in found.items() if part is not Part.DIRECTION), "")
 
     def _in_order(self, numbers: dict[Part, Floats], set_aside: list[str]) -> tuple[Ints, Flags]:
@@ -249,3 +385,7 @@ class TableReader:
                 return read_numbers(column, "deg", Quantity.CURRENT, Part.DIRECTION).values
         stated = notes.stream_deg(self._notes, stream)
         return np.full(len(self.table.places), np.nan if stated is None else stated)
+
+
+def _marks_a_turn(cell: str) -> bool:
+    return bool(_HIGH_OR_LOW.fullmatch(cell.lower()) or streams.stream_in(cell))

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
-from tugcast.inputs.tables.dates import looks_like_date
+from tugcast.inputs.tables.dates import is_clock, looks_like_date
 from tugcast.inputs.tables.months import MONTH_NUMBERS, WEEKDAY_WORDS
 from tugcast.inputs.tables.sheets import Sheet
 from tugcast.metocean.formats.point_series.columns import is_units, read_column
-from tugcast.metocean.formats.point_series.table import Table, as_note, sheet_rows
+from tugcast.metocean.formats.point_series.table import Table, as_note
 
 _CLOCK = re.compile(r"(\d\d?[:h]\d\d(:\d\d)?|[0-2]\d[0-5]\d)( ?[ap]\.?m\.?)?", re.IGNORECASE)
 _HOUR = re.compile(r"(\d\d?)(?:[:h]?00(?::00)?| ?h)?")
@@ -26,7 +27,7 @@ def unfold(sheet: Sheet) -> Table | None:
     notes, counts = list(sheet.notes), []
     header: list[str] = []
     month = ""
-    for seen, (number, cells) in enumerate(sheet_rows(sheet)):
+    for seen, (number, cells) in enumerate(row for row in sheet.rows(1) if any(row[1])):
         day, used = _day(cells, month)
         if not day:
             notes.append(note := as_note(cells))
@@ -48,9 +49,21 @@ def unfold(sheet: Sheet) -> Table | None:
     places, *cells_by_column = (list(each) for each in zip(*kept, strict=True))
     is_speed = is_stream or re.search(r"\b(speed|rate|knots)\b", " ".join(header).lower())
     names = ("date", "time", "speed" if is_speed else "height")
-    columns = [read_column(n, "", own) for n, own in zip(names, cells_by_column, strict=True)]
+    columns = [read_column(n, own) for n, own in zip(names, cells_by_column, strict=True)]
     known = {} if _hours(header) else {"rows": "turning points"}
     return Table(columns, places, [""] * len(places), tuple(notes), sheet.name, known=known)
+
+
+def has_days_across(sheet: Sheet) -> bool:
+    """Whether a row near the top names several days, over rows that have times but no dates."""
+    top = [cells for _, cells in islice(sheet.rows(1), _NEAR_TOP) if any(cells)]
+    for at, cells in enumerate(top):
+        filled = list(filter(None, cells))
+        days = {c for c in filled if looks_like_date(c) or _is_weekday(c.split()[0])}
+        if len(days) > 1 and len(set(filled) - days) < 2 and not any(":" in day for day in days):
+            below = [cell for row in top[at + 1 : at + 6] for cell in row]
+            return any(map(is_clock, below)) and not any(map(looks_like_date, below))
+    return False
 
 
 def _is_weekday(cell: str) -> bool:
@@ -115,9 +128,9 @@ def _pairs(
                 words.append(word)
     if not words:
         return
-    is_clock = [bool(_CLOCK.fullmatch(word)) for word in words]
-    step = -1 if not is_clock[0] and is_clock[-1] else 1
+    clocks = [bool(_CLOCK.fullmatch(word)) for word in words]
+    step = -1 if not clocks[0] and clocks[-1] else 1
     for index, word in enumerate(words):
-        if is_clock[index]:
-            has_value = 0 <= index + step < len(words) and not is_clock[index + step]
+        if clocks[index]:
+            has_value = 0 <= index + step < len(words) and not clocks[index + step]
             yield word, words[index + step] if has_value else ""

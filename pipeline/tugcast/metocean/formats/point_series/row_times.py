@@ -10,14 +10,25 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats
 from tugcast.errors import InputError, UnsaidError
-from tugcast.inputs.tables.dates import Calendar, TimeFormError, date_within, looks_like_date
-from tugcast.inputs.tables.zones import stated_zone, zone_named
+from tugcast.inputs.tables.dates import (
+    Calendar,
+    TimeFormError,
+    date_within,
+    half_turned,
+    is_clock,
+    is_moment,
+    looks_like_date,
+    without_midnight,
+)
+from tugcast.inputs.tables.time_words import CLOCK, DATE, MOMENT, time_kind
+from tugcast.inputs.tables.unread import mostly
+from tugcast.inputs.tables.zones import stated_zone
 from tugcast.metocean.formats import clocks
 from tugcast.metocean.formats.point_series import notes
 from tugcast.metocean.formats.point_series import table as names
 from tugcast.metocean.formats.point_series.columns import Column
 from tugcast.metocean.formats.point_series.publishers import OPEN_METEO_MARK
-from tugcast.metocean.formats.point_series.table import Table
+from tugcast.metocean.formats.point_series.table import Table, is_called
 from tugcast.metocean.hints import Hints
 
 # No real clock is a microsecond out, so a time that comes back in this zone named none of its own.
@@ -65,7 +76,7 @@ def read_times(table: Table, hints: Hints) -> RowTimes:
         start.times_s, start.period_s = start.times_s + lengths_s / 2, float(np.nanmax(lengths_s))
         start.set_aside += end.set_aside
         return start
-    return _read(table, _time_columns(table, hints), hints)
+    return _read(table, time_columns(table, hints), hints)
 
 
 def read_issue_times(table: Table, valid_s: Floats, hints: Hints) -> RowTimes | None:
@@ -89,16 +100,17 @@ def read_issue_times(table: Table, valid_s: Floats, hints: Hints) -> RowTimes | 
 
 def _date_column(table: Table) -> Column | None:
     """The column of dates. 'Datum' may be one, or the datum of the levels."""
-    dated = (c for c in table.columns if c.name in (*names.DATE_NAMES, "day"))
+    dated = (c for c in table.columns if time_kind(c.name) == DATE)
     return next((c for c in dated if c.name == "date" or any(map(looks_like_date, c.cells))), None)
 
 
-def _time_columns(table: Table, hints: Hints) -> list[Column]:
+def time_columns(table: Table, hints: Hints) -> list[Column]:
     """One column that has both date and time, a column of each, or one for each part of them."""
     if named := hints.variables.get("time"):
         wanted = [name.strip().casefold() for name in named.split("+")]
         found = [
-            next((c for c in table.columns if c.header.casefold() == name), table.column(name))
+            next((c for c in table.columns if c.header.casefold() == name), None)
+            or next((c for c in table.columns if is_called(c, name)), None)
             for name in wanted
         ]
         if None in found:
@@ -110,8 +122,14 @@ def _time_columns(table: Table, hints: Hints) -> list[Column]:
         if len(parts) >= 4:
             return parts
     date = _date_column(table)
-    moments = [c for c in table.columns if c.name in names.MOMENT_NAMES]
-    timed = moments + [c for c in table.columns if c.name in names.CLOCK_NAMES]
+    timed = [c for kind in (MOMENT, CLOCK) for c in table.columns if time_kind(c.name) == kind]
+    # Where no header says so, the only column of dates is the date, and so for times of day.
+    unknown = [c for c in table.columns if not (c.is_known or _ISSUED.fullmatch(c.name))]
+    dated, clocked = ([c for c in unknown if mostly(f, c.cells)] for f in (is_moment, is_clock))
+    if not date and len(dated) == 1 and all(mostly(is_clock, c.cells) for c in timed):
+        date = dated[0]
+    if date and not timed and all(":" not in without_midnight(cell) for cell in date.cells[:5]):
+        timed = clocked
     if len(timed) > 1:
         # Of a local time and one in UTC, or a time of issue and a valid one, the second is certain.
         timed = [c for c in timed if c.name.startswith("valid")] or timed
@@ -137,7 +155,7 @@ def _texts(table: Table, columns: Sequence[Column]) -> list[tuple[str, str]]:
     for row, time in enumerate(times):
         # A date may stand only in its day's first row, or in a heading over it.
         day = (columns[0].cells[row] if len(columns) == 2 else "") or table.days[row] or day
-        texts.append((re.sub(r"[ T]00:00(:00)?$", "", day), time or "?"))
+        texts.append((without_midnight(day), time or "?"))
     return texts
 
 
@@ -152,7 +170,9 @@ def _read(table: Table, columns: Sequence[Column], hints: Hints) -> RowTimes:
     texts = _texts(table, columns)
     headers = " ".join(column.header for column in columns)
     result = RowTimes(np.full(len(texts), np.nan))
-    result.settings += ["variables.time", "time_format", "date_order"]
+    result.settings += ["variables.time", "time_format", "date_order", "ignore"]
+    if doubt := half_turned(columns[0].cells):
+        raise InputError(f"its column {columns[0].header} {doubt}")
     reader = _CellReader(table, texts, headers, hints)
     zoned, dateless = np.zeros(len(texts), dtype=bool), []
     errors = []
@@ -211,7 +231,7 @@ class _CellReader:
             name := stated_zone(f"({last})")
         ):
             with suppress(InputError):
-                zone = zone_named(name, clocks.set_zone(self._hints))
+                zone = clocks.named_zone(name, self._hints)
                 text = text.rpartition(" ")[0]
         try:
             # A spreadsheet's count of days is a date only in a cell of its own.
@@ -257,7 +277,7 @@ def _place_in_zone(
         for cell in set(by_row.cells):
             own = local & (np.array(by_row.cells) == cell)
             try:
-                stated = zone_named(stated_zone(f"time zone: {cell}") or "", clocks.set_zone(hints))
+                stated = clocks.named_zone(stated_zone(f"time zone: {cell}") or "", hints)
             except InputError as error:
                 raise UnsaidError(f"in column {by_row.header}, {error}", clocks.SET_ZONE) from None
             result.times_s[own] -= clocks.offsets_s(result.times_s[own], stated)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tugcast.errors import InputError
+from tugcast.inputs.tables.time_words import CLOCK, MOMENT, time_kind
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.formats.point_series import notes
 from tugcast.metocean.formats.point_series.cells import read_numbers
@@ -31,7 +32,7 @@ def one_series(table: Table) -> Table:
     if not (depth and is_current and 1 < len(set(depth.cells)) <= len(depth.cells) / 2):
         return table
     layers = table.split(depth)
-    moments = table.column("time", "date_time", "datetime", "timestamp")
+    moments = next((c for c in table.columns if time_kind(c.name) in (MOMENT, CLOCK)), None)
     if moments is None or len(set(moments.cells)) == len(moments.cells):
         return table
     return min(layers, key=lambda layer: _depth(layer, "m"))

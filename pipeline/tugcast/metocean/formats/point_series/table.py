@@ -4,30 +4,25 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
-from itertools import islice
 from statistics import median_low
 
 from tugcast.inputs.tables.dates import looks_like_date
-from tugcast.inputs.tables.sheets import Sheet
+from tugcast.inputs.tables.forms.sheet import MAX_COLUMNS, Sheet
+from tugcast.inputs.tables.header_rows import Header, Merit, Section, sections
+from tugcast.inputs.tables.numbers import split_scale
+from tugcast.inputs.tables.time_words import time_kind
 from tugcast.metocean.formats.names import plain
 from tugcast.metocean.formats.point_series.columns import Column, is_units, read_column
+from tugcast.metocean.formats.recognition import goes_by
 from tugcast.metocean.hints import Hints
 
-MOMENT_NAMES = (
-    *("valid_time", "valid_date", "valid", "datetime", "date_time", "date_and_time", "timestamp"),
-    *("time_stamp", "forecast_time", "event_date", "unixtime", "epoch", "fecha_hora", "utc", "gmt"),
-)
-DATE_NAMES = ("date", "fecha", "data", "datum", "dato")
-CLOCK_NAMES = ("time", "local_time", "hora", "heure", "zeit", "uhrzeit", "tijd", "ora", "hour")
 PERIOD_NAMES = (
     *(("start", "end"), ("start_time", "end_time"), ("time_start", "time_end")),
     *(("valid_from", "valid_to"), ("period_start", "period_end"), ("time_from", "time_to")),
 )
 YEAR_NAMES = ("year", "yyyy", "yy", "yr")
 
-_TIME_NAMES = {*MOMENT_NAMES, *DATE_NAMES, *CLOCK_NAMES, *YEAR_NAMES}
-_TIME_NAMES |= {start for start, _ in PERIOD_NAMES}
-_HEADER_WITHIN_ROWS = 200
+_TIME_NAMES = {*YEAR_NAMES, *(start for start, _ in PERIOD_NAMES)}
 _STARTS_AS_NUMBER = re.compile(r"[-+\u2212.,]?\d")
 _CLOCK = re.compile(r"\d\d?:\d\d\S*")
 
@@ -72,33 +67,48 @@ class Table:
         return [self.only(same) for same in rows.values()] if len(rows) > 1 else [self]
 
 
-def header_width(sheet: Sheet, hints: Hints) -> int:
-    """The number of columns in the widest header near a sheet's top; 0 if it has none."""
-    rows = islice(sheet_rows(sheet), _HEADER_WITHIN_ROWS)
-    return max((sum(map(bool, c)) for _, c in rows if _is_header(c, sheet, hints)), default=0)
+class SeriesWords:
+    """Knows the headers of a series, as `HeaderWords`. All that one needs is a time."""
+
+    def __init__(self, hints: Hints) -> None:
+        self._named = [name for name in hints.variables.get("time", "").split("+") if name]
+
+    def merit(self, cells: Sequence[str]) -> Merit:
+        filled = [cell for cell in cells[:MAX_COLUMNS] if cell]
+        if len(filled) < 2 or looks_like_date(filled[0]) or filled[0].isdigit():
+            return Merit(False, 0, 0)
+        if self._named:
+            is_timed = any(is_called(_bare(c), name) for c in filled for name in self._named)
+            return Merit(True, 1, len(filled)) if is_timed else Merit(False, 0, 0)
+        if any(looks_like_date(cell) or cell.endswith(":") for cell in filled):
+            return Merit(False, 0, 0)
+        columns = [_bare(cell) for cell in filled if len(cell) < 60]
+        is_timed = any(time_kind(c.name) or c.name in _TIME_NAMES for c in columns)
+        return Merit(is_timed, int(is_timed), sum(self.knows(c.header) for c in columns))
+
+    def knows(self, title: str) -> bool:
+        return _bare(title).is_known or _bare(title).name in _TIME_NAMES
+
+    def is_unit(self, text: str) -> bool:
+        return is_units(split_scale(text.strip("()[]"))[1])
 
 
-def sheet_rows(sheet: Sheet) -> Iterator[Row]:
-    """A sheet's rows that have anything in them."""
-    for number, cells in sheet.rows(1):
-        if any(cells):
-            yield number, _rejoined(cells) if sheet.separator == " " else cells
+def is_called(column: Column, setting: str) -> bool:
+    """Whether a setting names a column, with or without its units."""
+    wanted = setting.strip().casefold()
+    return wanted in (column.header.casefold(), column.name) or goes_by(wanted, column.header)
 
 
-def find_tables(sheet: Sheet, hints: Hints) -> list[Table]:
-    """Each table in a sheet. A table runs from its header to the next."""
-    blocks: list[list[Row]] = [[]]
-    for row in sheet_rows(sheet):
-        if _is_header(row[1], sheet, hints) and not _is_units_row(row[1], blocks[-1]):
-            blocks.append([])
-        blocks[-1].append(row)
-    tables, above = [], blocks[0]
-    for block in blocks[1:]:
+def find_tables(sheet: Sheet, header: Header, words: SeriesWords) -> list[Table]:
+    """Each table in a sheet whose first header is given. A table runs to the next header."""
+    top, *blocks = sections(sheet, words, header)
+    tables, above = [], [cells for _, cells in top.records]
+    for block in blocks:
         if table := _table(sheet, block):
             tables.append(table)
-        else:
-            above = above + block  # 'Date;today' is a title
-    places, notes = _preamble([cells for _, cells in above])
+        else:  # 'Date;today' is a title
+            above += [block.titles, *(cells for _, cells in block.records)]
+    places, notes = _preamble(above)
     tables = [replace(t, notes=(*notes, *sheet.notes, *t.notes)) for t in tables]
     return [part for table in tables for part in _at_places(table, places)]
 
@@ -112,25 +122,8 @@ def as_note(cells: Sequence[str]) -> str:
 
 
 @lru_cache(maxsize=4096)
-def _name(header: str) -> str:
-    return read_column(header, "", []).name
-
-
-def _is_header(cells: list[str], sheet: Sheet, hints: Hints) -> bool:
-    filled = [cell for cell in cells if cell]
-    if len(filled) < 2 or looks_like_date(filled[0]) or filled[0].isdigit():
-        return False
-    if named := hints.variables.get("time"):
-        wanted = {name.strip().casefold() for name in named.split("+")}
-        return any({cell.casefold(), _name(cell)} & wanted for cell in filled)
-    names = _TIME_NAMES | {"t"} if sheet.form == "records" else _TIME_NAMES
-    if any(looks_like_date(cell) or cell.endswith(":") for cell in filled):
-        return False
-    return any(len(cell) < 60 and _name(cell) in names for cell in filled)
-
-
-def _is_units_row(cells: list[str], above: list[Row]) -> bool:
-    return len(above) == 1 and any(map(is_units, cells)) and not _has_values(cells)
+def _bare(header: str) -> Column:
+    return read_column(header, [])
 
 
 def _has_values(cells: list[str]) -> bool:
@@ -141,27 +134,14 @@ def _has_values(cells: list[str]) -> bool:
 
 
 def _is_time(cell: str) -> bool:
-    return bool(looks_like_date(cell) or re.fullmatch(r"\d\d?:\d\d|\d{10,13}|\d{5}[.,]\d+", cell))
+    return bool(looks_like_date(cell) or re.fullmatch(r"\d\d?:\d\d|\d{10,14}|\d{5}[.,]\d+", cell))
 
 
-def _rejoined(cells: list[str]) -> list[str]:
-    """The words of a line that is parted by spaces, with '(m)' or 'PM' joined to the last."""
-    joined: list[str] = []
-    for cell in cells:
-        is_open = bool(joined) and joined[-1].count("(") > joined[-1].count(")")
-        if joined and (is_open or cell[0] in "([" or cell.lower() in ("am", "pm")):
-            joined[-1] += f" {cell}"
-        elif cell not in ("#", "%"):
-            joined.append(cell)
-    return joined
-
-
-def _table(sheet: Sheet, block: list[Row]) -> Table | None:
-    (_, headers), rest = block[0], block[1:]
-    under = rest.pop(0)[1] if rest and _is_units_row(rest[0][1], block[:1]) else []
+def _table(sheet: Sheet, block: Section) -> Table | None:
+    headers = block.titles
     rows: list[Row] = []
     days, notes, day = [], [], ""
-    for number, cells in rest:
+    for number, cells in block.records:
         if _has_values(cells):
             rows.append((number, cells))
             days.append(day)
@@ -182,11 +162,9 @@ def _table(sheet: Sheet, block: list[Row]) -> Table | None:
         # A second column of the same name gets a number, by which a setting can name it.
         count = headers[: index + 1].count(headers[index])
         cells = [fitted[row][position] for row in kept]
-        column = read_column(headers[index], "".join(under[index : index + 1]), cells)
+        column = read_column(headers[index], cells)
         header = f"{column.header} {count}" if count > 1 else column.header
         columns.append(replace(column, header=header))
-        if under[index : index + 1] and column.name in _TIME_NAMES:
-            notes.append(f"{column.name} ({under[index]})")
     set_aside = tuple(
         f"{places[row]} has {len(cells)} fields for {len(named)} columns. Correct it."
         for row, (_, cells) in enumerate(rows)

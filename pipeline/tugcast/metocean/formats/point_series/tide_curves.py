@@ -16,7 +16,7 @@ _STEP_S = 600.0
 _SLACK_MS = 0.06
 _SPARSE_S = 2 * HOUR_S
 # The furthest apart that the two heads of a double high or low water are.
-_DOUBLE_TIDE_S = 4.5 * HOUR_S
+DOUBLE_TIDE_S = 4.5 * HOUR_S
 # A tide twice a day that has lost two rows leaves about 18.6 h. Where some days have only one tide,
 # a true rise or fall can take nearly as long.
 _LONGEST_RISE_S, _LONGEST_DIURNAL_RISE_S = 15 * HOUR_S, 18 * HOUR_S
@@ -46,15 +46,21 @@ def fill_turning_points(quantity: Quantity, patch: Patch, *, marked: bool) -> Pa
     if not (is_table or (marked and not _is_regular(gaps_s)) or (marked and gaps_s.size < 3)):
         return patch
 
-    marks_s = np.arange(np.ceil(times_s[0] / _STEP_S) * _STEP_S, times_s[-1], _STEP_S)
-    dense_s = np.union1d(marks_s, times_s)
+    dense_s = with_even_steps(times_s)
     before = np.minimum(np.searchsorted(times_s, dense_s, side="right") - 1, gaps_s.size - 1)
     share = (dense_s - times_s[before]) / gaps_s[before]
     earlier, later = values[before], values[before + 1]
     filled = earlier + (later - earlier) * _eased(quantity, share, earlier, later)
     filled = np.where(lost[before] & (share > 0) & (share < 1), np.nan, filled)
-    patch = replace(patch, times_s=dense_s, values=filled.reshape(1, -1, 1, 1))
+    filled = filled.reshape(1, -1, 1, 1)
+    patch = replace(patch, times_s=dense_s, values=filled, turning_points_s=tuple(times_s.tolist()))
     return noting(patch, assumed=assumed)
+
+
+def with_even_steps(times_s: Floats) -> Floats:
+    """Add a time every few minutes between some that are far or unevenly apart."""
+    marks_s = np.arange(np.ceil(times_s[0] / _STEP_S) * _STEP_S, times_s[-1], _STEP_S)
+    return np.union1d(marks_s, times_s)
 
 
 def _is_regular(gaps_s: Floats) -> bool:
@@ -76,7 +82,7 @@ def _high_and_low(gaps_s: Floats, levels_m: Floats) -> tuple[bool, Flags]:
     unequal = np.abs(levels_m[2:] - levels_m[:-2]) > 0.25 * np.abs(rises_m[1:])
     is_mixed |= unequal.sum() > unequal.size / 2
     longest_s = _LONGEST_DIURNAL_RISE_S if is_mixed else _LONGEST_RISE_S
-    return bool(is_table), (gaps_s > longest_s) | (alike & (gaps_s > _DOUBLE_TIDE_S))
+    return bool(is_table), (gaps_s > longest_s) | (alike & (gaps_s > DOUBLE_TIDE_S))
 
 
 def _reverses(values: Vectors) -> Flags:

@@ -7,6 +7,7 @@ import numpy as np
 
 from tugcast.arrays import Floats, Vectors
 from tugcast.errors import InputError, os_cause
+from tugcast.inputs.tables.unread import UnreadColumn
 from tugcast.metocean.formats.conversion import make_patch
 from tugcast.metocean.formats.packed import packing, unpacked
 from tugcast.metocean.formats.point_series import notes
@@ -14,6 +15,7 @@ from tugcast.metocean.formats.point_series.files import read_tables
 from tugcast.metocean.formats.point_series.quantities import TableReader
 from tugcast.metocean.formats.point_series.readings import Readings
 from tugcast.metocean.formats.point_series.stations import following, one_series
+from tugcast.metocean.formats.point_series.table import Table
 from tugcast.metocean.formats.recognition import not_found
 from tugcast.metocean.grids.cutting import cut_point
 from tugcast.metocean.hints import Hints
@@ -48,28 +50,35 @@ def read_wind_rows(path: Path, hints: Hints, *, by_issue: bool = False) -> WindR
     Only `by_issue`, for an archive of forecasts, are the times of issue read.
     """
     try:
-        return _unpacked_rows(path, hints, by_issue)
-    except OSError as error:
-        raise InputError(
-            f"{path}: it cannot be opened ({os_cause(error)}). Check the path."
-        ) from None
+        return _rows(_tables(path, hints), hints, by_issue)
     except InputError as error:
         raise error.at(str(path)) from None
 
 
-def _unpacked_rows(path: Path, hints: Hints, by_issue: bool) -> WindRows:
-    with path.open("rb") as file:
-        how = packing(path, file.read(512))
+def unread_columns(path: Path, hints: Hints) -> list[UnreadColumn]:
+    """The columns of a table of wind that are not read, or none if it does not open."""
+    try:
+        readers = [TableReader(table, hints, {Quantity.WIND}) for table in _tables(path, hints)]
+    except InputError:
+        return []
+    return [column for each in readers for column in each.unread([Quantity.WIND, Quantity.GUST])]
+
+
+def _tables(path: Path, hints: Hints) -> list[Table]:
+    try:
+        with path.open("rb") as file:
+            how = packing(path, file.read(512))
+    except OSError as error:
+        raise InputError(f"it cannot be opened ({os_cause(error)}). Check the path.") from None
     if not how:
-        return _rows(path, hints, by_issue)
+        return read_tables(path, hints)
     with unpacked(path, how) as files:
         if len(files) != 1:
             raise InputError("it does not hold exactly one file. Unpack it.")
-        return _rows(next(iter(files.values())), hints, by_issue)
+        return read_tables(next(iter(files.values())), hints)
 
 
-def _rows(path: Path, hints: Hints, by_issue: bool) -> WindRows:
-    tables = read_tables(path, hints)
+def _rows(tables: list[Table], hints: Hints, by_issue: bool) -> WindRows:
     readers = [
         TableReader(one_series(table), hints, {Quantity.WIND}, by_issue=by_issue)
         for table in tables
