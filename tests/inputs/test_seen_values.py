@@ -33,6 +33,8 @@ def page(cell, style="", header="Potência"):
         ("800<a href='#note-1'>1</a>", ""),
         ("800<span class=fn>1</span>", ".fn { vertical-align: super; font-size: 70% }"),
         ("800¹", ""),
+        ("800 [1]", ""),
+        ("800*", ""),
         ("800⁽²⁾", ""),
         ("<span style='DISPLAY : none'>00800</span>800", ""),
         ("<span hidden>1</span>800", ""),

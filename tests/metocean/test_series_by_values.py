@@ -25,6 +25,8 @@ def series(head, *cells):
         ("Speeds in 0.1 m/s\nUTC,wind_speed,wind_from", "10.3,270"),
         ("Accuracy 0.1 kn\nUTC,wind_speed (kn),wind_from", "20,270"),
         ("Directions are those that the wind blows towards\nUTC,wind_speed (kn),dir", "20,90"),
+        ("Directions run from north towards east\nUTC,wind_speed (kn),dir", "20,270"),
+        ("UTC,wind_speed (kn),wind_dir_mag,wind_dir_true", "20,240,270"),
         ("Directions in radians\nUTC,wind_speed (kn),wind_from", "20,4.7124"),
         ("Bearings are magnetic. Variation 12° W\nUTC,wind_speed (kn),wind_from", "20,282"),
         ("Magnetic variation: 12 W. Directions true\nUTC,wind_speed (kn),wind_from", "20,270"),
@@ -47,6 +49,7 @@ def test_20_knots_from_the_west(sample, file, head, cells):
         "UTC,wind_speed (kn),wind_from (°M)",
         "UTC,wind_speed (kn),wind_from (deg mag)",
         "UTC,wind_speed (kn),Wind Dir (M)",
+        "North reference: magnetic\nUTC,wind_speed (kn),wind_from",
         "Directions are magnetic, not true\nUTC,wind_speed (kn),wind_from",
         "Direção do vento: norte magnético\nUTC,wind_speed (kn),wind_from",
     ],
@@ -58,8 +61,16 @@ def test_magnetic_bearings_are_doubted_until_the_variation_is_set(sample, file, 
     assert (answer["from_deg"], answer["warnings"]) == (270, [])
 
 
-def test_a_scale_that_could_be_either_way_round_is_not_settled_by_a_plain_unit(sample, file):
-    file.write_text(series("UTC,wind_speed (m/s x 10),wind_from", "103,270"))
+def test_a_magnetic_flood_in_a_title(sample, file):
+    file.write_text(series("Flood 100° magnetic; variation 10 W\nUTC,speed (kn)", 1, -1))
+    assert sample("current").json["to_deg"] == 90
+
+
+@pytest.mark.parametrize(
+    "head", ["UTC,wind_speed (m/s x 10),wind_from", "Wind in m/s x 10\nUTC,wind_speed,wind_from"]
+)
+def test_a_scale_that_could_be_either_way_round_needs_its_size(sample, file, head):
+    file.write_text(series(head, "103,270"))
     for settings in ((), ("--set=units.wind=m/s",)):
         assert "what a value of 1 stands for" in sample("wind", *settings).refusal
     assert sample("wind", "--set=units.wind=0.1 m/s").json["speed_ms"] == 10.3
@@ -87,6 +98,7 @@ MEANS = [12, 14, 13, 18, 22, 21, 25, 24, 19, 17, 20, 23, 26, 22]
         ("FX", lambda kn: kn + 7, True),
         ("Порыв (m/s)", lambda kn: round(1.4 * kn * KNOT, 1), True),
         ("Vindkast (3 s)", lambda kn: 1.5 * kn, True),
+        ("Pico (kn)", lambda kn: 40 if kn > 20 else 0, True),
         ("Min (kn)", lambda kn: kn - 4, False),
         ("Feuchte (%)", lambda kn: 2 * kn, False),
         ("Temp", lambda kn: 45 - kn / 2, False),

@@ -26,6 +26,7 @@ def pasted(listed, **lists):
         "Ship,ETA,Avgår\nHeron,DAY 06:00,15 Jul 12:00",
         "Ship,ETA,Last line\nHeron,DAY 06:00,46218.5",
         f"Ship,Date,ETA,Απόπλους\nHeron,{NEXT},06:00,12:00",
+        f"Ship,Date,ETA,Lähtee\nHeron,{NEXT},0600,1200",
         f"Ship,Érkezés,ETD\nHeron,DAY 06:00,{NEXT} 12:00",
     ],
 )
@@ -64,6 +65,10 @@ def test_a_column_of_drafts(listed, header, cell):
         ("Sitio de atraque", "7", "12"),
         ("Nieuwe tijd", "DAY 14:00", "DAY 15:00"),
         ("Kl.", "0630", "0900"),
+        ("Wyjście", "14 lipca 2026 18:00", "wg agenta"),
+        ("Diepte", "125", "98"),
+        ("Tiefe", "V 11.5 H 12.5", "9.5-10.5"),
+        ("Liman", "Test Kuzey", "Mersin"),
         ("A,B", "9.5,12.5", "8.5,9.5"),
     ],
 )
@@ -95,7 +100,7 @@ def test_a_guess_that_could_be_wrong_changes_nothing_when_pasted(listed, header,
         ("Prędkość (kn)", ("12.5", "9.5", "14.0")),
         ("Air draft", ("22.5", "24.0", "19.5")),
         ("Bandera", ("Malta", "Panama", "Malta")),
-        ("Acente", ("Test Shipping", "Inchcape", "Inchcape")),
+        ("Acente", ("Baltic Shipping", "Inchcape", "Inchcape")),
         ("Gebaut", ("2011-05-01", "2019-02-11", "2004-11-30")),
         ("Cierre", ("2026-07-12 16:00",) * 3),
     ],
@@ -103,6 +108,12 @@ def test_a_guess_that_could_be_wrong_changes_nothing_when_pasted(listed, header,
 def test_other_columns_are_quiet(listed, header, cells):
     rows = (f"Heron,DAY 0{n}:30,DAY 1{n}:00,{cell}" for n, cell in enumerate(cells))
     assert listed(bookings="\n".join([f"Ship,ETA,ETD,{header}", *rows])).problems == []
+
+
+def test_a_column_with_no_header_is_judged_too(listed):
+    text = f"Ship,ETA,\nHeron,DAY 06:00,{NEXT} 12:00"
+    assert "give column 3 a header" in listed(bookings=text).problems[0]
+    assert listed('[lists.bookings.columns]\nignore = ["#1"]', bookings=text).problems == []
 
 
 def test_the_estuarys_lists_are_quiet(shared):

@@ -6,15 +6,16 @@ from itertools import chain, repeat
 from typing import Any
 
 from tugcast.errors import InputError
-from tugcast.inputs.tables.dates import half_turned
+from tugcast.inputs.tables.dates import half_turned, is_clock
 from tugcast.inputs.tables.habits import Layout, TableHabits
 from tugcast.inputs.tables.headers import Column, Headers, has_unknown_unit, is_time
 from tugcast.inputs.tables.notes import units_in, zones_in
 from tugcast.inputs.tables.numbers import unit_ending, unit_factor
 from tugcast.inputs.tables.time_words import STAMPS
-from tugcast.inputs.tables.unread import Guess, Sample, UnreadColumn
+from tugcast.inputs.tables.unread import Guess, Sample, UnreadColumn, mostly
 from tugcast.inputs.tables.words import fold, is_unknown, words_of
 from tugcast.inputs.tables.zones import LOCAL, without_zone
+from tugcast.wording import and_list
 
 _MOST_NAMED = 8
 _SAMPLE_ROWS = 2000
@@ -56,10 +57,7 @@ class ColumnChooser:
         self, titles: list[str], rows: Sequence[Sequence[str]], notes: Sequence[str]
     ) -> Columns:
         """The columns under `titles`, given the rows below and the notes around them."""
-        samples = [Sample(title, []) for title in titles]
-        for row in rows[:_SAMPLE_ROWS]:
-            for sample, cell in zip(samples, chain(row, repeat("")), strict=False):
-                sample.cells.append("" if is_unknown(cell) else cell)
+        samples = _samples(titles, rows)
         ignored = self.headers.ignored(titles)
         self.reached |= {f"ignore {fold(titles[index])}" for index in ignored}
         columns = self._best(titles, samples)
@@ -79,7 +77,10 @@ class ColumnChooser:
             else:
                 columns.unused.append(index)
         self._name_unused(titles, {*columns.unused, *ignored})
-        self._judge_unused(titles, columns, samples)
+        # In a row with too many fields, the unread ones may have shifted.
+        sound = [row for row in rows[:_SAMPLE_ROWS] if len(row) <= len(titles)]
+        is_mixed = 0 < len(sound) < len(rows[:_SAMPLE_ROWS])
+        self._judge_unused(titles, columns, _samples(titles, sound) if is_mixed else samples)
         self._question(used, samples)
         self._settle_units(columns, notes)
         self._settle_zones(used, notes)
@@ -150,7 +151,16 @@ class ColumnChooser:
         """Raise a problem for each column that may hold a draft, a time or the like."""
         # A known header that lost to a better one, or to the user's choice, is no mystery.
         lost = {c.index for c in self.headers.match(titles) if c.field in columns.used}
-        unread = {i: samples[i] for i in columns.unused if i not in lost and titles[i]}
+        # A merged header spans a draft fore and aft, or a date and its time.
+        lost |= {
+            c.index + 1
+            for name, c in columns.used.items()
+            if titles[c.index + 1 : c.index + 2] == [""]
+            and (
+                "draft" in name or (is_time(name) and mostly(is_clock, samples[c.index + 1].cells))
+            )
+        }
+        unread = {i: samples[i] for i in columns.unused if i not in lost}
         read = {name: samples[column.index] for name, column in columns.used.items()}
         filled = {index: sample for index, sample in unread.items() if sample.filled}
         guesses = self.layout.judge(filled, read, self.habits)
@@ -160,15 +170,22 @@ class ColumnChooser:
             guess = guesses.get(index)
             if title in slips:
                 guess = Guess(f"Did you mean '{slips[title]}'?", slips[title])
-            if titles.count(title) > 1:
+            if not title:
+                guess = guess and Guess(f"{guess.reason} If so, give column {index + 1} a header.")
+            if not (title or guess):
+                continue
+            if titles.count(title) > 1 or not title:
                 title = f"{title}#{titles[: index + 1].count(title)}"
             if guess or title not in self.unread:
                 self.unread[title] = UnreadColumn.of(title, cells, guess)
             if guess:
-                remedy = f"Name it as {guess.field}, or" if guess.field else "Otherwise"
+                keys = and_list(
+                    [guess.field, *(f"set {key}" for key in guess.also if "lists." in key)]
+                )
+                remedy = f"If so, name it as {keys}. If not," if guess.field else "Otherwise"
                 self.problems.append(
                     f"{self.path}: the column '{title}' is not used. {guess.reason} {remedy} set "
-                    f'ignore = ["{title}"], under {section}.'
+                    f'ignore = ["{title}"] under {section}.'
                 )
 
     def _question(self, used: dict[str, Column], samples: list[Sample]) -> None:
@@ -233,3 +250,11 @@ class ColumnChooser:
                 f"{self.path}: the column '{bare[0].header}' is read in the port's time, although "
                 "another names a zone. Add the zone to its header, or set lists.timezone."
             )
+
+
+def _samples(titles: list[str], rows: Sequence[Sequence[str]]) -> list[Sample]:
+    samples = [Sample(title, []) for title in titles]
+    for row in rows[:_SAMPLE_ROWS]:
+        for sample, cell in zip(samples, chain(row, repeat("")), strict=False):
+            sample.cells.append("" if is_unknown(cell) else cell)
+    return samples

@@ -38,7 +38,7 @@ _CLOCK = re.compile(
 # What databases write for no date, alone or before a time of day.
 _NO_DATE = re.compile(r"^(1900-01-01|1899-12-3[01]|0001-01-01)[ t]?(00:00(:00(\.0+)?)?$)?")
 _MIDNIGHT = re.compile(
-    r"(?<=\S)[ T]+(0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM) ?(Z|UTC|[+-]\d\d(:?\d\d)?)?$", re.IGNORECASE
+    r"(^|[ T]+)(0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM) ?(Z|UTC|[+-]\d\d(:?\d\d)?)?$", re.IGNORECASE
 )
 _SERIAL = re.compile(r"[3-7]\d{4}([.,]\d+)?")
 # Seconds or milliseconds since 1970. From 1950 on, ten digits are a year, month, day and hour.
@@ -102,9 +102,12 @@ def looks_like_date(text: str) -> bool:
 def is_moment(text: str) -> bool:
     """Whether a cell holds a date, as text or as a count of days or seconds, by its look alone."""
     is_counted = re.fullmatch(r"[45]\d{4}[.,]\d+|(19|20)\d\d[01]\d[0-3]\d(\d{4}|\d{6})?", text)
-    # '9/10' and '9.5/10.5' are more often two drafts.
-    is_pair = re.fullmatch(r"[\d.,]+ ?/ ?[\d.,]+|\d\d?\.\d+ - [\d.]+", text)
-    return bool(is_counted or _UNIX.fullmatch(text) or (looks_like_date(text) and not is_pair))
+    # '9/10', '9.5-10.5' and '1.2E+01' are more often drafts.
+    is_number = re.fullmatch(
+        r"\d\d?/\d\d?|\d\d?[.,]\d+ ?([-/] ?\d\d?([.,]\d+)?|[eE][+-]?\d+)", text
+    )
+    is_date = looks_like_date(text) or re.fullmatch(r"\d\d?\.\d\d?\.", text)
+    return bool(is_counted or _UNIX.fullmatch(text) or (is_date and not is_number))
 
 
 def is_clock(text: str) -> bool:

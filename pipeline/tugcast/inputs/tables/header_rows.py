@@ -53,7 +53,7 @@ class Header:
     @property
     def rank(self) -> tuple[Merit, bool, int]:
         """The higher, the likelier that its sheet or separator is the right one."""
-        return self.merit, not self.made_up, _width(self.titles)
+        return self.merit, _width(self.titles) > 1 and not self.made_up, _width(self.titles)
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from tugcast.inputs.tables.headers import is_time
 from tugcast.inputs.tables.misaligned_rows import Alignment
 from tugcast.inputs.tables.notes import is_note
 from tugcast.inputs.tables.sheets import Sheet
-from tugcast.inputs.tables.words import is_unknown
+from tugcast.inputs.tables.words import fold, is_unknown
 
 
 def _line(cells: Sequence[str]) -> str:
@@ -47,7 +47,7 @@ def raw_rows(
             is_line = filled == 1 and sheet.form != "records"
             if is_line and (said := layout.heading(_line(cells), habits)) is not None:
                 above, is_fresh = above | said, True
-            elif is_line and is_note(_line(cells)):
+            elif is_line and (is_note(_line(cells)) or not fold(_line(cells))):
                 continue
             elif is_line and layout.stray:
                 # It may be a footer with someone's name, so its text is not kept.
@@ -65,7 +65,7 @@ def raw_rows(
 
 
 def _columns_of_days(columns: Columns, rows: list[list[str]]) -> list[str]:
-    """The fields whose times are all midnight. Only in a column of dates is one enough to tell."""
+    """The fields whose times are all midnight. A lone one is meant, unless it is a date's."""
     found = []
     for name, column in columns.used.items():
         if is_time(name):

@@ -135,6 +135,8 @@ class _ListReader:
         most = self._layout.max_rows
         # Headings and repeated headers do not count as rows of the list.
         most_lines = most + min(2 * most, _MOST_HEADINGS) + HEADER_WITHIN_ROWS
+        if sheet.least_rows > most_lines:
+            raise self.too_long()
 
         def rows(first: int) -> Rows:
             filled = (row for row in sheet.rows(first) if any(row[1]))

@@ -58,7 +58,7 @@ Unread = dict[int, Sample]
 Guesses = dict[int, Guess]
 
 
-def mostly(fits: Callable[[str], bool], cells: Iterable[str]) -> bool:
-    """Whether over half of the first cells that are filled in pass a test."""
+def mostly(fits: Callable[[str], object], cells: Iterable[str], share: float = 0.5) -> bool:
+    """Whether over a `share` of the first cells that are filled in pass a test."""
     filled = list(islice(filter(None, cells), 50))
-    return 2 * sum(map(fits, filled)) > len(filled)
+    return sum(bool(fits(cell)) for cell in filled) > share * len(filled)

@@ -5,7 +5,6 @@ A header's words only sharpen a guess, since the world has more of them than any
 
 import re
 from collections.abc import Collection, Iterator
-from contextlib import suppress
 from statistics import median
 
 from tugcast.errors import InputError
@@ -17,13 +16,19 @@ from tugcast.inputs.tables.unread import Guess, Guesses, Read, Sample, Unread, m
 from tugcast.inputs.tables.words import fold, words_of
 from tugcast.port.lists.unread_times import judge_times
 
-_DRAFTS_M, _DRAFTS_FT, _LENGTHS_M, _PULLS_T = (2.0, 25.0), (10.0, 75.0), (20, 460), (5, 150)
+_DRAFTS_M, _LENGTHS_M, _PULLS_T = (2, 25), (20, 460), (5, 150)
+_DRAFTS_IN = {"ft": (10, 75), "dm": (30, 230), "cm": (300, 2300)}
 _DRAFT = re.compile(r"dra(f|ugh)t|calado|tirant|tiefgang|diepgang|pescaggio")
 _OTHER_DRAFT = re.compile(
     r"air|aereo|light|summer|design|scantling|permi|allow|limit|berth|channel"
 )
-_PORT = re.compile(r"(home |current )?(port|base|station|area|region)|porto|puerto|hafen|based.*")
+_PORT = re.compile(
+    r"(home |current )?(port|harbou?r|base|station|area|region)( name| code)?"
+    r"|porto|puerto|hafen|based.*"
+)
 _LOCODE = re.compile(r"[A-Z]{2} ?[A-Z2-9]{3}")
+# Such as 'V 11.5 H 12.5', or with a unit in another alphabet.
+_AMONG_LETTERS = re.compile(r"\D{0,3}(\d\d?[.,]\d\d?)(\D{1,4}\d\d?[.,]\d\d?)? ?[^\x00-\x7f]?")
 _MOST_PORTS = 30
 
 
@@ -34,8 +39,7 @@ def judge_bookings(unread: Unread, read: Read, habits: TableHabits) -> Guesses:
     for index, own in _ports(_without(unread, guesses), habits):
         # A last or a next port has the same values, and going by one would drop ships.
         guesses[index] = Guess(
-            "It may name the port of each movement, and those at other ports are counted too. If "
-            "so, set lists.locode to this port as the column writes it.",
+            "It may name the port of each movement, and those at other ports are counted too.",
             "locode",
             is_likely=bool(own and _PORT.fullmatch(_plain(unread[index].header))),
             also={"lists.locode": own or "..."},
@@ -103,7 +107,7 @@ def _names(unread: Unread, field: str) -> Guesses:
 
 def _numbers(sample: Sample, field: str) -> list[float]:
     """A column's values as those of a field, or none if they are mostly something else."""
-    cells, unit = sample.filled, unit_in(sample.header, field)
+    cells, unit = sample.filled[:200], unit_in(sample.header, field)
     # A unit of something else, as in 'Speed (kn)', settles it.
     others = ("size_m", "size_t", "size_kw", "size_kn", "size_h", "size_deg")
     if not unit and any(unit_in(sample.header, other) for other in others) and "(" in sample.header:
@@ -112,14 +116,17 @@ def _numbers(sample: Sample, field: str) -> list[float]:
         return []
     decimal, numbers = decimal_mark(cells) or ",", []
     for cell in cells:
-        with suppress(InputError):
+        try:
             numbers.append(read_number(cell, field, unit, decimal))
+        except InputError:
+            if found := _AMONG_LETTERS.fullmatch(cell):
+                numbers.append(float(found[1].replace(",", ".")))
     return list(filter(None, numbers)) if 2 * len(numbers) > len(cells) else []
 
 
 def _within(numbers: list[float], limits: tuple[float, float]) -> bool:
     inside = sum(limits[0] <= number <= limits[1] for number in numbers)
-    return bool(numbers) and inside >= 0.8 * len(numbers)
+    return bool(numbers) and inside >= 0.7 * len(numbers)
 
 
 def _largest(unread: Unread, field: str, limits: tuple[float, float], what: str) -> Guesses:
@@ -162,11 +169,21 @@ def _drafts(unread: Unread, free: list[str], *, is_found: bool) -> Guesses:
         elif _within(numbers, _DRAFTS_M):
             # Whole numbers may as well be berths.
             guesses[index] = Guess("Its numbers could be drafts.", field, is_likely=not are_whole)
-        elif _within(numbers, _DRAFTS_FT) and not unit_in(sample.header, "draft_m"):
-            # So could beams in metres.
-            reason = "Its numbers could be drafts in feet, which need that unit set as well."
-            guesses[index] = Guess(reason, field, is_likely=False, also={f"units.{field}": "ft"})
+        elif not unit_in(sample.header, "draft_m") and (unit := _other_unit(numbers)):
+            # So could beams, lengths or counts of boxes.
+            reason = f"Its numbers could be drafts in {unit}, which need that unit set as well."
+            guesses[index] = Guess(reason, field, is_likely=False, also={f"units.{field}": unit})
     return guesses
+
+
+def _other_unit(numbers: list[float]) -> str | None:
+    """The unit in which some numbers could be drafts. Those in dm are whole, and in cm round."""
+    steps = {"dm": 1, "cm": 5}
+    for unit, limits in _DRAFTS_IN.items():
+        is_round = unit not in steps or not any(number % steps[unit] for number in numbers)
+        if is_round and _within(numbers, limits):
+            return unit
+    return None
 
 
 def _ports(unread: Unread, habits: TableHabits) -> Iterator[tuple[int, str]]:
@@ -183,11 +200,11 @@ def _ports(unread: Unread, habits: TableHabits) -> Iterator[tuple[int, str]]:
 
 
 def _is_this_port(name: str, habits: TableHabits) -> bool:
-    """Whether a cell names the port: 'Vigo' is 'Puerto de Vigo', but 'Vigo Towage' is not."""
+    """Whether a cell names the port, as 'Vigo' or 'Vigo Norte' does 'Puerto de Vigo'."""
 
-    def key_words(text: str) -> set[str]:
-        return {word for word in words_of(text) if word[2:] and not _PORT.fullmatch(word)}
+    def key_words(text: str) -> list[str]:
+        return [word for word in words_of(text) if word[2:] and not _PORT.fullmatch(word)]
 
     words = key_words(name)
-    is_named = bool(words) and words <= key_words(habits.port_name)
+    is_named = 0 < len(words) < 4 and words[0] in key_words(habits.port_name)
     return is_named or fold(name) in (fold(habits.locode or ""), fold(habits.port_name))

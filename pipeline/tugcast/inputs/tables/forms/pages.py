@@ -14,6 +14,7 @@ _BLOCKS = ("p", "div", "br", "li", "h1", "h2", "h3", "h4", "h5", "h6", "title", 
 _HEADINGS = ("h1", "h2", "h3", "h4", "h5", "h6", "caption", "legend", "summary")
 _LONGEST_NAME = 60
 _MARK = re.compile(r"\W*(\d\d?|[a-z])?\W*")
+_TYPED_MARK = re.compile(r"(?<=\w) ?(\*{1,3}|[†‡]|\[\d\d?\])$")
 # What is raised in m2, m s-1 and 14h30 belongs to the value.
 _RAISED_ON_PURPOSE = re.compile(r".*((m|ft)\^[23]|[sh]\^[-\u2212][12]|\d\^h)")
 
@@ -128,7 +129,7 @@ def _seen_text(cell: Any, unseen: set[Any], label: str) -> tuple[str, bool]:
     for part in gone:
         part.clear(keep_tail=True)
     kept = _text(cell) if gone else whole
-    return kept or whole, bool(whole and not kept)
+    return _TYPED_MARK.sub("", kept or whole), bool(whole and not kept)
 
 
 def _grid(

@@ -36,6 +36,8 @@ class Sheet:
     form: Literal["text", "workbook", "page", "records"] = "text"
     notes: tuple[str, ...] = ()
     struck: set[int] = field(default_factory=set, compare=False)
+    # How many rows it surely has, where that can be told far sooner than they can be read.
+    least_rows: int = 0
 
     @property
     def title(self) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 from typing import Any
@@ -25,6 +26,7 @@ _OFFICE, _TABLE, _TEXT, _STYLE = (_ODF % name for name in ("office", "table", "t
 _EXCEL = "{urn:schemas-microsoft-com:office:spreadsheet}"
 _DURATION = re.compile(r"PT(\d+)H(\d+)M([\d.]+)S")
 _ODS_TABLE = re.compile(rb"""<((?:\w+:)?table)((?:\s+[\w:.-]+=(?:"[^"<]*"|'[^'<]*'))*)\s*>""")
+_ODS_FILLED_ROW = re.compile(rb"table-row\b[^<>]*>\s*<[^<>]*>\s*<(?:\w+:)?p>")
 _SAFELY = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 _BLOCK_BYTES = 1 << 16
 
@@ -94,13 +96,14 @@ def ods_sheets(file: SavedFile, raw: bytes) -> list[tuple[Sheet, bool]]:
         body = memoryview(raw)[tag.start() : raw.index(b"</%s>" % tag[1], tag.end())]
         return _ods_rows(file, _elements(head, body, "table-row"), raised, struck, merges)
 
-    return [
-        (
-            _sheet(file, partial(rows, tag), table.get(f"{_TABLE}name", "")),
-            table.get(f"{_TABLE}style-name") not in hidden,
-        )
-        for tag, table in zip(tags, tables, strict=False)
-    ]
+    found = []
+    ends = [*(tag.start() for tag in tags[1:]), len(raw)]
+    for tag, end, table in zip(tags, ends, tables, strict=False):
+        sheet = _sheet(file, partial(rows, tag), table.get(f"{_TABLE}name", ""))
+        filled = sum(1 for _ in _ODS_FILLED_ROW.finditer(raw, tag.end(), end))
+        is_visible = table.get(f"{_TABLE}style-name") not in hidden
+        found.append((replace(sheet, least_rows=filled), is_visible))
+    return found
 
 
 def _styles_with(styles: list[Any], key: str, pattern: str) -> set[str]:

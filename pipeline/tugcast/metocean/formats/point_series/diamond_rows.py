@@ -39,7 +39,7 @@ def find_diamond(sheet: Sheet) -> DiamondRows | None:
     width = mode([len(cells) for _, cells in rows] or [0])
     rows = [row for row in rows if len(row[1]) == width or SLACK in map(stream_in, row[1])]
     for first in range(len(rows) - _LEAST_ROWS + 1)[:3]:
-        for index in range(min(len(rows[first][1]), 3)):
+        for index in range(min(len(rows[first][1]), 6)):
             if hours := _hours(["".join(cells[index : index + 1]) for _, cells in rows[first:]]):
                 return _diamond(sheet, top, rows[first:], index, hours)
     return None

@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterator, Sequence
 from tugcast.inputs.tables.numbers import scales_in_digits
 from tugcast.inputs.tables.zones import stated_zone
 from tugcast.metocean.formats import datums
-from tugcast.metocean.formats.units import LENGTH, SPEED, scaled_units_in, si_factor
+from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, scaled_units_in, si_factor
 from tugcast.metocean.reader import Quantity
 
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
@@ -34,13 +34,17 @@ _HEIGHT = re.compile(
     rf"[^\d:]{{0,12}}:? ?{_NUMBER} ?(m|met(?:er|re)s?|ft|feet)?(?![a-z/\d:.]\w)"
 )
 _OF_PRECISION = re.compile(r"nearest|round|resol|accura|precis|error|step|interval|sector|[±<>]")
-_OF_BEARINGS = re.compile(r"dire[ckç]|dir\b|bearing|richt|rumbo|\bsets?\b|degr|\bdeg\b|°")
+_OF_BEARINGS = re.compile(
+    r"dire[ckç]|dir\b|bearing|richt|rumbo|\bsets?\b|degr|\bdeg\b|°|\bnorth\b|^magnetic$"
+)
+_NO_PLACE = r"\b(?! (\d|the |true|magnetic|north))"
 _WAYS = {
-    "from": re.compile(
-        r"(com|blow|flow)\w+ from(?! (true|magnetic|north))|from which|meteorological conv"
+    "from": re.compile(rf"\b(com|blow|flow)\w+ from{_NO_PLACE}|from which|meteorological conv"),
+    "to": re.compile(
+        rf"\b(go|blow|flow)\w* to(wards?)?{_NO_PLACE}|to(wards?)? which|oceanographic conv"
     ),
-    "to": re.compile(r"towards?\b|(go|blow|flow|set)\w* to\b|to which|oceanographic conv"),
 }
+_EITHER_WAY_ROUND = re.compile(r"\S*[a-z)](?: x|[ ]?[\u00d7*/]) ?10+\b(?![/.:,]\d| ?(m|min)\b)")
 _VARIATION = re.compile(
     r"(?:variat|d[eé][ck]lina|missweisung)\D{0,20}(\d\d?(?:[.,]\d+)?) ?(?:°|deg\w*)? ?"
     r"(?:(\d\d)' ?)?(e|w)(?:[ae]st)?\b"
@@ -94,6 +98,10 @@ def scaled_units(
         is_of_another = re.split(r"\W", clause)[0] in others
         if is_of_another or _OF_PRECISION.search(clause):
             continue
+        # 'Knots x 10' is returned as it stands, to be refused.
+        open_scale = _EITHER_WAY_ROUND.search(clause)
+        if open_scale and bool(_OF_BEARINGS.search(clause)) == (known is ANGLE):
+            return open_scale[0]
         if (found := scaled_units_in(clause, known)[0]) and not (
             is_of_gusts and quantity is Quantity.WIND
         ):

@@ -99,7 +99,10 @@ class TableReader:
             readings.warnings += self._doubts(readings)
         if quantity is Quantity.LEVEL:
             if lone := self._lone_level:
-                readings.assumptions.append(f"'{lone.header}' is taken as the level")
+                doubt = (
+                    f"'{lone.header}' is taken as the level. If it is, set variables.level to it"
+                )
+                readings.warnings.append(Doubt(doubt))
             readings.turning_points = self._marks_high_and_low()
         if quantity is Quantity.CURRENT and Part.SPEED in found:
             return self._as_stream(readings, rows)
@@ -131,7 +134,8 @@ class TableReader:
     @cached_property
     def _lone_level(self) -> Column | None:
         """The only column of numbers, if it is of lengths and the file names their datum."""
-        if not notes.datum(self._notes) or any(c.kind == "water_level" for c in self.table.columns):
+        is_named = any(column.kind == "water_level" for column in self.table.columns)
+        if is_named or "level" in self._hints.variables or not notes.datum(self._notes):
             return None
         numeric = list(filter(unread.holds_numbers, self._unknown))
         is_lone = len(numeric) == 1 and scaled_factor(numeric[0].units, LENGTH)
@@ -140,7 +144,7 @@ class TableReader:
     @cached_property
     def _unread_gusts(self) -> list[Column]:
         """The columns that may be gusts, in a table that has none by name."""
-        if not self._unknown:
+        if len(self.table.columns) < 3:
             return []
         wind, gusts = self._columns_of(Quantity.WIND), self._columns_of(Quantity.GUST)
         speeds = [column for part, column in wind.items() if part is not Part.DIRECTION]
@@ -150,9 +154,9 @@ class TableReader:
         units = self._hints.units.get(Quantity.WIND) or speeds[0].units
         return [
             column
-            for column in self._unknown
+            for column in [*self._unknown, *(c for c in self.table.columns if c.kind == "wind")]
             if column.header not in {c.header for c in wind.values()}
-            and column.height_m in (None, speeds[0].height_m or 10)
+            and (column.height_m or 0) <= (speeds[0].height_m or 10)
             and unread.may_be_gusts(column, mean, units)
         ]
 
@@ -185,6 +189,8 @@ class TableReader:
         used = set()
         for quantity in quantities if self._unknown else ():
             found = {part: column.header for part, column in self._columns_of(quantity).items()}
+            if quantity is Quantity.LEVEL and self._lone_level:
+                found = {}
             used |= set(found.values())
             if quantity is Quantity.GUST:
                 reason, gusts = "It runs above the mean wind, as gusts do.", self._unread_gusts
@@ -255,9 +261,8 @@ class TableReader:
         known = ANGLE if is_direction else LENGTH if quantity is Quantity.LEVEL else SPEED
         others = {c.name for c in self.table.columns if not c.is_known} - {column.name}
         scaled = notes.scaled_units(self._notes, quantity, known, others)
-        if not scaled or (
-            units and si_factor(units, known) != si_factor(split_scale(scaled)[1], known)
-        ):
+        plain_factor = si_factor(split_scale(scaled)[1], known)
+        if not scaled or (units and plain_factor and si_factor(units, known) != plain_factor):
             return units
         values = unread.values_of(replace(column, units=""))
         is_too_big = is_direction and ((values > 36) & (values <= 360) & (values != 99)).any()
@@ -270,7 +275,8 @@ class TableReader:
     def _distinct(self, quantity: Quantity) -> list[Column]:
         """The columns, less other members, and less any that repeats another in other units."""
         kept: list[Column] = []
-        for column in self.table.columns:
+        # A true direction goes before a magnetic one.
+        for column in sorted(self.table.columns, key=lambda c: bool(names.is_magnetic(c.header))):
             same = [c for c in kept if (c.kind, c.height_m) == (column.kind, column.height_m)]
             if self._is_named(column, "") or not any(
                 c.member != column.member or self._agree(c, column, quantity) for c in same
@@ -279,6 +285,8 @@ class TableReader:
         return kept
 
     def _agree(self, one: Column, other: Column, quantity: Quantity) -> bool:
+        if names.is_magnetic(other.header) and names.is_magnetic(one.header) is False:
+            return True
         part = Part.DIRECTION if "direction" in one.kind else Part.WHOLE
         first, second = (read_numbers(c, c.units, quantity, part) for c in (one, other))
         if part is Part.DIRECTION:
@@ -375,7 +383,15 @@ class TableReader:
                 del readings.found[Part.DIRECTION], readings.numbers[Part.DIRECTION]
         readings.turning_points = all(marks)
         stated_deg = [self._stream_deg(stream)[rows] for stream in (streams.FLOOD, streams.EBB)]
-        return streams.with_flood_and_ebb(readings, marks, stated_deg, self._hints, self._notes)
+        stream = streams.with_flood_and_ebb(readings, marks, stated_deg, self._hints, self._notes)
+        direction = stream.found.get(Part.DIRECTION)
+        is_from_notes = (
+            direction != readings.found.get(Part.DIRECTION) and self._hints.flood_to_deg is None
+        )
+        if direction and is_from_notes and any(map(names.is_magnetic, self._notes)):
+            variation_deg = notes.variation_deg(self._notes)
+            stream.found[Part.DIRECTION] = replace(direction, variation_deg=variation_deg)
+        return stream
 
     def _stream_deg(self, stream: str) -> Floats:
         for column in self.table.columns:

@@ -169,7 +169,10 @@ def _with_distance(
 
 def _check_has_values(quantity: Quantity, rows: Readings) -> None:
     """Refuse a column that holds nothing, which would later pass for land."""
-    for part, values in rows.numbers.items() if quantity is not Quantity.GUST else ():
+    is_calm = Part.SPEED in rows.numbers and not rows.numbers[Part.SPEED].any()
+    if quantity is Quantity.GUST or is_calm:
+        return
+    for part, values in rows.numbers.items():
         is_missing = conversion.is_fill(values) | np.isnan(values)
         if part is Part.DIRECTION:
             is_missing |= np.abs(values) > 360

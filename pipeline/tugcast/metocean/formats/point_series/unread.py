@@ -40,11 +40,12 @@ def may_be_gusts(column: Column, mean: Floats, mean_units: str) -> bool:
     values = values_of(column)
     if own_factor and mean_factor:
         values *= own_factor / mean_factor
-    both = np.isfinite(values) & (mean > 0)
+    both = (values > 0) & (mean > 0)  # some logs write 0 for no gust
     values, mean = values[both], mean[both]
     if not both.any() or (values >= 0.98 * mean).mean() < 0.9:
         return False
-    if not _GUST_RATIOS[0] <= np.median(values / mean) <= _GUST_RATIOS[1]:
+    ratio = np.median(values / mean)
+    if ratio < _GUST_RATIOS[0] or (ratio > _GUST_RATIOS[1] and not own_factor):
         return False
     if own_factor or mean.size < _ENOUGH_ROWS or not np.ptp(mean):
         return True
