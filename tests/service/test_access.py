@@ -11,6 +11,7 @@ from starlette.testclient import TestClient
 
 from support.receivers import SECRET
 from support.stepped import API
+from tugcast.cli.serving import service_folder
 from tugcast.port.loading import read_settings
 from tugcast.port.settings.service import ServiceSettings
 from tugcast.service import logs, server
@@ -219,3 +220,13 @@ def test_slow_requests_keep_no_other_waiting():
 
     with ThreadPoolExecutor(1) as apart:  # a browser test may have left a loop in this thread
         assert apart.submit(asyncio.run, serve_ten()).result() == list(range(10))
+
+
+def test_commands_open_the_store_that_the_demo_left(tugcast, port):
+    demo = port.folder / "demo-service"
+    tugcast("token", "add", "Ana", "--data", demo)
+    assert service_folder(port.file) == demo
+    assert tugcast("token", "add", "Ben", "--data", port.file).code == 0
+    for elsewhere in (port.folder, port.folder / "service"):
+        assert f"but {demo} does" in tugcast("token", "add", "Cai", "--data", elsewhere).refusal
+    assert len(tugcast("token", "list", "--data", demo, "--json").json["tokens"]) == 2

@@ -328,3 +328,21 @@ def fuzz(operation, statuses):
         statuses.add(answer.status_code)
 
     call()
+
+
+def test_the_descriptions_examples_are_taken_as_they_stand(service):
+    service.step()
+    description = service.client.get("/api/v1/openapi.json").json()
+    schemas, tried = description["components"]["schemas"], []
+    for path, operations in description["paths"].items():
+        for method, operation in operations.items():
+            body = operation.get("requestBody", {}).get("content", {}).get("application/json")
+            name = body and body["schema"]["$ref"].rpartition("/")[2]
+            if name in ("NewBooking", "BookingChange", "NewOrder", "NewOutage"):
+                parts = {p["name"]: p.get("example") for p in operation["parameters"]}
+                example = schemas[name]["examples"][0]
+                answer = service.client.request(method, path.format(**parts), json=example)
+                tried.append(answer.raise_for_status())
+    assert len(tried) >= 5
+    service.token("Ana", "viewer")
+    assert "Meridian Star" not in service.client.get("/api/v1/openapi.json").text

@@ -119,7 +119,8 @@ def test_one_letter_holds_a_gales_alerts_and_names_stay_text(service, mailbox):
     (letter,) = mailbox.letters
     as_text = name.replace("\n", " ")
     assert (
-        letter["subject"] == f"Test Port: Inadequate, {as_text}, Sat 01 Jun 06:00 UTC (and 1 more)"
+        letter["subject"]
+        == f"Test Port: Inadequate, Meridian Star ({as_text}), Sat 01 Jun 06:00 UTC (and 1 more)"
     )
     assert (letter["to"], letter["bcc"]) == ("duty@example.org", None)
     text = letter.get_body(("plain",)).get_content()
@@ -231,7 +232,7 @@ def test_giving_up_on_a_destination_does_not_clear_its_alert(service, hook):
 
 
 def test_a_fault_in_one_message_holds_up_no_other(service, hook, mailbox, monkeypatch):
-    monkeypatch.setattr(messages, "order_for", lambda *_: 1 / 0)
+    monkeypatch.setattr(messages, "order_to_send", lambda *_: 1 / 0)
     service.port.set(report_at='"00:00"')
     in_a_gale(service, f"{mailbox.destination()}\nreport = true", hook.destination())
     assert (len(mailbox.letters), len(hook.taken)) == (1, 1)

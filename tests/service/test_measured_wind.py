@@ -10,6 +10,7 @@ from support.browsing import PORT, parsed, texts, words_of
 from support.builders import KNOT, START
 from support.wind_files import forecasts_text, readings_text
 from tugcast.metocean.measured import log_file
+from tugcast.port.loading import read_settings
 from tugcast.service.measured_wind import watch
 from tugcast.service.scheduling.schedule import expire
 from tugcast.service.store import tables, wind_record
@@ -169,3 +170,11 @@ def test_the_track_record_page_offers_an_allowance_and_changes_nothing(pier):
         assert texts(shown, "chosen")[0].startswith(f"{knots:g} kn")
     assert "12.0 kn low" in shown.text
     assert pier.port.file.read_bytes() == settings
+
+    # Its lines can be pasted into a file that has the section, and readers do not shut others out.
+    pier.port.add("[order]")
+    others = pier.app_state
+    with others.record_readers.spent_by("Ben"), others.slow_calculations.spent_by("Cai"):
+        lines = parsed(pier.client.get(page).raise_for_status()).findtext(".//pre")
+    pier.port.add(lines)
+    assert read_settings(pier.port.file).order.allowance_kn == suggested

@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from tugcast.service.store.database import Database
 
 DEFAULT_PORT = 8750
+# The demo empties its store, so that is never where a port keeps its own.
+_OWN_FOLDER, _DEMO_FOLDER = "service", "demo-service"
 
 token_app = typer.Typer(no_args_is_help=True, help="Make, list and revoke access tokens.")
 
@@ -51,8 +53,15 @@ class Role(StrEnum):
 
 
 def service_folder(port_file: Path) -> Path:
-    """The service's default data folder, beside the port file."""
-    return port_file.parent / "service"
+    """The default data folder, beside the port file: the demo's, if only that holds a store."""
+    return next(iter(_stores_in(port_file.parent)), port_file.parent / _OWN_FOLDER)
+
+
+def _stores_in(folder: Path) -> list[Path]:
+    from tugcast.service.store.database import FILE_NAME
+
+    folders = (folder / name for name in (_OWN_FOLDER, _DEMO_FOLDER))
+    return [each for each in folders if (each / FILE_NAME).exists()]
 
 
 def store_folder(data: Path) -> Path:
@@ -121,7 +130,7 @@ def serve_demo(port_file: Path, port: int | None, *, verbose: bool) -> None:
 
     print("Working through a synthetic week...", flush=True)
     start_logging(logging.WARNING)
-    shutil.rmtree(folder := port_file.parent / "demo-service", ignore_errors=True)
+    shutil.rmtree(folder := port_file.parent / _DEMO_FOLDER, ignore_errors=True)
     if port is None:
         port = DEFAULT_PORT if server.is_free(DEFAULT_PORT) else 0
     listening = server.Listening("127.0.0.1", port)
@@ -145,8 +154,17 @@ def open_store(
     if data is None and not url:
         raise InputError("Which store? Give --data, as its folder or the port file, or --database.")
     folder = store_folder(data or Path())
-    if not (url or may_be_new or (folder / FILE_NAME).exists()):
-        raise InputError(f"{folder}: holds no store. Check --data.")
+    if not (url or (folder / FILE_NAME).exists()):
+        # A store made here would be one that the port's service never opens.
+        nearby = _stores_in(folder)
+        if folder.name == _OWN_FOLDER:
+            nearby += _stores_in(folder.parent)
+        if nearby:
+            raise InputError(
+                f"{folder}: holds no store, but {nearby[0]} does. Give that as --data."
+            )
+        if not may_be_new:
+            raise InputError(f"{folder}: holds no store. Check --data.")
     with closing(Database(store_url(folder, url), revision=None)) as store:
         try:
             if store.glance(revision_of) is None:
@@ -212,7 +230,8 @@ def add_token(
         raise InputError("NAME is empty, over 60 characters or reserved. Choose another.")
     with open_store(data, database, may_be_new=True) as store, store.write() as connection:
         if not ports.enrolled(connection):
-            print(f"Note: no port has been served from {store.name} yet.", file=sys.stderr)
+            unused = f"no port has been served from {store.name} yet"
+            print(f"Note: {unused}. The token works only on that store.", file=sys.stderr)
         token = tokens.add(connection, name, role.value)
         ports.note(connection, "", "tugcast", "add_token", name, role=role.value)
     _say({"name": name, "role": role.value, "token": token}, token, as_json)

@@ -25,6 +25,8 @@ class AppState:
     uploads: Allowance = field(default_factory=lambda: Allowance(30, 1))
     calculations: Allowance = field(default_factory=lambda: Allowance(120, 2))
     slow_calculations: Allowance = field(default_factory=lambda: Allowance(20, 1))
+    # Readers of a track record wait for the one who is working it out, and then share it.
+    record_readers: Allowance = field(default_factory=lambda: Allowance(120, 12))
     track_records: TrackRecords = field(default_factory=TrackRecords)
     sign_ins: Allowance = field(default_factory=lambda: Allowance(10, 4))
 

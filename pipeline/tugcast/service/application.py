@@ -15,6 +15,7 @@ from tugcast.inputs.schema import describe_fault
 from tugcast.service.api import (
     alerts,
     calculators,
+    description,
     health,
     measured_wind,
     planning,
@@ -60,7 +61,7 @@ def build_app(app_state: AppState, hosts: Collection[str] | None) -> FastAPI:
         title="Tugcast",
         version=__version__,
         description=_ABOUT,
-        openapi_url="/api/v1/openapi.json",
+        openapi_url=None,
         docs_url=None,
         redoc_url=None,
         generate_unique_id_function=lambda route: route.name,
@@ -71,6 +72,7 @@ def build_app(app_state: AppState, hosts: Collection[str] | None) -> FastAPI:
             module.router, prefix="/api/v1", responses=PROBLEMS, dependencies=[BEARER]
         )
     app.include_router(health.router, responses=PROBLEMS)
+    app.include_router(description.router)
     pages.add_to(app)
     for kind in (RefusedError, RequestValidationError, HTTPException, *_STORE_FAULTS, Exception):
         app.add_exception_handler(kind, _answer_error)

@@ -9,10 +9,19 @@ from icalendar import Calendar, Event, Timezone
 from sqlalchemy import Connection, Row
 
 from tugcast import __version__
-from tugcast.planning.results import DISCLAIMER, Movement, Run, Status, TugJob
+from tugcast.planning.results import (
+    DISCLAIMER,
+    Cause,
+    Movement,
+    Run,
+    SkippedMovement,
+    Status,
+    TugJob,
+)
 from tugcast.service.alerting.findings import Finding
 from tugcast.service.alerting.raised import AnyMovement
 from tugcast.service.served_port import ServedPort
+from tugcast.service.store.ports import deletion
 from tugcast.service.store.tables import calendar
 
 _DOUBTS = {Status.INADEQUATE: "INADEQUATE", Status.NOT_ASSESSED: "NOT ASSESSED"}
@@ -47,14 +56,34 @@ def follow_plan(
         fields = planned.pop((row.movement_id, row.tug), None)
         if not fields and row.movement_id in in_doubt and not row.cancelled:
             fields = {"doubt": _DOUBTS[Status.NOT_ASSESSED]}
-        fields = fields or _unplanned(row, movements.get(row.movement_id))
-        has_begun = row.starts_at < now and fields.get("starts_at", row.starts_at) == row.starts_at
-        if not has_begun and any(getattr(row, name) != value for name, value in fields.items()):
+        movement = movements.get(row.movement_id)
+        fields = fields or _unplanned(row, movement)
+        is_deleted = not (movement or row.cancelled) and deletion(connection, port, row.movement_id)
+        if is_deleted or (isinstance(movement, SkippedMovement) and movement.cause == "cancelled"):
+            fields = {"cancelled": True, "doubt": None}
+        elif fields.get("starts_at", row.starts_at) == row.starts_at and _is_history(
+            row, movement, now
+        ):
+            continue
+        if any(getattr(row, name) != value for name, value in fields.items()):
             this = calendar.update().filter_by(port=port, movement_id=row.movement_id, tug=row.tug)
             connection.execute(this.values(**fields, sequence=row.sequence + 1, changed_at=now))
     for (movement_id, name), fields in planned.items():
         key = {"port": port, "movement_id": movement_id, "tug": name}
         connection.execute(calendar.insert().values(**key, **fields, sequence=0, changed_at=now))
+
+
+def _is_history(row: Row[Any], movement: AnyMovement | None, now: datetime) -> bool:
+    """Whether a job that has begun stays as it was: it is over, or its ship has started.
+
+    Until she starts, her tugs can still be told that she is put off or in doubt.
+    """
+    if row.starts_at >= now:
+        return False
+    has_started = movement is None or movement.cause == Cause.PAST
+    if isinstance(movement, SkippedMovement):
+        has_started = bool(movement.due and movement.due <= now)
+    return has_started or row.ends_at <= now
 
 
 def _event(tug: str, job: TugJob, movement: AnyMovement | None, run: Run) -> dict[str, Any]:

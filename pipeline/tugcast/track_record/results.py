@@ -81,6 +81,7 @@ class TrackRecord(Result):
     later_half: LaterHalf | None
     warnings: list[str]
     assumptions: list[str]
+    has_order_section: bool = False
 
     @property
     def saves_at_a_risk(self) -> bool:

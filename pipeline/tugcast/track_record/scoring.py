@@ -92,6 +92,7 @@ class Scorer:
         record = TrackRecord(
             port=self._settings.port.name,
             synthetic=self._settings.port.synthetic,
+            has_order_section="order" in self._settings.model_fields_set,
             first_day=_day(times_s[0]),
             last_day=_day(times_s[-1]),
             days=days,

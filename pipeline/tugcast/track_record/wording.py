@@ -56,9 +56,12 @@ def worth_taking(record: TrackRecord) -> Choice | None:
     return None if choice == record.present else choice
 
 
-def settings_text(choice: Choice) -> str:
-    """The lines of a port file that would set an allowance."""
+def settings_text(choice: Choice, record: TrackRecord) -> str:
+    """The lines of a port file that would set an allowance. A file may have [order] only once."""
+    heading = "[order]"
+    if record.has_order_section:
+        heading = "# Under the [order] that the file has, in place of any lines for these keys:"
     return (
-        f"[order]\nallowance_kn = {choice.allowance_kn:g}\n"
+        f"{heading}\nallowance_kn = {choice.allowance_kn:g}\n"
         f"allowance_kn_per_day = {choice.allowance_kn_per_day:g}"
     )

@@ -95,6 +95,15 @@ def test_a_fault_between_inputs_is_worded_with_their_labels(served):
     assert "'Towing point off the centreline' is over half of 'Beam'" in fault
 
 
+def test_power_is_read_in_either_unit_and_each_input_has_its_own_name(served):
+    def pull(kw="", hp=""):
+        return work_out(served, "bollard-pull", {"main_power_kw": kw, "main_power_hp": hp})
+
+    assert facts(pull(hp="6000")) == facts(pull(hp="6000 hp")) == facts(pull(hp="4474.2 kW")) != []
+    assert facts(pull(kw="6000 hp")) == facts(pull(hp="6000"))
+    assert "'Main power, kW' or 'Main power, hp'" in texts(pull(), "fault")[0]
+
+
 def test_a_warning_is_shown_outside_the_range(served):
     assert "outside the method's range" in work_out(
         served, "steering-pull", {"bollard_pull_t": "200"}

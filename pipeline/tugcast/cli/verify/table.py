@@ -41,6 +41,6 @@ def print_track_record(record: TrackRecord, written: Sequence[Path]) -> None:
     print_list("Warnings", record.warnings, "yellow")
     if taken := worth_taking(record):
         offer = f"To take {taken.allowance_kn:g} kn, set in the port file:"
-        console.print(f"\nNothing has been changed. {offer}\n{settings_text(taken)}")
+        console.print(f"\nNothing has been changed. {offer}\n{settings_text(taken, record)}")
     for path in written:
         console.print(f"Wrote {path}", soft_wrap=True)

@@ -261,10 +261,15 @@ def _read_without(movement: ListedMovement, gone: set[str], habits: TableHabits)
     return replace(movement, row=mended, fault=fault)
 
 
+def names_one_call(movement: ListedMovement) -> bool:
+    """Whether a row has an id, call or voyage that tells it from its ship's other calls."""
+    return not all(is_unknown(movement.row.cells.get(key, "")) for key in _NAME_ONE_CALL)
+
+
 def _is_next_call(movement: ListedMovement, due: datetime, now: datetime) -> bool:
     """Whether a row has moved on from a movement that was `due` to the same ship's next one."""
     return (
-        all(is_unknown(movement.row.cells.get(key, "")) for key in _NAME_ONE_CALL)
+        not names_one_call(movement)
         and due < now
         and bool(movement.stamp and movement.stamp.start > due + NEXT_CALL)
     )

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from tugcast.publish.daily_order.compose import daily_order
-from tugcast.publish.daily_order.content import DailyOrder
+from tugcast.publish.daily_order.content import DailyOrder, SinceRun
 from tugcast.publish.daily_order.formats.pdf import render_pdf
 from tugcast.publish.daily_order.formats.web_page import render_html
 from tugcast.publish.daily_order.formats.workbook import render_xlsx
 
-__all__ = ["FORMATS", "DailyOrder", "Format", "daily_order"]
+__all__ = ["FORMATS", "DailyOrder", "Format", "SinceRun", "daily_order"]
 
 
 @dataclass(frozen=True)

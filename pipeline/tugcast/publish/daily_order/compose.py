@@ -11,7 +11,15 @@ from zoneinfo import ZoneInfo
 from tugcast.planning.results import Movement, Run, Status, moment
 from tugcast.publish.daily_order import annexes, notices
 from tugcast.publish.daily_order.changes import OrderChanges
-from tugcast.publish.daily_order.content import DailyOrder, Figure, Line, Note, Part
+from tugcast.publish.daily_order.content import (
+    Badge,
+    DailyOrder,
+    Figure,
+    Line,
+    Note,
+    Part,
+    SinceRun,
+)
 from tugcast.publish.daily_order.exceptions import gravest_first, problems, troubles
 from tugcast.publish.daily_order.lines import LineWriter
 from tugcast.publish.daily_order.outlook import outlook
@@ -23,7 +31,12 @@ _MOST_IN_SUMMARY, _FIT_ON_A_PAGE = 5, 12
 
 
 def daily_order(
-    run: Run, details: Details, day: date, earlier: Run | None, now: datetime
+    run: Run,
+    details: Details,
+    day: date,
+    earlier: Run | None,
+    now: datetime,
+    overtaken: SinceRun | None = None,
 ) -> DailyOrder:
     """Compose one day's order from a run.
 
@@ -39,6 +52,8 @@ def daily_order(
     lines = [
         writer.line(movement, since.change(movement) if since else None) for movement in ordered
     ]
+    if overtaken:
+        lines = [_overtaken(line, overtaken.fates.get(line.movement_id)) for line in lines]
     later = [
         writer.line(m)
         for m in ahead
@@ -47,6 +62,8 @@ def daily_order(
     ]
     week = outlook(run, details, period)
     doubts = list(notices.notices(run, period, week, now))
+    if overtaken:
+        doubts.insert(0, notices.out_of_date(overtaken, lines))
     hires = list(notices.hires(run, period, now))
     withdrawn = list(since.withdrawn()) if since else []
     changes = len(withdrawn) + sum(bool(line.change and line.change.grave) for line in lines)
@@ -92,6 +109,16 @@ def daily_order(
         disclaimer=run.disclaimer,
         maker=f"Tugcast {run.tugcast_version}",
     )
+
+
+def _overtaken(line: Line, fate: str | None) -> Line:
+    """Head a line with what has become of its booking since the run, if anything has."""
+    if fate is None:
+        return line
+    note = Note(label=fate, text="This came after the figures. Do not order from them.", grave=True)
+    badge = Badge(text=fate.upper(), look=Status.NOT_ASSESSED)
+    update = {"badge": badge, "notes": [*line.notes, note], "needs_attention": True}
+    return line.model_copy(update=update)
 
 
 def stem_prefix(port: str) -> str:

@@ -1,8 +1,9 @@
 """What a daily order says. Every format lays out this, and words nothing about a ship itself."""
 
 import re
+from collections.abc import Mapping
 from datetime import date, datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import AfterValidator, BaseModel, ConfigDict
 
@@ -21,6 +22,13 @@ def one_line(text: str) -> str:
 
 Text = Annotated[str, AfterValidator(one_line)]
 Cell = Text | int | float
+
+
+class SinceRun(NamedTuple):
+    """Why a run is no longer the last word, and by id what has become of movements in it."""
+
+    why: str
+    fates: Mapping[str, str]
 
 
 class Content(BaseModel):
@@ -220,6 +228,16 @@ class DailyOrder(Content):
     @property
     def lines(self) -> list[Line]:
         return [line for part in self.parts for line in part.lines]
+
+    def with_doubt(self, label: str, text: str) -> "DailyOrder":
+        """Put a further reason to doubt the order at its head, in its summary and its subject."""
+        first, *rest = self.summary_lines
+        update = {
+            "subject": f"[{label.upper()}] {self.subject}",
+            "summary_lines": [first, f"{label.upper()}: {text}", *rest],
+            "notices": [Note(label=label, text=text, grave=True), *self.notices],
+        }
+        return self.model_copy(update=update)
 
     def for_towage(self) -> "DailyOrder":
         """The copy for the towage company, without the port's own pages."""

@@ -1,10 +1,10 @@
 """What page one says around the movements: doubts, tugs to hire, and what is left out."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 from tugcast.planning.results import Run, moment
-from tugcast.publish.daily_order.content import Note, Outlook
+from tugcast.publish.daily_order.content import Line, Note, Outlook, SinceRun
 from tugcast.publish.daily_order.names import named
 from tugcast.publish.daily_order.period import Period, is_past, run_end, service_settings
 from tugcast.wording import and_list, counted, span_text
@@ -25,6 +25,16 @@ def notices(run: Run, period: Period, outlook: Outlook, now: datetime) -> Iterat
         was, then = (period.zone_at(t) for t in (period.start - timedelta(seconds=1), period.end))
         text = f"The clocks change from {was} to {then} during this order. Each time has its zone."
         yield Note(label="Clock change", text=text)
+
+
+def out_of_date(since: SinceRun, lines: Sequence[Line]) -> Note:
+    """The notice that the run has been overtaken, with the ships of this order that it touches."""
+    ships = [
+        f"{since.fates[line.movement_id]}: {line.ship}, {line.when}."
+        for line in lines
+        if line.movement_id in since.fates
+    ]
+    return Note(label="Out of date", text=" ".join([since.why, *ships]), grave=True)
 
 
 def _doubts(run: Run, period: Period, outlook: Outlook, now: datetime) -> Iterator[tuple[str, str]]:

@@ -132,7 +132,19 @@ def add_outage(served: ServedPort, who: str, outage: NewOutage) -> Row[Any]:
         if end and end <= max(start, now()):
             raise RefusedError("It ends before it starts, or in the past. Correct the end.", "end")
         _refuse_if_already_out(connection, served, tug, start, end)
-        fields = {"tug": tug, "starts_at": start, "ends_at": end, "reason": outage.reason}
+        fields: dict[str, Any] = {
+            "tug": tug,
+            "starts_at": start,
+            "ends_at": end,
+            "reason": outage.reason,
+        }
+        latest = served.latest(connection)
+        jobs = latest.run.jobs_in_turn() if latest else []
+        fields["taken_from"] = [
+            job.movement_id
+            for name, _, job in jobs
+            if name == tug and start < job.back_at and (end is None or job.sails_at < end)
+        ]
         row = outages.insert().values(**fields, port=served.id, made_by=who, made_at=now())
         span = {"start": start.isoformat(), "end": end and end.isoformat(), "reason": outage.reason}
         note_change(connection, served.id, who, "outage", tug, after=span)

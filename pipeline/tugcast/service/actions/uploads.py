@@ -1,15 +1,20 @@
 """A list of bookings sent in place of the port's file: shown first, and used once accepted."""
 
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
+from pydantic import Field
 from sqlalchemy import Connection, Row
 
 from tugcast.errors import InputError
+from tugcast.inputs.tables.cells import Table
 from tugcast.inputs.text_file import SavedFile, one_line
 from tugcast.planning.results import Result
 from tugcast.port.bookings.listed import read_bookings
+from tugcast.port.bookings.uploaded import as_listed, day_of, has_orders, merged_rows
+from tugcast.port.records import Booking
 from tugcast.service.actions.bookings import BookingState, states
 from tugcast.service.alerting.findings import findings
 from tugcast.service.refusals import RefusedError, conflict, not_found
@@ -18,6 +23,7 @@ from tugcast.service.store.amendments import load_amendments, table_from_json, t
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import note_change
 from tugcast.service.store.tables import uploads
+from tugcast.service.versions import Seen, StaleError, is_stale, version_of
 
 
 class Preview(Result):
@@ -33,6 +39,10 @@ class Preview(Result):
     dropped: list[BookingState]
     problems: list[str]
     warnings: list[str]
+    before: dict[str, dict[str, Any]] = Field(description="The present values of those `changed`.")
+    day: date | None = Field(description="The one day that is taken from it, if not all.")
+    days: list[date] = Field(description="Those on which it has a movement.")
+    version: str = Field(description="Its `ETag`, which changes with any booking.")
 
 
 def offer(served: ServedPort, who: str, name: str, content: bytes) -> Preview:
@@ -58,54 +68,77 @@ def _find(connection: Connection, served: ServedPort, upload_id: int) -> Row[Any
     raise not_found(f"upload {upload_id}; one that is not accepted is kept for a day")
 
 
-def preview(served: ServedPort, upload_id: int) -> Preview:
-    """What accepting an uploaded list would change."""
+def preview(served: ServedPort, upload_id: int, day: date | None = None) -> Preview:
+    """What accepting an uploaded list would change: whole, or for one `day` alone."""
     with served.database.read() as connection:
-        row, before = _find(connection, served, upload_id), served.port(connection)
-        amendments = replace(
-            load_amendments(connection, served.id),
-            upload=table_from_json(row.content),
-            over_sha256=before.listed_sha256,
-        )
-        after = served.port_with(connection, amendments)
-    old, new = states(before), states(after)
-    differences = (
-        (
-            name,
-            sorted(
-                k
-                for k in {*each.values, *old[name].values}
-                if each.values.get(k) != old[name].values.get(k)
-            ),
-        )
-        for name, each in new.items()
-        if name in old
+        return _tried(connection, served, _find(connection, served, upload_id), day)[0]
+
+
+def _tried(
+    connection: Connection, served: ServedPort, row: Row[Any], day: date | None
+) -> tuple[Preview, Table[Booking]]:
+    """Give what an upload would change, and the list that would then stand."""
+    before, table = served.port(connection), table_from_json(row.content)
+    amendments = replace(
+        load_amendments(connection, served.id), upload=table, over_sha256=before.listed_sha256
     )
-    return Preview(
+    whole = served.port_with(connection, amendments)
+    listed = as_listed(whole.amended)
+    days = sorted({its for each in listed.values() if (its := day_of(each, before.zone))})
+    if day and day not in days:
+        raise RefusedError(f"The list has no movement on {day}. Choose one of its days.", "day")
+    rows = merged_rows(table.rows, listed, as_listed(before.amended), day, before.zone)
+    amendments = replace(amendments, upload=(merged := replace(table, rows=rows)))
+    after = served.port_with(connection, amendments)
+
+    old, new = states(before), states(after)
+    changed = {name: _changed(old[name], each) for name, each in new.items() if name in old}
+    changed = {name: fields for name, fields in changed.items() if fields}
+    warnings = [text for text in after.warnings if text not in served.files().warnings]
+    if not has_orders(table.rows) and has_orders(rows):
+        warnings.append("It has no column for the tugs ordered, so the list's orders are kept.")
+    shown = Preview(
         id=row.id,
         name=row.name,
         accepted=row.accepted_at is not None,
-        columns=after.columns,
+        columns=whole.columns,
         bookings=list(new.values()),
         new=[name for name in new if name not in old],
-        changed={name: fields for name, fields in differences if fields},
+        changed=changed,
+        before={name: old[name].values for name in changed},
         dropped=[each for name, each in old.items() if name not in new],
         problems=[
             *(text for text in after.problems if text not in served.files().problems),
             *(finding.message for finding in findings(after, amendments, now())),
         ],
-        warnings=[text for text in after.warnings if text not in served.files().warnings],
+        warnings=warnings,
+        day=day,
+        days=days,
+        version=version_of([{name: s.version for name, s in each.items()} for each in (old, new)]),
     )
+    return shown, merged
 
 
-def accept(served: ServedPort, who: str, upload_id: int) -> None:
-    """Use an uploaded list in place of the port's file of bookings."""
+def _changed(old: BookingState, new: BookingState) -> list[str]:
+    return sorted(k for k in {*old.values, *new.values} if old.values.get(k) != new.values.get(k))
+
+
+def accept(
+    served: ServedPort, who: str, upload_id: int, day: date | None = None, seen: Seen = None
+) -> None:
+    """Use an uploaded list in place of the port's file of bookings: whole, or for one `day`."""
     with served.database.write() as connection:
         row = _find(connection, served, upload_id)
         if row.accepted_at:
             raise conflict("It has already been accepted. To go back to it, upload it again.")
+        shown, merged = _tried(connection, served, row, day)
+        if is_stale(shown.version, seen):
+            raise StaleError("What it would change", shown.version)
         mine = uploads.update().filter_by(port=served.id, ended_at=None)
         connection.execute(mine.where(uploads.c.accepted_at.is_not(None)).values(ended_at=now()))
         over = {"accepted_at": now(), "over_sha256": served.files().listed_sha256}
-        connection.execute(mine.filter_by(id=upload_id).values(over))
-        note_change(connection, served.id, who, "upload", row.name, rows=len(row.content["rows"]))
+        connection.execute(
+            mine.filter_by(id=upload_id).values(**over, content=table_to_json(merged))
+        )
+        detail = {"day": day.isoformat()} if day else {}
+        note_change(connection, served.id, who, "upload", row.name, rows=len(merged.rows), **detail)

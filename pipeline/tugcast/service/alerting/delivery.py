@@ -83,7 +83,7 @@ class _Round:
         self._has_sent = self._is_towage = False
         its_own = [outbox.c.id.label("outbox_id"), outbox.c.made_at.label("queued_at")]
         query = (
-            select(notices, *its_own, outbox.c.attempts, reports.c.day, reports.c.run_id)
+            select(notices, *its_own, outbox.c.attempts, reports.c.day)
             .select_from(outbox.outerjoin(notices).outerjoin(reports))
             .where(outbox.c.port == served.id, outbox.c.destination == name)
             .where(outbox.c.next_at.is_not(None))
@@ -149,9 +149,7 @@ class _Round:
             if not batch[0].day:
                 send_notices(self._served, channel, batch)
             elif isinstance(channel, Messenger):
-                send_report(
-                    self._served, channel, batch[0].day, batch[0].run_id, for_towage=self._is_towage
-                )
+                send_report(self._served, channel, batch[0].day, for_towage=self._is_towage)
             else:
                 raise InputError("a webhook takes none")
         except (UndeliveredError, SQLAlchemyError):

@@ -17,6 +17,8 @@ from tugcast.port.settings.port_file import PortSettings
 from tugcast.service.alerting.findings import Finding
 from tugcast.service.alerting.raised import (
     BACKDATED,
+    NO_FORECAST,
+    STATUS_LEVELS,
     AnyMovement,
     RaisedAlert,
     basis_of,
@@ -24,7 +26,8 @@ from tugcast.service.alerting.raised import (
     of_the_service,
     raised_in,
 )
-from tugcast.service.store.tables import alerts, audit, notices, outbox
+from tugcast.service.store.ports import deletion
+from tugcast.service.store.tables import alerts, notices, outbox
 
 Event = Literal["opened", "worsened", "eased", "moved", "reminder", "cleared"]
 
@@ -33,7 +36,9 @@ _OF_THE_SERVICE = ("cycle_failed", "stale", "delivery")
 _CLEAR_AT_ONCE = (*_OF_THE_SERVICE, "input", "basin_clash", "escort")
 _NOT_REPEATED = ("guideline", "escort")
 # A run cannot raise these for a movement that it has not assessed.
-_NEED_FIGURES = ("placed_order", "guideline", "hire")
+_NEED_FIGURES = ("placed_order", "guideline", "hire", *STATUS_LEVELS)
+# For this long, the one alert for a lost forecast also stands for the staleness that it causes.
+_ONE_CAUSE = timedelta(minutes=15)
 # What has been told of these is not news again if it goes and comes back.
 _FACTS_HOVER = (*_OF_THE_SERVICE, "hire")
 # An estimated time drifts by less than this all day.
@@ -67,6 +72,11 @@ class Alarm:
         """Raise one of the service's own alerts, or clear it if `message` is None."""
         standing = [row for row in self.open_alerts() if row.kind == kind]
         self._follow(standing, [of_the_service(kind, message)] if message else [], {})
+
+    def has_just_lost_forecast(self) -> bool:
+        """Whether people have just been told that movements lack a forecast."""
+        told = (row for row in self.open_alerts() if row.key == NO_FORECAST)
+        return any(not row.easing_since and self.now < row.opened_at + _ONE_CAUSE for row in told)
 
     def reminders(self) -> list[Row[Any]]:
         """The alerts that no one has acknowledged, and that have passed one of the marks."""
@@ -119,7 +129,8 @@ class Alarm:
             self._tell(self._update(row, **vars(found), **unseen), "worsened", [row.kind])
             return
         if found and found.level == row.level:
-            if found.time and row.time and abs(found.time - row.time) >= _ANOTHER_TIME:
+            is_moved = found.time and row.time and abs(found.time - row.time) >= _ANOTHER_TIME
+            if is_moved and found.movement_id:
                 self._tell(self._update(row, **vars(found), **unseen), "moved")
             else:
                 self._update(row, **vars(found), easing_since=None)
@@ -152,11 +163,7 @@ class Alarm:
 
     def _deletion(self, row: Row[Any]) -> str | None:
         """Say that a planner has deleted an alert's booking, which no export can bring back."""
-        if row.movement_id is None:
-            return None
-        entries = audit.select().filter_by(port=self.port, subject=row.movement_id)
-        last = self.connection.execute(entries.order_by(audit.c.id.desc()).limit(1)).first()
-        if last is None or not last.detail.get("deleted"):
+        if not (last := row.movement_id and deletion(self.connection, self.port, row.movement_id)):
             return None
         was = last.detail["before"]
         words = f"{was.get('vessel')} ({row.movement_id}) was deleted by {last.made_by}."
@@ -181,10 +188,13 @@ class Alarm:
             kind=row.kind,
             message=text or row.message,
             movement_id=row.movement_id,
+            ship=row.ship,
             time=row.time,
             made_at=self.now,
         )
         notice_id = self.connection.execute(notice.returning(notices.c.id)).scalar_one()
+        if row.key == NO_FORECAST:
+            also = [*also, "forecast", "stale"]
         takers = (d for d in self.settings.destination if any(map(d.takes, (row.kind, *also))))
         enqueue(self.connection, self.port, [d.name for d in takers], self.now, notice_id=notice_id)
 
@@ -229,7 +239,7 @@ def _all_clear(row: Row[Any], movement: AnyMovement | None, now: datetime) -> st
             f"as this was not put right: {row.message}"
         )
     if isinstance(movement, SkippedMovement) and movement.cause in _LEFT_OUT:
-        return f"{movement.id} {_LEFT_OUT[movement.cause]}."
+        return f"{movement.title} {_LEFT_OUT[movement.cause]}."
     if _is_past(movement, now):
         if not is_retimed(movement, row.basis):
             return f"{movement.title} was never assessed at the time that it has, which is over."

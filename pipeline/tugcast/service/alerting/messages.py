@@ -7,7 +7,7 @@ from typing import Any
 from tugcast.planning.results import DISCLAIMER
 from tugcast.service.alerting.channels import Messenger, Webhook
 from tugcast.service.alerting.wording import GRAVE, headline
-from tugcast.service.daily import order_for
+from tugcast.service.daily import order_to_send
 from tugcast.service.served_port import ServedPort
 
 # Room for what a service adds around a title.
@@ -54,13 +54,11 @@ def by_alert(told: Sequence[Any]) -> list[list[Any]]:
     )
 
 
-def send_report(
-    served: ServedPort, channel: Messenger, day: date, run_id: int | None, *, for_towage: bool
-) -> None:
+def send_report(served: ServedPort, channel: Messenger, day: date, *, for_towage: bool) -> None:
     """Send a day's order: whole by e-mail, and as a summary with a link elsewhere."""
     from tugcast.publish.daily_order import FORMATS
 
-    order, link = order_for(served, day, run_id), _link(served)
+    order, link = order_to_send(served, day), _link(served)
     if for_towage:
         order, link = order.for_towage(), None
     if channel.is_email:

@@ -8,12 +8,14 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from tugcast.planning.explain.alerts import ALERT_FOR
-from tugcast.planning.results import Alert, Movement, Run, SkippedMovement
+from tugcast.planning.results import Alert, Cause, Movement, Run, SkippedMovement, moment
 from tugcast.port.bookings.amendments import ship_key
 from tugcast.service.alerting.findings import Finding
+from tugcast.wording import and_list
 
 STATUS_LEVELS = {"marginal": 100, "not_assessed": 200, "inadequate": 300}
 BACKDATED = "backdated"
+NO_FORECAST = "not_assessed:no forecast"
 AnyMovement = Movement | SkippedMovement
 _WORSE_BY_T = 25
 _MOST_QUOTED = 5
@@ -42,6 +44,7 @@ class RaisedAlert:
     time: datetime | None = None
     basis: str = ""
     facts: list[str] = field(default_factory=list)
+    ship: str | None = None
 
 
 def basis_of(movement: AnyMovement) -> str:
@@ -78,7 +81,12 @@ def raised_in(run: Run, findings: Sequence[Finding]) -> list[RaisedAlert]:
     """
     movements, found = run.by_id, dict[str, RaisedAlert]()
     by_message = {finding.message: finding for finding in findings}
-    for alert in run.alerts:
+    alerts = run.alerts
+    if len(lacking := [m for m in run.all_movements if m.cause is Cause.FORECAST]) > 1:
+        found[NO_FORECAST] = _no_forecast(lacking, run)
+        told = {(movement.id, "not_assessed") for movement in lacking} | {(None, "forecast")}
+        alerts = [alert for alert in alerts if (alert.movement_id, alert.kind) not in told]
+    for alert in alerts:
         finding, movement = by_message.get(alert.message), movements.get(alert.movement_id or "")
         is_outside = isinstance(movement, Movement) and movement.is_outside_horizon
         if movement and finding:
@@ -90,12 +98,32 @@ def raised_in(run: Run, findings: Sequence[Finding]) -> list[RaisedAlert]:
             continue
         elif finding:
             key, about = f"{alert.kind}:{finding.key}", finding.about
-            raised = RaisedAlert(key, alert.kind, alert.message, 1, about, facts=finding.facts)
+            ship = movements[about].vessel if about in movements else None
+            raised = RaisedAlert(
+                key, alert.kind, alert.message, 1, about, facts=finding.facts, ship=ship
+            )
         else:
             key = f"{alert.kind}:{_digest(alert.kind, alert.message)}"
             raised = RaisedAlert(key, alert.kind, alert.message)
         found[raised.key] = _both(found[raised.key], raised) if raised.key in found else raised
     return list(found.values())
+
+
+def _no_forecast(movements: Sequence[Movement], run: Run) -> RaisedAlert:
+    """Raise one alert for all that lack a forecast, which have one cause and one remedy."""
+    in_turn = sorted(movements, key=lambda movement: moment(movement) or run.issued_at)
+    ships = [movement.title for movement in in_turn[:_MOST_QUOTED]]
+    if len(in_turn) > len(ships):
+        ships.append(f"{len(in_turn) - len(ships)} more")
+    faults = [alert.message for alert in run.alerts if alert.kind == "forecast"]
+    text = f"{len(in_turn)} movements cannot be assessed for lack of a forecast: {and_list(ships)}."
+    return RaisedAlert(
+        NO_FORECAST,
+        "not_assessed",
+        " ".join([text, *(faults or [in_turn[0].reason])]),
+        time=moment(in_turn[0]),
+        facts=[movement.id for movement in in_turn] + [_digest("forecast", t) for t in faults],
+    )
 
 
 def _digest(kind: str, message: str) -> str:
@@ -131,4 +159,6 @@ def _of_movement(alert: Alert, movement: AnyMovement) -> RaisedAlert:
         level += int((movement.placed.short_t or 0) // _WORSE_BY_T)
     time = worked.time if worked and worked.time_confirmed else movement.booked_time
     key, basis = f"{topic}:{movement.id}", basis_of(movement)
-    return RaisedAlert(key, alert.kind, alert.message, level, movement.id, time, basis, facts)
+    return RaisedAlert(
+        key, alert.kind, alert.message, level, movement.id, time, basis, facts, movement.vessel
+    )

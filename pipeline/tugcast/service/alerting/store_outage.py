@@ -32,6 +32,7 @@ class _Notice(NamedTuple):
     id: None = None
     alert_id: None = None
     movement_id: None = None
+    ship: None = None
     time: None = None
 
 

@@ -15,7 +15,7 @@ LABELS = {
     "not_assessed": "Not assessed",
     "basin_clash": "Two swings at once",
     "marginal": "Marginal",
-    "guideline": "Guideline gives too few",
+    "guideline": "Port's table gives too few",
     "escort": "Escort not met",
     "hire": "Tug to hire",
     "input": "Fault in a list",
@@ -41,7 +41,8 @@ _EVENTS = {
 
 
 def headline(notice: Row[Any], zone: tzinfo) -> str:
-    """A notice's one-line title: what happened, to which movement, and when that is booked."""
+    """A notice's one-line title: what happened, to which ship, and when that is booked."""
     when = notice.time and f"{notice.time.astimezone(zone):%a %d %b %H:%M %Z}"
-    what = ", ".join(filter(None, (LABELS[notice.kind], notice.movement_id, when)))
+    ship = f"{notice.ship} ({notice.movement_id})" if notice.ship else notice.movement_id
+    what = ", ".join(filter(None, (LABELS[notice.kind], ship, when)))
     return ": ".join(filter(None, (_EVENTS.get(notice.event), what)))

@@ -23,7 +23,7 @@ from tugcast.service.api.dependencies import (
     Viewing,
     set_etag,
 )
-from tugcast.service.daily import order_for
+from tugcast.service.daily import as_issued, order_for
 from tugcast.service.job_calendar import calendar_feed
 from tugcast.service.refusals import RefusedError, not_found
 from tugcast.service.store.database import now
@@ -167,8 +167,9 @@ def get_report(
     form: Literal["pdf", "xlsx", "html"],
     run: RunId = None,
     copy: Literal["port", "towage"] = "port",
+    issued: Annotated[bool, Query(description="As it went out that day.")] = False,
 ) -> Response:
-    """The daily order for a day, from the latest run. For one as it went out, give its `run`.
+    """The daily order for a day, from the latest run, or with `issued` as it went out.
 
     The towage company's `copy` has no costs.
     """
@@ -177,7 +178,9 @@ def get_report(
     with asked.app_state.reports.spent_by(asked.caller.name):
         try:
             local = now().astimezone(asked.served.zone).date() if day == "today" else day
-            order = order_for(asked.served, local, run)
+            order = (
+                as_issued(asked.served, local) if issued else order_for(asked.served, local, run)
+            )
         except InputError as error:
             raise RefusedError(str(error), "day") from None
         order = order.for_towage() if copy == "towage" else order

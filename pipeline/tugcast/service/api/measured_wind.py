@@ -104,7 +104,7 @@ def get_track_record(
     target_share: TargetShare = DEFAULT_TARGET_SHARE,
 ) -> TrackRecord:
     """How often the orders would have been enough, as in `tugcast verify`. It takes seconds."""
-    with asked.app_state.slow_calculations.spent_by(asked.caller.name):
+    with asked.app_state.record_readers.spent_by(asked.caller.name):
         return asked.app_state.track_records.of(asked.served, first, last, target_share)
 
 

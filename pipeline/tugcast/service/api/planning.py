@@ -1,6 +1,6 @@
 """Routes that change bookings, orders and outages, and the record of those changes."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
@@ -29,6 +29,7 @@ from tugcast.what_if import WhatIf
 
 router = APIRouter(prefix="/ports/{port}", tags=["Planning"])
 _NOTHING: dict[str, Any] = {"status_code": 204, "response_class": Response}
+_OneDay = Annotated[date | None, Query(description="Take only this day from it.")]
 _A_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
@@ -122,7 +123,10 @@ def withdraw_edits(asked: Planning, booking: BookingId, seen: IfMatch) -> None:
     openapi_extra={"requestBody": {"required": True, "content": _A_FILE}},
 )
 async def upload_list(
-    request: Request, asked: Planning, name: Annotated[str, Query(max_length=100)] = "upload"
+    request: Request,
+    response: Response,
+    asked: Planning,
+    name: Annotated[str, Query(max_length=100)] = "upload",
 ) -> uploads.Preview:
     """Send a whole list, as the body, and see what is understood. Nothing changes yet."""
     content = await request.body()
@@ -131,13 +135,25 @@ async def upload_list(
         with asked.app_state.uploads.spent_by(asked.caller.name):
             return uploads.offer(asked.served, asked.caller.name, name, content)
 
-    return await run_in_threadpool(offer)
+    preview = await run_in_threadpool(offer)
+    set_etag(response, preview.version)
+    return preview
+
+
+@router.get("/uploads/{upload}")
+def preview_upload(
+    asked: Viewing, upload: Number, response: Response, day: _OneDay = None
+) -> uploads.Preview:
+    """What accepting it would now change."""
+    preview = uploads.preview(asked.served, upload, day)
+    set_etag(response, preview.version)
+    return preview
 
 
 @router.post("/uploads/{upload}/accept", **_NOTHING)
-def accept_upload(asked: Planning, upload: Number) -> None:
+def accept_upload(asked: Planning, upload: Number, seen: IfMatch, day: _OneDay = None) -> None:
     """Use it in place of the port's file, until that file changes or another is accepted."""
-    uploads.accept(asked.served, asked.caller.name, upload)
+    uploads.accept(asked.served, asked.caller.name, upload, day, seen)
 
 
 @router.get("/orders")

@@ -1,9 +1,9 @@
 """Keeping each cycle's wind for the track record, and working that record out when asked."""
 
 import threading
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import date
-from typing import TYPE_CHECKING
+from functools import lru_cache
 
 import numpy as np
 from sqlalchemy import Connection
@@ -22,11 +22,9 @@ from tugcast.track_record.past_forecasts import PastForecasts, sample_wind
 from tugcast.track_record.results import TrackRecord
 from tugcast.units import HOUR_S
 
-if TYPE_CHECKING:
-    from tugcast.track_record.scoring import Scorer
-
 # Models run about this often, so a cycle in between mostly repeats the last.
 KEEP_EVERY_S = 6 * HOUR_S
+_TARGETS_KEPT = 8
 
 
 def keep_forecasts(
@@ -73,7 +71,7 @@ class TrackRecords:
 
     def __init__(self) -> None:
         self._working = threading.Lock()
-        self._last: dict[str, tuple[object, Scorer]] = {}
+        self._last: dict[str, tuple[object, Callable[[float], TrackRecord]]] = {}
 
     def of(
         self, served: ServedPort, first: date | None, last: date | None, target_share: float
@@ -91,7 +89,10 @@ class TrackRecords:
                 pairs = own_pairs(files.path, files.settings, *stored, first, last)
                 key = files.files, revision, pairs.digest
                 if self._last.get(served.id, (None,))[0] != key:
-                    self._last[served.id] = key, Scorer(files, port, pairs)
+                    self._last[served.id] = (
+                        key,
+                        lru_cache(_TARGETS_KEPT)(Scorer(files, port, pairs).record),
+                    )
             except InputError as error:
                 raise conflict(str(error)) from None
-            return self._last[served.id][1].record(target_share)
+            return self._last[served.id][1](target_share)

@@ -104,6 +104,8 @@ def watch(served: ServedPort, cycler: Cycler) -> None:
             advice = "The figures shown may be out of date. Check that forecasts still arrive."
             wanted["stale"] = " ".join([*standing.stale, advice]) if standing.stale else None
         said = {row.kind: row.message for row in alarm.open_alerts()}
+        if "stale" not in said and alarm.has_just_lost_forecast():
+            wanted.pop("stale", None)
         changed = {kind: text for kind, text in wanted.items() if said.get(kind) != text}
         reporting = is_settled and latest and may_report(connection, served, latest, alarm.now)
         if not (changed or reporting or (is_settled and alarm.reminders())):
@@ -114,8 +116,8 @@ def watch(served: ServedPort, cycler: Cycler) -> None:
             alarm.set(kind, text)
         if is_settled:
             alarm.remind()
-        if reporting and latest:
-            issue_report(connection, served, latest.id, alarm.now)
+    if reporting and latest:
+        issue_report(served, latest, alarm.now)
 
 
 def expire(served: ServedPort) -> None:

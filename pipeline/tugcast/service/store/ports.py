@@ -3,7 +3,7 @@
 import uuid
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, select
+from sqlalchemy import Connection, Row, bindparam, select
 
 from tugcast.service.store.database import now
 from tugcast.service.store.tables import audit, ports
@@ -53,3 +53,10 @@ def note_change(
     connection.execute(
         ports.update().where(ports.c.id == port).values(revision=ports.c.revision + 1)
     )
+
+
+def deletion(connection: Connection, port: str, movement_id: str) -> Row[Any] | None:
+    """The entry in which a planner deleted a booking, if that was the last that was done to it."""
+    entries = audit.select().filter_by(port=port, subject=movement_id)
+    last = connection.execute(entries.order_by(audit.c.id.desc()).limit(1)).first()
+    return last if last and last.detail.get("deleted") else None

@@ -142,28 +142,31 @@ uploads = _numbered(
     *_needed(port=Text, name=Text, content=JSON, made_by=Text, made_at=Moment),
     *_optional(accepted_at=Moment, over_sha256=Text, ended_at=Moment),
 )
+# An outage's `taken_from` are the ids of the movements that the plan then gave its tug to.
 outages = _numbered(
     "outages",
     *_needed(port=Text, tug=Text, starts_at=Moment, reason=Text, made_by=Text, made_at=Moment),
-    *_optional(ends_at=Moment, withdrawn_at=Moment),
+    *_optional(ends_at=Moment, withdrawn_at=Moment, taken_from=JSON),
 )
 alerts = _numbered(
     "alerts",
     *_needed(port=Text, key=Text, kind=Text, message=Text, basis=Text, level=Integer),
     *_needed(opened_at=Moment, told_at=Moment),
     *_optional(movement_id=Text, time=Moment, easing_since=Moment, closed_at=Moment),
-    *_optional(acknowledged_by=Text, acknowledged_at=Moment, facts=JSON),
+    *_optional(acknowledged_by=Text, acknowledged_at=Moment, facts=JSON, ship=Text),
     Index(None, "port", "closed_at"),
 )
 notices = _numbered(
     "notices",
     *_needed(port=Text, uid=Text, event=Text, kind=Text, message=Text, made_at=Moment),
-    *_optional(movement_id=Text, time=Moment),
+    *_optional(movement_id=Text, time=Moment, ship=Text),
     _refers("alert_id", "alerts", "CASCADE"),
 )
+# A report's `document` is all that it said, as compressed JSON.
 reports = _numbered(
     "reports",
     *_needed(port=Text, day=Date, made_at=Moment),
+    *_optional(document=LargeBinary),
     _refers("run_id", "runs", "SET NULL"),
     UniqueConstraint("port", "day"),
 )

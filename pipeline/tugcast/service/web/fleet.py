@@ -1,12 +1,16 @@
 """The fleet: each tug's jobs and absences, and taking one out of service."""
 
+from collections.abc import Sequence
 from datetime import date
+from typing import Any
 
 from fastapi import APIRouter, Response
-from sqlalchemy import or_
+from sqlalchemy import Row, or_
 
+from tugcast.planning.results import Movement
 from tugcast.service.actions import tugs
 from tugcast.service.actions.requests import NewOutage
+from tugcast.service.store.runs import StoredRun
 from tugcast.service.store.tables import outages
 from tugcast.service.web.charts.hourly import readout, tugs_panel
 from tugcast.service.web.charts.time_axis import TimeAxis
@@ -42,7 +46,21 @@ def fleet_page(view: Viewing, day: date | None = None) -> Response:
             key=lambda pair: (pair[1].swing_at, pair[1].movement_id),
         ),
         outages=entered,
+        losses=_losses(stored, entered),
     )
+
+
+def _losses(stored: StoredRun, entered: Sequence[Row[Any]]) -> list[tuple[Movement, list[str]]]:
+    """List each coming movement that has lost a tug which was ordered or planned for it."""
+    losses = []
+    for movement in in_run(stored):
+        lost = [outage.tug for outage in entered if movement.id in (outage.taken_from or ())]
+        lost = [tug for tug in lost if tug not in movement.planned_tugs]
+        if movement.placed:
+            lost += movement.placed.cannot_come
+        if lost:
+            losses.append((movement, list(dict.fromkeys(lost))))
+    return losses
 
 
 def _inputs(view: View) -> list[Input]:

@@ -53,7 +53,7 @@ def track_record_page(
 ) -> Response:
     """How often the orders would have been enough, and what each allowance would cost."""
     try:
-        with view.app_state.slow_calculations.spent_by(view.caller.name):
+        with view.app_state.record_readers.spent_by(view.caller.name):
             record = view.app_state.track_records.of(view.served, None, None, target)
     except RefusedError as error:
         if error.status != HTTPStatus.CONFLICT:
@@ -68,7 +68,7 @@ def track_record_page(
         chart=allowances_panel(record, chosen),
         targets=sorted({*_TARGETS, target}),
         in_short=wording.in_short(record),
-        settings_text=wording.settings_text(chosen),
+        settings_text=wording.settings_text(chosen, record),
         share=wording.percent,
         STRONG_KN=STRONG_KN,
     )

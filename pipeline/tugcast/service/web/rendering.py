@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, partial
@@ -15,7 +14,6 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from sqlalchemy import Row
 
 from tugcast import __version__
-from tugcast.inputs.tables.words import fold
 from tugcast.planning.explain.sentence import tugs_in_brief
 from tugcast.planning.results import DISCLAIMER, Movement, moment
 from tugcast.publish.html import templates_in
@@ -24,7 +22,7 @@ from tugcast.service.actions.alerts import open_alerts, version_of_alerts
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.alerting.wording import GRAVE, LABELS
 from tugcast.service.app_state import AppState, app_state_of
-from tugcast.service.refusals import RefusedError
+from tugcast.service.overtaken import is_as_in_run, is_overtaken
 from tugcast.service.served_port import ServedPort, Standing
 from tugcast.service.store.database import now
 from tugcast.service.web import wording
@@ -119,11 +117,7 @@ class View:
     @cached_property
     def is_behind(self) -> bool:
         """Whether a planner, or a change to the port's own files, has overtaken the latest run."""
-        if (latest := self.standing.latest) and not self.standing.is_behind:
-            with suppress(RefusedError):  # the cycle reports files that cannot be read
-                used = {each.sha256 for each in latest.run.inputs}
-                return any(file.sha256 not in used for file in self.served.files().files)
-        return self.standing.is_behind
+        return is_overtaken(self.served, self.standing)
 
     def answer_for(self, booking: BookingState) -> Movement | None:
         """A booking's movement in the latest run, unless that was for another ship or time."""
@@ -131,12 +125,7 @@ class View:
         movement = latest.movements.get(booking.id) if latest else None
         if movement is None or booking.state in wording.LEFT_OUT.keys() - {"no_swing"}:
             return None
-        at = movement.booked_time
-        time = at and (at if movement.time_confirmed else at.date()).isoformat()
-        is_same = time == booking.values.get("time") and fold(movement.vessel or "") == fold(
-            booking.values.get("vessel", "")
-        )
-        return movement if is_same or not self.is_behind else None
+        return movement if is_as_in_run(booking, movement) or not self.is_behind else None
 
     @property
     def is_recalculating(self) -> bool:
@@ -152,6 +141,11 @@ class View:
 
     def link(self, page: str = "", /, **query: object) -> str:
         return port_link(self.served.id, page, **query)
+
+    @property
+    def origin(self) -> str:
+        """The address at which people reach the service, with no path."""
+        return (self.served.settings.service.address or str(self.request.base_url)).rstrip("/")
 
     def stamp(self, at: datetime) -> str:
         return stamp(at, self.served.zone)

@@ -1,13 +1,18 @@
 """Uploading a list of bookings, and seeing what was understood before it is accepted."""
 
+from datetime import date
+
 from fastapi import APIRouter, Response
 
 from tugcast.service.actions import uploads
 from tugcast.service.api.dependencies import Number
 from tugcast.service.refusals import RefusedError
+from tugcast.service.versions import StaleError
 from tugcast.service.web.bookings import by_time
 from tugcast.service.web.forms import PLANNERS_ONLY, Form, Input, Sent, uploaded
-from tugcast.service.web.rendering import Viewing, go_to
+from tugcast.service.web.rendering import View, Viewing, go_to
+from tugcast.service.web.stale import seen_in
+from tugcast.service.web.wording import differences
 
 router = APIRouter(prefix="/uploads", dependencies=PLANNERS_ONLY)
 _FILE = Input(
@@ -37,15 +42,31 @@ def offer_list(view: Viewing, sent: Sent) -> Response:
     return view.page("forms/upload.html", form.status, form=form, file=_FILE)
 
 
+def _preview_page(view: View, upload: int, day: date | None, form: Form) -> Response:
+    preview = uploads.preview(view.served, upload, day)
+    changes = {
+        each.id: differences(preview.before[each.id], each.values, view.served.zone)
+        for each in preview.bookings
+        if each.id in preview.changed
+    }
+    listed = by_time(preview.bookings)
+    values = {"preview": preview, "listed": listed, "changes": changes, "form": form}
+    return view.page("forms/preview.html", form.status, **values)
+
+
 @router.get("/{upload}")
-def preview_page(view: Viewing, upload: Number) -> Response:
+def preview_page(view: Viewing, upload: Number, day: date | None = None) -> Response:
     """The page that shows what accepting an uploaded list would change."""
-    preview = uploads.preview(view.served, upload)
-    return view.page("forms/preview.html", preview=preview, listed=by_time(preview.bookings))
+    return _preview_page(view, upload, day, Form())
 
 
 @router.post("/{upload}")
-def accept_list(view: Viewing, upload: Number, _: Sent) -> Response:
-    """Put an uploaded list into use."""
-    uploads.accept(view.served, view.caller.name, upload)
+def accept_list(view: Viewing, upload: Number, sent: Sent, day: date | None = None) -> Response:
+    """Put an uploaded list into use, unless it would now change other things than were shown."""
+    try:
+        uploads.accept(view.served, view.caller.name, upload, day, seen_in(sent))
+    except StaleError as error:
+        form = Form()
+        form.refuse("", "The bookings have changed meanwhile. Check this again.", error.status)
+        return _preview_page(view, upload, day, form)
     return go_to(view.link("/bookings", done="uploaded"))

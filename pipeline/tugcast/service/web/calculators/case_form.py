@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import takewhile
 from pathlib import Path
@@ -19,6 +20,7 @@ from tugcast.calculator_io.parts import IN_A_FILE, faults, inner_model, read_par
 from tugcast.calculators.cases import Case, Columns, unit_of
 from tugcast.calculators.stability.curves import CrossCurves
 from tugcast.errors import InputError
+from tugcast.inputs.tables.numbers import UNITS, read_number
 from tugcast.inputs.text_file import SavedFile
 from tugcast.service.web.forms import Form, Input, as_sentence, typed
 from tugcast.service.web.wording import spaced
@@ -174,12 +176,14 @@ class CaseReader:
                     form.refuse(
                         name, f"'{text}' could be one number or two. Put a space or a point."
                     )
-                given[key] = [form.number(name, piece) for piece in pieces if piece]
+                given[key] = [_number(form, name, field, piece) for piece in pieces if piece]
             elif field.annotation is bool:
                 given[key] = True
             else:
                 given[key] = (
-                    text if origin is Literal or field.annotation is str else form.number(name)
+                    text
+                    if origin is Literal or field.annotation is str
+                    else _number(form, name, field, text)
                 )
         return {key: value for key, value in given.items() if value is not None}
 
@@ -199,10 +203,26 @@ class CaseReader:
         return part
 
 
+def _number(form: Form, name: str, field: FieldInfo, text: str) -> float | None:
+    """Read a number that may be followed by its input's own unit, or by another of that kind."""
+    if (unit := unit_of(field)) and text.casefold().endswith(unit.casefold()):
+        bare = text[: -len(unit)].strip()
+        if bare[-1:].isdigit():
+            return form.number(name, bare)
+    if unit in UNITS["kw"] and text[-1].isalpha():  # horsepower, which no field's name ends in
+        with suppress(InputError):
+            return round(read_number(text, "power_kw", None, None) / UNITS["kw"][unit], 3)
+    return form.number(name, text)
+
+
 def with_labels(model: type[Case], text: str) -> str:
     """Text with the form's labels in place of the names of keys."""
     inputs = [each for section in sections(model, Form()) for each in section.inputs]
-    labels = {each.name.rpartition(".")[2]: f"'{each.label}'" for each in reversed(inputs)}
+    labels = {}
+    for each in reversed(inputs):
+        has_twin = any(other.label == each.label and other.unit != each.unit for other in inputs)
+        label = f"{each.label}, {each.unit}" if has_twin else each.label
+        labels[each.name.rpartition(".")[2]] = f"'{label}'"
     return re.sub(r"\w+_\w+", lambda key: labels.get(key[0], key[0]), text)
 
 

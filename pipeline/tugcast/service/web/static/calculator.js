@@ -41,6 +41,11 @@ document.addEventListener("input", ({ target }) => {
 
 document.addEventListener("change", ({ target }) => target.closest("#calculator") && remember());
 
+// A link to the same address keeps the history's state, which would cover the example.
+document.addEventListener("click", ({ target }) => {
+  if (target.closest("#calculator a")?.href === location.href) history.replaceState(null, "");
+});
+
 // In place, because a new page would forget the file that was chosen.
 async function calculate(form, submitter) {
   const sent = new FormData(form, submitter);

@@ -1,0 +1,101 @@
+"""Nothing that is out of date looks current: on paper, in a calendar or among the alerts."""
+
+import icalendar
+
+from support.browsing import PORT, parsed, words_of
+from support.served import BREEZE, GALE
+from support.stepped import API
+from tugcast.service.store import tables
+
+
+def daily_order(service, **query):
+    return service.client.get(f"{API}/reports/today.html", params=query).raise_for_status().text
+
+
+def job_states(service):
+    feed = icalendar.Calendar.from_ical(service.client.get(f"{API}/jobs.ics").content)
+    return {str(event["status"]) for event in feed.walk("VEVENT")}
+
+
+def test_a_daily_order_says_what_has_overtaken_it_and_the_issued_one_is_kept(service, store_url):
+    port = service.port
+    port.book(port.row("B1", 6), port.row("B2", 9))
+    port.set(report_at='"00:00"')
+    service.step()
+    issued = daily_order(service, issued=True)
+    assert "OUT OF DATE" not in daily_order(service)
+
+    service.call("DELETE", "/bookings/B1")
+    for copy in ("port", "towage"):
+        page = daily_order(service, copy=copy)
+        assert "<title>[OUT OF DATE]" in page
+        assert "Cancelled: Meridian Star, Sat 01 Jun 06:00." in page
+    port.book(port.row("B1", 6), port.row("B2", 10))
+    assert "Rebooked: Meridian Star, Sat 01 Jun 09:00." in daily_order(service)
+
+    port.edit('"tugs.csv"', '"gone.csv"')
+    service.step()
+    assert "The last run failed" in daily_order(service)
+    port.edit('"gone.csv"', '"tugs.csv"')
+    service.wait(hours=4).step()
+    assert "OUT OF DATE" not in daily_order(service)
+    assert daily_order(service, issued=True) == daily_order(service, run=1) == issued
+
+
+def test_tugs_that_have_sailed_are_told_of_a_gale_and_of_a_cancellation(service):
+    service.step()
+    assert job_states(service) == {"CONFIRMED"}
+    sails_at = service.get("/plan")["plan"]["tugs"][0]["jobs"][0]["sails_at"]
+    assert sails_at < "2030-06-01T05:55"
+    service.wait(hours=5, minutes=45).port.wind(GALE)
+    service.step()
+    assert job_states(service) == {"TENTATIVE"}
+    service.call("DELETE", "/bookings/B1")
+    service.step()
+    assert job_states(service) == {"CANCELLED"}
+
+
+def test_a_job_stays_confirmed_once_done_but_not_if_its_booking_is_deleted(service):
+    service.call("POST", "/bookings", service.port.new_booking(9), expect=201)
+    service.step()
+    service.wait(hours=8, minutes=45).step()
+    service.call("DELETE", "/edits/T1", expect=204)
+    service.step()
+    states = {(row.movement_id, row.cancelled) for row in service.rows(tables.calendar)}
+    assert states == {("B1", False), ("T1", True)}
+
+
+def test_a_forecast_that_is_missing_for_a_minute_raises_one_alert(service, hook):
+    port = service.port
+    port.book(*(port.row(f"B{n}", 3 * n) for n in (1, 2, 3)))
+    port.add(f'{hook.destination()}\nalerts = "stale"')
+    service.step()
+    (port.folder / "wind.nc").unlink()
+    service.wait(minutes=1).step()
+    assert service.told() == [("opened", "not_assessed")]
+    assert "3 movements cannot be assessed" in service.last_told()
+    assert "wind*.nc" in service.last_told()
+    assert len(hook.taken) == 1
+    assert service.movement("B2")["status"] == "not_assessed"
+    port.wind(BREEZE)
+    service.wait(minutes=1).step()
+    assert len(service.told()) == 1
+
+    # One that stays away is also stale.
+    (port.folder / "wind.nc").unlink()
+    service.wait(minutes=20).step()
+    assert service.kinds() == ["stale", "not_assessed"]
+
+
+def test_the_fleet_page_says_who_loses_a_tug_and_where_each_calendar_is(service):
+    service.step()
+    tug = service.movement()["fore"]["tugs"][0]
+    service.call("POST", "/outages", {"tug": tug}, expect=201)
+    service.step()
+    page = parsed(service.client.get(f"{PORT}/fleet"))
+    assert f"Meridian Star B1 Sat 01 06:00 loses {tug}." in words_of(
+        page.get_element_by_id("losses")
+    )
+    address = page.find_class("address")[0].text
+    assert address == f"http://127.0.0.1{API}/jobs.ics?tug=A"
+    assert "X-WR-CALNAME:Test Port: A jobs" in service.client.get(address).text
