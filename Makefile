@@ -23,6 +23,7 @@ bench: $(VENV)/installed-test
 		outside_checks measured_wind long_readings rehearsed_orders; do \
 		$(BIN)/python benchmarks/$$name.py; echo; \
 	done
+	$(BIN)/python benchmarks/swedish_rules.py ../shared/evidence/sweden.csv
 	$(BIN)/python benchmarks/real_tugs.py ../shared/calculators/real_tugs.csv
 
 lint: $(VENV)/installed-lint

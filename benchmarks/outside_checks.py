@@ -1,27 +1,25 @@
 """Prints the tables of docs/validation.md: Tugcast's figures beside figures from elsewhere."""
 
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from steady_port import NOW, at_berth, port_of, required
 from tugcast.physics.default_coefficients import UfcCurrent
 from tugcast.physics.loads import current_load, wind_load
 from tugcast.physics.ship import Hull, Ship
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.single_swing import swing_case
+from tugcast.planning.needs.minimum import minimum_for
+from tugcast.planning.phases.setup import Phase
+from tugcast.planning.phases.swing import swing_phases
 from tugcast.planning.suffices.pool import Pool
-from tugcast.planning.suffices.rule import Demand, EndPulls
-from tugcast.port.loading import read_port
+from tugcast.planning.suffices.rule import Demand
 from tugcast.port.records import RegisteredShip
 from tugcast.port.settings.port_file import MethodSettings
 from tugcast.port.ships.model import model_ship
 from tugcast.port.ships.own_coefficients import OwnCoefficients
-from tugcast.port.swing_case import SwingCase
 from tugcast.track_record.replayed_orders import WindRecord, replay_orders
 from tugcast.units import KNOT_MS, TONNE_FORCE_N
 
@@ -60,17 +58,6 @@ QINGDAO_TUGS = {
     "container,399,59,12.5": "2 to 3",
 }
 QINGDAO_HP = {("tanker", 274, 48, 16.5): 19_800, ("bulker", 292, 45, 17.5): 16_200}
-_NOW = datetime(2030, 6, 1, tzinfo=UTC)
-_PORT = """
-basin = [{id = "main", lat = 0, lon = 0, diameter_m = 600, depth_m = 14, still_water = true}]
-forecast = [{provides = ["wind"], files = "wind.nc"}]
-[port]
-name = "Check"
-timezone = "UTC"
-vessels = "vessels.csv"
-tugs = "tugs.csv"
-bookings = "bookings.csv"
-"""
 
 
 def ufc_side_force_mn(draft_per_depth: float) -> float:
@@ -105,19 +92,8 @@ def _ordered_tugs(ships: Sequence[str], winds_kn: Sequence[float]) -> list[list[
 
     A ship is its type, length, beam and draft, as cells of a register.
     """
-    files = {
-        "port.toml": _PORT,
-        "tugs.csv": "name,bollard_pull_t\n" + "".join(f"T{n},60\n" for n in range(6)),
-        "vessels.csv": "name,type,loa_m,beam_m,draft_m\n"
-        + "".join(f"S{n},{ship}\n" for n, ship in enumerate(ships)),
-        "bookings.csv": "id,vessel,time,basin,start_heading_deg,angle_deg,direction\n"
-        + "".join(f"B{n},S{n},2030-06-01 12:00,main,0,180,port\n" for n in range(len(ships))),
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        for name, text in files.items():
-            Path(folder, name).write_text(text, encoding="utf-8")
-        port = read_port(Path(folder, "port.toml"), _NOW)
-    roster = Roster.of(port, Horizon.of(port.settings.port, _NOW.timestamp()))
+    port = port_of(ships, ["swing to port"] * len(ships))
+    roster = Roster.of(port, Horizon.of(port.settings.port, NOW.timestamp()))
     bearings = np.exp(2j * np.pi * np.arange(36) / 36)
     winds_ms = np.outer(winds_kn, KNOT_MS * bearings).astype(np.complex128).ravel()
     record = WindRecord(winds_ms, np.zeros(winds_ms.size), winds_ms)
@@ -128,46 +104,38 @@ def _ordered_tugs(ships: Sequence[str], winds_kn: Sequence[float]) -> list[list[
     ]
 
 
-def _pulls(
-    vessel: dict[str, Any], rate_deg_min: float, gust_factor: float, **weather: float
-) -> EndPulls:
-    """What a half turn requires, in a wind that starts on the beam."""
-    case = {
-        "vessel": {"name": "Check", **vessel},
-        "swing": {"start_heading_deg": 0, "angle_deg": 180, "direction": "port"},
-        "conditions": {"wind_from_deg": 90, "current_kn": 0, "current_to_deg": 0, **weather},
-        "method": {"rate_deg_min": rate_deg_min, "gust_factor": gust_factor},
-    }
-    answer = swing_case(SwingCase.model_validate(case))
-    required_t, reversal = (
-        np.array([[answer[end][key] for end in ("fore", "aft")]])
-        for key in ("required_pull_t", "reversal")
-    )
-    return EndPulls(required_t, reversal)
+def _felixstowe(manoeuvre: str) -> Iterator[Sequence[object]]:
+    """Count the tugs with each account's wind read as a mean and as a gust, where it is unclear."""
+    fleet = Pool(np.array([[80.0, 80, 70, 70]]), None, METHOD)
+    for loa_m, beam_m, draft_m, made, wind_kn, gust_kn, used in FELIXSTOWE:
+        if made != manoeuvre:
+            continue
+        ship = f"container,{loa_m},{beam_m},{draft_m},{5000 if loa_m >= 390 else 3600}"
+        phases: Sequence[Phase] = [at_berth(ship, "departure")]
+        if manoeuvre == "swing":
+            phases = swing_phases(port_of([ship], ["swing"]).swings[0])
+        readings = [(wind_kn, 0), (0, wind_kn)]
+        wind = f"{wind_kn:g}"
+        if gust_kn:
+            readings = [(wind_kn, gust_kn)] * 2
+            wind = f"{wind}, gusting {gust_kn}" if wind_kn else f"gusts of {gust_kn}"
+        counts = [
+            min(
+                fleet.would_take(Demand(required(phase, *reading, 17.5, [90]))).total[0]
+                for phase in phases
+            )
+            for reading in readings
+        ]
+        yield loa_m, wind, used, *counts
 
 
-def _felixstowe() -> Iterator[Sequence[object]]:
-    fleet = Pool(np.array([[80.0, 80, 75, 75, 75, 75, 75, 75, 70, 70]]), None, METHOD)
-    for loa_m, beam_m, draft_m, manoeuvre, mean_kn, gust_kn, used in FELIXSTOWE:
-        ship = {"type": "container", "loa_m": loa_m, "beam_m": beam_m, "draft_m": draft_m}
-        ship["bow_thruster_kw"] = 5000 if loa_m >= 390 else 3600
-        rate_deg_min = METHOD.rate_deg_min if manoeuvre == "swing" else 1
-        with_gusts, without = (
-            _pulls(ship, rate_deg_min, factor, wind_kn=mean_kn, gust_kn=gust, depth_m=17.5)
-            for factor, gust in ((METHOD.gust_factor, gust_kn), (1, 0))
-        )
-        counts = [fleet.would_take(Demand(each)).total[0] for each in (with_gusts, without)]
-        wind = " and ".join(
-            [f"{mean_kn:g}"] * bool(mean_kn) + [f"gusts of {gust_kn}"] * bool(gust_kn)
-        )
-        yield loa_m, manoeuvre, wind, used, counts[0], counts[1] if mean_kn else "not known"
-
-
-def _laden_pull_t(kind: str, loa_m: float, beam_m: float, draft_m: float) -> str:
-    ship = {"type": kind, "loa_m": loa_m, "beam_m": beam_m, "draft_m": draft_m}
-    pace = METHOD.rate_deg_min, METHOD.gust_factor
-    pulls = _pulls(ship, *pace, wind_kn=20, depth_m=1.2 * draft_m)
-    return f"{pulls.pull_t.sum():.0f}"
+def _laden_pulls_t(kind: str, loa_m: float, beam_m: float, draft_m: float) -> list[str]:
+    """Give a swing's and a berthing's pull in 20 kn on the beam, and the least that is advised."""
+    ship = f"{kind},{loa_m},{beam_m},{draft_m}"
+    port = port_of([ship], ["swing to port"])
+    phases = [*swing_phases(port.swings[0]), at_berth(ship, "arrival")]
+    pulls_t = [required(phase, 20, 0, 1.2 * draft_m, [90]).pull_t.sum() for phase in phases]
+    return [f"{t:.0f}" for t in (*pulls_t, minimum_for(port.swings[0], port.settings).heavy_pull_t)]
 
 
 def _beside(ours: float, theirs: float, digits: int) -> str:
@@ -216,9 +184,12 @@ def tables() -> list[str]:
                 for kn, t in WELLINGTON_T.items()
             ),
         ),
-        _table(
-            ("Loa, m", "Manoeuvre", "Wind, kn", "Tugs used", "Tugcast", "In the mean wind"),
-            _felixstowe(),
+        *(
+            _table(
+                (title, "Wind, kn", "Tugs used", "Tugcast, as a mean", "Tugcast, as a gust"),
+                _felixstowe(manoeuvre),
+            )
+            for manoeuvre, title in (("swing", "Swing: Loa, m"), ("lift-off", "Lift-off: Loa, m"))
         ),
         _table(
             ("Ship", "Qingdao's tugs", "Tugcast, 5 kn", "Tugcast, 10 kn"),
@@ -230,9 +201,9 @@ def tables() -> list[str]:
             ),
         ),
         _table(
-            ("Laden ship", "Qingdao's least pull to berth, t", "Tugcast's swing in 20 kn, t"),
+            ("Laden ship", "Qingdao's least, t", "Swing, t", "Berthing, t", "Advised least, t"),
             (
-                (f"{ship[0]}, {ship[1]} m", f"{hp * 1.25 / 100:.0f}", _laden_pull_t(*ship))
+                (f"{ship[0]}, {ship[1]} m", f"{hp * 1.25 / 100:.0f}", *_laden_pulls_t(*ship))
                 for ship, hp in QINGDAO_HP.items()
             ),
         ),

@@ -70,20 +70,25 @@ class ScalarSwing:
         fullness = 1 + 0.16 * volume / (length * draft**2) - 5.1 * (beam / length) ** 2
         extra_m3 = math.pi / 2 * length * draft**2 * fullness - 2.7 * volume ** (5 / 3) / length**2
         self._extra_mass_kg = method.water_density_kg_m3 * extra_m3
+        weight_n = 9.80665 * method.water_density_kg_m3 * volume
+        engines_n = {None: max(196_133, 0.0003 * weight_n), True: math.inf, False: 0.0}
+        self._engine_n = engines_n[method.engine_takes_surge]
 
     def extremes(self, moments: Sequence[Moment]) -> tuple[list[float], list[bool]]:
         """The peak pull in newtons, and whether it reverses, fore and aft."""
         peaks_n, sides_n = [0.0, 0.0], []
         for (heading_deg, rate, acceleration), now in zip(self._motion, moments, strict=True):
-            x_n, y_n, moment_nm = self._loads(heading_deg, rate, now)
-            surge_n = 0.0 if self._method.engine_takes_surge else x_n / 2
-            sides_n.append(self._side_forces(y_n, moment_nm))
+            x_n, y_n, moment_nm, ahead_ms = self._loads(heading_deg, rate, now)
+            surge_n = max(abs(x_n) - self._engine_n, 0) / 2
+            share = max(1 - abs(ahead_ms) / (4 * 1852 / 3600), 0)
+            sides_n.append(self._side_forces(y_n, moment_nm, share))
             moment_nm -= self._inertia_kg_m2(now.depth_m) * acceleration
-            for end, side_n in enumerate(self._side_forces(y_n, moment_nm)):
+            for end, side_n in enumerate(self._side_forces(y_n, moment_nm, share)):
                 peaks_n[end] = max(peaks_n[end], math.hypot(surge_n, side_n))
         return peaks_n, [self._reverses(end_n) for end_n in zip(*sides_n, strict=True)]
 
-    def _loads(self, heading_deg: float, rate: float, now: Moment) -> tuple[float, float, float]:
+    def _loads(self, heading_deg: float, rate: float, now: Moment) -> tuple[float, ...]:
+        """Give the force forward and to port, the moment, and the stream along the hull."""
         hull, method = self._ship.hull, self._method
         to_ship = cmath.rect(1, math.radians(heading_deg - 90))
         speed = max(
@@ -109,7 +114,7 @@ class ScalarSwing:
             part_n = half_kg_m * drag * weight * (across * abs(across) - mean.imag * abs(mean.imag))
             y_n, moment_nm = y_n + part_n, moment_nm + x_m * part_n
         turning_kg_s = self._extra_mass_kg * self._shallow_factor(now.depth_m) * rate
-        return x_n - turning_kg_s * mean.imag, y_n - turning_kg_s * mean.real, moment_nm
+        return x_n - turning_kg_s * mean.imag, y_n - turning_kg_s * mean.real, moment_nm, mean.real
 
     def _shallow_factor(self, depth_m: float) -> float:
         beam, draft = self._ship.hull.beam_m, self._ship.hull.draft_m
@@ -123,17 +128,18 @@ class ScalarSwing:
         added *= self._shallow_factor(depth_m)
         return self._method.water_density_kg_m3 * (hull.volume_m3 * (length / 4) ** 2 + added)
 
-    def _side_forces(self, y_n: float, moment_nm: float) -> tuple[float, float]:
+    def _side_forces(self, y_n: float, moment_nm: float, share: float) -> tuple[float, float]:
         """Each thruster in turn takes what it can, until neither can do more."""
         fore, aft = self._ship.fore, self._ship.aft
         bow_n = stern_n = 0.0
+        most_bow_n, most_stern_n = share * fore.thruster_n, share * aft.thruster_n
         while True:
             total_n = y_n + bow_n + stern_n
             turning_nm = moment_nm + bow_n * fore.thruster_x_m + stern_n * aft.thruster_x_m
             fore_n = (total_n * aft.tug_x_m - turning_nm) / (fore.tug_x_m - aft.tug_x_m)
             aft_n = -total_n - fore_n
-            next_bow_n = max(-fore.thruster_n, min(fore.thruster_n, bow_n + fore_n))
-            next_stern_n = max(-aft.thruster_n, min(aft.thruster_n, stern_n + aft_n))
+            next_bow_n = max(-most_bow_n, min(most_bow_n, bow_n + fore_n))
+            next_stern_n = max(-most_stern_n, min(most_stern_n, stern_n + aft_n))
             if abs(next_bow_n - bow_n) + abs(next_stern_n - stern_n) < 1e-6:
                 return fore_n, aft_n
             bow_n, stern_n = next_bow_n, next_stern_n

@@ -8,7 +8,7 @@ import pytest
 
 from support.builders import GOOD_BOOKING, by_time, peaks, said, towards, write_grid
 
-STEADY_PEAKS = pytest.approx([85.341, 125.929], abs=0.2)
+STEADY_PEAKS = pytest.approx([83.259, 125.102], abs=0.2)
 CALM_PEAKS = pytest.approx([43.841, 43.841], abs=0.2)
 BREATH = 1e-4
 SOURCE = '[[forecast]]\nprovides = ["{}"]\nfiles = "{}"\n'
@@ -27,9 +27,9 @@ def test_the_order_in_steady_weather(port):
     result = port.run()
     (movement,) = result["movements"]
     assert peaks(movement) == STEADY_PEAKS
-    assert movement["fore"]["required_pull_t"] == pytest.approx(1.2 * 85.341, abs=0.3)
-    assert movement["aft"]["required_pull_t"] == pytest.approx(1.2 * 125.929, abs=0.3)
-    # Aft, 151.1 t is beyond the two strongest. Fore takes two and one for a reversal: less its
+    assert movement["fore"]["required_pull_t"] == pytest.approx(1.2 * 83.259, abs=0.3)
+    assert movement["aft"]["required_pull_t"] == pytest.approx(1.2 * 125.102, abs=0.3)
+    # Aft, 150.1 t is beyond the two strongest. Fore takes two and one for a reversal: less its
     # 22.1 t of inertia, the case's fore force passes -20 t at 156 s and +20 t at 263 s.
     # In the order's wind, the stern reverses too.
     assert (movement["fore"]["tug_count"], movement["aft"]["tug_count"]) == (3, 3)
@@ -253,11 +253,11 @@ def test_a_small_ensemble_is_ordered_for_its_worst_member(port):
     members = ("number", [0, 1, 2], {})
     port.wind(by_time([BREATH, towards(25 / 1.26, 210), towards(5, 210)]), extra=members)
     movement = port.movement()
-    assert peaks(movement)[1] == pytest.approx(125.929, abs=0.2)
+    assert peaks(movement)[1] == pytest.approx(125.102, abs=0.2)
     assert "worst of 3 ensemble members" in said(movement)
     port.wind(by_time([np.nan, towards(25 / 1.26, 210), 5]), extra=members)
     movement = port.movement()
-    assert peaks(movement)[1] == pytest.approx(125.929, abs=0.2)
+    assert peaks(movement)[1] == pytest.approx(125.102, abs=0.2)
     assert "1 of 3 members are missing" in said(movement)
     port.wind(by_time([5, np.nan, np.nan]), extra=members)
     assert port.movement()["status"] == "not_assessed"

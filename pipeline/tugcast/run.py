@@ -10,20 +10,20 @@ from typing import TYPE_CHECKING
 
 from tugcast.errors import InputError
 from tugcast.inputs.text_file import SavedFile
+from tugcast.metocean.forecast import Forecast
 from tugcast.planning.anemometers import Gathered, gather_files, states_at, with_excesses
 from tugcast.planning.forecast_sources import ForecastSources, Progress
 from tugcast.planning.given_forecasts import Datasets, refuse_unread
 from tugcast.planning.horizon import Horizon
 from tugcast.planning.phases.weather import read_forecasts
 from tugcast.planning.results import Run
-from tugcast.planning.state.plan import Plan, plan_port
+from tugcast.planning.state.plan import plan_port
 from tugcast.planning.state.worked import PortWeather
 from tugcast.port.bookings.amendments import Amendments
-from tugcast.port.loading import read_port_files, runs_folder
+from tugcast.port.loading import Port, read_port_files, runs_folder
 from tugcast.publish.cycle import Cycle
 from tugcast.publish.record.chart_data import Details, describe
-from tugcast.publish.record.movement import AssessedMovement
-from tugcast.publish.record.run import assess_all, record_run
+from tugcast.publish.record.run import AssessedPlan, assess_all, record_run
 from tugcast.publish.run_folder import last_run, publish
 
 if TYPE_CHECKING:
@@ -97,7 +97,7 @@ def publish_cycle(
         datasets=datasets,
         lists=lists,
     )
-    return publish(worked.run, worked.assessed, worked.plan.horizon.starts_s, out), worked.run
+    return publish(worked.run, worked.order.movements, worked.horizon.starts_s, out), worked.run
 
 
 @dataclass(frozen=True)
@@ -105,11 +105,13 @@ class Worked:
     """A cycle's run before it is published, with all that it was worked from."""
 
     run: Run
-    plan: Plan
-    assessed: dict[str, AssessedMovement]
+    port: Port
+    horizon: Horizon
+    forecasts: dict[str, Forecast]
+    order: AssessedPlan
 
     def details(self) -> Details:
-        return describe(self.plan, self.run, self.assessed)
+        return describe(self.order.plan, self.run, self.order.movements)
 
 
 def work_cycle(
@@ -152,4 +154,4 @@ def work_cycle(
     forecasts = with_excesses(forecasts, anemometers, port.settings, horizon.at_s)
     plan = plan_port(port, PortWeather(forecasts, horizon), horizon.at_s, previous, progress)
     assessed = assess_all(plan, progress)
-    return Worked(record_run(plan, assessed, previous, anemometers), plan, assessed)
+    return Worked(record_run(assessed, previous, anemometers), port, horizon, forecasts, assessed)

@@ -99,7 +99,7 @@ def test_demo_runs_twice_in_one_folder_briefly_and_in_full(tmp_path):
 def test_the_demo_week_has_a_gale_whenever_it_starts(tmp_path, now):
     at = datetime.fromisoformat(f"{now}Z")
     result = run_cycle(write_demo(tmp_path, at), at=at).result
-    movements = result["movements"]
+    movements = result["movements"] + result["berthings"]
     assert (result["synthetic"], len(movements), len({m["basin"] for m in movements})) == (
         True,
         25,

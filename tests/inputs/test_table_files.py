@@ -10,7 +10,7 @@ import xlsxwriter
 from support.builders import BOOKING_HEADER, GOOD_BOOKING, TUGS, VESSELS, peaks
 from tugcast.port.loading import read_port
 
-CLEAN_PEAKS = pytest.approx([85.341, 125.929], abs=0.2)
+CLEAN_PEAKS = pytest.approx([83.259, 125.102], abs=0.2)
 SWING = {"basin": "main", "Heading": 0, "Angle": 180, "Direction": "Stbd"}
 
 

@@ -83,7 +83,7 @@ def test_peaks_and_reversals_are_those_of_the_scalar_method(ends, table, shape, 
     direction = list(Direction)[rng.integers(2)]
     steps = plan_steps(rng.uniform(0, 360), rng.choice([15, 180, 350]), direction, 12, 4)
     ship = Ship(HULL, *ENDS[ends], table, UfcCurrent(HULL))
-    method = replace(METHOD, engine_takes_surge=rng.random() < 0.3)
+    method = replace(METHOD, engine_takes_surge=rng.choice([None, None, True, False]))
     assert_as_scalar(ship, steps, weather(rng, steps, *shape), method)
 
 
@@ -167,9 +167,6 @@ def test_the_second_direction_gets_what_it_would_alone(port):
 
 
 def test_describing_a_run_does_not_load_the_netcdf_library():
-    modules = ", ".join(
-        f"tugcast.planning.{n}"
-        for n in ("summary.chart_data", "summary.changes", "assessment.savings")
-    )
+    modules = "tugcast.publish.record.chart_data, tugcast.planning.explain.changes"
     code = f"import sys, {modules}; sys.exit('netCDF4' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -1,6 +1,7 @@
 import pytest
 
 import outside_checks
+import swedish_rules
 from support.paths import ROOT
 
 
@@ -18,3 +19,9 @@ def test_the_validation_page_shows_what_the_code_gives():
     page = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
     for table in outside_checks.tables():
         assert table in page
+
+
+@pytest.mark.slow
+def test_it_shows_what_the_code_gives_for_the_swedish_rules(shared):
+    page = (ROOT / "docs" / "validation.md").read_text(encoding="utf-8")
+    assert swedish_rules.table(shared / "evidence" / "sweden.csv") in page

@@ -18,7 +18,7 @@ from tugcast.physics.swing import Conditions, simulate
 from tugcast.port.settings.port_file import MethodSettings
 
 TONNE = 9806.65
-METHOD = MethodSettings(gust_factor=1).for_physics()
+METHOD = MethodSettings(gust_factor=1, engine_takes_surge=False).for_physics()
 
 
 @dataclass(frozen=True)
@@ -113,10 +113,12 @@ def test_forces_and_moments_sum_to_zero(case):
 
 
 def test_thrusters_settle_where_iteration_puts_them(case):
-    expected = [
-        scalar_method.tug_side_forces(fy, moment, case.ship.fore, case.ship.aft)
-        for _, fy, moment in case.by_hand()
-    ]
+    expected = []
+    for (_, fy, moment), bow in zip(case.by_hand(), case.steps.bow, strict=True):
+        along_kn = abs((case.current * bow.conjugate()).real) * 3600 / 1852
+        ends = (case.ship.fore, case.ship.aft)
+        in_stream = [replace(end, thruster_n=end.thruster_n * (1 - along_kn / 4)) for end in ends]
+        expected.append(scalar_method.tug_side_forces(fy, moment, *in_stream))
     assert (
         pytest.approx(np.array(expected), rel=0.005, abs=0.2 * TONNE)
         == forces(case.swing())[1:, 0, 0].T

@@ -54,6 +54,7 @@ def test_turning_in_a_current_moves_the_peaks_as_worked_by_hand():
     case = tomllib.loads((ROOT / "config" / "swing.toml").read_text())
     del case["vessel"]["bow_thruster_kw"]
     case["swing"]["start_heading_deg"] = 0
+    case["method"] = {"engine_takes_surge": False}
     case["conditions"] |= {"wind_kn": 0, "current_kn": 1, "current_to_deg": 180}
     answer = swing_case(SwingCase.model_validate(case))
     assert [answer["fore_peak_t"], answer["aft_peak_t"]] == pytest.approx([55.2, 108.7], abs=0.1)

@@ -93,6 +93,7 @@ def test_only_a_movement_worked_from_the_old_forecast_is_cautioned(port):
 
 def test_the_order_is_one_sentence(port):
     port.wind(BREEZE)
+    port.add("[method]\nengine_takes_surge = false")
     movement = port.movement()
     (fore,), aft = movement["fore"]["tugs"], " and ".join(movement["aft"]["tugs"])
     assert movement["summary"] == (

@@ -63,38 +63,30 @@ def alerts(run):
     return [(alert["kind"], alert["movement_id"]) for alert in run["alerts"]]
 
 
-@pytest.mark.parametrize(
-    ("order", "toml", "basis", "count"),
-    [
-        ("2", "[[guideline]]\ntugs = 3", "order", 2),
-        ("A/C", "", "order", 2),
-        ("", "[[guideline]]\nmax_wind_kn = 20\ntugs = 2\n[[guideline]]\ntugs = 3", "guideline", 2),
-        ("", "[[guideline]]\ntugs = 1\n[[vessel_class]]\nmin_tugs = 2", "class", 2),
-        ("", '[[vessel_class]]\ntype = "tanker"\nmin_pull_t = 100', "class", 2),
-    ],
-)
-def test_a_ship_that_does_not_swing_still_takes_tugs(port, order, toml, basis, count):
-    port.add(toml)
+@pytest.mark.parametrize("order", ["", "2", "A/C"])
+def test_a_ship_that_does_not_swing_still_takes_tugs(port, order):
     book(port, f"Q,A,06:00,Quay,{order}", "S,M,10:00,Basin")
     run = port.run()
     (berthing,), (swing,) = run["berthings"], run["movements"]
     assert [each["cause"] for each in run["skipped"]] == ["no_swing"]
-    assert (berthing["status"], berthing["berthing"]["basis"]) == ("adequate", basis)
+    assert (berthing["status"], berthing["berthing"]["basis"]) == ("adequate", "weather")
     assert sorted(berthing["berthing"]["tugs"]) == sorted(jobs(run, "Q"))
-    assert len(jobs(run, "Q")) == count
-    assert "not worked from the weather" in berthing["summary"]
+    assert sorted(job["end"] for job in jobs(run, "Q").values()) == ["aft", "fore"]
     held = [
         (w["start"][11:19], w["end"][11:16]) for w in swing["windows"] if w["cause"] == "other_job"
     ]
     assert held == [("04:39:31", "07:00")]
 
 
-def test_a_berthing_follows_the_guidelines_wind_and_takes_the_most_where_that_is_unknown(port):
-    port.add("[[guideline]]\nmax_wind_kn = 20\ntugs = 1\n[[guideline]]\nmax_wind_kn = 30\ntugs = 2")
-    port.add("[[guideline]]\nmax_wind_kn = 40\ntugs = 3\n[[guideline]]\nswings = false")
-    port.wind(by_time([towards(kn, 0) for kn in (9, 9, 25, 25, 50, 50, 9, 9)]), hours=range(8))
-    book(port, *(f"Q{hour},A,{hour:02}:30,Quay" for hour in (0, 2, 4, 10)))
-    assert [each["berthing"]["tug_count"] for each in port.run()["berthings"]] == [1, 2, 3, 3]
+def test_a_berthing_follows_a_binding_guidelines_wind_and_is_not_assessed_without_one(port):
+    port.write("tugs.csv", "name,BP\nA,80\nB,75\nC,70\nD,70\n")
+    port.add("[order]\nguideline_is_floor = true\n[[guideline]]\nmax_wind_kn = 10\ntugs = 3")
+    port.add("[[guideline]]\ntugs = 4")
+    port.wind(by_time([towards(kn, 0) for kn in (9, 9, 12, 12)]), hours=range(4))
+    book(port, *(f"Q{hour},A,{hour:02}:30,Quay" for hour in (0, 2, 10)))
+    *worked, beyond = port.run()["berthings"]
+    assert [each["berthing"]["tug_count"] for each in worked] == [3, 4]
+    assert (beyond["status"], beyond["cause"]) == ("not_assessed", "forecast")
 
 
 def test_a_berthing_whose_tugs_cannot_be_had_is_alerted(port):
@@ -102,19 +94,17 @@ def test_a_berthing_whose_tugs_cannot_be_had_is_alerted(port):
     run = port.run()
     (berthing,) = run["berthings"]
     assert (berthing["status"], berthing["cause"]) == ("inadequate", "other_job")
-    assert alerts(run) == [("inadequate", "Q")]
+    assert alerts(run) == [("inadequate", "Q"), ("placed_order", "Q")]
     assert "A and B are held for S." in run["alerts"][0]["message"]
-    book(port, "Q,A,06:00,Quay,A")
+    book(port, "Q,A,06:00,Quay,A/B")
     port.add('[[outage]]\ntug = "A"')
     run = port.run()
     assert alerts(run) == [("placed_order", "Q")]
-    assert "A is out of service. The plan has C." in run["alerts"][0]["message"]
+    assert "A is out of service. The plan has " in run["alerts"][0]["message"]
 
 
-def test_with_no_order_or_rule_it_holds_none_and_with_no_size_it_is_not_assessed(port):
+def test_with_no_size_it_is_not_assessed(port):
     book(port, "Q,A,06:00,Quay", "X,U,08:00,Quay")
-    assert port.run()["berthings"] == []
-    port.add("[[guideline]]\nmin_loa_m = 200\ntugs = 2")
     assert alerts(port.run()) == [("not_assessed", "X")]
 
 
@@ -131,16 +121,16 @@ def test_a_berthing_is_on_the_dashboard_in_the_daily_order_and_among_the_alerts(
     book(service.port, "Q,A,06:00,Quay")
     service.step()
     assert texts(service.client.get(PORT), "verdict") == ["\N{CHECK MARK}Adequate, 2 tugs no swing"]
-    assert texts(service.client.get(PORT), "strip") == ["Not worked from the weather"]
+    assert texts(service.client.get(PORT), "strip") == ["2"]
     assert "Moves at Sat 06:00" in service.client.get(PORT).text
     assert "no tug is ordered" not in service.client.get(f"{PORT}/bookings").text
-    page = texts(service.client.get(f"{PORT}/movement?id=Q"), "answer")[0]
-    assert "Order B and C, with no swing. This is not worked from the weather." in page
+    page = service.client.get(f"{PORT}/movement?id=Q")
+    assert "Lifting off and berthing needs" in texts(page, "answer")[0]
+    lifting, berthing = texts(page, "berth")
+    assert ("Lift her off" in lifting, "Stop her" in berthing) == (True, True)
     order = service.client.get(f"{API}/reports/2030-06-01.html").text
-    assert "B and C" in order
-    assert "not worked from the weather" in order
-    page_one = order.partition(">Exceptions<")[0]
-    assert (page_one.count(">not worked<"), page_one.count(">not known<")) == (2, 0)
+    assert "No swing" in order
+    assert ">not known<" not in order.partition(">Exceptions<")[0]
     assert "B: Q Amber Crest" in service.client.get(f"{API}/jobs.ics").text
     service.call("PUT", "/orders/Q", {})
     for tug in "BA":
@@ -163,10 +153,8 @@ def test_an_escort_is_a_job_in_the_plan(port, berth):
     (tanker,), job = run["movements"] + run["berthings"], jobs(run, "T")["E"]
     assert (tanker["escort"]["team"], alerts(run)) == (["E"], [])
     assert (job["escorts"], job["sails_at"][11:16]) == (True, "04:35")
-    # Where it swings, its escort is one of its two tugs.
-    assert (len(jobs(run, "T")), bool(job["end"])) == (
-        (2, True) if berth == "Basin" else (1, False)
-    )
+    # Its escort is one of its two tugs.
+    assert (len(jobs(run, "T")), bool(job["end"])) == (2, True)
 
     port.add('[[outage]]\ntug = "E"')
     run = port.run()
@@ -182,8 +170,8 @@ def test_one_tug_does_not_escort_two_ships_and_others_leave_it_free(port):
     assert "E" not in jobs(run, "S")
     ((kind, without),) = alerts(run)
     (escorted,) = {"T", "U"} - {without}
-    assert (kind, list(jobs(run, escorted))) == ("escort", ["E"])
-    assert f"E is held for {escorted}." in run["alerts"][0]["message"]
+    assert (kind, jobs(run, escorted)["E"]["escorts"]) == ("escort", True)
+    assert f"E are held for {escorted}." in run["alerts"][0]["message"]
 
 
 def test_an_escort_and_a_swing_share_a_small_fleet(port):

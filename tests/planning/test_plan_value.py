@@ -12,13 +12,13 @@ SECOND = "B2,Meridian Star,2030-06-01 09:00,main,0,180,starboard"
 
 
 def published(plan):
-    return record_run(plan, assess_all(plan), None).model_dump(exclude={"created_at"})
+    return record_run(assess_all(plan), None).model_dump(exclude={"created_at"})
 
 
 @pytest.fixture
 def plan(port, tmp_path):
     port.book(GOOD_BOOKING, SECOND)
-    return work_cycle(port.file, START, tmp_path, None).plan
+    return work_cycle(port.file, START, tmp_path, None).order.plan
 
 
 def changed(plan, port):

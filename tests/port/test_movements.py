@@ -62,7 +62,7 @@ def test_rules_give_each_movement_its_swing_or_none(port):
         ("06:00", 0, 180, "starboard"),
         ("08:15", 200, 90, "port"),
     )
-    assert peaks(arrival) == pytest.approx([85.341, 125.929], abs=0.2)
+    assert peaks(arrival) == pytest.approx([83.259, 125.102], abs=0.2)
     assert arrival["booked_time"][11:16] == "06:30"
     assert (
         "row 5: no [[swing]] rule in the port file covers it (berth 'South'" in uncovered["reason"]

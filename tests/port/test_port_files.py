@@ -144,7 +144,7 @@ def test_lists_as_spreadsheets_save_them(port, save):
     port.file.write_bytes(PORT.replace("\n", "\r\n").encode("utf-8-sig"))
     movement = port.movement()
     assert movement["vessel"].casefold() == "méridian star"
-    assert peaks(movement) == pytest.approx([85.341, 125.929], abs=0.2)
+    assert peaks(movement) == pytest.approx([83.259, 125.102], abs=0.2)
 
 
 @pytest.mark.parametrize(

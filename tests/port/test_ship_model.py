@@ -131,6 +131,6 @@ def test_a_run_uses_the_ports_tables(port):
     port.write("c.csv", HEADER + "".join(rows))
     port.edit("[port]", '[port]\ncoefficients = "c.csv"')
     port.edit("container", "Container", "vessels.csv")
-    assert peaks(port.movement()) == pytest.approx([85.341, 125.929], abs=0.2)
+    assert peaks(port.movement()) == pytest.approx([83.259, 125.102], abs=0.2)
     port.edit("16.2", "14.5")
     assert "scaled up as an estimate" in said(port.movement())

@@ -48,7 +48,7 @@ def test_the_three_formats_agree(mixed):
         assert list(dataset.swing_direction) == ["port", "starboard"]
         assert dataset.sizes["time"] == 73
         booked = dataset.sel(time="2030-06-01T06:00").isel(movement=0, direction=1)
-        assert booked.aft_required_pull == pytest.approx(1.2 * 125.929 * 9.80665, abs=3)
+        assert booked.aft_required_pull == pytest.approx(1.2 * 125.102 * 9.80665, abs=3)
         assert (booked.aft_tug_count, meanings[int(booked.status)]) == (3, "adequate")
         late = dataset.isel(movement=0, direction=1, time=-1)
         assert meanings[int(late.status)] == "not_assessed"

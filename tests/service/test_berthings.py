@@ -36,8 +36,8 @@ def test_its_alerts_open_and_clear_with_its_tugs_and_end_quietly_with_its_time(s
     change(service, "PUT", "/orders/Q", {"either": ["A", "B"]})
     assert events(service) == [
         ("CONFIRMED", "E: Q Amber Crest (escort, no swing, planned)", "Quay"),
-        ("CONFIRMED", "A: Q Amber Crest (no swing, ordered)", "Quay"),
-        ("CONFIRMED", "B: Q Amber Crest (no swing, ordered)", "Quay"),
+        ("CONFIRMED", "A: Q Amber Crest (fore, no swing, ordered)", "Quay"),
+        ("CONFIRMED", "B: Q Amber Crest (aft, no swing, ordered)", "Quay"),
     ]
     for tug in "BE":
         change(service, "POST", "/outages", {"tug": tug}, 201)

@@ -16,21 +16,33 @@ _PORT_FILES = ("port.toml", "vessels.csv", "tugs.csv")
 _BOOKINGS = "bookings.csv"
 _DEMO_MARK = b"# Written by `tugcast demo`"
 
-# Ship, basin, hours from now to its arrival and to its departure, and its draft on leaving.
+# Each berth's basin, and whether its ships swing as they arrive or as they leave.
+_DEMO_BERTHS = {
+    "Container Quay": ("outer", "departure"),
+    "Deep Water Quay": ("outer", "departure"),
+    "Cruise Pier": ("outer", "departure"),
+    "Car Terminal": ("outer", "departure"),
+    "Gas Jetty": ("outer", "arrival"),
+    "River Wharf": ("river", "arrival"),
+    "Ferry Berth": ("river", "arrival"),
+    "Oil Berth": ("river", "arrival"),
+    "Sand Wharf": ("river", "departure"),
+}
+# Ship, berth, hours from now to its arrival and to its departure, and its draft on leaving.
 _DEMO_CALLS = (
-    ("Alder Feeder", "river", 3, 15, "8.4"),
-    ("Kestrel Bay", "outer", 6, 29, "13.4"),
-    ("Isle Link", "river", 10, 35, ""),
-    ("Azure Dawn", "outer", 21, 30, ""),
-    ("Amber Crest", "river", 26, 57, "7.2"),
-    ("Iron Heron", "outer", 41, 118, "7.6"),
-    ("Sand Piper", "river", 47, GALE_PEAK_H + 6, ""),
-    ("Polar Titan", "outer", 52, GALE_PEAK_H - 1, "14.6"),
-    ("Silver Drive", "outer", 69, GALE_PEAK_H + 6, ""),
-    ("Boreal Mist", "outer", 106, 133, "9.6"),
-    ("Alder Feeder", "river", 124, 139, ""),
-    ("Kestrel Bay", "outer", 144, 162, "12.1"),
-    ("Isle Link", "river", 153, None, ""),
+    ("Alder Feeder", "River Wharf", 3, 15, "8.4"),
+    ("Kestrel Bay", "Container Quay", 6, 29, "13.4"),
+    ("Isle Link", "Ferry Berth", 10, 35, ""),
+    ("Azure Dawn", "Cruise Pier", 21, 30, ""),
+    ("Amber Crest", "Oil Berth", 26, 57, "7.2"),
+    ("Iron Heron", "Container Quay", 41, 118, "7.6"),
+    ("Sand Piper", "Sand Wharf", 47, GALE_PEAK_H + 6, ""),
+    ("Polar Titan", "Deep Water Quay", 52, GALE_PEAK_H - 1, "14.6"),
+    ("Silver Drive", "Car Terminal", 69, GALE_PEAK_H + 6, ""),
+    ("Boreal Mist", "Gas Jetty", 106, 133, "9.6"),
+    ("Alder Feeder", "River Wharf", 124, 139, ""),
+    ("Kestrel Bay", "Container Quay", 144, 162, "12.1"),
+    ("Isle Link", "Ferry Berth", 153, None, ""),
 )
 # Tugs already ordered, by ship and hour: more than enough, just enough, and too few.
 _DEMO_ORDERS = {
@@ -48,13 +60,14 @@ def write_starter(folder: Path, now: datetime, position: tuple[float, float] | N
     """
     paths = [folder / name for name in (*_PORT_FILES, _BOOKINGS)]
     tomorrow = now.replace(hour=9, minute=0) + timedelta(days=1)
+    later, berth = tomorrow + timedelta(hours=5), "North Quay,starboard"
     rows = [
-        f"B1,Example Carrier,{tomorrow:%Y-%m-%d %H:%M},main,90,180,,12.4",
-        f"B2,Example Coaster,{tomorrow + timedelta(hours=5):%Y-%m-%d %H:%M},main,270,135,port,",
+        f"B1,Example Carrier,{tomorrow:%Y-%m-%d %H:%M},main,90,180,,12.4,arrival,{berth}",
+        f"B2,Example Coaster,{later:%Y-%m-%d %H:%M},main,270,135,port,,departure,{berth}",
     ]
     with _writing(folder):
         _refuse_existing(paths)
-        _write_port("starter", folder, rows)
+        _write_port("starter", folder, rows, ",kind,berth,side")
         paths[0].write_text(_starter_settings(position), encoding="utf-8")
         if position is None:
             (folder / "forecasts").mkdir(exist_ok=True)
@@ -83,7 +96,7 @@ def write_demo(folder: Path, now: datetime) -> Path:
         if not (port_file.is_file() and port_file.read_bytes().startswith(_DEMO_MARK)):
             lists = (folder / name for name in (*_PORT_FILES, _BOOKINGS))
             _refuse_existing([*lists, wind, sea, readings, past])
-        _write_port("alder", folder, _demo_rows(hour, _DEMO_ZONE), ",ordered_tugs")
+        _write_port("alder", folder, _demo_rows(hour, _DEMO_ZONE), ",ordered_tugs,kind,berth,side")
         docks, undocks = (_demo_time(hour + timedelta(hours=h), _DEMO_ZONE) for h in (38, 62))
         settings = Template(port_file.read_text(encoding="utf-8"))
         port_file.write_text(settings.substitute(docks=docks, undocks=undocks), encoding="utf-8")
@@ -99,18 +112,24 @@ def _demo_time(time: datetime, zone: tzinfo) -> str:
 
 def _demo_rows(hour: datetime, zone: tzinfo) -> Iterator[str]:
     movements = sorted(
-        (hours, ship, basin, heading_deg, draft)
-        for ship, basin, arrival_h, departure_h, leaving_draft in _DEMO_CALLS
-        for hours, heading_deg, draft in ((arrival_h, 45, ""), (departure_h, 225, leaving_draft))
+        (hours, ship, berth, kind, draft)
+        for ship, berth, arrival_h, departure_h, leaving_draft in _DEMO_CALLS
+        for hours, kind, draft in (
+            (arrival_h, "arrival", ""),
+            (departure_h, "departure", leaving_draft),
+        )
         if hours is not None
     )
-    for number, (hours, ship, basin, heading_deg, draft) in enumerate(movements, start=1):
+    for number, (hours, ship, berth, kind, draft) in enumerate(movements, start=1):
         time = _demo_time(hour + timedelta(hours=hours, minutes=15 * (number % 4)), zone)
-        direction = "starboard" if basin == "river" else ""
-        yield (
-            f"A{number:02},{ship},{time},{basin},"
-            f"{heading_deg},180,{direction},{draft},{_DEMO_ORDERS.get((ship, hours), '')}"
-        )
+        basin, swings_on = _DEMO_BERTHS[berth]
+        swing = ",,,"
+        if kind == swings_on:
+            swing = f"{basin},45,180,{'starboard' if basin == 'river' else ''}"
+        # Every ship comes in heading north-east, with the quays on her port side.
+        side = "starboard" if swings_on == "arrival" else "port"
+        ordered = _DEMO_ORDERS.get((ship, hours), "")
+        yield f"A{number:02},{ship},{time},{swing},{draft},{ordered},{kind},{berth},{side}"
 
 
 def _write_port(template: str, folder: Path, booking_rows: Iterable[str], more: str = "") -> None:

@@ -14,13 +14,15 @@ from tugcast.planning.explain.caveats import estimated_pulls
 from tugcast.planning.fleet.tugs import FleetTug, fleet_tugs
 from tugcast.port.loading import Port, read_port_files
 from tugcast.port.records import Tug
+from tugcast.port.settings.orders import GuidelineRow
 from tugcast.port.settings.port_file import PortSettings
 from tugcast.port.settings.service import ServiceSettings
 
 _FOR_KNOWN_WEATHER = {"guideline_is_floor": False, "cover": "forecast"}
 _NO_ALLOWANCE = (
     "The weather is known, so no allowance is made for a forecast's error, and no minimum applies "
-    "but the port's own. A daily order will often have more tugs."
+    "but the port's own. A daily order will often have more tugs. Only swings are replayed, and "
+    "not berthing or lift-off."
 )
 
 
@@ -118,8 +120,15 @@ def _for_archives(path: Path, settings: PortSettings, ship_swings: list[ShipSwin
             "service": ServiceSettings(),
             "destination": (),
             "outage": (),
+            "berth": (),
+            "guideline": tuple(map(_compared_only, settings.guideline)),
         }
     )
+
+
+def _compared_only(row: GuidelineRow) -> GuidelineRow:
+    """Turn a row that stops all movements into one that is only set beside the swing."""
+    return row if row.moves else row.model_copy(update={"moves": True, "swings": False})
 
 
 def _standing_fleet(port: Port) -> tuple[list[Tug], list[str]]:

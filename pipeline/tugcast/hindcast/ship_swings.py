@@ -195,7 +195,7 @@ def _turns(
         for kind in [s.listed.kind if by_kind else None]
     }
     for rule in rules:
-        if rule.basin and rule.start_heading_deg is not None:
+        if rule.tugs and rule.basin and rule.start_heading_deg is not None:
             turn = _Turn(
                 ids[rule.basin.casefold()], rule.start_heading_deg, rule.angle_deg, rule.direction
             )
@@ -204,7 +204,7 @@ def _turns(
                     turns.setdefault(replace(turn, kind=kind), "rules")
     turns = {turn: origin for turn, origin in turns.items() if turn.basin in basin_ids}
     asked = choices.basins or choices.ships or choices.heading_deg is not None
-    never = rules and not any(rule.swings for rule in rules)
+    never = rules and not any(rule.has_swing for rule in rules)
     if never and not turns and not asked:
         raise InputError("by the [[swing]] rules it does not swing. Name it with --ship.")
     used = {turn.basin for turn in turns}

@@ -7,6 +7,9 @@ import numpy as np
 from tugcast.arrays import Floats
 from tugcast.physics.loads import Load
 from tugcast.physics.ship import End
+from tugcast.units import KNOT_MS
+
+_THRUSTERS_FAIL_MS = 4 * KNOT_MS
 
 
 class TugForces(NamedTuple):
@@ -20,7 +23,7 @@ class TugForces(NamedTuple):
         return TugForces(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
 
 
-def hold(load: Load, fore: End, aft: End, *, engine_takes_surge: bool) -> TugForces:
+def hold(load: Load, fore: End, aft: End, *, engine_takes_surge: bool = False) -> TugForces:
     """The tug forces that bring the sums of force and moment to zero."""
     fore_y_n = (load.y_n * aft.tug_x_m - load.moment_nm) / (fore.tug_x_m - aft.tug_x_m)
     return TugForces(
@@ -28,12 +31,27 @@ def hold(load: Load, fore: End, aft: End, *, engine_takes_surge: bool) -> TugFor
     )
 
 
-def thruster_relief(needed: TugForces, fore: End, aft: End) -> TugForces:
+def engine_relief_n(needed_x_n: Floats, engine_n: float) -> Floats:
+    """The change in each end's forward force when the engine takes up to `engine_n` of the load."""
+    return -needed_x_n.clip(-engine_n / 2, engine_n / 2)
+
+
+def thruster_share(along_hull_ms: Floats) -> Floats:
+    """The share of its force that a thruster keeps in a stream along the hull.
+
+    It falls in a line to none at 4 kn through the water (Hensen, second-hand).
+    """
+    return np.maximum(1 - np.abs(along_hull_ms) / _THRUSTERS_FAIL_MS, 0)
+
+
+def thruster_relief(
+    needed: TugForces, fore: End, aft: End, share: Floats | float = 1.0
+) -> TugForces:
     """The change in the tug forces when each thruster takes all it can of its end's side force.
 
     A thruster away from its tug point also loads the other end, so the two settings depend on each
     other. Solving for both without limits, then limiting stern, bow and stern in turn, lands
-    exactly on the settings at which neither thruster can do more.
+    exactly on the settings at which neither thruster can do more. Each has a `share` of its force.
     """
     span_m = fore.tug_x_m - aft.tug_x_m
     bow_felt_fore = (fore.thruster_x_m - aft.tug_x_m) / span_m
@@ -43,9 +61,9 @@ def thruster_relief(needed: TugForces, fore: End, aft: End) -> TugForces:
     unlimited_stern_n = (bow_felt_fore * needed.aft_y_n - bow_felt_aft * needed.fore_y_n) / (
         bow_felt_fore - stern_felt_fore
     )
-    stern_n = _limit(unlimited_stern_n, aft)
-    bow_n = _limit((needed.fore_y_n - stern_felt_fore * stern_n) / bow_felt_fore, fore)
-    stern_n = _limit((needed.aft_y_n - bow_felt_aft * bow_n) / stern_felt_aft, aft)
+    stern_n = _limit(unlimited_stern_n, aft, share)
+    bow_n = _limit((needed.fore_y_n - stern_felt_fore * stern_n) / bow_felt_fore, fore, share)
+    stern_n = _limit((needed.aft_y_n - bow_felt_aft * bow_n) / stern_felt_aft, aft, share)
     return TugForces(
         np.zeros(1),
         -bow_felt_fore * bow_n - stern_felt_fore * stern_n,
@@ -54,22 +72,24 @@ def thruster_relief(needed: TugForces, fore: End, aft: End) -> TugForces:
 
 
 def after_thrusters(
-    fore_y_n: Floats, aft_y_n: Floats, fore: End, aft: End
+    fore_y_n: Floats, aft_y_n: Floats, fore: End, aft: End, share: Floats | float = 1.0
 ) -> tuple[Floats, Floats]:
     """The side forces that are left to the tugs, fore and aft."""
     if all(end.thruster_x_m == end.tug_x_m or not end.thruster_n for end in (fore, aft)):
         # As is usual, no thruster loads the other end.
-        return _beyond(fore_y_n, fore), _beyond(aft_y_n, aft)
-    relief = thruster_relief(TugForces(np.zeros(1), fore_y_n, aft_y_n), fore, aft)
+        return _beyond(fore_y_n, fore, share), _beyond(aft_y_n, aft, share)
+    relief = thruster_relief(TugForces(np.zeros(1), fore_y_n, aft_y_n), fore, aft, share)
     return fore_y_n + relief.fore_y_n, aft_y_n + relief.aft_y_n
 
 
-def _beyond(force_n: Floats, end: End) -> Floats:
+def _beyond(force_n: Floats, end: End, share: Floats | float) -> Floats:
     if not end.thruster_n:
         return force_n
-    taken_n = _limit(force_n, end)
+    taken_n = _limit(force_n, end, share)
     return np.subtract(force_n, taken_n, out=taken_n)
 
 
-def _limit(force_n: Floats, end: End) -> Floats:
-    return force_n.clip(-end.thruster_n, end.thruster_n)
+def _limit(force_n: Floats, end: End, share: Floats | float) -> Floats:
+    most_n = end.thruster_n * share
+    within_n = np.minimum(force_n, most_n)
+    return np.maximum(within_n, -most_n, out=within_n)

@@ -5,6 +5,7 @@ a run spends most of its time. Inside, the step is the middle axis, and the long
 start the innermost: NumPy is several times faster at reducing an outer axis than a short inner one.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
@@ -15,7 +16,7 @@ from numpy.typing import DTypeLike
 
 from tugcast.arrays import Flags, Floats, blocks
 from tugcast.physics import loads
-from tugcast.physics.balance import after_thrusters, hold
+from tugcast.physics.balance import after_thrusters, engine_relief_n, hold
 from tugcast.physics.reversal import reverses
 from tugcast.physics.ship import Ship
 from tugcast.physics.steps import Steps
@@ -70,7 +71,7 @@ class WindForces:
     def __init__(self, ship: Ship, method: Method, precision: DTypeLike = np.float64) -> None:
         angle_rad, density = ship.wind_table.angle_rad, method.air_density_kg_m3
         load = loads.wind_load_of(ship.hull, ship.wind_table.rows, np.array(0.5 * density))
-        held = hold(load, ship.fore, ship.aft, engine_takes_surge=method.engine_takes_surge)
+        held = hold(load, ship.fore, ship.aft)
         starboard = np.array(held)
         port = starboard[:, ::-1] * np.array([[1], [-1], [-1]])
         turn_rad = np.append(angle_rad[:-1], 2 * np.pi - angle_rad[:0:-1])
@@ -110,35 +111,43 @@ def extremes(
 ) -> Extremes:
     """Each end's peak pull and reversal, for every member of `wind` and every start time.
 
-    For the peak, every load is raised by `margin` before the thrusters take their share. Taken
-    after them, it would vanish just where a thruster is at its limit.
+    For the peak, every load is raised by `margin` before the thrusters and engine take their
+    share. Taken after them, it would vanish just where a thruster is at its limit.
     """
     precision = np.result_type(*wind)
     table = _wind_forces(ship, method, precision)
-    # Weakening the thrusters and raising the answer comes to the same, with fewer sums.
-    weakened = [replace(e, thruster_n=e.thruster_n / (1 + margin)) for e in (ship.fore, ship.aft)]
+    # Weakening the thrusters and engine and raising the answer comes to the same.
+    weak_fore, weak_aft = (
+        replace(end, thruster_n=end.thruster_n / (1 + margin)) for end in (ship.fore, ship.aft)
+    )
     bow_rad = (np.angle(steps.bow)[:, None] - 2 * np.pi * _TURNS).astype(precision)
-    given = [np.array(a, copy=None, ndmin=3) for a in (*wind, *water.inertia[1:], *water.unplanned)]
+    engine_n = method.engine_n(ship) / (1 + margin)
+    loads_on_her = *wind, water.thruster_share, *water.inertia[1:], *water.unplanned
+    given = [np.array(values, copy=None, ndmin=3) for values in loads_on_her]
     members, starts, _ = np.broadcast_shapes(*(values.shape for values in given))
     axes = (0, 2, 1) if starts >= members else (1, 2, 0)
     given = [np.ascontiguousarray(values.transpose(axes), precision) for values in given]
     shape = sorted([members, starts])
-    peak_n, reversal = np.empty((2, *shape)), np.empty((2, *shape), dtype=bool)
+    peak_n, reversal = np.empty((2, *shape)), np.zeros((2, *shape), dtype=bool)
     for block in blocks(shape[0], shape[1] * bow_rad.size):
-        speed_ms, towards_rad, fore_inertia_n, aft_inertia_n, *of_water = (
+        speed_ms, towards_rad, share, fore_inertia_n, aft_inertia_n, *of_water = (
             values[block] if len(values) > 1 else values for values in given
         )
         angle_rad = np.empty((len(peak_n[0, block]), bow_rad.size, shape[1]), precision)
         np.subtract(towards_rad, bow_rad, out=angle_rad)
         surge_n, fore_n, aft_n = table.plus(of_water, angle_rad, speed_ms)
-        for end, surprise_n in enumerate(after_thrusters(fore_n, aft_n, ship.fore, ship.aft)):
-            reversal[end, block] = reverses(
-                surprise_n.swapaxes(1, 2), steps.seconds, method.reversal_n, method.reversal_s
-            )
+        if math.isfinite(method.reversal_n):
+            surprises_n = after_thrusters(fore_n, aft_n, ship.fore, ship.aft, share)
+            for end, surprise_n in enumerate(surprises_n):
+                reversal[end, block] = reverses(
+                    surprise_n.swapaxes(1, 2), steps.seconds, method.reversal_n, method.reversal_s
+                )
+        if engine_n:
+            surge_n += engine_relief_n(surge_n, engine_n)
         fore_n += fore_inertia_n
         aft_n += aft_inertia_n
         surge_n *= surge_n
-        for end, squared in enumerate(after_thrusters(fore_n, aft_n, *weakened)):
+        for end, squared in enumerate(after_thrusters(fore_n, aft_n, weak_fore, weak_aft, share)):
             squared *= squared
             squared += surge_n
             peak_n[end, block] = squared.max(axis=1)

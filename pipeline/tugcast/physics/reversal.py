@@ -11,6 +11,8 @@ def reverses(side_n: Floats, seconds: Floats, threshold_n: float, within_s: floa
     The last axis of `side_n` is the step. The force is taken as linear between steps, so a slow
     swing whose steps are more than `within_s` apart is checked as well.
     """
+    if np.isinf(threshold_n):
+        return np.zeros(side_n.shape[:-1], dtype=bool)
     # Few swings change fast enough between any two steps, and only those are timed.
     change_n = side_n[..., 1:] - side_n[..., :-1]
     least_n = (seconds[1:] - seconds[:-1]) * (2 * threshold_n / (within_s + 1e-3))

@@ -3,6 +3,10 @@
 from dataclasses import dataclass
 
 from tugcast.physics.coefficients import AngleTable, CurrentCoefficients
+from tugcast.units import TONNE_FORCE_N
+
+# Both assumed: the engine's thrust ahead or astern, as a share of the ship's weight, and its least.
+_ENGINE_SHARE, _LEAST_ENGINE_T = 0.0003, 20.0
 
 
 @dataclass(frozen=True)
@@ -44,3 +48,11 @@ class Ship:
     aft: End
     wind_table: AngleTable
     current_table: CurrentCoefficients
+    engine_out: bool = False
+
+    def engine_n(self, water_density_kg_m3: float) -> float:
+        """Estimate the fore-and-aft load that her own engine holds while she is handled."""
+        if self.engine_out:
+            return 0.0
+        weight_t = self.hull.volume_m3 * water_density_kg_m3 / 1000
+        return TONNE_FORCE_N * max(_ENGINE_SHARE * weight_t, _LEAST_ENGINE_T)

@@ -1,5 +1,6 @@
 """Whole swings, as arrays over (member, start time, step)."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -7,7 +8,13 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats, Vectors
 from tugcast.physics import inertia, loads
-from tugcast.physics.balance import TugForces, hold, thruster_relief
+from tugcast.physics.balance import (
+    TugForces,
+    engine_relief_n,
+    hold,
+    thruster_relief,
+    thruster_share,
+)
 from tugcast.physics.loads import Load
 from tugcast.physics.reversal import reverses
 from tugcast.physics.ship import Ship
@@ -18,17 +25,26 @@ _NO_FORCES = TugForces(*np.zeros((3, 1)))
 
 @dataclass(frozen=True)
 class Method:
-    """The constants of the calculation. `published` keeps to the paper; see docs/method.md."""
+    """The constants of the calculation. `published` keeps to the paper; see docs/method.md.
+
+    With `engine_takes_surge` None, the ship's engine takes what it can.
+    """
 
     published: bool
     air_density_kg_m3: float
     water_density_kg_m3: float
     gust_factor: float
     forecast_gust_factor: float
-    engine_takes_surge: bool
+    engine_takes_surge: bool | None
     min_under_keel_fraction: float
     reversal_n: float
     reversal_s: float
+
+    def engine_n(self, ship: Ship) -> float:
+        """Give the most fore-and-aft load that a ship's engine takes off her tugs."""
+        if self.engine_takes_surge is None:
+            return ship.engine_n(self.water_density_kg_m3)
+        return math.inf if self.engine_takes_surge and not ship.engine_out else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +88,10 @@ class Swing:
 
 @dataclass(frozen=True, eq=False)
 class Water:
-    """The tug forces that the water calls for, whatever the wind. NaN where it is too shallow."""
+    """The tug forces that the water calls for, whatever the wind. NaN where it is too shallow.
+
+    `thruster_share` is how much of their force the thrusters keep in the stream.
+    """
 
     current: TugForces
     inertia: TugForces
@@ -80,11 +99,14 @@ class Water:
     too_shallow: Flags
     shallow_water_factor: Floats
     turning_in_current: TugForces = _NO_FORCES
+    sideways_drag: TugForces | None = None
+    thruster_share: Floats | float = 1.0
 
     @cached_property
     def unplanned(self) -> TugForces:
         """All but the inertia, which the pilot sees coming."""
-        return self.current.plus(self.rotation_drag).plus(self.turning_in_current)
+        forces = self.current.plus(self.rotation_drag).plus(self.turning_in_current)
+        return forces.plus(self.sideways_drag) if self.sideways_drag else forces
 
 
 def design_speed_ms(mean_ms: Floats, gust_ms: Floats, method: Method) -> Floats:
@@ -118,7 +140,9 @@ def water_forces(ship: Ship, steps: Steps, conditions: Conditions, method: Metho
     nothing = np.zeros(1)
     mean = loads.mean_along_hull(conditions.current_ms) * to_ship_axes
     rotation_drag = turning = Load(nothing, nothing, nothing)
-    if not method.published:
+    # Both vanish for a ship that does not turn, in a stream that is the same all along her.
+    is_uniform = conditions.current_ms.strides[-1] == 0
+    if not method.published and (steps.rate_rad_s.any() or not is_uniform):
         beam_drag = ship.current_table.at(np.array([np.pi / 2]), depth_ratio).cy
         rotation_drag = loads.cross_flow_load(
             hull, beam_drag, conditions.current_ms, steps, density
@@ -126,39 +150,48 @@ def water_forces(ship: Ship, steps: Steps, conditions: Conditions, method: Metho
         lengthways_kg, sideways_kg = inertia.deep_added_masses_kg(hull, density)
         turning = loads.turning_in_current_load(factor * (sideways_kg - lengthways_kg), mean, steps)
     flow = loads.current_load(hull, ship.current_table, mean, depth_ratio, density)
+    yawing = Load(nothing, nothing, -inertia_kg_m2 * steps.acceleration_rad_s2)
+    has_thruster = ship.fore.thruster_n or ship.aft.thruster_n
     return Water(
-        current=_held(flow, ship, method),
-        inertia=_held(
-            Load(nothing, nothing, -inertia_kg_m2 * steps.acceleration_rad_s2), ship, method
-        ),
-        rotation_drag=_held(rotation_drag, ship, method),
+        current=hold(flow, ship.fore, ship.aft),
+        inertia=hold(yawing, ship.fore, ship.aft),
+        rotation_drag=hold(rotation_drag, ship.fore, ship.aft),
         too_shallow=np.asarray(too_shallow.any(axis=-1)),
         shallow_water_factor=factor,
-        turning_in_current=_held(turning, ship, method),
+        turning_in_current=hold(turning, ship.fore, ship.aft),
+        thruster_share=thruster_share(mean.real) if has_thruster and not method.published else 1.0,
     )
-
-
-def _held(load: Load, ship: Ship, method: Method) -> TugForces:
-    return hold(load, ship.fore, ship.aft, engine_takes_surge=method.engine_takes_surge)
 
 
 def simulate(ship: Ship, steps: Steps, conditions: Conditions, method: Method) -> Swing:
     """The tug forces that make the ship follow `steps`."""
     water = water_forces(ship, steps, conditions, method)
-    wind = design_wind(conditions, method) * steps.bow.conj()
+    return balance(ship, steps, water, design_wind(conditions, method), method)
+
+
+def balance(ship: Ship, steps: Steps, water: Water, wind_ms: Vectors, method: Method) -> Swing:
+    """The tug forces that hold a wind, east + i north, on top of the water's forces."""
+    wind = wind_ms * steps.bow.conj()
     wind_load = loads.wind_load(ship.hull, ship.wind_table, wind, method.air_density_kg_m3)
     by_cause = {
-        "wind": _held(wind_load, ship, method),
+        "wind": hold(wind_load, ship.fore, ship.aft),
         "current": water.current,
         "inertia": water.inertia,
         "rotation_drag": water.rotation_drag,
         "turning_in_current": water.turning_in_current,
     }
+    if water.sideways_drag:
+        by_cause["sideways_drag"] = water.sideways_drag
     unplanned = water.unplanned.plus(by_cause["wind"])
-    needed = unplanned.plus(water.inertia)
-    by_cause["thrusters"] = thruster_relief(needed, ship.fore, ship.aft)
-    total = needed.plus(by_cause["thrusters"])
-    surprises = unplanned.plus(thruster_relief(unplanned, ship.fore, ship.aft))
+    total = unplanned.plus(water.inertia)
+    by_cause["thrusters"] = thruster_relief(total, ship.fore, ship.aft, water.thruster_share)
+    total = total.plus(by_cause["thrusters"])
+    if engine_n := method.engine_n(ship):
+        by_cause["engine"] = _NO_FORCES._replace(x_n=engine_relief_n(total.x_n, engine_n))
+        total = total.plus(by_cause["engine"])
+    surprises = unplanned.plus(
+        thruster_relief(unplanned, ship.fore, ship.aft, water.thruster_share)
+    )
 
     def end_forces(y_n: Floats, surprise_y_n: Floats) -> EndForces:
         reversal = reverses(surprise_y_n, steps.seconds, method.reversal_n, method.reversal_s)

@@ -244,8 +244,9 @@ def with_excesses(
     settings: PortSettings,
     at_s: float,
 ) -> dict[str, Forecast]:
-    """The forecasts by basin, each with what the anemometers have measured above it."""
-    return {
-        basin: replace(forecast, excesses=excesses_over(forecast, basin, states, settings, at_s))
-        for basin, forecast in forecasts.items()
-    }
+    """Give each place's forecast with what its basin's anemometers have measured above it."""
+    found = {}
+    for place in settings.places:
+        excesses = excesses_over(forecasts[place.id], place.basin_id, states, settings, at_s)
+        found[place.id] = replace(forecasts[place.id], excesses=excesses)
+    return found

@@ -45,7 +45,7 @@ def check_port(
         )
     ]
     unread = [*unread_in_lists(port.path, port.settings), *_unread_in_series(port, forecasts)]
-    unusable = [b.reason for b in port.bookings if isinstance(b, UnusableMovement)]
+    unusable = [b.reason for b in port.movements if isinstance(b, UnusableMovement)]
     problems = [*port.problems, *unusable, *forecast_problems(forecasts.values())]
     problems += [text for sensor in sensors for text in sensor["problems"]]
     return {
@@ -67,7 +67,7 @@ def check_port(
             for each in port.skipped
         ],
         "columns": port.columns,
-        "basins": [_basin(b, forecasts[b.id], horizon, port) for b in port.settings.basin],
+        "basins": [_basin(b, forecasts[b.id], horizon, port) for b in port.settings.places],
         "anemometers": sensors,
         "unread": described(unread, is_private=is_private),
         "paste": lines_to_paste(unread, port.settings),

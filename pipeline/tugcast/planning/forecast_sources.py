@@ -158,7 +158,7 @@ class ForecastSources:
         return {id: [s.timed_by(every[id]) for s in own] for id, own in by_basin.items()}
 
     def _untimed_before(self, stop: int) -> dict[str, list[Source]]:
-        by_basin: dict[str, list[Source]] = {basin.id: [] for basin in self._settings.basin}
+        by_basin: dict[str, list[Source]] = {basin.id: [] for basin in self._settings.places}
         for number, link in enumerate(self._links[:stop]):
             own_files = ((basin, link.source) for basin in link.basins)
             for basin, source in self._stored(number) if link.fetched_from else own_files:
@@ -213,7 +213,7 @@ class ForecastSources:
         return run is not None and (not run.ages or self._at_s - run.issued_s <= age_h * HOUR_S)
 
     def _links_of(self, entry: ForecastEntry, dataset: InMemory | None) -> Iterator[_Link]:
-        basins = [basin for basin in self._settings.basin if entry.serves(basin.id)]
+        basins = [place for place in self._settings.places if entry.serves(place.basin_id)]
         source = Source(
             name=_name(entry),
             paths=tuple(

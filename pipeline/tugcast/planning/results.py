@@ -4,7 +4,7 @@ from datetime import datetime, timedelta, timezone, tzinfo
 from enum import StrEnum
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict
+from pydantic import AfterValidator, BaseModel, ConfigDict, model_validator
 
 from tugcast.inputs.text_file import whole_text
 from tugcast.physics.steps import Direction
@@ -26,7 +26,7 @@ def local_time(time_s: float, zone: tzinfo) -> datetime:
 
 
 class Status(StrEnum):
-    """Whether the free tugs can do a swing."""
+    """Whether the free tugs can serve a movement."""
 
     ADEQUATE = "adequate"
     MARGINAL = "marginal"
@@ -39,6 +39,7 @@ GRAVITY = (Status.INADEQUATE, Status.NOT_ASSESSED, Status.MARGINAL, Status.ADEQU
 CautionKind = Literal[
     "order_short",
     "wind_over_limit",
+    "port_limit",
     "check_order",
     "order_again",
     "tug_out",
@@ -186,7 +187,7 @@ class Saving(Result):
 class GuidelineAnswer(Result):
     """What the port's guideline gives a movement.
 
-    `tug_count` is null where the guideline allows no swing.
+    `tug_count` is null where the guideline allows no swing, or no movement.
     """
 
     row: int
@@ -257,11 +258,41 @@ class Caution(Result):
 
 
 class Berthing(Result):
-    """The tugs of a movement that does not swing. They are not worked from the weather."""
+    """The tugs of a movement that does not swing, at both ends together.
+
+    Only runs of earlier releases have a `basis` other than the weather.
+    """
 
     tug_count: int
     tugs: list[str]
-    basis: Literal["order", "guideline", "class", "none"]
+    basis: Literal["weather", "order", "guideline", "class", "none"]
+
+
+class Phase(Result):
+    """One part of a movement, with the time in which it falls and the pull that it takes alone.
+
+    It `governs` the ends at which no other phase requires more. An escort has no pull at an end.
+    """
+
+    kind: Literal["escort", "lift_off", "swing", "berthing"]
+    start: datetime
+    end: datetime
+    place: str | None = None
+    fore_pull_t: float | None = None
+    aft_pull_t: float | None = None
+    fore_advised_pull_t: float | None = None
+    aft_advised_pull_t: float | None = None
+    wind_kn: float | None = None
+    depth_m: float | None = None
+    governs: list[Literal["fore", "aft"]] = []
+
+
+class FreeTeam(Result):
+    """The best team that is free for a movement which is short in the gusts. It is not held."""
+
+    fore: list[str]
+    aft: list[str]
+    wind_limit: WindLimit
 
 
 class MeasuredWind(Result):
@@ -331,7 +362,10 @@ class SkippedMovement(Listed):
 
 
 class Movement(Listed):
-    """One arrival, departure or shift, with its swing, its tugs and its status."""
+    """One arrival, departure or shift, with its phases, its tugs and its status.
+
+    With `part_of_day`, its cause holds for only part of a day to be confirmed.
+    """
 
     basin: str | None
     time: datetime | None
@@ -373,6 +407,18 @@ class Movement(Listed):
     summary: str | None = None
     cautions: list[Caution] = []
     windows: list[Window] = []
+    swings: bool = True
+    phases: list[Phase] = []
+    best_free_team: FreeTeam | None = None
+    part_of_day: bool = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _tell_if_it_swings(cls, given: Any) -> Any:
+        """Runs of earlier releases say that it does not only by having a `berthing`."""
+        if isinstance(given, dict) and given.get("berthing"):
+            return {"swings": False} | given
+        return given
 
     @property
     def headline(self) -> Caution | None:
@@ -394,7 +440,7 @@ class Movement(Listed):
     @property
     def planned_tugs(self) -> list[str]:
         """The tugs that the plan names for it, apart from any escort."""
-        named = (self.fore, self.aft, self.berthing)
+        named = (self.fore, self.aft) if self.fore else (self.berthing,)
         return [tug for each in named if each for tug in each.tugs]
 
     @property

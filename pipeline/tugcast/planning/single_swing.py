@@ -14,7 +14,7 @@ from tugcast.physics.loads import STATIONS
 from tugcast.physics.steps import plan_steps
 from tugcast.physics.swing import Conditions, design_wind, simulate, water_forces
 from tugcast.planning.explain.caveats import basis, model_limits
-from tugcast.planning.phases.peaks import find_peaks, rounded_up_t, tonnes
+from tugcast.planning.phases.peaks import find_peak, rounded_up_t, tonnes
 from tugcast.planning.rehearsing.case import rehearse_case
 from tugcast.planning.results import DISCLAIMER
 from tugcast.port.ships.model import model_ship
@@ -90,7 +90,7 @@ def swing_case(case: SwingCase) -> dict[str, Any]:
     ends = {"fore": swing.fore, "aft": swing.aft}
     water, wind = water_forces(ship, steps, conditions, method), Wind.of(conditions, method)
     required_n = extremes(ship, steps, water, wind, method, case.method.safety_margin).peak_n[0, 0]
-    peaks = find_peaks(swing, steps, 0)
+    peaks = [find_peak(swing, steps, end, 0) for end in (0, 1)]
     for (name, end), peak, end_n in zip(ends.items(), peaks, required_n, strict=True):
         answer[f"{name}_peak_t"] = peak.pull_t
         answer[name] = {

@@ -77,9 +77,16 @@ class Port:
     def swings(self) -> list[BookedSwing]:
         return [booking for booking in self.bookings if isinstance(booking, BookedSwing)]
 
-    def hulls_in(self, basin: Basin) -> list[Hull]:
-        swings = (each for swing in self.swings for each in swing.variants)
-        return [case.ship.hull for each in swings if each.basin is basin for case in each.cases]
+    def hulls_in(self, place: Basin) -> list[Hull]:
+        """List the hulls that may swing in a place, or lie at a berth that has its forecast."""
+        swings = [each for swing in self.swings for each in swing.variants]
+        ships: list[BookedMovement] = [each for each in swings if each.basin is place]
+        for each in self.movements:
+            if isinstance(each, BookedMovement):
+                berths = [call.berth for call in each.calls if call.berth]
+                if any(self.settings.place_of(berth).id == place.id for berth in berths):
+                    ships.append(each)
+        return [case.ship.hull for each in ships for case in each.cases]
 
     @property
     def runs_folder(self) -> Path:

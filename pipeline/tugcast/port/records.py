@@ -161,6 +161,7 @@ class Booking(Handling):
     departure_draft_m: Draft | None = None
     loading: Annotated[Loading, Keyword] | None = None
     thrusters_out: Annotated[Literal["none", "bow", "stern", "both"], Keyword] = "none"
+    engine_out: str | None = None
 
     time: str = ""
     date: str = ""

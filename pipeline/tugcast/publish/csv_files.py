@@ -61,10 +61,12 @@ def write_movements(run: Run, path: Path) -> None:
             " ".join(notices),
             *(_follow(movement, path) for path in _ADVISED.values()),
             [f"{caution.label}: {caution.text}" for caution in movement.cautions],
+            movement.swings,
+            [phase.kind for phase in movement.phases],
         ]
-        for movement in run.movements
+        for movement in run.all_movements
     )
-    closing = ("ways_out", "issued_at", "notice", *_ADVISED, "cautions")
+    closing = ("ways_out", "issued_at", "notice", *_ADVISED, "cautions", "swings", "phases")
     write_csv(path, [*_BOOKING, *ends, *rest, *_PLANNED, *closing], rows)
 
 
@@ -84,7 +86,7 @@ def write_windows(run: Run, path: Path) -> None:
     """Write one row for each window of each movement."""
     rows = (
         [movement.id, movement.vessel, *(value for _, value in window)]
-        for movement in run.movements
+        for movement in run.all_movements
         for window in movement.windows
     )
     write_csv(path, ["id", "vessel", *Window.model_fields], rows)

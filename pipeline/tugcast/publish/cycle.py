@@ -46,7 +46,7 @@ class Cycle:
 
     @cached_property
     def berthings(self) -> "pd.DataFrame":
-        """The same columns, for the movements that take tugs without swinging."""
+        """The same columns, for the movements that do not swing."""
         from tugcast.publish.frames import movements_frame
 
         return movements_frame(self._run.berthings, self._run.timezone)

@@ -25,7 +25,7 @@ def movements_frame(movements: Sequence[Movement], zone: str) -> pd.DataFrame:
 
 def windows_frame(run: Run) -> pd.DataFrame:
     """A row for each window of each movement."""
-    rows = [(m, window) for m in run.movements for window in m.windows]
+    rows = [(m, window) for m in run.all_movements for window in m.windows]
     whose = {"id": [m.id for m, _ in rows], "vessel": [m.vessel for m, _ in rows]}
     return pd.DataFrame(whose).join(_frame(Window, [window for _, window in rows], run.timezone))
 

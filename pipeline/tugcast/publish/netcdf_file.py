@@ -26,16 +26,17 @@ def write_start_times(
     run: Run, assessed: Mapping[str, AssessedMovement], starts_s: Floats, path: Path
 ) -> None:
     """Write each movement's need to a NetCDF file, shaped (movement, direction, start time)."""
-    assessments = [assessed[movement.id] for movement in run.movements]
+    assessments = [assessed[movement.id] for movement in run.all_movements]
     shape = (len(assessments), len(Direction), starts_s.size)
 
     def gather(name: str, *end: int) -> Figures:
         gathered = np.full(shape, np.nan, dtype=np.float32)
         for row, each in zip(gathered, (a.by_start for a in assessments), strict=True):
             if each:
-                row[[list(Direction).index(way) for way in each.directions]] = getattr(each, name)[
-                    ..., *end
-                ]
+                for direction, values in zip(each.directions, getattr(each, name), strict=True):
+                    # A ship that does not swing has the same answer under both directions.
+                    rows = list(Direction).index(direction) if direction else slice(None)
+                    row[rows] = values[..., *end]
         return gathered
 
     with netCDF4.Dataset(path, "w") as dataset:
@@ -59,7 +60,7 @@ def write_start_times(
             "status",
             "i1",
             status,
-            **cf.flags("whether the free tugs can do the swing", list(Status)),
+            **cf.flags("whether the free tugs can serve the movement", list(Status)),
             comment="Missing for a direction that the booking rules out.",
         )
         for n, end in enumerate(("fore", "aft")):
@@ -91,10 +92,10 @@ def _describe(dataset: netCDF4.Dataset, run: Run) -> None:
 def _write_coordinates(dataset: netCDF4.Dataset, run: Run, starts_s: Floats) -> None:
     cf.add_time(dataset)
     dataset["time"][:] = starts_s
-    cautions = [" ".join(caution.kind for caution in m.cautions) for m in run.movements]
+    cautions = [" ".join(caution.kind for caution in m.cautions) for m in run.all_movements]
     for labels in (
-        ("movement_id", "movement", "booking id", [m.id for m in run.movements]),
-        ("vessel", "movement", "ship's name", [m.vessel or "" for m in run.movements]),
+        ("movement_id", "movement", "booking id", [m.id for m in run.all_movements]),
+        ("vessel", "movement", "ship's name", [m.vessel or "" for m in run.all_movements]),
         ("cautions", "movement", "what else is wrong at the booked time", cautions),
         ("swing_direction", "direction", "side the bow turns to", [d.value for d in Direction]),
     ):

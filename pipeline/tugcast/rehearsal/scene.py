@@ -7,8 +7,6 @@ from tugcast.physics.ship import Ship
 from tugcast.rehearsal.basin import Edge
 from tugcast.units import TONNE_FORCE_N
 
-# Both assumed: the engine's thrust ahead or astern, as a share of the ship's weight, and its least.
-_ENGINE_SHARE, _LEAST_ENGINE_T = 0.0003, 20.0
 _LEAST_SPARE_S = 180.0
 
 
@@ -69,7 +67,6 @@ class Scene:
     @property
     def engine_n(self) -> float:
         """The most that the ship's own engine gives, ahead or astern."""
-        weight_t = self.ship.hull.volume_m3 * self.constants.water_density_kg_m3 / 1000
-        given_t = self.constants.engine_t
-        usual_t = max(_ENGINE_SHARE * weight_t, _LEAST_ENGINE_T)
-        return TONNE_FORCE_N * (usual_t if given_t is None else given_t)
+        if self.constants.engine_t is None or self.ship.engine_out:
+            return self.ship.engine_n(self.constants.water_density_kg_m3)
+        return TONNE_FORCE_N * self.constants.engine_t

@@ -92,7 +92,7 @@ def _event(tug: str, job: TugJob, movement: AnyMovement | None, run: Run) -> dic
     of_order = (labels[kind].upper() for kind in _OF_THE_ORDER if kind in labels)
     doubt = _doubt(movement) or next(of_order, None)
     worked = movement if isinstance(movement, Movement) else None
-    is_unswung = bool(movement and (not worked or worked.berthing))
+    is_unswung = bool(movement and (not worked or not worked.swings))
     is_ordered = job.placed and "order_again" not in labels
     notes = (
         "" if job.role == "held" else job.role,
@@ -104,7 +104,7 @@ def _event(tug: str, job: TugJob, movement: AnyMovement | None, run: Run) -> dic
     )
     title = movement.title if movement else job.movement_id
     location = movement.berth if movement else None
-    if worked and worked.basin:
+    if worked and worked.basin and worked.swings:
         location = worked.basin
     return {
         "starts_at": job.sails_at,

@@ -164,5 +164,5 @@ def _thresholds(need: Need, sums_t: Floats, grader: Grader) -> list[Ints | Flags
         *(np.searchsorted(sums_t, each_t - TOLERANCE_T) for each_t in pulls_t),
         advised.reversal,
         required.reversal & is_short,
-        np.where(grader.settings.order.guideline_is_floor, need.guided.row, 0),
+        np.where(grader.settings.guideline_binds, need.guided.row, 0),
     ]

@@ -33,6 +33,7 @@ _LEAST_STRONG_HOURS = 30
 # The first are always tried, for the chart. The last is the most that a port file takes.
 _USUAL_KN, _HIGHER_KN = range(0, 17, 2), (20, 24, 28, 32, 40)
 _METHOD = (
+    "Only swings are replayed, and not berthing or lift-off.",
     "An order is enough if its tugs cover each end's peak in the measured wind, with the gust "
     "factor and without the margin. A swing that would have been called off counts as enough, and "
     "as taking every tug that fits.",

@@ -56,14 +56,12 @@ def heading(run: Run) -> str:
 
 def print_ending(run: Run, folder: Path) -> None:
     """Print the count of each status, the disclaimer, and where the run is."""
-    words = [m.cause if m.is_outside_horizon else m.status for m in run.movements]
+    words = [m.cause if m.is_outside_horizon else m.status for m in run.all_movements]
     tally = [
         f"{count} {word.replace('_', ' ')}"
         for word in (*Status, Cause.PAST, Cause.BEYOND_HORIZON)
         if (count := words.count(word))
     ]
-    if run.berthings:
-        tally.append(f"{len(run.berthings)} with no swing")
     cautioned = sum(bool(movement.cautions) for movement in run.all_movements)
     if cautioned:
         tally.append(f"and cautions on {cautioned}")
@@ -105,7 +103,6 @@ def _cells(movement: Movement, zone: ZoneInfo) -> list[str]:
         )
     # An id that was made from the ship's name would only crowd that out.
     has_id = len(movement.id) <= _LONGEST_ID or not movement.vessel
-    unknown = "" if movement.berthing else "?"
     status = movement.headline.label if movement.headline else movement.status.replace("_", " ")
     shown_id = movement.id if has_id else ""
     tugs = tugs_in_brief(movement)
@@ -114,7 +111,7 @@ def _cells(movement: Movement, zone: ZoneInfo) -> list[str]:
     return [
         time,
         " ".join(f"{shown_id} {movement.vessel or ''}".split()),
-        unknown if movement.wind_kn is None else f"{movement.wind_kn:.0f}",
+        "?" if movement.wind_kn is None else f"{movement.wind_kn:.0f}",
         str(int(movement.wind_limit.mean_kn)) if movement.wind_limit else "",
         status if movement.look is Status.ADEQUATE else status.upper(),
         tugs,

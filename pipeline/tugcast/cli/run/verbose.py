@@ -33,7 +33,7 @@ def print_in_full(run: Run, folder: Path) -> None:
     zone = ZoneInfo(run.timezone)
     # A terminal shows the end of what is printed, so the order and its alerts come last.
     console.print(" ".join([run.basis, *run.credits]))
-    shown = [movement for movement in run.movements if not movement.is_outside_horizon]
+    shown = [movement for movement in run.all_movements if not movement.is_outside_horizon]
     print_assumptions([m.model_dump(include={"id", "assumptions"}) for m in shown], run.warnings)
     _print_week(shown, zone)
     print_heading(heading(run))
@@ -47,7 +47,8 @@ def print_in_full(run: Run, folder: Path) -> None:
             key += " %: the ensemble's members in which they are enough."
         console.print(key)
     _print_plan(run, shown)
-    print_skipped([each.model_dump() for each in run.skipped])
+    berthings = {each.id for each in run.berthings}
+    print_skipped([each.model_dump() for each in run.skipped if each.id not in berthings])
     print_list("Warnings", run.warnings, "yellow")
     print_list("Alerts", (alert.message for alert in run.alerts), "red")
     print_ending(run, folder)
@@ -63,7 +64,6 @@ def _print_plan(run: Run, movements: list[Movement]) -> None:
             if way.kind == "saves_tug"
         ),
     )
-    print_list("No swing", (f"{m.title}: {m.summary}" for m in run.berthings))
     print_list("Placed orders", (f"{m.title}: {m.placed.text}" for m in movements if m.placed))
     print_list(
         "Escorts",
@@ -111,7 +111,8 @@ def _orders(movements: list[Movement], run: Run, zone: ZoneInfo) -> Table:
             _title(movement),
             f"{time}\n{movement.basin or '?'}",
             f"{_wind(movement)}\n{_knots(movement.current_kn, 1)}",
-            (movement.direction or "?") + _limits(movement.wind_limit),
+            (movement.direction or ("?" if movement.swings else "no swing"))
+            + _limits(movement.wind_limit),
             _end(movement.fore),
             _end(movement.aft),
             status,

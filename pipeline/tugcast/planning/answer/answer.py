@@ -4,8 +4,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from tugcast.planning.answer.legs import LegVerdict, judge_leg
-from tugcast.planning.answer.placed import PlacedVerdict, check_by_rule, check_placed, unchecked
+from tugcast.planning.answer.escort import EscortVerdict, judge_escort
+from tugcast.planning.answer.placed import PlacedVerdict, check_placed, unchecked
 from tugcast.planning.answer.savings import GuidelineComparison, compare_with_guideline
 from tugcast.planning.answer.tugs_needed import TugsNeeded, tugs_needed
 from tugcast.planning.answer.verdict import GradedMovement, Verdict
@@ -18,7 +18,7 @@ from tugcast.planning.phases.booked_time import AtBookedTime
 from tugcast.planning.results import Cause, Status
 from tugcast.planning.state.plan import Plan
 from tugcast.planning.state.worked import WorkedMovement
-from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.bookings.booked import BookedMovement
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,22 +54,17 @@ class Answer:
     graded: GradedMovement | None = None
     booked: BookedAnswer | None = None
     windows: list[MergedStarts] = field(default_factory=list)
-    by_rule: LegVerdict | None = None
-    escort: LegVerdict | None = None
+    escort: EscortVerdict | None = None
     placed: PlacedVerdict | None = None
 
     @property
     def status(self) -> Status:
-        if self.booked:
-            return self.booked.grade.status
-        return self.by_rule.grade.status if self.by_rule else Status.NOT_ASSESSED
+        return self.booked.grade.status if self.booked else Status.NOT_ASSESSED
 
     @property
     def cause(self) -> Cause | None:
         if self.booked:
             return (self.booked.part_of_day or self.booked.verdict).grade.cause
-        if self.by_rule:
-            return self.by_rule.grade.cause
         return self.worked.outside if self.worked.is_usable else Cause.INPUT
 
 
@@ -78,11 +73,8 @@ def answer_for(plan: Plan, movement_id: str) -> Answer:
     worked = plan.movements[movement_id]
     answer = Answer(worked, placed=unchecked(worked.listed.placed, worked.slot, plan.roster))
     if worked.escort:
-        answer = replace(answer, escort=judge_leg(plan, worked, Leg.ESCORT))
-    if worked.by_rule and worked.is_usable:
-        answer = replace(answer, by_rule=judge_leg(plan, worked, Leg.HANDLING))
-        return replace(answer, placed=check_by_rule(answer.placed, worked, plan))
-    if not (worked.needs and worked.slot and isinstance(worked.booked, BookedSwing)):
+        answer = replace(answer, escort=judge_escort(plan, worked))
+    if not (worked.needs and worked.slot and isinstance(worked.booked, BookedMovement)):
         return answer
     graded = GradedMovement(plan, worked.booked, worked.slot, worked.needs)
     answer = replace(answer, graded=graded, windows=merge_starts(graded))

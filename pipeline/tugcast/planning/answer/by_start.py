@@ -23,7 +23,7 @@ class ByStart:
     `chosen`, which is the best of `directions`, and `free_pull_t` are shaped (start,).
     """
 
-    directions: list[Direction]
+    directions: list[Direction | None]
     grade: NDArray[np.int8]
     required_t: Figures
     advised_t: Figures

@@ -13,13 +13,8 @@ from tugcast.planning.answer.wind_limit import wind_limit
 from tugcast.planning.fleet.jobs import Team
 from tugcast.planning.fleet.roster import Leg, Obstacle, Roster, Slot
 from tugcast.planning.fleet.teams import best_team
-from tugcast.planning.needs.minimum import Minimum, classes_of
 from tugcast.planning.phases.booked_time import AtBookedTime
 from tugcast.planning.results import WindLimit
-from tugcast.planning.state.plan import Plan
-from tugcast.planning.state.worked import WorkedMovement
-from tugcast.planning.suffices.rule import Demand, EndPulls, Floor
-from tugcast.port.bookings.booked import BookedMovement
 from tugcast.port.bookings.placed import PlacedOrder
 
 Ends = tuple[list[int], list[int]]
@@ -60,14 +55,10 @@ class PlacedVerdict:
     spare_tugs: int | None = None
     wind_limit: WindLimit | None = None
     enough_share: float | None = None
-    by_rule: tuple[bool, Minimum | None] | None = None
 
     @property
     def enough(self) -> bool | None:
         """Tugs that were ordered for another time are never enough, as no one has promised them."""
-        if self.by_rule:
-            enough = self.by_rule[0]
-            return None if enough and (self.placed.unknown or self.placed.made_for) else enough
         if self.trial is None or self.is_partly:
             return None
         if self.trial.enough:
@@ -90,26 +81,6 @@ def unchecked(
             if not access.free[:, tug].all():
                 absent[tug] = access.obstacles_at(int(access.free[:, tug].argmin()))[tug]
     return PlacedVerdict(placed, absent)
-
-
-def check_by_rule(
-    verdict: PlacedVerdict | None, worked: WorkedMovement, plan: Plan
-) -> PlacedVerdict | None:
-    """Check that the order of a ship that does not swing makes up her class's minimum."""
-    if not (verdict and worked.slot and isinstance(worked.booked, BookedMovement)):
-        return verdict
-    if verdict.absent and worked.slot.when.is_confirmed:
-        return replace(verdict, by_rule=(False, None))
-    placed, ship, roster = verdict.placed, worked.booked.vessel, plan.roster
-    minimum = Minimum.of(classes_of(ship.type, ship.loa_m, plan.port.settings))
-    named = [roster.index[name] for name in placed.names]
-    free = [n for n in np.flatnonzero(roster.free_for(worked.slot)).tolist() if n not in named]
-    job = plan.assignment.candidates[worked.listed.id, Leg.HANDLING].job
-    floor = Floor.of(minimum.tugs - len(placed.unknown), 0.0 if placed.unknown else minimum.pull_t)
-    no_pull = EndPulls(np.zeros((1, 2)), np.zeros((1, 2), dtype=bool))
-    stand_ins = (free + list(range(placed.unnamed)))[: placed.unnamed]
-    enough = job.pulls_of(named, stand_ins).meets(Demand(no_pull, floor), 0)[0]
-    return replace(verdict, by_rule=(True, None) if enough else (False, minimum))
 
 
 def check_placed(

@@ -28,9 +28,9 @@ def compare_with_guideline(
 ) -> GuidelineComparison | None:
     """Set a movement beside the guideline. None if no row covers it."""
     guided = verdict.need.guided
-    if guided.row[0] == NOT_COVERED:
+    if guided.row[0] == NOT_COVERED and not guided.is_over_limit[0]:
         return None
-    judged, is_allowed = graded.grader.judge_guideline(verdict.need), not guided.forbids[0]
+    judged, is_allowed = graded.grader.judge_guideline(verdict.need), not guided.is_over_limit[0]
     needed, saved = int(judged.needed[0]), None
     if team and is_allowed:
         saved = _saving(graded, verdict.start, team, int(guided.tugs[0]))

@@ -11,11 +11,13 @@ from tugcast.planning.answer.verdict import GradedMovement, Verdict
 from tugcast.planning.answer.wind_limit import wind_limit
 from tugcast.planning.fleet.jobs import Team
 from tugcast.planning.fleet.roster import Leg
+from tugcast.planning.fleet.teams import best_team
 from tugcast.planning.needs.grading import Grader
 from tugcast.planning.needs.need import Grade
 from tugcast.planning.phases.booked_time import AtBookedTime
-from tugcast.planning.phases.peaks import find_peaks
-from tugcast.planning.results import EndOrder, Ensemble, Peak, Shortfall, WindLimit
+from tugcast.planning.phases.peaks import find_peak
+from tugcast.planning.results import EndOrder, Ensemble, FreeTeam, Peak, Shortfall, WindLimit
+from tugcast.planning.state.candidate import job_need
 from tugcast.planning.suffices.rule import Demand, EndPulls, TeamPulls
 
 
@@ -38,6 +40,7 @@ class TugsNeeded:
     advice_shortfall: Shortfall | None = None
     shortfall: Shortfall | None = None
     short_in: Literal["gusts", "mean_wind"] | None = None
+    best_free_team: FreeTeam | None = None
 
 
 def tugs_needed(
@@ -84,8 +87,27 @@ def tugs_needed(
     tugs = replace(tugs, shortfall=_shortfall(grader, required, start, sum(verdict.counts)))
     if free.can(Demand(need.pulls))[0]:  # it lacks only a minimum, which no wind changes
         return tugs
-    holds_mean_wind = free.can(Demand(in_mean_wind, required.floor))[0]
-    return replace(tugs, short_in="gusts" if holds_mean_wind else "mean_wind")
+    if not free.can(Demand(in_mean_wind, required.floor))[0]:
+        return replace(tugs, short_in="mean_wind")
+    most = Demand(free.nearest(in_mean_wind, need.pulls), required.floor)
+    return replace(tugs, short_in="gusts", best_free_team=_best_free(graded, shown, most, start))
+
+
+def _best_free(
+    graded: GradedMovement, shown: AtBookedTime, most: Demand, start: int
+) -> FreeTeam | None:
+    """Name the free tugs that give the `most` that can be had, and find the wind that they hold."""
+    job, free = (
+        graded.plan.assignment.candidates[graded.slot.id, Leg.HANDLING].job,
+        graded.access.free,
+    )
+    need = job_need(most, shown.need, graded.grader, is_marginal=True)
+    team = best_team(replace(job, needs=[need], able=free[start]), free[start])
+    if team is None:
+        return None
+    pulls, names = job.pulls_of(team.fore, team.aft), graded.roster.names
+    limit = wind_limit(shown, pulls, shown.wind_from_deg or 0.0, graded.settings)
+    return FreeTeam(fore=names(team.fore), aft=names(team.aft), wind_limit=limit)
 
 
 def enough_share(pulls: TeamPulls, shown: AtBookedTime, grader: Grader) -> float:
@@ -141,7 +163,7 @@ def _shortfall(grader: Grader, demand: Demand, start: int, needed: int | None) -
         tugs = int(enough.argmax())
     else:
         tugs = 0 if needed is None else max(needed - min(int(free.sum()), most), 1)
-    in_all_t = demand.floor.total_t - pools.usable_t[0]
+    in_all_t = demand.floor.total_t[0] - pools.usable_t[0]
     return Shortfall(pull_t=round(max(pools.short_t(demand.pulls)[0], in_all_t), 1), tugs=tugs)
 
 
@@ -151,9 +173,13 @@ def _end_peaks(shown: AtBookedTime) -> list[tuple[Peak, int]]:
     for end in (0, 1):
         peaks = []
         for each in shown.phases:
-            start, steps = min(1 + end, each.governing.size - 1), each.setup.steps
-            for case, swing in enumerate(each.setup.swings):
-                peaks.append((find_peaks(swing, steps, start, each.kept[:, start])[end], case))
+            start = min(1 + end, each.governing.size - 1)
+            for loading, forces in zip(each.setup.loadings, each.setup.forces, strict=True):
+                peak = find_peak(forces, loading.steps, end, start, each.kept[:, start])
+                if each.setup.lies_any_way:  # her headings count from the wind
+                    heading_deg = (peak.heading_deg + (each.wind_from_deg or 0)) % 360
+                    peak = peak.model_copy(update={"heading_deg": heading_deg})
+                peaks.append((peak, loading.case))
         found.append(max(peaks, key=lambda pair: pair[0].pull_t))
     return found
 
@@ -163,7 +189,9 @@ def _mean_wind_pulls(shown: AtBookedTime) -> EndPulls:
     found = []
     for each in shown.phases:
         setup, kept = each.setup, each.kept[..., None]
-        pulls = setup.pulls(Wind(np.abs(setup.deepest.wind_ms), setup.wind.towards_rad))
+        pulls = setup.pulls(
+            Wind(np.abs(setup.deepest.wind_ms), setup.wind.towards_rad), is_steady=True
+        )
         by_start = EndPulls(pulls.pull_t * kept, pulls.reversal & kept).highest()[0]
         found.append(by_start.highest())
     return reduce(EndPulls.covering, found)

@@ -10,11 +10,12 @@ from tugcast.physics.steps import Direction
 from tugcast.planning.fleet.roster import Access, Obstacle, Slot
 from tugcast.planning.needs.grading import GradedNeed, Grader, choose_directions
 from tugcast.planning.needs.need import Grade, Need, Worse
-from tugcast.planning.phases.setup import set_up
+from tugcast.planning.phases.alongside import berth_phases
+from tugcast.planning.phases.setup import Phase, set_up
 from tugcast.planning.phases.swing import SwingPhase
 from tugcast.planning.state.movement_needs import MovementNeeds, starts_of
 from tugcast.planning.state.plan import Plan
-from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.bookings.booked import BookedMovement, BookedSwing
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,7 @@ class Verdict:
     """
 
     grade: Grade
-    direction: Direction
+    direction: Direction | None
     need: Need
     at: int
     start: int
@@ -62,7 +63,9 @@ class Grades:
 class GradedMovement:
     """One movement of a plan, with its start times split wherever a tug stops being free."""
 
-    def __init__(self, plan: Plan, booked: BookedSwing, slot: Slot, needs: MovementNeeds) -> None:
+    def __init__(
+        self, plan: Plan, booked: BookedMovement, slot: Slot, needs: MovementNeeds
+    ) -> None:
         self.plan, self.booked, self.slot = plan, booked, slot
         self.roster, self.settings = plan.roster, plan.port.settings
         clashes_s = self.roster.first_clashes_s(slot)
@@ -101,10 +104,15 @@ class GradedMovement:
             verdict = replace(verdict, obstacles=self.access.obstacles_at(start))
         return verdict
 
-    def _missing(self, direction: Direction, start: int) -> str:
+    def _missing(self, direction: Direction | None, start: int) -> str:
         for possible in self.booked.possible:
+            phases: list[Phase] = list(berth_phases(possible, self.settings))
+            if isinstance(possible, BookedSwing):
+                phases[:0] = [
+                    SwingPhase(possible, each) for each in (direction, *Direction) if each
+                ]
             start_s = starts_of(possible, self.booked, self.needs.starts_s)[[start]]
-            for phase in (SwingPhase(possible, each) for each in (direction, *Direction)):
+            for phase in phases:
                 forecast = self.plan.weather.forecasts[phase.place.id]
                 if lacks := set_up(phase, start_s, forecast, self.settings.method)[1].explain(0):
                     return lacks

@@ -34,7 +34,7 @@ class Alternative:
     kind: Kind
     grade: Grade
     tug_count: int
-    direction: Direction
+    direction: Direction | None
     time_s: float | None = None
     swing: BookedSwing | None = None
     hire: tuple[int, float] | None = None
@@ -48,6 +48,8 @@ def find_ways_out(graded: GradedMovement, verdict: Verdict) -> list[Alternative]
     ways: list[Alternative] = []
     if verdict.grade is not Grade.ENOUGH:
         ways += [*finder.other_times(), *finder.other_swings(), *finder.hire()]
+    elif verdict.need.guided.is_over_limit[0]:
+        ways += finder.other_times()
     if verdict.grade.is_served:
         ways += finder.saving_a_tug()
     return ways
@@ -68,7 +70,10 @@ class _Finder:
         roster, starts_s = graded.roster, graded.needs.starts_s
         lead_s = -roster.away_s(graded.slot)[0][~roster.hired].min(initial=0)
         is_good = (self._grades.grade == Grade.ENOUGH) & (starts_s >= roster.at_s + lead_s)
-        is_good &= is_basin_clear(graded.plan, graded.booked, starts_s) & graded.needs.is_worked
+        limits = [need.guided.is_over_limit for need in graded.needs.by_start]
+        is_good &= ~np.choose(self._grades.chosen, limits) & graded.needs.is_worked
+        if isinstance(graded.booked, BookedSwing):
+            is_good &= is_basin_clear(graded.plan, graded.booked, starts_s)
         is_good[verdict.start] = False
         self._good = np.flatnonzero(is_good)
 
@@ -104,6 +109,8 @@ class _Finder:
 
     def other_swings(self) -> Iterator[Alternative]:
         booked = self._graded.booked
+        if not isinstance(booked, BookedSwing):
+            return
         is_direction_open = booked.direction is None and booked.is_free_choice
         if not (booked.one_way or booked.others or is_direction_open):
             yield from self._best("direction", _turned(booked))

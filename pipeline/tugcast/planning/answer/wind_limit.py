@@ -6,9 +6,9 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats
 from tugcast.physics.extremes import Wind
-from tugcast.planning.needs.guideline import consult
 from tugcast.planning.phases.booked_time import AtBookedTime, KeyMoments
 from tugcast.planning.phases.setup import PhaseSetup
+from tugcast.planning.phases.work import guideline_for
 from tugcast.planning.results import WindLimit
 from tugcast.planning.suffices.rule import Demand, TeamPulls
 from tugcast.port.settings.port_file import PortSettings
@@ -25,7 +25,7 @@ def wind_limit(
 ) -> WindLimit:
     """Find the steady wind at which a team stops being enough, or a binding guideline stops it."""
     settings, setups = port.method, [_in_each_water(moments) for moments in shown.phases]
-    need, phase = shown.need, shown.phases[0].phase
+    need = shown.need
 
     def holds(bearings_deg: Floats, means_kn: Floats) -> Flags:
         """Try each wind, shaped (bearing, speed), by passing them all as members."""
@@ -35,13 +35,17 @@ def wind_limit(
         met = np.ones(means_ms.size, dtype=bool)
         for setup in setups:
             met &= team.meets(Demand(setup.pulls(wind)), settings.ignore_below_t).all(axis=1)
-        if port.order.guideline_is_floor:
-            weather = np.broadcast_arrays(means_ms, need.current_ms, need.rise_m)
-            guided = consult(port.guideline, phase.booked, phase.place.id, *weather)
-            met &= ~guided.forbids & (guided.tugs <= len(team.rated_t))
+        for each in shown.phases if port.guideline_binds else ():
+            weather = np.broadcast_arrays(means_ms, each.need.current_ms, each.need.rise_m)
+            guided = guideline_for(each.phase, port, *weather)
+            met &= ~guided.stops
+            if port.order.guideline_is_floor:
+                met &= ~guided.forbids & (guided.tugs <= len(team.rated_t))
         return met.reshape(bearings_deg.size, -1)
 
-    bearings_deg = np.append(from_deg, _BEARINGS_DEG)
+    # A ship that lies the worst way to the wind has the same limit from every direction.
+    is_all_one = all(setup.lies_any_way for setup in setups)
+    bearings_deg = np.append(from_deg, [from_deg] if is_all_one else _BEARINGS_DEG)
     coarse = holds(bearings_deg, _COARSE_KN)
     limits_kn = _last_before_failing(coarse, _COARSE_KN)
     # A wind against the current helps, so the forecast wind may be held where a lighter one is not.

@@ -23,7 +23,7 @@ class MergedStarts:
     end_s: float
     grade: Grade
     worst: Verdict | None
-    directions: list[Direction]
+    directions: list[Direction | None]
     tug_count: int
     pulls_t: list[float]
     free_tugs: int

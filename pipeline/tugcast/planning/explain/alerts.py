@@ -42,6 +42,7 @@ ALERT_FOR: dict[CautionKind, AlertKind] = {
     "basin_clash": "basin_clash",
     "no_escort": "escort",
     "guideline_low": "guideline",
+    "port_limit": "guideline",
 }
 
 
@@ -105,15 +106,14 @@ def _unmet_orders(plan: Plan) -> Iterator[str]:
 
 def _of_order(movement: Movement) -> str:
     """What is wrong with a movement's placed order, and the tugs that the plan has for it."""
-    has_figures = movement.fore or movement.berthing
     texts = [
         caution.text
         for caution in movement.cautions
         if ALERT_FOR.get(caution.kind) == "placed_order"
         # That the order of a movement with no figures is not checked adds nothing to its status.
-        if caution.kind != "check_order" or has_figures or caution.about
+        if caution.kind != "check_order" or movement.fore or caution.about
     ]
-    ends = {" fore": movement.fore, " aft": movement.aft, "": movement.berthing}
+    ends = {" fore": movement.fore, " aft": movement.aft}
     planned = "; ".join(and_list(e.tugs) + end for end, e in ends.items() if e and e.tugs)
     if texts and planned:
         texts.append(f"The plan has {planned}.")
@@ -125,7 +125,7 @@ def _of_movement(movement: Movement, plan: FleetPlan) -> Iterator[tuple[AlertKin
     if movement.status is not Status.ADEQUATE:
         ways = [way.text for way in movement.ways_out if way.kind != "saves_tug"]
         text = movement.reason
-        if movement.status is not Status.NOT_ASSESSED and not movement.berthing:
+        if movement.status is not Status.NOT_ASSESSED:
             text += f" Ways out: {' '.join(ways)}" if ways else " No way out was found."
         yield _KINDS[movement.status], text + stale
     if of_order := _of_order(movement):

@@ -25,6 +25,7 @@ _SHOWN_AS: dict[CautionKind, tuple[str, Status]] = {
     "order_short": ("Order short", Status.INADEQUATE),
     "wind_over_limit": ("Wind over limit", Status.INADEQUATE),
     "check_order": ("Check order", Status.NOT_ASSESSED),
+    "port_limit": ("Over port's limit", Status.MARGINAL),
     "order_again": ("Order again", Status.MARGINAL),
     "tug_out": ("Tug cannot come", Status.MARGINAL),
     "release_tugs": ("Release tugs", Status.MARGINAL),
@@ -128,6 +129,9 @@ def _of_swing(movement: Movement, basin: str | None, clashes: list[Movement]) ->
         yield _caution("no_escort", movement.escort.text)
     if movement.guideline and movement.guideline.too_few:
         yield _caution("guideline_low", movement.guideline.text)
+    is_said = movement.cause is Cause.GUIDELINE
+    if movement.guideline and movement.guideline.tug_count is None and not is_said:
+        yield _caution("port_limit", movement.guideline.text)
 
 
 def _basin_clashes(movements: Sequence[Movement]) -> dict[str, list[Movement]]:

@@ -65,8 +65,6 @@ def _differences(old: Movement, new: Movement) -> Iterator[tuple[str, bool, str]
     if old.placed and new.placed and old.placed.enough != new.placed.enough:
         state = "is no longer enough" if new.placed.enough is False else new.placed.state_text
         yield "placed", not new.placed.enough, f"the placed order {state}"
-    if (old.berthing or new.berthing) and (swaps := _swaps(old, new)):
-        yield "tugs", False, swaps
     if not (old.fore and old.aft and new.fore and new.aft):
         return
     was, now = (m.tug_count or 0 for m in (old, new))

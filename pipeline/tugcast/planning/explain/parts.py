@@ -2,12 +2,11 @@
 
 from datetime import datetime
 
-from tugcast.planning.answer.legs import LegVerdict
+from tugcast.planning.answer.escort import EscortVerdict
 from tugcast.planning.answer.placed import PlacedVerdict, Trial
 from tugcast.planning.answer.savings import GuidelineComparison
 from tugcast.planning.answer.verdict import GradedMovement
 from tugcast.planning.answer.ways_out import Alternative
-from tugcast.planning.explain.phrases import minimum_text
 from tugcast.planning.explain.reasons import obstacles_text
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.needs.need import Grade
@@ -19,7 +18,8 @@ def other_time_text(
     way: Alternative, time: datetime, booked_time: datetime, graded: GradedMovement
 ) -> str:
     """Describe a way out that starts at `time`, for which the list is to say `booked_time`."""
-    text = f"Swing at {time:%a %d %b %H:%M}"
+    verb = "Swing" if way.direction else "Move"
+    text = f"{verb} at {time:%a %d %b %H:%M}"
     if booked_time != time:
         text += f" (book {booked_time:%a %d %b %H:%M})"
     if len(graded.needs.directions) > 1:
@@ -56,7 +56,12 @@ def guideline_text(compared: GuidelineComparison) -> str:
     """Say what the guideline gives, and whether that is too few."""
     guided = compared.guided
     if guided.forbids[0]:
-        return "The guideline allows no swing."
+        return f"The guideline allows no {'movement' if guided.stops[0] else 'swing'}."
+    if guided.is_over_limit[0]:
+        return (
+            f"Row {guided.limit_row[0] + 1} of the guideline allows such a ship no swing in this "
+            "weather. She makes none, but check that she may move."
+        )
     count = int(guided.tugs[0])
     text = f"The guideline gives {tugs_text(count)}"
     if guided.each_t[0]:
@@ -70,7 +75,7 @@ def guideline_text(compared: GuidelineComparison) -> str:
     return f"{text}."
 
 
-def escort_text(need: EscortNeed | None, verdict: LegVerdict | None, roster: Roster) -> str:
+def escort_text(need: EscortNeed | None, verdict: EscortVerdict | None, roster: Roster) -> str:
     """Say what an escort must give, and which tugs can."""
     if not (need and verdict):
         return "No steering demand is given: the method covers only tankers of known size."
@@ -96,10 +101,6 @@ def placed_text(verdict: PlacedVerdict, roster: Roster) -> str:
     outcome = "not checked, as no pull could be worked out"
     if verdict.trial:
         outcome = _outcome(verdict, verdict.trial)
-    elif verdict.by_rule and verdict.by_rule[1]:
-        outcome = f"not enough for the port's minimum of {minimum_text(verdict.by_rule[1])}"
-    elif verdict.by_rule:
-        outcome = "not checked against the weather" if verdict.by_rule[0] else "not all can come"
     texts = [f"{ordered}: {outcome}."]
     if verdict.trial and verdict.trial.stand_ins:
         names = roster.names(verdict.trial.stand_ins)

@@ -1,7 +1,7 @@
 """Phrases that several kinds of sentence share."""
 
 from tugcast.planning.needs.minimum import Minimum
-from tugcast.planning.results import GuidelineTotals, Shortfall
+from tugcast.planning.results import FreeTeam, GuidelineTotals, Shortfall
 from tugcast.wording import and_list, tugs_text
 
 NOT_IN_GUIDELINE = "No row of the guideline covers it."
@@ -25,6 +25,18 @@ def minimum_text(minimum: Minimum) -> str:
     if minimum.pull_t:
         parts.append(f"{minimum.pull_t:g} t in all")
     return and_list(parts)
+
+
+def free_team_text(team: FreeTeam) -> str:
+    """Name the best team that is free, and the wind that it holds."""
+    ends = [
+        f"{and_list(tugs)} {end}" for end, tugs in (("fore", team.fore), ("aft", team.aft)) if tugs
+    ]
+    limit = team.wind_limit
+    holds = f"{int(limit.mean_kn)} kn, or gusts of {int(limit.gust_kn)} kn"
+    if not ends:
+        return f"No tug is free, and alone she holds {holds}. The pilot decides."
+    return f"The best free team is {', and '.join(ends)}, which holds {holds}. The pilot decides."
 
 
 def totals_text(totals: GuidelineTotals, currency: str) -> str:

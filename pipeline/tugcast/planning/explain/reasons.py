@@ -3,23 +3,20 @@
 from collections.abc import Mapping
 
 from tugcast.planning.answer.answer import Answer, BookedAnswer
-from tugcast.planning.answer.legs import LegVerdict
 from tugcast.planning.answer.tugs_needed import TugsNeeded
 from tugcast.planning.answer.verdict import GradedMovement, Verdict
-from tugcast.planning.explain.phrases import minimum_text, shortfall_text
+from tugcast.planning.explain.phrases import free_team_text, minimum_text, shortfall_text
 from tugcast.planning.fleet.roster import Absence, Hold, Obstacle, Roster
 from tugcast.planning.needs.need import Grade, Worse
-from tugcast.planning.phases.by_rule import ByRule
 from tugcast.planning.results import Cause
 from tugcast.planning.state.plan import Plan
 from tugcast.planning.suffices.rule import EndPulls
-from tugcast.port.bookings.booked import UnusableMovement
+from tugcast.port.bookings.booked import BookedMovement, BookedSwing, UnusableMovement
 from tugcast.port.settings.orders import OrderSettings
 from tugcast.port.tugs import Outage
 from tugcast.wording import and_list, tugs_text
 
-NOT_WORKED = "It does not swing, so its tugs are not worked from the weather."
-_BASES = {"order": "as ordered", "guideline": "by the guideline", "class": "as its class's minimum"}
+_AT_BERTH = {"lift_off": "lifting off", "berthing": "berthing"}
 
 
 def movement_reason(answer: Answer, plan: Plan) -> str:
@@ -29,36 +26,10 @@ def movement_reason(answer: Answer, plan: Plan) -> str:
         return worked.booked.reason
     if answer.graded and answer.booked:
         return _booked_reason(answer.booked, answer.graded)
-    if answer.by_rule and worked.by_rule:
-        return _by_rule_reason(worked.by_rule, answer.by_rule, plan.roster)
     if worked.outside is Cause.PAST:
         return "The booked time has passed."
     ahead = f"over {plan.port.settings.port.horizon_days:g} days ahead"
     return f"Its day ends {ahead}." if worked.booked.latest else f"The booked time is {ahead}."
-
-
-def by_rule_count(rule: ByRule, verdict: LegVerdict) -> int:
-    """Count the tugs that a ship which does not swing is said to take."""
-    return len(verdict.tugs) if verdict.grade.is_served else max(rule.need.least, 1)
-
-
-def _by_rule_reason(rule: ByRule, verdict: LegVerdict, roster: Roster) -> str:
-    count, need = by_rule_count(rule, verdict), rule.need
-    reason = f"{NOT_WORKED} It takes {tugs_text(count)}"
-    if need.each_t:
-        reason += f" of {need.each_t:g} t"
-    if need.total_t:
-        reason += f", with {need.total_t:g} t in all"
-    if count:
-        reason += f", {_BASES[rule.basis]}"
-    if verdict.grade.is_served:
-        return f"{reason}."
-    why = obstacles_text(verdict.obstacles, roster)
-    if verdict.grade is Grade.WEAK_FLEET:
-        why = (
-            f"The port has {tugs_text(len(roster.tugs))}, giving {roster.rated_t.sum():g} t in all."
-        )
-    return f"{reason}, and they cannot be had. {why}".strip()
 
 
 def _booked_reason(booked: BookedAnswer, graded: GradedMovement) -> str:
@@ -81,6 +52,8 @@ def _what_is_short(tugs: TugsNeeded) -> str:
     takes = f"which takes {fore_t:.1f} t fore and {aft_t:.1f} t aft"
     if tugs.short_in == "gusts":
         text += f" It is short only in the gusts: the free tugs hold the mean wind, {takes}."
+        if tugs.best_free_team:
+            text += f" {free_team_text(tugs.best_free_team)}"
     elif tugs.short_in == "mean_wind":
         text += f" It is short in the mean wind as well, {takes}."
     return text
@@ -91,14 +64,18 @@ def verdict_reason(verdict: Verdict, graded: GradedMovement) -> str:
     grade, booked, method = verdict.grade, graded.booked, graded.settings.method
     hull = booked.cases[0].ship.hull
     if grade is Grade.NO_FORECAST:
-        return verdict.missing or "The forecast has no value for this swing."
-    if grade is Grade.TOO_LONG:
+        return verdict.missing or "The forecast has no value for this movement."
+    if grade is Grade.TOO_LONG and isinstance(booked, BookedSwing):
         across_m = booked.basin.diameter_m
         return f"The ship, {hull.loa_m:g} m long, does not fit a basin {across_m:g} m across."
     if grade is Grade.TOO_SHALLOW:
+        depth_m, draft_m = verdict.need.depth_m[verdict.at], hull.draft_m
+        water = (
+            "water at the berth" if verdict.need.berth_depth_m[verdict.at] <= depth_m else "water"
+        )
         return (
-            f"The water is too shallow: {verdict.need.depth_m[verdict.at]:.2f} m, where a draft of "
-            f"{hull.draft_m:g} m needs {hull.draft_m * (1 + method.min_under_keel_fraction):.2f} m."
+            f"The {water} is too shallow: {depth_m:.2f} m, where a draft of {draft_m:g} m needs "
+            f"{draft_m * (1 + method.min_under_keel_fraction):.2f} m."
         )
     texts = [_pulls(verdict, graded), _minimum(verdict, graded)]
     if verdict.weak_points:
@@ -170,14 +147,12 @@ def _pulls(verdict: Verdict, graded: GradedMovement) -> str:
     """Give the pull that is needed, with the tugs beside the pull that they are counted for."""
     grade, counts = verdict.grade, verdict.counts
     required, advised = verdict.need.pulls[verdict.at], verdict.need.advised[verdict.at]
-    swinging = "Swinging either way"
-    if graded.booked.is_free_choice:
-        swinging = f"Swinging to {verdict.direction}"
+    doing = _doing(verdict, graded.booked)
     is_more = (advised.pull_t > required.pull_t) | (advised.reversal > required.reversal)
     if not (grade.is_served and is_more.any()):
-        text = f"{swinging} needs {_ends(required, counts)}."
+        text = f"{doing} needs {_ends(required, counts)}."
         return f"{text} That is less than is advised." if grade is Grade.BELOW_ADVICE else text
-    needs = f"{swinging} needs {_ends(required)}."
+    needs = f"{doing} needs {_ends(required)}."
     if grade is Grade.BELOW_ADVICE:
         return (
             f"{needs} The free tugs give that, but not the advice for the forecast's error: "
@@ -186,12 +161,24 @@ def _pulls(verdict: Verdict, graded: GradedMovement) -> str:
     return f"{needs} The advice, for the forecast's error, is {_ends(advised, counts)}."
 
 
+def _doing(verdict: Verdict, booked: BookedMovement) -> str:
+    """Name the phases that the figures cover, such as 'Swinging to port and berthing'."""
+    swings = isinstance(booked, BookedSwing)
+    kinds = {call.kind for call in booked.calls if call.berth or not swings}
+    parts = [words for kind, words in _AT_BERTH.items() if kind in kinds]
+    if isinstance(booked, BookedSwing):
+        way = f"to {verdict.direction}" if booked.is_free_choice else "either way"
+        parts.insert(1 if "lift_off" in kinds else 0, f"swinging {way}")
+    return and_list(parts).capitalize()
+
+
 def _minimum(verdict: Verdict, graded: GradedMovement) -> str:
     """Name the rule that sets the number of tugs, where the pull does not."""
     need, at, count, grader = verdict.need, verdict.at, sum(verdict.counts), graded.grader
     guided, is_below_guideline = need.guided, verdict.grade is Grade.BELOW_GUIDELINE
     if grader.forbids(need)[at]:
-        return f"Row {guided.row[at] + 1} of the guideline allows no swing."
+        what = "movement" if guided.stops[at] else "swing"
+        return f"Row {guided.row[at] + 1} of the guideline allows no {what}."
     sets_count = count > 0 and guided.tugs[at] == count
     if graded.settings.order.guideline_is_floor and (sets_count or is_below_guideline):
         text = f"The guideline's minimum is {tugs_text(guided.tugs[at])}"
@@ -200,7 +187,10 @@ def _minimum(verdict: Verdict, graded: GradedMovement) -> str:
         return f"{text}, which the port does not have." if is_below_guideline else f"{text}."
     if need.minimum.pull_t or (count > 0 and count == need.minimum.tugs):
         return f"The port's minimum is {minimum_text(need.minimum)}."
-    customary = int(grader.customary(need).take(at, mode="clip"))
-    if count < customary and verdict.grade.is_served:
-        return f"A ship of this size is advised {tugs_text(customary)} in any weather."
+    if not (verdict.grade.is_served and grader.is_open_to_custom(need).take(at, mode="clip")):
+        return ""
+    if count < need.minimum.customary:
+        return f"A ship of this size is advised {tugs_text(need.minimum.customary)} in any weather."
+    if need.minimum.heavy_pull_t > need.advised.pull_t[at].sum():
+        return f"For her weight she is advised {need.minimum.heavy_pull_t:.0f} t in all."
     return ""

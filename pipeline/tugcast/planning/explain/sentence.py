@@ -2,8 +2,8 @@
 
 import math
 
-from tugcast.planning.explain.phrases import shortfall_text
-from tugcast.planning.results import Berthing, Cause, EndOrder, Movement, Status
+from tugcast.planning.explain.phrases import free_team_text, shortfall_text
+from tugcast.planning.results import Cause, EndOrder, Movement, Status
 from tugcast.wording import and_list, tugs_text
 
 _SHORT_IN = {"gusts": ", though only in the gusts", "mean_wind": ", even in the mean wind"}
@@ -14,17 +14,18 @@ def order_sentence(movement: Movement, verb: str = "Order") -> str:
     fore, aft, count = movement.fore, movement.aft, movement.tug_count
     if movement.status is Status.NOT_ASSESSED:
         return "No order can be given: do not take this for calm."
-    if movement.berthing:
-        return (
-            f"{_berthing(movement, movement.berthing, verb)} This is not worked from the weather."
-        )
+    if movement.berthing and not fore:  # only in a run of an earlier release
+        return movement.reason
+    this = "This swing" if movement.swings else "This movement"
     if not (fore and aft) or count is None:
-        return "This swing cannot be done as booked."
+        return f"{this} cannot be done as booked."
     if movement.status is Status.INADEQUATE:
         if not movement.shortfall:
-            return f"This swing needs {tugs_text(count)}, and cannot be done as booked."
+            return f"{this} needs {tugs_text(count)}, and cannot be done as booked."
         lacks = shortfall_text(movement.shortfall) + short_in_text(movement)
-        return f"This swing needs {tugs_text(count)}, and the port is short by {lacks}."
+        sentence = f"{this} needs {tugs_text(count)}, and the port is short by {lacks}."
+        team = movement.best_free_team
+        return f"{sentence} {free_team_text(team)}" if team else sentence
     if not movement.time_confirmed:
         return f"Allow for {tugs_text(count)}, the most that any time of that day needs."
     limit = f"up to {int(movement.wind_limit.mean_kn)} kn" if movement.wind_limit else ""
@@ -47,7 +48,9 @@ def tugs_in_brief(movement: Movement) -> str:
     """The tugs that a movement takes, in a few words: by name where the plan has them."""
     fore, aft, count = movement.fore, movement.aft, movement.tug_count
     if count is None:
-        return "Tugs not known" if movement.status is Status.NOT_ASSESSED else "Cannot swing"
+        if movement.status is Status.NOT_ASSESSED:
+            return "Tugs not known"
+        return "Cannot swing" if movement.swings else "Cannot move"
     if not movement.planned_tugs:
         words = f"{tugs_text(count).capitalize()} needed"
     elif fore and aft:
@@ -55,22 +58,13 @@ def tugs_in_brief(movement: Movement) -> str:
         words = ("; " if count > len(ends) else ", ").join(ends)
     else:
         words = and_list(movement.planned_tugs)
-    return f"{words}, no swing" if movement.berthing else words
+    return words if movement.swings else f"{words}, no swing"
 
 
 def short_in_text(movement: Movement) -> str:
     """The end of a sentence on a shortfall: whether it is one in the mean wind too."""
     is_said = movement.short_in == "gusts" or movement.cause is Cause.WEATHER
     return _SHORT_IN[movement.short_in] if movement.short_in and is_said else ""
-
-
-def _berthing(movement: Movement, berthing: Berthing, verb: str) -> str:
-    tugs = tugs_text(berthing.tug_count)
-    if movement.status is Status.INADEQUATE:
-        return f"It does not swing, but takes {tugs}, which cannot be had."
-    if not berthing.tugs:
-        return f"It does not swing, and takes {tugs}."
-    return f"{verb} {and_list(berthing.tugs)}, with no swing."
 
 
 def _end(order: EndOrder, name: str) -> str:

@@ -46,6 +46,6 @@ def wind_over_limit(
             return (
                 f"{each.name} measured {wind.text}. With {tugs}, the limit from {way} is "
                 f"{int(mean_kn)} kn, or gusts of {int(gust_kn)} kn. Check with the pilot before "
-                "it swings."
+                "it moves."
             )
     return None

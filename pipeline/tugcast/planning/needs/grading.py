@@ -81,37 +81,47 @@ class Grader:
 
     def advised(self, need: Need) -> Demand:
         """Give what the tugs are ordered for."""
-        floor, customary = self._floor(need, need.guided), self.customary(need)
-        if not customary.any():
+        floor, minimum = self._floor(need, need.guided), need.minimum
+        is_open = self.is_open_to_custom(need)
+        if not ((minimum.customary or minimum.heavy_pull_t) and is_open.any()):
             return Demand(need.advised, floor)
+        customary = np.where(is_open, minimum.customary, 0)
         # An end that custom gives a tug is given the least pull that takes one.
         wants_tug = (customary == 2)[:, None] & ~need.advised.reversal
         least_t = np.where(wants_tug, max(self.ignore_t, TOKEN_PULL_T), 0.0)
         pulls = EndPulls(np.maximum(need.advised.pull_t, least_t), need.advised.reversal)
-        return Demand(pulls, replace(floor, tugs=np.maximum(floor.tugs, customary)))
+        total_t = np.maximum(floor.total_t, np.where(is_open, minimum.heavy_pull_t, 0.0))
+        return Demand(
+            pulls, replace(floor, tugs=np.maximum(floor.tugs, customary), total_t=total_t)
+        )
 
-    def customary(self, need: Need) -> Ints:
-        """Count the tugs that custom advises, except where a binding guideline has a row."""
+    def is_open_to_custom(self, need: Need) -> Flags:
+        """Say where the assumed minimums apply: wherever no row of a binding guideline does."""
         if self.settings.order.guideline_is_floor:
-            return np.where(need.guided.row == NOT_COVERED, need.minimum.customary, 0)
-        return np.array([need.minimum.customary])
+            return np.asarray(need.guided.row == NOT_COVERED)
+        return np.ones(1, dtype=bool)
 
     def reachable(self, pool: Pool, need: Need) -> Demand:
         """Give the advice or, where the tugs fall short of it, as much of it as they can give."""
-        required, advised = self.required(need), self.advised(need)
-        tugs = np.maximum(required.floor.tugs, np.minimum(advised.floor.tugs, pool.size))
-        return Demand(pool.nearest(need.pulls, advised.pulls), replace(required.floor, tugs=tugs))
+        required, advised = self.required(need).floor, self.advised(need)
+        tugs = np.maximum(required.tugs, np.minimum(advised.floor.tugs, pool.size))
+        total_t = np.maximum(required.total_t, np.minimum(advised.floor.total_t, pool.usable_t))
+        floor = replace(required, tugs=tugs, total_t=total_t)
+        return Demand(pool.nearest(need.pulls, advised.pulls), floor)
 
     def forbids(self, need: Need) -> Flags:
-        return need.guided.forbids & self.settings.order.guideline_is_floor
+        return self.is_ruled_out(need.guided)
+
+    def is_ruled_out(self, guided: Guided) -> Flags:
+        return guided.forbids if self.settings.order.guideline_is_floor else guided.stops
 
     def reserves(self, pool: Pool, need: Need) -> dict[Worse, Flags]:
         """Say whether the tugs would still do in each kind of worse weather."""
         holds = {worse: pool.can(Demand(pulls)) for worse, pulls in need.worse.items()}
-        if self.settings.order.guideline_is_floor:
+        if self.settings.guideline_binds:
             guided = need.guided_if_worse
             meets = pool.can(Demand(need.pulls, self._floor(need, guided)))
-            holds[Worse.GUIDELINE] = meets & ~guided.forbids
+            holds[Worse.GUIDELINE] = meets & ~self.is_ruled_out(guided)
         return holds
 
     def tugs_from(self, pool: Pool, need: Need) -> tuple[TugCounts, Flags]:
@@ -186,7 +196,7 @@ class Grader:
         minimum = need.minimum
         if guided and self.settings.order.guideline_is_floor:
             tugs = np.maximum(minimum.tugs, guided.tugs)
-            return Floor(tugs, minimum.pull_t, guided.tugs, guided.each_t)
+            return Floor(tugs, np.array([minimum.pull_t]), guided.tugs, guided.each_t)
         if minimum.tugs or minimum.pull_t:
             return Floor.of(minimum.tugs, minimum.pull_t)
         return NO_FLOOR

@@ -84,8 +84,9 @@ class Need:
     Arrays are shaped (start,), and pulls (start, end). `pulls` is required and `advised` is never
     less. Neither means anything where there is an `obstacle`, which is a grade with no forces.
     `worse` holds the pulls of slightly worse weather. Speeds are the highest that the ship meets
-    and `depth_m` the least, among the members ordered for. `spread_t` is the lowest and
-    highest member's pull, both ends together.
+    among the members ordered for. `depth_m` is the least water and `berth_depth_m` the least at a
+    berth, each infinite if none is checked. `spread_t` is the lowest and highest member's pull,
+    both ends together.
     """
 
     obstacle: Ints
@@ -102,6 +103,7 @@ class Need:
     advised_wind_ms: Floats
     current_ms: Floats
     depth_m: Floats
+    berth_depth_m: Floats
     rise_m: Floats
     spread_t: Floats
 
@@ -122,6 +124,7 @@ class Need:
             guided=self.guided.stricter(other.guided),
             guided_if_worse=self.guided_if_worse.stricter(other.guided_if_worse),
             depth_m=np.minimum(self.depth_m, other.depth_m),
+            berth_depth_m=np.minimum(self.berth_depth_m, other.berth_depth_m),
         )
 
     def at(self, starts: Ints) -> "Need":
@@ -136,7 +139,6 @@ class Need:
         def most(values: Floats) -> Floats:
             return np.asarray(values[starts].max(axis=0, keepdims=True))
 
-        guided, if_worse = self.guided[starts], self.guided_if_worse[starts]
         return Need(
             self.obstacle[starts].max(keepdims=True),
             self.pulls[starts].highest(),
@@ -144,14 +146,15 @@ class Need:
             self.minimum,
             {kind: pulls[starts].highest() for kind, pulls in self.worse.items()},
             self.becalmed,
-            guided[[guided.strictest()]],
-            if_worse[[if_worse.strictest()]],
+            self.guided[starts].strictest(),
+            self.guided_if_worse[starts].strictest(),
             most(self.wind_ms),
             most(self.gust_ms),
             most(self.design_wind_ms),
             most(self.advised_wind_ms),
             most(self.current_ms),
             self.depth_m[starts].min(keepdims=True),
+            self.berth_depth_m[starts].min(keepdims=True),
             self.rise_m[starts] if starts.size == 1 else np.zeros(1),
             most(self.spread_t),
         )

@@ -61,7 +61,7 @@ def advise(
 
     speed_ms, towards_rad = setup.wind_in(member)
     speed_ms = np.maximum(speed_ms, setup.mean_wind_ms(member) + allowance_ms[:, None])
-    winds = _turned(Wind(speed_ms, towards_rad), order)
+    winds = _turned(Wind(speed_ms, towards_rad), setup, order)
     tried = setup.pulls_in([*winds, Wind(0 * speed_ms, towards_rad)], member)
     advice = Advice(
         required.covering(tried.highest()[0]), np.maximum(design_ms, speed_ms[0].max(axis=1))
@@ -71,7 +71,9 @@ def advise(
     return advice
 
 
-def _turned(wind: Wind, order: OrderSettings) -> list[Wind]:
+def _turned(wind: Wind, setup: PhaseSetup, order: OrderSettings) -> list[Wind]:
+    if setup.lies_any_way:
+        return [wind]
     turns_rad = np.radians(np.unique([-order.marginal_wind_deg, 0, order.marginal_wind_deg]))
     return [Wind(wind.speed_ms, wind.towards_rad + turn_rad) for turn_rad in turns_rad]
 
@@ -97,10 +99,10 @@ def _raised(
         np.maximum(setup.settings.gust_factor * mean_ms, mean_ms + allowance_ms[starts, None]),
         soon.wind.speed_ms + shares * excess.design_ms,
     )
-    winds = _turned(Wind(speed_ms, soon.wind.towards_rad), order)
+    winds = _turned(Wind(speed_ms, soon.wind.towards_rad), setup, order)
     if excess.from_deg is not None:
         towards_rad = np.full_like(soon.wind.towards_rad, np.radians(270 - excess.from_deg))
-        winds += _turned(Wind(speed_ms, towards_rad), order)
+        winds += _turned(Wind(speed_ms, towards_rad), setup, order)
     higher = advice.pulls[starts].covering(soon.pulls_in(winds, member[starts]).highest()[0])
     pull_t, reversal = advice.pulls.pull_t.copy(), advice.pulls.reversal.copy()
     wind_ms = advice.wind_ms.copy()

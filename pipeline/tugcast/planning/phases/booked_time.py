@@ -20,21 +20,31 @@ class KeyMoments:
 
     Those are the hardest and, on a day to be confirmed, three more: the starts with the most pull
     fore, the most aft and the most current. `kept`, shaped (member, start), marks the members
-    within the quantile, and `governing` is the hardest of those.
+    within the quantile, and `governing` is the hardest of those. `need` is the phase's own, as
+    one start time.
     """
 
     phase: Phase
+    need: Need
     setup: PhaseSetup
     kept: Flags
     governing: Ints
+
+    @property
+    def wind_from_deg(self) -> float | None:
+        return _strongest_bearing(-self.setup.deepest.wind_ms, self.kept[:, 0])
+
+    @property
+    def total_t(self) -> float:
+        return float(self.need.pulls.pull_t.sum())
 
 
 @dataclass(frozen=True, eq=False)
 class AtBookedTime:
     """A movement in one direction at its booked time, or at the worst of a day to be confirmed.
 
-    `need` has one start time, and covers all its `phases`, of which the first is shown. `members`
-    has each member's pull. `hardest` is the start with the most pull in all. `shallow` is one with
+    `need` has one start time, and covers all its `phases`. `members` has each member's
+    pull. `hardest` is the start with the most pull in all. `shallow` is one with
     too little water, on a day that has others with enough.
     """
 
@@ -45,13 +55,17 @@ class AtBookedTime:
     members: EndPulls
 
     @property
+    def windiest(self) -> KeyMoments:
+        return max(self.phases, key=lambda each: each.need.wind_ms[0])
+
+    @property
     def wind_from_deg(self) -> float | None:
-        return _strongest_bearing(-self.phases[0].setup.deepest.wind_ms, self.phases[0].kept[:, 0])
+        return self.windiest.wind_from_deg
 
     @property
     def current_to_deg(self) -> float | None:
-        shown = self.phases[0]
-        return _strongest_bearing(shown.setup.deepest.current_ms, shown.kept[:, 0])
+        phase = max(self.phases, key=lambda each: each.need.current_ms[0])
+        return _strongest_bearing(phase.setup.deepest.current_ms, phase.kept[:, 0])
 
 
 def at_booked_time(
@@ -70,7 +84,13 @@ def at_booked_time(
             most_pull = each.need.pulls.pull_t[afloat].argmax(axis=0)
             keys = np.append(keys, afloat[[*most_pull, each.need.current_ms[afloat].argmax()]])
         kept, governing = each.members.within(quantile), each.members.at(quantile)
-        return KeyMoments(each.phase, each.setup.at(keys), kept[:, keys], governing[keys])
+        return KeyMoments(
+            each.phase,
+            each.need.worst_of(afloat),
+            each.setup.at(keys),
+            kept[:, keys],
+            governing[keys],
+        )
 
     count = max(len(each.members) for each in phases)
     all_pulls = [each.members.pulls[np.arange(count) % len(each.members)] for each in phases]

@@ -14,7 +14,7 @@ from tugcast.physics.extremes import Wind
 from tugcast.physics.swing import Conditions, Method, design_speed_ms
 
 # With an ensemble each is tens of megabytes.
-_MOST_KEPT = 2
+_MOST_KEPT = 3
 
 
 class Strongest(NamedTuple):
@@ -50,7 +50,7 @@ class Midships:
     def sample(
         cls, forecast: Forecast, seconds: Floats, starts_s: Floats, method: Method
     ) -> "Midships":
-        probe = _probe(seconds, starts_s)
+        probe = _probe(seconds, starts_s, forecast)
         wanted = [Quantity.WIND]
         if forecast.provides(Quantity.LEVEL):
             wanted.append(Quantity.LEVEL)
@@ -69,7 +69,7 @@ class Midships:
 
     @property
     def probe(self) -> Probe:
-        return _probe(self.seconds, self.starts_s)
+        return _probe(self.seconds, self.starts_s, self.forecast)
 
     def lent_to(self, forecast: Forecast, seconds: Floats, starts_s: Floats) -> "Midships | None":
         """Give the part that serves another phase, if it holds all of that phase's moments."""
@@ -118,9 +118,12 @@ class SharedMidships:
         return self.sample(forecast, seconds, starts_s)
 
 
-def _probe(seconds: Floats, starts_s: Floats) -> Probe:
-    centre = np.zeros((seconds.size, 1), dtype=np.complex128)
-    return Probe(centre, (seconds[:, None] + starts_s).T)
+def _probe(seconds: Floats, starts_s: Floats, forecast: Forecast) -> Probe:
+    """Probe the centre. A lift-off may have begun already, and then only its rest is ahead."""
+    centre, times_s = np.zeros((seconds.size, 1), dtype=np.complex128), seconds[:, None] + starts_s
+    if seconds[0] < 0 and forecast.at_s is not None:
+        times_s = np.maximum(times_s, forecast.at_s)
+    return Probe(centre, times_s.T)
 
 
 def _at(values: Any, starts: Ints) -> Any:

@@ -33,27 +33,22 @@ def split_n(swing: Swing, end: int) -> dict[str, Floats]:
     }
 
 
-def find_peaks(
-    swing: Swing, steps: Steps, start: int, members: Flags | None = None
-) -> tuple[Peak, Peak]:
-    """The fore and aft peaks of one start time, each from the worst of `members`."""
-    shape = swing.fore.pull_n.shape
+def find_peak(
+    swing: Swing, steps: Steps, end: int, start: int, members: Flags | None = None
+) -> Peak:
+    """Find the peak fore (0) or aft (1) at one start time, in the worst of `members`."""
+    forces, shape = (swing.fore, swing.aft)[end], swing.fore.pull_n.shape
 
     def of_start(values: Floats) -> Floats:
         return np.broadcast_to(values, shape)[slice(None) if members is None else members, start]
 
-    peaks = []
-    for number, end in enumerate((swing.fore, swing.aft)):
-        x_n, y_n, pull_n = of_start(end.x_n), of_start(end.y_n), of_start(end.pull_n)
-        at = np.unravel_index(pull_n.argmax(), pull_n.shape)
-        directions = {"to_port": y_n, "to_starboard": -y_n, "ahead": x_n, "astern": -x_n}
-        peaks.append(
-            Peak(
-                pull_t=tonnes(pull_n[at]),
-                turned_deg=round(steps.turned_deg[at[1]], 1),
-                heading_deg=round(steps.heading_deg[at[1]], 1),
-                split_t={k: tonnes(of_start(n)[at]) for k, n in split_n(swing, number).items()},
-                by_direction_t={name: tonnes(f.max(initial=0)) for name, f in directions.items()},
-            )
-        )
-    return peaks[0], peaks[1]
+    x_n, y_n, pull_n = of_start(forces.x_n), of_start(forces.y_n), of_start(forces.pull_n)
+    at = np.unravel_index(pull_n.argmax(), pull_n.shape)
+    directions = {"to_port": y_n, "to_starboard": -y_n, "ahead": x_n, "astern": -x_n}
+    return Peak(
+        pull_t=tonnes(pull_n[at]),
+        turned_deg=round(steps.turned_deg[at[1]], 1),
+        heading_deg=round(steps.heading_deg[at[1]], 1),
+        split_t={cause: tonnes(of_start(n)[at]) for cause, n in split_n(swing, end).items()},
+        by_direction_t={name: tonnes(f.max(initial=0)) for name, f in directions.items()},
+    )

@@ -1,9 +1,10 @@
 """The swing: a ship turned on the spot in a basin."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 from tugcast.physics.steps import Direction, Steps, plan_steps
-from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.bookings.booked import BookedSwing, PhaseKind
 from tugcast.port.settings.port_file import Basin
 
 
@@ -13,6 +14,11 @@ class SwingPhase:
 
     booked: BookedSwing
     direction: Direction
+    kind: ClassVar[PhaseKind] = "swing"
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        return 0.0, self.booked.duration_s
 
     @property
     def place(self) -> Basin:

@@ -1,6 +1,6 @@
 """The forecast for each basin, and the conditions that it gives one booking's hull."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import chain, compress
 
@@ -13,7 +13,6 @@ from tugcast.metocean.reader import Area, Quantity, Request
 from tugcast.metocean.series import Probe, with_members
 from tugcast.metocean.source import Source
 from tugcast.physics.loads import STATIONS
-from tugcast.physics.ship import Hull
 from tugcast.physics.steps import Steps
 from tugcast.physics.swing import Conditions
 from tugcast.planning.horizon import Horizon
@@ -30,9 +29,9 @@ _HIGH_TIDE_M, _DEEPEST_DRAFT_M = 6.0, 30.0
 def read_forecasts(
     port: Port, sources: dict[str, list[Source]], horizon: Horizon, on_file: Callable[[], None]
 ) -> dict[str, Forecast]:
-    """A forecast by basin id, for swings that start within the horizon."""
+    """Read a forecast for each place, by its id, for movements that start within the horizon."""
     forecasts = {}
-    for basin in port.settings.basin:
+    for basin in port.settings.places:
         hulls = port.hulls_in(basin)
         radius_m = max([basin.diameter_m, *(hull.lpp_m for hull in hulls)]) / 2
         request = Request(
@@ -100,6 +99,20 @@ class Suppliers:
     names: list[str]
     used: dict[str, Flags]
 
+    @classmethod
+    def joined(cls, parts: Sequence["Suppliers"]) -> "Suppliers":
+        """Join the suppliers of a movement's phases, whose places may have other sources."""
+        names = list(dict.fromkeys(name for part in parts for name in part.names))
+        used: dict[str, Flags] = {}
+        for part in parts:
+            for quantity, flags in part.used.items():
+                all_flags = used.setdefault(
+                    quantity, np.zeros((len(flags), len(names)), dtype=bool)
+                )
+                for name, column in zip(part.names, flags.T, strict=True):
+                    all_flags[:, names.index(name)] |= column
+        return cls(names, used)
+
     def at(self, starts: Ints) -> "Suppliers":
         return Suppliers(self.names, {name: used[starts] for name, used in self.used.items()})
 
@@ -114,10 +127,12 @@ class Suppliers:
         ]
 
 
-def sample_weather(midships: Midships, basin: Basin, hull: Hull, steps: Steps) -> Weather:
-    """The weather at each step of a swing: that at `midships`, with the current along the hull."""
+def sample_weather(
+    midships: Midships, basin: Basin, steps: Steps, length_m: float, draft_m: float
+) -> Weather:
+    """Give the weather at each step: that at `midships`, with the current along the hull."""
     forecast, centre = midships.forecast, midships.probe
-    along_hull = Probe(steps.bow[:, None] * (STATIONS * hull.lpp_m), centre.times_s, hull.draft_m)
+    along_hull = Probe(steps.bow[:, None] * (STATIONS * length_m), centre.times_s, draft_m)
     samples = {
         quantity: (along_hull, forecast.sample(quantity, along_hull))
         if quantity is Quantity.CURRENT

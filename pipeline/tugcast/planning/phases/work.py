@@ -1,7 +1,7 @@
 """One phase worked at every start time: from its weather to what it needs."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from tugcast.arrays import Floats
 from tugcast.metocean.forecast import Forecast
 from tugcast.physics.extremes import Wind
-from tugcast.planning.needs.guideline import consult
+from tugcast.planning.needs.guideline import NOT_COVERED, Guided, consult
 from tugcast.planning.needs.members import Members
 from tugcast.planning.needs.minimum import minimum_for
 from tugcast.planning.needs.need import Grade, Need, Worse
@@ -18,6 +18,7 @@ from tugcast.planning.phases.midships import SharedMidships, Strongest
 from tugcast.planning.phases.setup import Phase, PhaseSetup, set_up
 from tugcast.planning.phases.weather import Weather
 from tugcast.planning.suffices.rule import EndPulls
+from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.settings.orders import OrderSettings
 from tugcast.port.settings.port_file import PortSettings
 from tugcast.units import DAY_S, KNOT_MS
@@ -97,11 +98,12 @@ def need_of(
     rise_m = depth_m[0, :, -1] - depth_m[0, :, 0]
     totals_t = members.pulls.pull_t.sum(axis=-1)
     advice = advise(setup, members, strongest, lead_days, order, measured)
-    table = settings.guideline, phase.booked, phase.place.id
-    guided = guided_if_worse = consult(*table, wind_ms, current_ms, rise_m)
-    if order.guideline_is_floor:
+    guided = guided_if_worse = guideline_for(phase, settings, wind_ms, current_ms, rise_m)
+    if settings.guideline_binds:
         stronger_ms = wind_ms + order.marginal_wind_kn * KNOT_MS
-        guided_if_worse = consult(*table, stronger_ms, current_ms, rise_m)
+        guided_if_worse = guideline_for(phase, settings, stronger_ms, current_ms, rise_m)
+    least_m = depth_m.min(axis=(0, 2))
+    is_at_berth = setup.berth is not None and setup.berth.is_known
     return Need(
         obstacle=obstacle,
         pulls=_known(pulls),
@@ -116,10 +118,25 @@ def need_of(
         design_wind_ms=design_ms,
         advised_wind_ms=advice.wind_ms,
         current_ms=current_ms,
-        depth_m=depth_m.min(axis=(0, 2)),
+        depth_m=np.full_like(least_m, np.inf) if setup.lies_any_way else least_m,
+        berth_depth_m=least_m if is_at_berth else np.full_like(least_m, np.inf),
         rise_m=rise_m,
         spread_t=np.stack([totals_t.min(axis=0), totals_t.max(axis=0)], axis=1, dtype=np.float32),
     )
+
+
+def guideline_for(
+    phase: Phase, settings: PortSettings, wind_ms: Floats, current_ms: Floats, rise_m: Floats
+) -> Guided:
+    """Read the guideline for one phase. A row that allows no swing does not stop a berthing."""
+    table = settings.guideline, phase.booked, phase.place.basin_id, wind_ms, current_ms, rise_m
+    if phase.kind == "swing":
+        return consult(*table)
+    guided = consult(*table, for_swing=False)
+    if isinstance(phase.booked, BookedSwing) or all(row.swings for row in settings.guideline):
+        return guided
+    if_swung = consult(*table)
+    return replace(guided, limit_row=np.where(if_swung.forbids, if_swung.row, NOT_COVERED))
 
 
 def _known(pulls: EndPulls) -> EndPulls:
@@ -134,7 +151,7 @@ def _worse(setup: PhaseSetup, members: Members, order: OrderSettings) -> dict[Wo
     if order.marginal_wind_kn:
         more_ms = order.marginal_wind_kn * KNOT_MS * setup.settings.gust_factor
         winds[Worse.STRONGER] = Wind(speed_ms + more_ms, towards_rad)
-    if order.marginal_wind_deg:
+    if order.marginal_wind_deg and not setup.lies_any_way:
         turn_rad = np.radians(order.marginal_wind_deg)
         winds[Worse.VEERED] = Wind(speed_ms, towards_rad - turn_rad)
         winds[Worse.BACKED] = Wind(speed_ms, towards_rad + turn_rad)

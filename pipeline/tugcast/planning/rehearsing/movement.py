@@ -43,7 +43,7 @@ class MovementRehearsal(Result):
 
 def tugs_to_rehearse(movement: Movement) -> list[Tugs]:
     """The sets of tugs that a movement can be rehearsed with. The first is the usual one."""
-    if not (movement.fore and movement.aft):
+    if not (movement.swings and movement.fore and movement.aft):
         return []
     placed = movement.placed
     sets: list[Tugs] = ["placed"] if placed and placed.direction else []
@@ -76,7 +76,7 @@ def rehearse_movement(
     pulls_t = {tug.name: tug.bollard_pull_t for tug in run.plan.tugs}
     members = Members(setup.pulls(), float(np.mean(list(pulls_t.values()))))
     member = members.at(settings.order.quantile)
-    swings = setup.at(np.zeros(1, dtype=np.intp), member).swings
+    swings = setup.at(np.zeros(1, dtype=np.intp), member).forces
     totals_n = [each.fore.pull_n.max() + each.aft.pull_n.max() for each in swings]
     if np.isnan(totals_n).any():
         raise InputError(_CHANGED)
@@ -109,6 +109,8 @@ def rehearse_movement(
 
 def _chosen(movement: Movement, asked: Tugs | None) -> Tugs:
     possible = tugs_to_rehearse(movement)
+    if not movement.swings:
+        raise InputError("It does not swing, and only a swing can be rehearsed.")
     if not movement.fore:
         raise InputError(f"It has no swing to rehearse. {movement.reason}")
     if asked == "placed" and asked not in possible:
@@ -164,6 +166,8 @@ def _choices(
 ) -> Iterator[str]:
     """Say which of the swings that the order covers is rehearsed."""
     yield "It is sailed in the forecast as it stands, with no allowance for the forecast's error."
+    if any(phase.kind in ("berthing", "lift_off") for phase in movement.phases):
+        yield "Only the swing is rehearsed, and not the berthing or lift-off."
     if members > 1:
         yield f"Of the ensemble's {members} members, it is the one that sets the required pull."
     if len(booked.cases) > 1:

@@ -1,5 +1,6 @@
 """From the movements' needs to named tugs: a job for each leg, and a team for each job."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -10,13 +11,13 @@ from tugcast.planning.fleet.plan import plan_fleet
 from tugcast.planning.fleet.roster import Leg, Roster, Slot
 from tugcast.planning.fleet.slots import ends_of, job_for
 from tugcast.planning.needs.grading import Grader, choose_directions
-from tugcast.planning.phases.by_rule import ByRule, as_ordered
 from tugcast.planning.phases.escort import MOST_IN_TANDEM, escort_slot
 from tugcast.planning.results import Run
 from tugcast.planning.state.candidate import Candidate
 from tugcast.planning.state.standing_holds import with_placed_orders, with_tugs_under_way
 from tugcast.planning.state.worked import WorkedMovement
 from tugcast.port.bookings.booked import BookedMovement
+from tugcast.port.bookings.placed import PlacedOrder
 from tugcast.port.loading import Port
 from tugcast.port.settings.port_file import PortSettings
 
@@ -48,7 +49,8 @@ def assign(
 ) -> Assignment:
     """Plan the fleet for these movements, starting from a roster with no tug held."""
     legs = [(each, slot) for each in movements.values() for slot in _slots(each, port.settings)]
-    legs.sort(key=_turn)
+    # Among equals, the first in this order is served.
+    legs.sort(key=lambda leg: (leg[1].leg.value, leg[0].priority, leg[1].start_s, leg[1].id))
     slots = {(slot.id, slot.leg): slot for _, slot in legs}
     ahead = [slot for each, slot in legs if not each.outside]
     cancelled = {each.listed.id for each in port.skipped if each.cause == "cancelled"}
@@ -75,19 +77,10 @@ def _slots(worked: WorkedMovement, settings: PortSettings) -> Iterator[Slot]:
     """Give the slot of each leg of a movement that has a need."""
     if worked.slot is None:
         return
-    is_worked = worked.needs and worked.needs.at_booked_time
-    if is_worked or (worked.by_rule and worked.by_rule.basis != "none"):
+    if (worked.needs and worked.needs.at_booked_time) or worked.listed.placed:
         yield worked.slot
     if worked.escort:
         yield escort_slot(worked.slot, worked.listed.kind, settings.escort)
-
-
-def _turn(leg: tuple[WorkedMovement, Slot]) -> tuple[object, ...]:
-    """Put the legs in the order in which equals are served."""
-    worked, slot = leg
-    if slot.leg is Leg.ESCORT:
-        return (2,)
-    return (1,) if worked.by_rule else (0, worked.priority, slot.start_s, slot.id)
 
 
 def _last_teams(previous: Run | None) -> dict[LegKey, dict[str | None, list[str]]]:
@@ -120,10 +113,9 @@ def _candidate(
         job = replace(job, able=job.able & (steering_t > 0), pulls_t=steering_t)
         need = JobNeed((0.0, worked.escort.demand_t))
         return Candidate(replace(job, needs=[need], most_per_end=MOST_IN_TANDEM))
-    if worked.by_rule:
-        return _by_rule(job, worked.by_rule, settings)
+    if not (needs and needs.at_booked_time):
+        return _as_ordered(job, placed)
 
-    assert needs is not None
     grader = Grader(roster.rated_t, swl_t, settings)
     graded = [grader.grade(each.need) for each in needs.at_booked_time]
     best = int(choose_directions(graded)[0])
@@ -137,12 +129,15 @@ def _candidate(
     candidate = Candidate.of(at_ends, {best: graded[best]} | dict(enumerate(graded)), grader)
     # Tugs that are ordered by count are busy even if no team could serve the ship.
     if not candidate.needs and placed and placed.unnamed and slot.when.is_confirmed:
-        return _by_rule(job, as_ordered(placed), settings)
+        return _as_ordered(job, placed)
     return candidate
 
 
-def _by_rule(job: Job, rule: ByRule, settings: PortSettings) -> Candidate:
-    return Candidate(replace(job, needs=[rule.need], most_per_end=rule.most_per_end(settings)))
+def _as_ordered(job: Job, placed: PlacedOrder | None) -> Candidate:
+    """Take as many of the port's tugs as are ordered, at no end in particular."""
+    count = placed.count - len(placed.unknown) if placed else 0
+    need, most = JobNeed((0.0, 0.0), least=count), max(job.most_per_end, math.ceil(count / 2))
+    return Candidate(replace(job, needs=[need], most_per_end=most))
 
 
 def _holding(roster: Roster, slots: Mapping[LegKey, Slot], teams: Mapping[LegKey, Team]) -> Roster:

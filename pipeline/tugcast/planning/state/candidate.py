@@ -32,8 +32,8 @@ class Candidate:
         advised, required = [], []
         for each in served.values():
             need, is_marginal = each.need, each.grade[0] != Grade.ENOUGH
-            advised.append(_job_need(grader.advised(need), need, grader, is_marginal))
-            required.append(_job_need(grader.required(need), need, grader, is_marginal))
+            advised.append(job_need(grader.advised(need), need, grader, is_marginal))
+            required.append(job_need(grader.required(need), need, grader, is_marginal))
         job_needs, directions = list(advised), list(served)
         if required != advised:
             job_needs += [replace(need, below_advice=True) for need in required]
@@ -53,7 +53,7 @@ class Candidate:
         pool, teams = grader.pool((job.rated_t * (free & job.able))[None]), [team]
         for number, need in enumerate(self.needs):
             if job.needs[number].below_advice and pool.can(grader.required(need))[0]:
-                most = _job_need(grader.reachable(pool, need), need, grader, is_marginal=False)
+                most = job_need(grader.reachable(pool, need), need, grader, is_marginal=False)
                 if found := best_team(replace(job, needs=[most]), free):
                     teams.append(replace(found, need=number))
         return min(teams, key=self.merit)
@@ -65,10 +65,12 @@ class Candidate:
             return False, 0.0, 0, *prices
         pulls, floor = self.grader.advised(self.needs[team.need])
         short_t = self.job.pulls_of(team.fore, team.aft).short_t(pulls, self.grader.ignore_t)
+        short_t = max(short_t, float(floor.total_t[0] - self.job.pulls_t[team.tugs].sum()))
         return True, short_t, max(int(floor.tugs[0]) - len(team.tugs), 0), *prices
 
 
-def _job_need(demand: Demand, need: Need, grader: Grader, is_marginal: bool) -> JobNeed:
+def job_need(demand: Demand, need: Need, grader: Grader, is_marginal: bool) -> JobNeed:
+    """Put a demand at one start time in the form that the fleet plan takes."""
     pulls, floor = demand
     all_t = [each.for_tugs_t(grader.ignore_t)[0] for each in (pulls, *need.worse.values())]
     return JobNeed(
@@ -79,5 +81,5 @@ def _job_need(demand: Demand, need: Need, grader: Grader, is_marginal: bool) -> 
         each_t=float(floor.each_t[0]),
         reserve_t=tuple(np.max(all_t, axis=0).tolist()),
         marginal=bool(is_marginal),
-        total_t=floor.total_t,
+        total_t=float(floor.total_t[0]),
     )

@@ -1,6 +1,5 @@
 """What one movement needs at every start time, over all of its phases."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,8 +9,9 @@ from tugcast.physics.steps import Direction
 from tugcast.planning.horizon import Horizon, When
 from tugcast.planning.needs.grading import Grader, choose_directions
 from tugcast.planning.needs.need import Grade, Need
+from tugcast.planning.phases.alongside import berth_phases
 from tugcast.planning.phases.booked_time import AtBookedTime, at_booked_time
-from tugcast.planning.phases.swing import swing_phases
+from tugcast.planning.phases.swing import SwingPhase, swing_phases
 from tugcast.planning.phases.weather import Suppliers
 from tugcast.planning.phases.work import PhaseWorker, WorkedPhase, covering
 from tugcast.planning.results import Cause
@@ -28,13 +28,14 @@ class MovementNeeds:
     """A movement's needs at each of `starts_s`, before any tug is named.
 
     `by_start` and `at_booked_time` have an item for each of the `directions` that the pilot may
-    choose. `at_booked_time` is empty if the booked time is outside the run. `day` picks its own
+    choose, which is only None for a ship that does not swing.
+    `at_booked_time` is empty if the booked time is outside the run. `day` picks its own
     starts. `remarks` are what the forecast of each place has assumed.
     """
 
     starts_s: Floats
     day: slice
-    directions: list[Direction]
+    directions: list[Direction | None]
     by_start: list[Need]
     at_booked_time: list[AtBookedTime]
     suppliers: Suppliers
@@ -96,11 +97,11 @@ def starts_of(possible: BookedMovement, booked: BookedMovement, starts_s: Floats
     return np.asarray(np.maximum(starts_s + later_s, starts_s[0]))
 
 
-def hardest_possible(booked: BookedSwing, worker: PhaseWorker, horizon: Horizon) -> int:
+def hardest_possible(booked: BookedMovement, worker: PhaseWorker, horizon: Horizon) -> int:
     """Number the swing that is to be shown, among all that a movement could turn out to be."""
     grader = Grader(worker.rated_t, booked.vessel.bollard_swl_t, worker.settings)
 
-    def hardness(possible: BookedSwing) -> tuple[float, ...]:
+    def hardness(possible: BookedMovement) -> tuple[float, ...]:
         if outside := why_outside(when_of(possible), horizon):
             return (-1,) if outside is Cause.PAST else (Grade.NO_FORECAST,)
         starts_s, day = _starts_and_day(when_of(possible), horizon.starts_s, horizon)
@@ -110,14 +111,14 @@ def hardest_possible(booked: BookedSwing, worker: PhaseWorker, horizon: Horizon)
         grade = max(best.grade[0], Grade.NO_RESERVE)
         return grade, best.tugs.total[0], best.need.advised.pull_t.sum()
 
-    if not booked.others:
+    if len(booked.possible) == 1:
         return 0
     hardnesses = [hardness(possible) for possible in booked.possible]
     return hardnesses.index(max(hardnesses))
 
 
 def needs_over(
-    booked: BookedSwing, worker: PhaseWorker, regular_s: Floats, horizon: Horizon
+    booked: BookedMovement, worker: PhaseWorker, regular_s: Floats, horizon: Horizon
 ) -> MovementNeeds:
     """Work a movement at the `regular_s` start times and, within the horizon, at its own."""
     when = when_of(booked)
@@ -125,7 +126,7 @@ def needs_over(
     return _work(booked, worker, starts_s, day, is_ahead=not why_outside(when, horizon))
 
 
-def needs_on_day(booked: BookedSwing, worker: PhaseWorker, starts_s: Floats) -> MovementNeeds:
+def needs_on_day(booked: BookedMovement, worker: PhaseWorker, starts_s: Floats) -> MovementNeeds:
     """Work a movement at only its own start times."""
     return _work(booked, worker, starts_s, slice(0, starts_s.size), is_ahead=True)
 
@@ -139,40 +140,44 @@ def _starts_and_day(when: When, regular_s: Floats, horizon: Horizon) -> tuple[Fl
 
 
 def _work(
-    booked: BookedSwing, worker: PhaseWorker, starts_s: Floats, day: slice, *, is_ahead: bool
+    booked: BookedMovement, worker: PhaseWorker, starts_s: Floats, day: slice, *, is_ahead: bool
 ) -> MovementNeeds:
     grader = Grader(worker.rated_t, booked.vessel.bollard_swl_t, worker.settings)
+    settings = worker.settings
     own_starts = np.arange(starts_s.size)[day] if is_ahead else np.arange(starts_s.size)
 
     def effort(phases: list[WorkedPhase]) -> tuple[float, ...]:
         graded = grader.grade(covering(phases).worst_of(own_starts))
         return graded.grade[0], graded.tugs.total[0], graded.need.advised.pull_t.sum()
 
-    def rows(possible: BookedSwing) -> Iterator[list[WorkedPhase]]:
+    def rows(possible: BookedMovement) -> list[list[WorkedPhase]]:
         """Give the phases that one team must serve, for each direction that may be chosen."""
         shifted_s = starts_of(possible, booked, starts_s)
+        if not isinstance(possible, BookedSwing):
+            return [[worker.work(each, shifted_s) for each in berth_phases(possible, settings)]]
         swings = [worker.work(phase, shifted_s) for phase in swing_phases(possible)]
+        at_berths = [worker.work(each, shifted_s) for each in berth_phases(possible, settings)]
         if possible.is_free_choice:
-            yield from ([swing] for swing in swings)
-        else:
-            yield sorted(swings, key=lambda swing: effort([swing]), reverse=True)
+            return [[swing, *at_berths] for swing in swings]
+        return [[*sorted(swings, key=lambda swing: effort([swing]), reverse=True), *at_berths]]
 
     # If it turns out to be another swing, the pilot takes that one the easier way.
-    of_others = [phase for other in booked.others for phase in min(rows(other), key=effort)]
+    of_others = [phase for other in booked.possible[1:] for phase in min(rows(other), key=effort)]
     all_rows = [row + of_others for row in rows(booked)]
+    firsts = [row[0].phase for row in all_rows]
     needs = [covering(row) for row in all_rows]
     quantile, tug_t = worker.settings.order.quantile, float(worker.rated_t.mean())
     return MovementNeeds(
         starts_s=starts_s,
         day=day,
-        directions=[row[0].phase.direction for row in all_rows],
+        directions=[each.direction if isinstance(each, SwingPhase) else None for each in firsts],
         by_start=needs,
         at_booked_time=[
             at_booked_time(row, need, day, quantile, tug_t)
             for row, need in zip(all_rows, needs, strict=True)
             if is_ahead
         ],
-        suppliers=all_rows[-1][0].weather.suppliers(),
+        suppliers=Suppliers.joined([each.weather.suppliers() for each in all_rows[-1]]),
         remarks=[(each.phase.place, each.weather.remarks) for row in all_rows for each in row],
         members=len(all_rows[-1][0].members),
     )

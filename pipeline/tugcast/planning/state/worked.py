@@ -9,7 +9,6 @@ from tugcast.metocean.forecast import Forecast
 from tugcast.physics.steps import swing_duration_s
 from tugcast.planning.fleet.roster import Roster, Slot
 from tugcast.planning.horizon import Horizon, When
-from tugcast.planning.phases.by_rule import ByRule, as_ordered, berthing_by_rule
 from tugcast.planning.phases.escort import EscortNeed, escort_need
 from tugcast.planning.phases.work import PhaseWorker
 from tugcast.planning.results import Cause
@@ -57,7 +56,6 @@ class WorkedMovement:
     priority: int
     outside: Cause | None = None
     needs: MovementNeeds | None = None
-    by_rule: ByRule | None = None
     escort: EscortNeed | None = None
     shown: int = 0
     # All that its needs were worked from, besides the port's settings, fleet and weather.
@@ -81,7 +79,9 @@ def work_movements(
     progress: Progress,
 ) -> dict[str, WorkedMovement]:
     """Work every movement of a port, by id. One that has not changed keeps its `earlier` needs."""
-    booked_s = np.array([swing.time.timestamp() for swing in port.swings])
+    booked_s = np.array(
+        [each.time.timestamp() for each in port.movements if isinstance(each, BookedMovement)]
+    )
     shared_s = np.union1d(weather.horizon.starts_s, booked_s.clip(horizon.at_s, horizon.end_s))
     worker = PhaseWorker(weather.forecasts, port.settings, roster.rated_t, shared_s)
     found = {}
@@ -101,13 +101,12 @@ def work_movements(
 
 def slot_of(booked: BookedMovement) -> Slot:
     """Give the time for which a movement wants tugs, whichever swing it turns out to be."""
-    before_s, after_s, transit_s = [], [], []
+    all_times = []
     for each in booked.possible:
-        later_s = (each.time - booked.time).total_seconds()
-        before_s.append(each.attendance.before_s - later_s)
-        after_s.append(later_s + each.duration_s + each.attendance.after_s)
-        transit_s.append(each.attendance.transit_s)
-    attendance = Attendance(max(before_s), max(after_s) - booked.duration_s, max(transit_s))
+        later_s, times = (each.time - booked.time).total_seconds(), each.attendance
+        after_s = times.after_s + (later_s + each.duration_s - booked.duration_s)
+        all_times.append(Attendance(times.before_s - later_s, after_s, times.transit_s))
+    attendance = Attendance.longest(all_times)
     listed = booked.listed
     return Slot(listed.id, when_of(booked), booked.duration_s, attendance, listed.placed_names)
 
@@ -126,11 +125,6 @@ def _worked(
     horizon: Horizon,
     earlier: WorkedMovement | None,
 ) -> WorkedMovement:
-    if not isinstance(booked, BookedSwing):
-        outside = why_outside(when_of(booked), horizon)
-        by_rule = None if outside else berthing_by_rule(booked, worker.settings, worker.forecasts)
-        return WorkedMovement(booked, slot_of(booked), booked.priority, outside, by_rule=by_rule)
-
     worked_from = [_worked_from(possible, horizon) for possible in booked.possible]
     if earlier and earlier.worked_from == worked_from:
         shown, needs = earlier.shown, earlier.needs
@@ -141,16 +135,18 @@ def _worked(
     booked = booked.showing(shown)
     outside = why_outside(when_of(booked), horizon)
     return WorkedMovement(
-        booked, slot_of(booked), booked.priority, outside, needs, None, None, shown, worked_from
+        booked, slot_of(booked), booked.priority, outside, needs, None, shown, worked_from
     )
 
 
-def _worked_from(booked: BookedSwing, horizon: Horizon) -> object:
-    """Gather what a swing's needs depend on. Its order, priority and row are not among them."""
+def _worked_from(booked: BookedMovement, horizon: Horizon) -> object:
+    """Gather what a movement's needs depend on. Its order, priority and row are not among them."""
     when = when_of(booked)
     outside = why_outside(when, horizon)
     first_s = None if outside else max(when.earliest_s, horizon.at_s)
-    bare = replace(booked, listed=booked.listed.bare(), priority=0, assumptions=[], elsewhere=[])
+    bare = replace(booked, listed=booked.listed.bare(), priority=0, assumptions=[])
+    if isinstance(bare, BookedSwing):
+        bare = replace(bare, elsewhere=[])
     return bare, when, outside, first_s, is_near(when, horizon)
 
 
@@ -165,5 +161,4 @@ def _unusable(booked: UnusableMovement, port: Port, horizon: Horizon) -> WorkedM
     duration_s = swing_duration_s(180, *settings.method.pace()) if booked.may_swing else 0.0
     attendance = Attendance.of(settings.fleet, None, listed.handling)
     slot = Slot(listed.id, when, duration_s, attendance, listed.placed_names)
-    by_rule = as_ordered(listed.placed) if listed.placed else None
-    return WorkedMovement(booked, slot, priority, why_outside(when, horizon), by_rule=by_rule)
+    return WorkedMovement(booked, slot, priority, why_outside(when, horizon))

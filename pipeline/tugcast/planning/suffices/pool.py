@@ -153,9 +153,10 @@ class Pool:
 
     def _made_up(self, fore: Ints, aft: Ints, floor: Floor, enough: Flags) -> TugCounts:
         total = np.maximum(fore + aft, floor.tugs)
-        if floor.total_t:
-            too_little = self.pulls_t.cumsum(axis=1) < floor.total_t - TOLERANCE_T
-            total = np.maximum(total, np.minimum(too_little.sum(axis=1), self.size) + 1)
+        if floor.total_t.any():
+            too_little = self.pulls_t.cumsum(axis=1) < floor.total_t[:, None] - TOLERANCE_T
+            for_pull = np.minimum(too_little.sum(axis=1), self.size) + 1
+            total = np.maximum(total, np.where(floor.total_t > 0, for_pull, 0))
         # Tugs that only make up a minimum even out the ends, aft first.
         fore = np.clip(total // 2, fore, total - aft)
         return TugCounts(fore, total - fore, enough)

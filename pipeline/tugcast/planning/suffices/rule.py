@@ -49,13 +49,13 @@ class Floor:
     """
 
     tugs: Ints
-    total_t: float
+    total_t: Floats
     strong: Ints
     each_t: Floats
 
     @classmethod
     def of(cls, tugs: int, total_t: float = 0.0, strong: int = 0, each_t: float = 0.0) -> "Floor":
-        return cls(np.array([tugs]), total_t, np.array([strong]), np.array([each_t]))
+        return cls(np.array([tugs]), np.array([total_t]), np.array([strong]), np.array([each_t]))
 
 
 NO_FLOOR = Floor.of(0)

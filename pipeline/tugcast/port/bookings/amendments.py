@@ -28,6 +28,7 @@ from tugcast.port.bookings.remembered import (
     text_of,
 )
 from tugcast.port.lists.layouts import BOOKINGS
+from tugcast.port.lists.words import says_yes
 from tugcast.port.records import Booking
 from tugcast.port.tugs import Outage
 
@@ -141,6 +142,7 @@ def values_of(movement: ListedMovement, zone: tzinfo) -> Values:
         "berth": " / ".join(movement.berths) or None,
         "draft_m": record and movement.draft_m(record),
         "escort": movement.escorted,
+        "engine_out": says_yes(cells.get("engine_out")),
         "cancelled": movement.cancelled,
         "order": order or None,
     }

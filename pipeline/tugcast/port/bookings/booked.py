@@ -3,17 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Self
+from typing import Literal, Self
 
 from tugcast.errors import InputError
 from tugcast.physics.steps import Direction, swing_duration_s
 from tugcast.port.bookings.placed import PlacedOrder
 from tugcast.port.records import Handling, RegisteredShip
+from tugcast.port.settings.berths import Berth
 from tugcast.port.settings.orders import FleetSettings
 from tugcast.port.settings.port_file import Basin
 from tugcast.port.ships.cases import ShipCase
 
 USUAL_PRIORITY = 5
+PhaseKind = Literal["escort", "lift_off", "swing", "berthing"]
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,31 @@ class Attendance:
             seconds("transit_min"),
         )
 
+    @classmethod
+    def longest(cls, all_times: Sequence["Attendance"]) -> "Attendance":
+        return cls(
+            max(each.before_s for each in all_times),
+            max(each.after_s for each in all_times),
+            max(each.transit_s for each in all_times),
+        )
+
+
+@dataclass(frozen=True)
+class BerthCall:
+    """A lift-off or a berthing, at a berth that the list names and that the port may describe."""
+
+    kind: PhaseKind
+    name: str
+    berth: Berth | None
+    side: Direction | None
+
 
 @dataclass(frozen=True)
 class BookedMovement:
     """A movement with its ship, and the time for which its tugs attend her.
 
     It starts at `time`, or at any time from then to `latest` if that is to be confirmed. `cases`
-    are the ships that the booking could mean.
+    are the ships that the booking could mean, and `calls` what she does at her berths.
     """
 
     listed: ListedFacts
@@ -78,6 +98,7 @@ class BookedMovement:
     assumptions: list[str]
     attendance: Attendance
     priority: int
+    calls: tuple[BerthCall, ...]
 
     @property
     def duration_s(self) -> float:
@@ -87,6 +108,10 @@ class BookedMovement:
     def possible(self) -> Sequence[Self]:
         """Each movement that this one may turn out to be."""
         return [self]
+
+    def showing(self, number: int) -> Self:
+        """Put one of the `possible` movements first."""
+        return self
 
     @property
     def draft_m(self) -> float:
@@ -117,7 +142,6 @@ class BookedSwing(BookedMovement):
         return [replace(self, others=[]), *self.others]
 
     def showing(self, number: int) -> "BookedSwing":
-        """Put one of the `possible` swings first, with the rest as its `others`."""
         others = list(self.possible)
         return replace(others.pop(number), others=others)
 

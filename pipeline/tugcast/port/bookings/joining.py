@@ -8,9 +8,11 @@ from datetime import timedelta
 from tugcast.errors import InputError
 from tugcast.inputs.tables.cells import UNREAD, Row
 from tugcast.inputs.tables.words import fold, is_unknown, read_priority
+from tugcast.port.bookings.berth_calls import berth_calls
 from tugcast.port.bookings.booked import (
     USUAL_PRIORITY,
     Attendance,
+    BerthCall,
     BookedMovement,
     BookedSwing,
     BookingError,
@@ -21,14 +23,16 @@ from tugcast.port.bookings.booked import (
 from tugcast.port.bookings.ids import stem
 from tugcast.port.bookings.listed import ListedMovement
 from tugcast.port.bookings.placed import read_placed
-from tugcast.port.bookings.swing_rules import PossibleSwing, possible_swings
+from tugcast.port.bookings.swing_rules import PossibleSwing, possible_swings, rules_without_swing
 from tugcast.port.lists.defects import all_thrusters_out
 from tugcast.port.lists.words import KINDS, names_another_type
 from tugcast.port.records import Booking, Handling, RegisteredShip
-from tugcast.port.settings.port_file import Basin, PortSettings
+from tugcast.port.settings.lists import SwingRule
+from tugcast.port.settings.port_file import Basin, PortSettings, VesselClass
 from tugcast.port.ships.cases import ship_cases
 from tugcast.port.ships.own_coefficients import OwnCoefficients
 from tugcast.port.ships.register import Register
+from tugcast.port.ships.types import ShipType
 
 # High water where a basin has a tide but no stated mean sea level.
 _HIGHEST_TIDE_M = 6.0
@@ -75,26 +79,17 @@ def join_bookings(
         repeated = content in seen and not stem(movement)[1] and stamp and not stamp.end
         seen.add(content)
         cause = "repeated" if repeated else _cause_to_skip(movement, settings)
-        try:
-            swing = None if cause else joiner.join(movement, listed)
-        except InputError as error:
-            bookings.wanted.append(_unusable(listed, cells.get("basin"), error))
-            continue
-        if swing:
-            bookings.wanted.append(swing)
+        joined = None if cause else joiner.join(movement, listed)
+        if isinstance(joined, BookedSwing) or (
+            isinstance(joined, UnusableMovement) and joined.may_swing
+        ):
+            bookings.wanted.append(joined)
             continue
         bookings.skipped.append(Skipped(listed, cause or "no_swing"))
-        if not cause:
-            bookings.berthings.append(joiner.without_swing(movement, listed))
+        if joined:
+            bookings.berthings.append(joined)
     bookings.problems += _listed_twice(bookings.wanted, lambda name: stem(movements[name])[1])
     return bookings
-
-
-def _unusable(listed: ListedFacts, basin: str | None, error: InputError) -> UnusableMovement:
-    unusable = UnusableMovement(listed, basin, str(error))
-    if isinstance(error, BookingError):
-        return replace(unusable, field=error.field, words=error.words)
-    return unusable
 
 
 def _listed_twice(
@@ -149,6 +144,22 @@ def _cause_to_skip(movement: ListedMovement, settings: PortSettings) -> str | No
     return None if movement.stamp or movement.fault else "no_date"
 
 
+def _after(minutes: float) -> str:
+    return f"{abs(minutes):g} min {'before' if minutes < 0 else 'after'} the booked time"
+
+
+@dataclass(frozen=True)
+class _Entry:
+    """A movement with its ship, her `row` in the register if she has one, and what is assumed."""
+
+    movement: ListedMovement
+    listed: ListedFacts
+    booking: Booking
+    vessel: RegisteredShip
+    row: Row[RegisteredShip] | None
+    notes: list[str]
+
+
 class _Joiner:
     def __init__(
         self,
@@ -160,24 +171,43 @@ class _Joiner:
         self._register, self._settings, self._own = register, settings, own
         self._problems = problems
 
-    def join(self, movement: ListedMovement, listed: ListedFacts) -> BookedSwing | None:
-        """None if the ship does not swing."""
-        booking = movement.row.record
-        if booking is None or movement.fault:
-            raise InputError(movement.fault)
-        doubt = None
+    def join(
+        self, movement: ListedMovement, listed: ListedFacts
+    ) -> BookedMovement | UnusableMovement | None:
+        """Join one movement. None if it is a craft that never takes tugs."""
+        booking, rules, may_swing = movement.row.record, self._settings.swing, True
         try:
-            entry, remark = self._register.find(booking)
+            if booking is None or movement.fault:
+                raise InputError(movement.fault)
+            loa_m = self._known_length_m(booking)
+            all_possible, notes = possible_swings(movement, booking, loa_m, rules)
+            if all_possible:
+                return self._with_swings(self._entry(movement, listed, notes), all_possible)
+            may_swing, fitting = False, rules_without_swing(movement, booking, loa_m, rules)
+            if any(rule.tugs for rule in fitting) or listed.placed or listed.escorted:
+                return self._without_swing(self._entry(movement, listed, []), fitting)
         except InputError as error:
-            entry, remark, doubt = None, "", error
-        vessel = entry.record if entry else None
-        all_possible, notes = possible_swings(
-            movement, booking, vessel.loa_m if vessel else booking.loa_m, self._settings.swing
-        )
-        if not all_possible:
-            return None
-        if doubt:
-            raise doubt
+            unusable = UnusableMovement(
+                listed, movement.row.cells.get("basin"), str(error), may_swing
+            )
+            if isinstance(error, BookingError):
+                return replace(unusable, field=error.field, words=error.words)
+            return unusable
+        return None
+
+    def _known_length_m(self, booking: Booking) -> float | None:
+        try:
+            row, _ = self._register.find(booking)
+        except InputError:  # which matters only if she takes tugs
+            row = None
+        return row.record.loa_m if row and row.record else booking.loa_m
+
+    def _entry(self, movement: ListedMovement, listed: ListedFacts, notes: list[str]) -> _Entry:
+        """Find a movement's ship in the register, or else estimate her from the booking."""
+        booking = movement.row.record
+        assert booking is not None
+        row, remark = self._register.find(booking)
+        vessel = row.record if row else None
         if vessel is None:
             if booking.loa_m is None:
                 words = f"{remark} Add the ship to it, or its length to the booking."
@@ -185,131 +215,114 @@ class _Joiner:
                 raise BookingError(movement.row.where("vessel"), words, "vessel")
             name = booking.vessel or f"IMO {booking.imo}"
             vessel = RegisteredShip(name=name, imo=booking.imo, loa_m=booking.loa_m)
-            notes.append(f"{remark} It is estimated from the booking.")
-        elif remark:
-            notes.append(remark)
-
-        notes += _passed_over(movement, entry)
-        if entry and (out := entry.cells.get("thrusters_out")):
+            remark = f"{remark} It is estimated from the booking."
+        notes = [*movement.notes, *notes, *filter(None, [remark]), *_passed_over(movement, row)]
+        if row and (out := row.cells.get("thrusters_out")):
             both = all_thrusters_out(f"{booking.thrusters_out} / {out}")
             booking = booking.model_copy(update={"thrusters_out": both})
+        return _Entry(movement, listed, booking, vessel, row, notes)
 
-        def swing(possible: PossibleSwing) -> BookedSwing:
-            return self._swing(movement, booking, listed, vessel, possible, notes, entry)
-
-        first, *others = map(swing, all_possible)
-        for possible, each in zip(all_possible, (first, *others), strict=True):
-            named = re.split(r" ?[,;/|] ?", booking.other_basins or "")
-            for name in named if booking.other_basins else each.basin.alternatives:
+    def _with_swings(self, entry: _Entry, all_possible: Sequence[PossibleSwing]) -> BookedSwing:
+        swings = [self._swing(entry, possible) for possible in all_possible]
+        for possible, swing in zip(all_possible, swings, strict=True):
+            names: Sequence[str] = swing.basin.alternatives
+            if entry.booking.other_basins:
+                names = re.split(r" ?[,;/|] ?", entry.booking.other_basins)
+            for name in (name for name in names if fold(name) != "no"):
                 try:
-                    if (
-                        fold(name) != "no"
-                        and self._basin(name, movement, "other_basins") is not each.basin
-                    ):
-                        each.elsewhere.append(swing(replace(possible, basin=name)))
+                    if self._basin(name, entry.movement, "other_basins") is not swing.basin:
+                        swing.elsewhere.append(self._swing(entry, replace(possible, basin=name)))
                 except InputError as error:
                     self._problems.append(str(error))
-        first.others.extend(others)
-        return first
+        return replace(swings[0], others=swings[1:])
 
-    def without_swing(
-        self, movement: ListedMovement, listed: ListedFacts
-    ) -> BookedMovement | UnusableMovement:
-        """A ship that does not swing still takes tugs by its size, if that can be told."""
-        booking, settings, stamp = movement.row.record, self._settings, movement.stamp
-        assert booking is not None
-        assert stamp is not None
-        unknown = UnusableMovement(
-            listed,
-            None,
-            "It does not swing, and its size is not known, so the port's rules cannot give its "
-            "tugs. Add the ship to the register, or its length or ordered tugs to the booking.",
-            may_swing=False,
-        )
-        try:
-            entry, _ = self._register.find(booking)
-            vessel = entry.record if entry else None
-            if vessel is None and booking.loa_m:
-                vessel = RegisteredShip(name=listed.vessel or "Ship", loa_m=booking.loa_m)
-            if vessel is None:
-                return unknown
-            ship_type = vessel.type or booking.type or settings.lists.default_type
-            vessel = vessel.model_copy(update={"type": ship_type})
-            water_m = max(basin.depth_m for basin in settings.basin) + _HIGHEST_TIDE_M
-            draft_m = movement.draft_m(booking)
-            cases = ship_cases(vessel, booking, draft_m, water_m, settings.method, self._own)
-        except InputError:
-            return unknown
-        classes = [c for c in settings.vessel_class if c.includes(ship_type, vessel.loa_m)]
-        attendance = Attendance.of(settings.fleet, None, booking, *classes)
-        priority = listed.priority or next(
-            (c.priority for c in classes if c.priority), USUAL_PRIORITY
-        )
-        return BookedMovement(
-            listed, stamp.start, stamp.end, vessel, cases, [], attendance, priority
-        )
-
-    def _swing(
-        self,
-        movement: ListedMovement,
-        booking: Booking,
-        listed: ListedFacts,
-        vessel: RegisteredShip,
-        possible: PossibleSwing,
-        notes: list[str],
-        entry: Row[RegisteredShip] | None,
-    ) -> BookedSwing:
-        settings, stamp = self._settings, movement.stamp
-        assert stamp is not None
-        basin = self._basin(possible.basin, movement)
-        notes = [*movement.notes, *notes]
-        ship_type = vessel.type or booking.type
-        # The port's usual type is no guide to a ship that is said to be of some other.
-        said = (row.cells.get("type", "") for row in (entry, movement.row) if row)
-        usual = possible.ship_type or settings.lists.default_type
-        if ship_type is None and not any(map(names_another_type, said)) and (ship_type := usual):
-            notes.append(f"Its type is not given, and is taken as {ship_type} from the port file.")
-        vessel = vessel.model_copy(
-            update={"type": ship_type, "beam_m": vessel.beam_m or booking.beam_m}
-        )
-        tidal = any(
-            "level" in entry.provides and entry.serves(basin.id) for entry in settings.forecast
-        )
-        high_water_m = basin.depth_m
-        if tidal:
-            high_water_m += (
-                2 * basin.mean_sea_level_m if basin.mean_sea_level_m else _HIGHEST_TIDE_M
-            )
-        try:
-            cases = ship_cases(
-                vessel, booking, movement.draft_m(booking), high_water_m, settings.method, self._own
-            )
-        except InputError as error:
-            place = f"{listed.place}, with {entry.place}" if entry else listed.place
-            at_fault = "draft_m" if movement.draft_m(booking) else None
-            raise BookingError(place, str(error), at_fault) from None
-        classes = [c for c in settings.vessel_class if c.includes(ship_type, vessel.loa_m)]
-        offset = timedelta(minutes=possible.offset_min)
-        if offset:
-            way = "after" if possible.offset_min > 0 else "before"
-            minutes = abs(possible.offset_min)
-            notes.append(f"The swing is taken to start {minutes:g} min {way} the booked time.")
+    def _swing(self, entry: _Entry, possible: PossibleSwing) -> BookedSwing:
+        settings, basin = self._settings, self._basin(possible.basin, entry.movement)
+        calls = berth_calls(entry.movement, entry.booking.side, settings.berth, swings=True)
+        booked = self._booked(entry, calls, [basin], possible.ship_type, possible.offset_min)
+        if possible.offset_min:
+            booked.assumptions.append(f"The swing is taken to start {_after(possible.offset_min)}.")
+        classes = self._classes(booked.vessel)
+        rate_deg_min, acceleration_deg_min2 = settings.method.pace(entry.booking, *classes, basin)
         return BookedSwing(
-            listed,
+            **vars(booked),
+            basin=basin,
+            start_heading_deg=possible.start_heading_deg,
+            angle_deg=possible.angle_deg,
+            direction=possible.direction,
+            rate_deg_min=rate_deg_min,
+            acceleration_deg_min2=acceleration_deg_min2,
+            one_way=possible.one_way,
+        )
+
+    def _without_swing(self, entry: _Entry, rules: Sequence[SwingRule]) -> BookedMovement:
+        """Where several rules could apply, her tugs attend from the first's time to the last's."""
+        settings, offsets_min = self._settings, [rule.offset_min for rule in rules]
+        calls = berth_calls(entry.movement, entry.booking.side, settings.berth, swings=False)
+        places = [settings.place_of(call.berth) for call in calls if call.berth]
+        if len(places) < len(calls):
+            places += settings.basin
+        ship_type = next((rule.type for rule in rules if rule.type), None)
+        booked = self._booked(entry, calls, places, ship_type, min(offsets_min))
+        if any(offsets_min):
+            times = " or ".join(_after(minutes) for minutes in sorted(set(offsets_min)))
+            booked.assumptions.append(f"She is taken to be off her berth {times}.")
+        after_s = booked.attendance.after_s + 60 * (max(offsets_min) - min(offsets_min))
+        return replace(booked, attendance=replace(booked.attendance, after_s=after_s))
+
+    def _booked(
+        self,
+        entry: _Entry,
+        calls: tuple[BerthCall, ...],
+        places: Sequence[Basin],
+        usual_type: ShipType | None,
+        offset_min: float,
+    ) -> BookedMovement:
+        """Model the ship for the `places` where she may be handled, and time her tugs."""
+        settings, movement, booking = self._settings, entry.movement, entry.booking
+        notes, ship_type = list(entry.notes), entry.vessel.type or booking.type
+        # The port's usual type is no guide to a ship that is said to be of some other.
+        said = (row.cells.get("type", "") for row in (entry.row, movement.row) if row)
+        usual_type = usual_type or settings.lists.default_type
+        if ship_type is None and usual_type and not any(map(names_another_type, said)):
+            ship_type = usual_type
+            notes.append(f"Its type is not given, and is taken as {ship_type} from the port file.")
+        beam_m = entry.vessel.beam_m or booking.beam_m
+        vessel = entry.vessel.model_copy(update={"type": ship_type, "beam_m": beam_m})
+        draft_m, water_m = movement.draft_m(booking), max(map(self._high_water_m, places))
+        try:
+            cases = ship_cases(vessel, booking, draft_m, water_m, settings.method, self._own)
+        except InputError as error:
+            place = entry.listed.place + (f", with {entry.row.place}" if entry.row else "")
+            raise BookingError(place, str(error), "draft_m" if draft_m else None) from None
+        classes, stamp, offset = (
+            self._classes(vessel),
+            movement.stamp,
+            timedelta(minutes=offset_min),
+        )
+        assert stamp is not None
+        all_times = [Attendance.of(settings.fleet, place, booking, *classes) for place in places]
+        priorities = [entry.listed.priority, *(each.priority for each in classes)]
+        return BookedMovement(
+            entry.listed,
             stamp.start + offset,
-            stamp.end and stamp.end + offset,
+            stamp.end + offset if stamp.end else None,
             vessel,
             cases,
             notes,
-            Attendance.of(settings.fleet, basin, booking, *classes),
-            listed.priority or next((c.priority for c in classes if c.priority), USUAL_PRIORITY),
-            basin,
-            possible.start_heading_deg,
-            possible.angle_deg,
-            possible.direction,
-            *settings.method.pace(booking, *classes, basin),
-            possible.one_way,
+            Attendance.longest(all_times),
+            next(filter(None, priorities), USUAL_PRIORITY),
+            calls,
         )
+
+    def _classes(self, vessel: RegisteredShip) -> list[VesselClass]:
+        return [c for c in self._settings.vessel_class if c.includes(vessel.type, vessel.loa_m)]
+
+    def _high_water_m(self, place: Basin) -> float:
+        sources = [each for each in self._settings.forecast if each.serves(place.basin_id)]
+        if not any("level" in each.provides for each in sources):
+            return place.depth_m
+        return place.depth_m + (2 * (place.mean_sea_level_m or 0) or _HIGHEST_TIDE_M)
 
     def _basin(self, name: str, movement: ListedMovement, column: str = "basin") -> Basin:
         basins = self._settings.basin

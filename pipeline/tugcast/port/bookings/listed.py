@@ -13,7 +13,7 @@ from tugcast.inputs.tables.zones import LOCAL, own_offset, stated_zone, zone_nam
 from tugcast.inputs.text_file import SavedFile
 from tugcast.port.bookings.feeds.reading import read_feed
 from tugcast.port.lists.layouts import BOOKINGS, TIME_FIELDS
-from tugcast.port.lists.words import ANSWERS, KINDS, is_at_sea, is_cancelled
+from tugcast.port.lists.words import ANSWERS, KINDS, is_at_sea, is_cancelled, says_yes
 from tugcast.port.records import Booking
 from tugcast.port.settings.lists import Habits
 from tugcast.port.settings.port_file import PortSettings
@@ -57,9 +57,20 @@ class ListedMovement:
 
     @property
     def escorted(self) -> bool:
-        """Whether it wants an escort, which anything but a blank or a no is taken to say."""
-        text = self.row.cells.get("escort", "")
-        return not is_unknown(text) and ANSWERS.get(fold(text)) != "no"
+        return says_yes(self.row.cells.get("escort"))
+
+    @property
+    def shift_ends(self) -> tuple[list[str], list[str]] | None:
+        """The berths that a shift leaves and reaches, if the list tells them apart.
+
+        An end that the list does not give is one blank.
+        """
+        cells = {name: text for name, text in self.row.cells.items() if not is_unknown(text)}
+        leaves, reaches = cells.get("from_berth", ""), cells.get("to_berth", "")
+        if self.kind != "shift" or not (leaves or reaches):
+            return None
+        leaves, reaches = leaves or cells.get("berth", ""), reaches or cells.get("berth", "")
+        return _EITHER_BERTH.split(leaves), _EITHER_BERTH.split(reaches)
 
     @property
     def berths(self) -> list[str]:

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 
 from tugcast.inputs.tables.words import fold
 from tugcast.physics.steps import Direction
 from tugcast.port.bookings.booked import BookingError
 from tugcast.port.bookings.listed import ListedMovement
 from tugcast.port.records import Booking
+from tugcast.port.settings.berths import is_named
 from tugcast.port.settings.lists import SwingRule
 from tugcast.port.ships.types import ShipType
 
@@ -33,18 +33,18 @@ def possible_swings(
     others: list[str] = []
     by_berth = [_candidates(movement, berth, booking, loa_m, rules) for berth in movement.berths]
     # A second place counts if a rule names it, or if it alone stands between the ship and no tugs.
-    stays_put = not any(rule.swings for found, _ in by_berth for rule in found)
+    stays_put = not any(rule.has_swing for found, _ in by_berth for rule in found)
     for place, is_likely in movement.other_places.items():
         found, doubts = _candidates(movement, place, booking, loa_m, rules)
-        is_named = place and any(rule.berth and rule.swings for rule in found)
-        if is_named or (is_likely and stays_put and any(rule.swings for rule in found)):
+        is_ruled = place and any(rule.berth and rule.has_swing for rule in found)
+        if is_ruled or (is_likely and stays_put and any(rule.has_swing for rule in found)):
             by_berth.append((found, doubts if place else ["other berth"]))
             if place:
                 others.append(place)
     candidates = [rule for found, _ in by_berth for rule in found]
     unknown = list(dict.fromkeys(name for _, names in by_berth for name in names))
     own = any(v is not None for v in (booking.basin, booking.start_heading_deg, booking.angle_deg))
-    swinging = [rule for rule in candidates if rule.swings]
+    swinging = [rule for rule in candidates if rule.has_swing]
     if booking.basin:
         # A rule's heading belongs to its own basin.
         swinging = [
@@ -86,6 +86,14 @@ def possible_swings(
     ):
         notes.append(f"The start heading is that of the rule for basin {swinging[0].basin}.")
     return list(all_possible), notes
+
+
+def rules_without_swing(
+    movement: ListedMovement, booking: Booking, loa_m: float | None, rules: Sequence[SwingRule]
+) -> list[SwingRule]:
+    """List the rules that could apply to a movement which has no possible swing."""
+    by_berth = (_candidates(movement, berth, booking, loa_m, rules)[0] for berth in movement.berths)
+    return [rule for found in by_berth for rule in found]
 
 
 def _first(*numbers: float | None) -> float:
@@ -153,13 +161,13 @@ def _candidates(
             if not doubts:
                 return candidates, list(unknown)
     # That some possible case has no swing says nothing of the cases that no rule covers.
-    return candidates if any(rule.swings for rule in candidates) else [], list(unknown)
+    return candidates if any(rule.has_swing for rule in candidates) else [], list(unknown)
 
 
 def _named(name: str, patterns: Sequence[str] | None) -> bool | None:
     """None if the list leaves the name blank, and the rule is not for blanks."""
     if patterns is None:
         return True
-    if any(fnmatchcase(fold(name), "*".join(map(fold, p.split("*")))) for p in patterns):
+    if is_named(name, patterns):
         return True
     return False if name else None

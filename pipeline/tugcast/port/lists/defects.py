@@ -13,6 +13,7 @@ _THRUSTER = re.compile(
 _BOW = re.compile(r"bow|\bb ?t\b|\bb thr|fwd|forward|fore|proa|prua|etrave|bug|boeg|bog|baug")
 _STERN = re.compile(r"stern|\baft|popa|poppa|poupe|arriere|heck|hek")
 _DEAD_SHIP = re.compile(r"dead ?(ship|tow)|cold move|black ?out|no power")
+_ENGINE = re.compile(r"\bengines?\b|\bm e\b|propulsion|\bmotor principal|hauptmaschine|hoofdmotor")
 _BROKEN = re.compile(
     r"\b(u s|oos|ooo|o o [os]|inop\w*|not|non|no|nao|sin|sem|nicht|niet|without|out|off|down|hs)\b"
     r"|defe[ck]t|fault|fail|broke|unserv|unavail|damag|repair|reduc|limit|avari|averi|panne|kapot"
@@ -77,6 +78,21 @@ def thrusters_out(header: str, text: str) -> str | None:
         )
         is_fine = bool(is_sound or is_rating or ANSWERS.get(fold(text)) == "yes")
     return None if is_fine else _ends(f"{title} {said}")
+
+
+def is_engine_out(header: str, text: str) -> bool:
+    """Say whether a cell tells of a dead ship, or of a main engine that cannot be counted on."""
+    title, said = _plain(header), _plain(text)
+    is_yes = ANSWERS.get(fold(text)) == "yes"
+    if _DEAD_SHIP.search(said) or (_DEAD_SHIP.search(title) and is_yes):
+        return True
+    if _ENGINE.search(title) and _BROKEN.search(title.replace("no of", "")):  # 'Engine defect'
+        return is_yes
+    if _ENGINE.search(title):
+        return bool(_BROKEN.search(said)) and ANSWERS.get(fold(text)) is None
+    return any(
+        _ENGINE.search(p) and _BROKEN.search(p) for p in map(_plain, re.split("[,;.]", text))
+    )
 
 
 def all_thrusters_out(text: str) -> str:

@@ -73,8 +73,11 @@ def _kind_by_content(header: str, cells: Sequence[str], found: Collection[str]) 
 
 
 def _booking_aside(header: str, text: str) -> Cells:
+    defective = {"engine_out": "yes"} if defects.is_engine_out(header, text) else {}
     if out := defects.thrusters_out(header, text):
-        return {"thrusters_out": out}
+        defective["thrusters_out"] = out
+    if defective:
+        return defective
     words = set(words_of(header))
     is_place = words & {*BERTH_WORDS, "location", "destination", "destino", "mooring"} - {
         "terminal"

@@ -133,3 +133,8 @@ def is_at_sea(place: str) -> bool:
     words = words_of(place)
     is_anchorage = _ANCHORAGE.intersection(words) and not BERTH_WORDS.intersection(words)
     return bool(is_anchorage or _SEA.fullmatch(" ".join(words)))
+
+
+def says_yes(text: str | None) -> bool:
+    """Say whether a cell asks for care, which anything but a blank or a no is taken to do."""
+    return not is_unknown(text or "") and ANSWERS.get(fold(text or "")) != "no"

@@ -148,6 +148,7 @@ class SwingRule(Schema):
     max_loa_m: float = Field(1000.0, gt=0)
 
     swings: bool = True
+    tugs: bool = True
     basin: Name | None = None
     start_heading_deg: Heading | None = None
     angle_deg: Angle = 180.0
@@ -155,9 +156,16 @@ class SwingRule(Schema):
     offset_min: float = Field(0.0, ge=-1440, le=1440)
     type: Annotated[ShipType, _spelt("type")] | None = None
 
+    @property
+    def has_swing(self) -> bool:
+        """Whether there is a swing to work out. There is none for craft that never take tugs."""
+        return self.swings and self.tugs
+
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        of_swing = {"basin", "start_heading_deg", "angle_deg", "direction", "offset_min"}
+        if not self.tugs:
+            return self
+        of_swing = {"basin", "start_heading_deg", "angle_deg", "direction"}
         if not self.swings and (idle := sorted(of_swing & self.model_fields_set)):
             raise ValueError(f"it has swings = false and {idle[0]}. Remove one.")
         if self.swings and (self.basin is None or self.start_heading_deg is None):

@@ -79,13 +79,16 @@ class GuidelineRow(Schema):
     max_current_kn: float = Field(100.0, ge=0)
 
     swings: bool = True
+    moves: bool = True
     tugs: int | None = Field(None, ge=0, le=12)
     bollard_pull_t: float | None = Field(None, ge=1, le=250)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.swings == (self.tugs is None):
-            raise ValueError("it needs either tugs or swings = false. Give one of them.")
+        if (self.swings and self.moves) == (self.tugs is None):
+            raise ValueError(
+                "it needs either tugs or swings = false or moves = false. Give one of them."
+            )
         for name in _RANGES:
             if (span := self.span(name))[0] > span[1]:
                 raise ValueError(f"min_{name} is over max_{name}. Correct one.")

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, computed_field, field_validator, model_validator
 
 from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema, Zone
 from tugcast.physics.swing import Method
 from tugcast.port.records import Acceleration, Handling, Minutes, Pace, Rate
 from tugcast.port.settings.anemometers import Anemometer
+from tugcast.port.settings.berths import Berth, is_named
 from tugcast.port.settings.forecasts import ForecastEntry
 from tugcast.port.settings.lists import Habits, SwingRule
 from tugcast.port.settings.orders import (
@@ -56,6 +57,12 @@ class MethodSettings(Schema):
             )
         return self
 
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def engine_takes_some_surge(self) -> bool:
+        """Whether the engine takes what it can, as it does unless the port says all or none."""
+        return self.name == "full" and "engine_takes_surge" not in self.model_fields_set
+
     def pace(self, *most_specific_first: Pace) -> tuple[float, float]:
         """The rate and the acceleration, each from the first that sets it."""
         rates = (pace.rate_deg_min for pace in most_specific_first)
@@ -72,7 +79,7 @@ class MethodSettings(Schema):
             water_density_kg_m3=self.water_density_kg_m3,
             gust_factor=self.gust_factor,
             forecast_gust_factor=self.forecast_gust_factor,
-            engine_takes_surge=self.engine_takes_surge,
+            engine_takes_surge=None if self.engine_takes_some_surge else self.engine_takes_surge,
             min_under_keel_fraction=self.min_under_keel_fraction,
             reversal_n=self.reversal_t * TONNE_FORCE_N,
             reversal_s=self.reversal_s,
@@ -110,6 +117,21 @@ class Basin(Handling):
     transit_min: Minutes | None = None
     alternatives: Annotated[tuple[Name, ...], OneOrMany] = ()
 
+    @property
+    def basin_id(self) -> str:
+        """The id by which forecasts, anemometers and the guideline name this water."""
+        return self.id
+
+
+class BerthWater(Basin):
+    """The water at a berth that has its own position, and so its own forecast, within a basin."""
+
+    within: str
+
+    @property
+    def basin_id(self) -> str:
+        return self.within
+
 
 class VesselClass(Handling):
     """A [[vessel_class]] entry: how ships of one type and size are handled."""
@@ -135,6 +157,7 @@ class PortSettings(Habits):
     method: MethodSettings = MethodSettings()
     vessel_class: tuple[VesselClass, ...] = ()
     swing: tuple[SwingRule, ...] = ()
+    berth: tuple[Berth, ...] = ()
     fleet: FleetSettings = FleetSettings()
     order: OrderSettings = OrderSettings()
     escort: EscortSettings = EscortSettings()
@@ -143,6 +166,32 @@ class PortSettings(Habits):
     destination: tuple[Destination, ...] = ()
     outage: tuple[OutageEntry, ...] = ()
     guideline: tuple[GuidelineRow, ...] = ()
+
+    @property
+    def guideline_binds(self) -> bool:
+        """Whether the guideline can rule a movement out: as a floor, or by stopping all moves."""
+        return self.order.guideline_is_floor or not all(row.moves for row in self.guideline)
+
+    @property
+    def places(self) -> list[Basin]:
+        """Each water that has a forecast of its own: the basins, and berths with a position."""
+        berths = [self.place_of(berth) for berth in self.berth if berth.lat is not None]
+        return [*self.basin, *{place.id: place for place in berths}.values()]
+
+    def place_of(self, berth: Berth) -> Basin:
+        """Give the water at a berth, which is its basin's but for its own depth and position."""
+        wanted = (berth.basin or self.basin[0].id).casefold()
+        basin = next(each for each in self.basin if each.id.casefold() == wanted)
+        basin = basin.model_copy(update={"depth_m": berth.depth_m or basin.depth_m})
+        if berth.lat is None:
+            return basin
+        own = {
+            "id": f"berth {', '.join(berth.name)}",
+            "name": None,
+            "lat": berth.lat,
+            "lon": berth.lon,
+        }
+        return BerthWater.model_validate(dict(basin) | own | {"within": basin.id})
 
     @field_validator("basin")
     @classmethod
@@ -184,6 +233,7 @@ class PortSettings(Habits):
                 for n, rule in enumerate(self.swing, 1)
                 if rule.basin
             ),
+            *((f"berth[{n}].basin", e.basin) for n, e in enumerate(self.berth, 1) if e.basin),
             *(
                 (f"basin[{n}].alternatives", b)
                 for n, e in enumerate(self.basin, 1)
@@ -198,6 +248,21 @@ class PortSettings(Habits):
         for key, name in named:
             if name.casefold() not in map(str.casefold, ids):
                 raise ValueError(f"{key}: there is no basin '{name}'. Use {', '.join(ids)}.")
+        return self
+
+    @model_validator(mode="after")
+    def _usable_berths(self) -> Self:
+        for n, berth in enumerate(self.berth, 1):
+            if berth.basin is None and len(self.basin) > 1:
+                raise ValueError(
+                    f"berth[{n}].basin: is missing. Name the basin whose weather and tide it has."
+                )
+            for m, earlier in enumerate(self.berth[: n - 1], 1):
+                if all(is_named(name, earlier.name) for name in berth.name):
+                    raise ValueError(
+                        f"berth[{n}] never applies, because berth[{m}] fits first. Put the "
+                        "narrower entry above it."
+                    )
         return self
 
     @model_validator(mode="after")
@@ -216,7 +281,8 @@ class PortSettings(Habits):
         if floor and not self.guideline:
             raise ValueError("order.guideline_is_floor: there is no [[guideline]]. Add its rows.")
         for n, row in enumerate(self.guideline, 1):
-            if hiding := [m for m, e in enumerate(self.guideline[: n - 1], 1) if e.covers(row)]:
+            hiding = [m for m, e in enumerate(self.guideline[: n - 1], 1) if e.covers(row)]
+            if hiding and row.moves:
                 raise ValueError(
                     f"guideline[{n}] never applies, because guideline[{hiding[0]}] fits first. "
                     "Put the narrower row above it."

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 from tugcast.errors import InputError
 from tugcast.physics.ship import Ship
+from tugcast.port.lists.words import says_yes
 from tugcast.port.records import Booking, RegisteredShip
 from tugcast.port.settings.port_file import MethodSettings
-from tugcast.port.ships.model import model_ship
+from tugcast.port.ships.model import loading_of, model_ship
 from tugcast.port.ships.own_coefficients import OwnCoefficients
-from tugcast.port.ships.types import PROPORTIONS, ShipType
+from tugcast.port.ships.types import PROPORTIONS, Loading, ShipType
 
 # Between them these have the most windage and the most mass. The lengths are the longest afloat.
 _TYPES_UP_TO_M = {
@@ -30,6 +31,7 @@ class ShipCase:
     type: ShipType
     assumptions: list[str]
     may_not_float: bool = False
+    is_laden: bool = False
 
 
 def ship_cases(
@@ -64,21 +66,22 @@ def ship_cases(
                 "Its under-keel clearance is not checked."
             )
         for number, each_m in enumerate(drafts_m):
+            typed = vessel.model_copy(update={"type": ship_type})
             try:
                 ship, assumptions = model_ship(
-                    vessel.model_copy(update={"type": ship_type}),
+                    typed,
                     method,
                     own,
                     draft_m=each_m,
                     loading=booking.loading,
                     thrusters_out=booking.thrusters_out,
+                    engine_out=says_yes(booking.engine_out),
                 )
             except InputError as error:
                 faults.append(error)
             else:
-                cases.append(
-                    ShipCase(ship, ship_type, notes + assumptions, may_not_float=number > 0)
-                )
+                is_laden = loading_of(typed, ship.hull, booking.loading)[0] is Loading.LOADED
+                cases.append(ShipCase(ship, ship_type, notes + assumptions, number > 0, is_laden))
     # A guess at the type may not fit the figures. With the type known, every case must.
     if not cases or (faults and vessel.type):
         raise faults[0]

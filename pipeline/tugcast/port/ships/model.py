@@ -23,17 +23,16 @@ def model_ship(
     draft_m: float | None = None,
     loading: Loading | None = None,
     thrusters_out: str = "none",
+    engine_out: bool = False,
 ) -> tuple[Ship, list[str]]:
     """The ship as booked, and what was assumed. `InputError` if its figures cannot be right."""
     hull, assumptions = hull_at(vessel, draft_m, method.water_density_kg_m3)
     usual = PROPORTIONS[vessel.known_type]
-    if loading is None and hull.draft_m == (vessel.draft_m or hull.draft_m):
-        loading = vessel.loading
-    if loading is None:
-        light = hull.draft_m < _BALLAST_BELOW_DRAFT_PER_BEAM * hull.beam_m
-        loading = Loading.BALLAST if light and usual.ballast_wind else Loading.LOADED
-        if usual.ballast_wind:
-            assumptions.append(f"Loading is taken as {loading}, from the draft and beam.")
+    loading, is_guessed = loading_of(vessel, hull, loading)
+    if is_guessed and usual.ballast_wind:
+        assumptions.append(f"Loading is taken as {loading}, from the draft and beam.")
+    if engine_out:
+        assumptions.append("The engine is out, so the tugs hold all the fore-and-aft load.")
 
     wind_table = best_match(own.wind, vessel.known_type, loading)
     current_table = best_match(own.current, vessel.known_type, loading)
@@ -53,8 +52,19 @@ def model_ship(
         wind_table = blendermann_wind(hull, profile)
 
     fore, aft, thruster_assumptions = _ends(vessel, hull, method, thrusters_out)
-    ship = Ship(hull, fore, aft, wind_table, current_table or UfcCurrent(hull))
+    ship = Ship(hull, fore, aft, wind_table, current_table or UfcCurrent(hull), engine_out)
     return ship, assumptions + thruster_assumptions
+
+
+def loading_of(vessel: RegisteredShip, hull: Hull, booked: Loading | None) -> tuple[Loading, bool]:
+    """Say whether a ship is loaded or in ballast, and whether that is a guess from her draft."""
+    if booked:
+        return booked, False
+    if vessel.loading and hull.draft_m == (vessel.draft_m or hull.draft_m):
+        return vessel.loading, False
+    is_light = hull.draft_m < _BALLAST_BELOW_DRAFT_PER_BEAM * hull.beam_m
+    has_ballast = PROPORTIONS[vessel.known_type].ballast_wind
+    return Loading.BALLAST if is_light and has_ballast else Loading.LOADED, True
 
 
 def _ends(

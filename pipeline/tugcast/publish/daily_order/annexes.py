@@ -13,7 +13,7 @@ from tugcast.wording import span_text
 
 def jobs(run: Run, period: Period) -> Section:
     """The table of each tug's jobs and absences in the period."""
-    listed = {each.id: each for each in (*run.skipped, *run.movements)}
+    listed = {each.id: each for each in (*run.skipped, *run.all_movements)}
     rows: list[list[Cell]] = []
     idle = []
     for tug in run.plan.tugs:
@@ -59,8 +59,8 @@ def savings(run: Run, ordered: Sequence[Movement]) -> Section:
     title = "Savings against the guideline"
     if run.guideline is None:
         return Section(title=title, lead=["The port has no guideline entered to compare with."])
-    spans = {"This order": ordered, "Whole outlook": run.movements}
-    too_few = [named(m) for m in run.movements if m.id in run.guideline.too_few]
+    spans = {"This order": ordered, "Whole outlook": run.all_movements}
+    too_few = [named(m) for m in run.all_movements if m.id in run.guideline.too_few]
     lead = [f"The guideline gives too few tugs for {'; '.join(too_few)}."] if too_few else []
     if not run.guideline.movements:
         return Section(title=title, lead=[*lead, "No movement has both tugs and a guideline."])

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 
-from tugcast.planning.explain.phrases import shortfall_text
+from tugcast.planning.explain.phrases import free_team_text, shortfall_text
 from tugcast.planning.explain.sentence import short_in_text
 from tugcast.planning.results import Cause, EndOrder, Movement, Run, Status, TugJob, moment
 from tugcast.publish.daily_order.content import Badge, End, Line, Note, Wind
@@ -28,7 +28,7 @@ _CAUSES = {
     Cause.FLEET: "The fleet is not enough even in a calm.",
     Cause.OTHER_JOB: "The tugs that it needs are held for other movements.",
     Cause.AVAILABILITY: "The tugs that it needs are out of service, off duty or short of notice.",
-    Cause.GUIDELINE: "The guideline allows no swing, or asks for tugs that the port lacks.",
+    Cause.GUIDELINE: "The guideline does not allow it, or asks for tugs that the port lacks.",
     Cause.DEPTH: "The water is too shallow.",
     Cause.BASIN: "The ship is too long for the basin.",
     Cause.FORECAST: "The forecast is missing or doubtful. It may need tugs.",
@@ -43,7 +43,6 @@ class LineWriter:
     def __init__(self, run: Run, period: Period, now: datetime) -> None:
         self._run, self._period, self._now = run, period, now
         self._estimated = {tug.name for tug in run.plan.tugs if tug.pull_is_estimate}
-        self._unswung = {each.id for each in run.berthings}
         self._jobs: dict[str, list[tuple[str, TugJob]]] = defaultdict(list)
         for tug in run.plan.tugs:
             for job in tug.jobs:
@@ -54,7 +53,6 @@ class LineWriter:
         timed = at if movement.time_confirmed else None
         notes = list(self._notes(movement))
         fore, aft = (end and self._end(end) for end in (movement.fore, movement.aft))
-        swings = movement.id not in self._unswung
         worse = movement.tug_count_if_worse or 0
         return Line(
             movement_id=movement.id,
@@ -66,7 +64,7 @@ class LineWriter:
             when=period.when(movement),
             clock=f"{period.local(timed):%H:%M}" if timed else "TBC" if at else "?",
             clock_notes=list(self._clock_notes(movement, timed)),
-            basin=basin_name(self._run, movement.basin) if swings else "No swing",
+            basin=basin_name(self._run, movement.basin) if movement.swings else "No swing",
             swing=f"to {movement.direction}" if movement.direction else "",
             fore=fore,
             aft=aft,
@@ -75,7 +73,7 @@ class LineWriter:
             wind=_forecast_wind(movement),
             limit=limit and _limit(limit.mean_kn, limit.gust_kn, limit.from_deg),
             any_limit=limit and _limit(limit.worst_mean_kn, limit.worst_gust_kn, None),
-            no_wind=NOT_KNOWN if swings else "not worked",
+            no_wind=NOT_KNOWN,
             status=movement.status,
             badge=self._badge(movement),
             if_worse=f"{tugs_text(worse)} if worse" if worse > (movement.tug_count or 0) else "",
@@ -119,8 +117,6 @@ class LineWriter:
         if movement.status is not Status.ADEQUATE:
             label = _STATUS_WORDS[movement.status].capitalize()
             yield Note(label=label, text=_in_brief(movement), grave=True)
-        elif movement.berthing:
-            yield Note(label="No swing", text=movement.reason)
         for caution in movement.cautions:
             is_of_order = caution.kind in ("order_short", "below_advice")
             shown = _SHOWN if is_of_order and movement.wind_limit and movement.tug_count else ""
@@ -150,22 +146,24 @@ def _in_brief(movement: Movement) -> str:
         return f"Enough for the forecast, but short of the advice by {shortfall_text(lacks)}."
     if movement.status is Status.MARGINAL and movement.cause is Cause.WEATHER:
         return "The free tugs may not be enough if the wind is worse than forecast."
-    if movement.berthing or movement.cause not in _CAUSES:
+    if movement.cause not in _CAUSES:
         return movement.reason
     text = _CAUSES[movement.cause]
-    if movement.reason.startswith(_PARTLY):
+    if movement.part_of_day:
         text = f"{_PARTLY} {text[0].lower()}{text[1:]}"
     if lacks := movement.shortfall:
         text += f" Short by {shortfall_text(lacks)}{short_in_text(movement)}."
+    if movement.best_free_team:
+        text += f" {free_team_text(movement.best_free_team)}"
     return text
 
 
 def _no_figures(movement: Movement) -> str:
     if movement.status is Status.NOT_ASSESSED:
         return "Tugs NOT KNOWN"
-    if berthing := movement.berthing:
+    if berthing := movement.berthing:  # only in a run of an earlier release
         return and_list(berthing.tugs) or tugs_text(berthing.tug_count).capitalize() + " needed"
-    return "Cannot swing as booked"
+    return "Cannot swing as booked" if movement.swings else "Cannot move as booked"
 
 
 def _forecast_wind(movement: Movement) -> Wind | None:

@@ -11,7 +11,7 @@ from tugcast.wording import and_list, counted, span_text
 
 _LEFT_OUT = {
     "cancelled": "Cancelled",
-    "no_swing": "No swing, and no tug is ordered or planned",
+    "no_swing": "Take no tugs, by the port's rules",
     "no_date": "No date yet",
 }
 _MOST_UNDATED = 8
@@ -100,7 +100,7 @@ def hires(run: Run, period: Period, now: datetime) -> Iterator[Note]:
 
 def left_out(run: Run, period: Period) -> Iterator[Note]:
     """Notes of the period's movements that are not on the order, by cause."""
-    past = [m for m in run.movements if period.holds(m) and is_past(m, run)]
+    past = [m for m in run.all_movements if period.holds(m) and is_past(m, run)]
     if past:
         past.sort(key=lambda movement: moment(movement) or run.issued_at)
         yield Note(
@@ -133,7 +133,7 @@ def key(run: Run, *, compared: bool) -> list[Note]:
     if order.get("cover") == "advice":
         pull += " They are chosen to cover the forecast's error too."
     texts = {
-        "Time": "The start of the swing.",
+        "Time": "The start of the swing or, with no swing, when she is off her berth.",
         "Pull": pull,
         "Wind limit": "Mean / gust, rounded down. The tugs shown stop being enough when either is "
         "reached: from the forecast direction, and from any.",

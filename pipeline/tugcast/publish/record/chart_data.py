@@ -4,23 +4,28 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
 import numpy as np
+from pydantic import Field
 
 from tugcast.arrays import Floats, Vectors
 from tugcast.metocean.forecast import Forecast
 from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe
 from tugcast.physics.loads import mean_along_hull
+from tugcast.physics.steps import Direction
 from tugcast.planning.answer.by_start import ByStart, Figures
 from tugcast.planning.fleet.roster import Roster
-from tugcast.planning.phases.booked_time import AtBookedTime
+from tugcast.planning.phases.booked_time import KeyMoments
 from tugcast.planning.phases.peaks import split_n
+from tugcast.planning.phases.setup import PhaseSetup
 from tugcast.planning.phases.weather import needed_quantities
 from tugcast.planning.results import Result, Run, local_time
 from tugcast.planning.state.plan import Plan
 from tugcast.port.settings.port_file import Basin
 from tugcast.publish.record.movement import AssessedMovement
+from tugcast.publish.record.phases import by_kind
 from tugcast.units import HOUR_S, KNOT_MS, TONNE_FORCE_N
 
 # One value for each of the `hours`, and null where it is not known.
@@ -87,11 +92,24 @@ class SwingSteps(Result):
     aft: EndSteps
 
 
+class BerthSteps(SwingSteps):
+    """A berthing or a lift-off, with a step for the hardest moment of each of its `states`.
+
+    `side` is the one that she has to the quay. Unless the berth `is_known`, she lies the worst way.
+    """
+
+    kind: str
+    states: list[str]
+    side: Direction
+    is_known: bool
+
+
 class MovementDetails(Result):
     """The figures behind one movement's charts."""
 
     pull: PullByHour | None = None
     steps: SwingSteps | None = None
+    berths: list[BerthSteps] = Field(default_factory=list)
 
 
 class Details(Result):
@@ -120,7 +138,8 @@ def describe(plan: Plan, run: Run, assessed: Mapping[str, AssessedMovement]) -> 
         movements={
             name: MovementDetails(
                 pull=_pull(each.by_start, horizon.starts_s, hours_s) if each.by_start else None,
-                steps=swing_steps(each.shown) if each.shown and each.movement.fore else None,
+                steps=swing_steps(each),
+                berths=berth_steps(each),
             )
             for name, each in assessed.items()
         },
@@ -175,41 +194,93 @@ def _pull(by_start: ByStart, starts_s: Floats, hours_s: Floats) -> PullByHour:
     )
 
 
-def swing_steps(booked: AtBookedTime) -> SwingSteps:
-    """The booked swing step by step, for its chart."""
-    shown = booked.phases[0]
-    setup = shown.setup.at(np.zeros(1, dtype=np.intp), shown.governing[:1])
-    case = int(np.argmax([s.fore.pull_n.max() + s.aft.pull_n.max() for s in setup.swings]))
-    ship, swing, conditions = setup.cases[case].ship, setup.swings[case], setup.conditions[case]
-    shape = swing.fore.pull_n.shape
+def swing_steps(assessed: AssessedMovement) -> SwingSteps | None:
+    """Give the booked swing step by step for its chart, if it has one with forces."""
+    if not (assessed.shown and assessed.movement.fore and assessed.movement.swings):
+        return None
+    setup = _in_governing_member(assessed.shown.phases[0])
+    hardest = int(np.argmax([f.fore.pull_n.max() + f.aft.pull_n.max() for f in setup.forces]))
+    moments = [(hardest, step) for step in range(setup.steps.seconds.size)]
+    return SwingSteps(**_steps(setup, moments, 0.0))
 
-    def row(values: Floats, unit: float = 1.0, digits: int = 1) -> list[float]:
-        return list((np.broadcast_to(values, shape)[0, 0] / unit).round(digits) + 0.0)
 
-    fore, aft = (
-        EndSteps(
-            pull_t=row(end.pull_n, TONNE_FORCE_N),
-            ahead_t=row(end.x_n, TONNE_FORCE_N),
-            to_port_t=row(end.y_n, TONNE_FORCE_N),
-            split_t={cause: row(n, TONNE_FORCE_N) for cause, n in split_n(swing, number).items()},
+def berth_steps(assessed: AssessedMovement) -> list[BerthSteps]:
+    """Give the hardest lift-off and the hardest berthing, state by state, for their plan views."""
+    found = []
+    groups = by_kind(assessed.shown) if assessed.shown and assessed.movement.fore else {}
+    for kind, (hardest, *_) in groups.items():
+        setup = _in_governing_member(hardest)
+        if setup.berth is None:
+            continue
+        totals_n = [(each.fore.pull_n + each.aft.pull_n)[0, 0] for each in setup.forces]
+        case = setup.loadings[int(np.argmax([each.max() for each in totals_n]))].case
+        own = [n for n, each in enumerate(setup.loadings) if each.case == case]
+        moments = [(number, int(totals_n[number].argmax())) for number in own]
+        turned_deg = (hardest.wind_from_deg or 0.0) if setup.lies_any_way else 0.0
+        found.append(
+            BerthSteps(
+                **_steps(setup, moments, turned_deg),
+                kind=kind,
+                states=[state.name for state in setup.berth.states],
+                side=setup.berth.side,
+                is_known=setup.berth.is_known,
+            )
         )
-        for number, end in enumerate((swing.fore, swing.aft))
-    )
+    return found
+
+
+def _in_governing_member(moments: KeyMoments) -> PhaseSetup:
+    return moments.setup.at(np.zeros(1, dtype=np.intp), moments.governing[:1])
+
+
+def _steps(
+    setup: PhaseSetup, moments: Sequence[tuple[int, int]], turned_deg: float
+) -> dict[str, Any]:
+    """Gather a chart's figures at some moments, each a loading's number and one of its steps.
+
+    `turned_deg` is added to every bearing.
+    """
+    numbers, steps = np.array(moments).T
+    used = np.unique(numbers)
+    loading = setup.loadings[used[0]]
+    ship, conditions = setup.cases[loading.case].ship, loading.conditions
+    forces = [setup.forces[number] for number in used]
+    shape = 1, 1, loading.steps.seconds.size
+
+    def row(
+        by_loading: Sequence[Floats | float], unit: float = 1.0, digits: int = 1
+    ) -> list[float]:
+        values = np.array([np.broadcast_to(each, shape)[0, 0] for each in by_loading])
+        rows = np.searchsorted(used, numbers).clip(max=len(values) - 1)
+        return list((values[rows, steps] / unit).round(digits) + 0.0)
+
+    def bearings(values_deg: Floats) -> list[float]:
+        return row([(values_deg + turned_deg) % 360])
+
+    ends = {}
+    for number, name in enumerate(("fore", "aft")):
+        own, splits = [getattr(each, name) for each in forces], [split_n(f, number) for f in forces]
+        causes = dict.fromkeys(cause for split in splits for cause in split)
+        ends[name] = EndSteps(
+            pull_t=row([end.pull_n for end in own], TONNE_FORCE_N),
+            ahead_t=row([end.x_n for end in own], TONNE_FORCE_N),
+            to_port_t=row([end.y_n for end in own], TONNE_FORCE_N),
+            split_t={c: row([s.get(c, 0.0) for s in splits], TONNE_FORCE_N) for c in causes},
+        )
     current_ms = mean_along_hull(conditions.current_ms)
-    return SwingSteps(
-        loa_m=ship.hull.loa_m,
-        beam_m=ship.hull.beam_m,
-        tug_x_m=(ship.fore.tug_x_m, ship.aft.tug_x_m),
-        seconds=row(setup.steps.seconds),
-        turned_deg=row(setup.steps.turned_deg),
-        heading_deg=row(setup.steps.heading_deg),
-        wind_kn=row(np.abs(conditions.wind_ms), KNOT_MS),
-        wind_from_deg=row(_bearing_deg(-conditions.wind_ms)),
-        current_kn=row(np.abs(current_ms), KNOT_MS, 2),
-        current_to_deg=row(_bearing_deg(current_ms)),
-        fore=fore,
-        aft=aft,
-    )
+    return {
+        "loa_m": ship.hull.loa_m,
+        "beam_m": ship.hull.beam_m,
+        "tug_x_m": (ship.fore.tug_x_m, ship.aft.tug_x_m),
+        "seconds": row([loading.steps.seconds]),
+        "turned_deg": row([loading.steps.turned_deg]),
+        "heading_deg": bearings(loading.steps.heading_deg),
+        "wind_kn": row([np.abs(conditions.wind_ms)], KNOT_MS),
+        "wind_from_deg": bearings(_bearing_deg(-conditions.wind_ms)),
+        "current_kn": row([np.abs(current_ms)], KNOT_MS, 2),
+        "current_to_deg": bearings(_bearing_deg(current_ms)),
+        **ends,
+    }
 
 
 def _most_at_once(spans: Sequence[tuple[float, float, int]], hours_s: Floats) -> Floats:

@@ -1,6 +1,5 @@
 """An answer and its sentences, as the movement that is published."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,7 +18,7 @@ from tugcast.planning.explain.assumptions import (
     movement_assumptions,
     raised_by_anemometer,
 )
-from tugcast.planning.explain.reasons import by_rule_count, movement_reason, verdict_reason
+from tugcast.planning.explain.reasons import movement_reason, verdict_reason
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.listing import as_listed
 from tugcast.planning.needs.need import Grade
@@ -37,6 +36,7 @@ from tugcast.planning.results import (
 )
 from tugcast.planning.state.plan import Plan
 from tugcast.port.bookings.booked import BookedSwing, UnusableMovement
+from tugcast.publish.record.phases import known, record_phases
 from tugcast.units import KNOT_MS
 
 
@@ -58,11 +58,6 @@ def assess(plan: Plan, movement_id: str) -> AssessedMovement:
         fields["windows"] = [_window(each, graded) for each in answer.windows]
     if graded and booked:
         fields |= _at_booked_time(booked, graded)
-    if answer.by_rule and (rule := answer.worked.by_rule) and answer.worked.slot:
-        tugs = answer.by_rule.tugs if answer.by_rule.are_held else []
-        count, names = by_rule_count(rule, answer.by_rule), plan.roster.names(tugs)
-        fields["berthing"] = Berthing(tug_count=count, tugs=names, basis=rule.basis)
-        fields["needs_hire"] = not plan.roster.own(answer.worked.slot)[tugs].all()
     movement = Movement(
         **fields,
         status=answer.status,
@@ -105,41 +100,52 @@ def _from_the_booking(answer: Answer, plan: Plan) -> dict[str, Any]:
     booked, zone = answer.worked.booked, plan.port.zone
     fields = dict(as_listed(booked.listed, zone))
     if isinstance(booked, UnusableMovement):
-        return fields | {"basin": booked.basin, "time": fields["booked_time"]}
+        return fields | {
+            "basin": booked.basin,
+            "time": fields["booked_time"],
+            "swings": booked.may_swing,
+        }
     fields |= {
         "vessel": booked.vessel.name,
         "basin": None,
         "time": local_time(booked.time.timestamp(), zone),
         "priority": booked.priority,
+        "draft_m": booked.draft_m,
     }
     if not isinstance(booked, BookedSwing):
-        return fields
+        return fields | {"swings": False}
     return fields | {
         "basin": booked.basin.id,
         "direction": booked.direction,
         "start_heading_deg": booked.start_heading_deg,
         "angle_deg": booked.angle_deg,
-        "draft_m": booked.draft_m,
         "duration_s": round(booked.duration_s, 1),
     }
 
 
 def _at_booked_time(booked: BookedAnswer, graded: GradedMovement) -> dict[str, Any]:
     shown, need, needs, tugs = booked.shown, booked.shown.need, graded.needs, booked.tugs
-    fields = {
+    fields: dict[str, Any] = {
         "time": local_time(needs.starts_s[shown.hardest], graded.plan.port.zone),
-        "wind_kn": _known(need.wind_ms[0] / KNOT_MS, 1),
+        "wind_kn": known(need.wind_ms[0] / KNOT_MS, 1),
         "wind_from_deg": shown.wind_from_deg,
-        "gust_kn": _known(need.gust_ms[0] / KNOT_MS, 1) or None,
-        "design_wind_kn": _known(need.design_wind_ms[0] / KNOT_MS, 1),
-        "current_kn": _known(need.current_ms[0] / KNOT_MS, 2),
+        "gust_kn": known(need.gust_ms[0] / KNOT_MS, 1) or None,
+        "design_wind_kn": known(need.design_wind_ms[0] / KNOT_MS, 1),
+        "current_kn": known(need.current_ms[0] / KNOT_MS, 2),
         "current_to_deg": shown.current_to_deg,
-        "depth_m": _known(need.depth_m[0], 2),
+        "depth_m": known(need.depth_m[0], 2),
         "sources": needs.suppliers.of_spans(np.array([shown.hardest]), shown.hardest + 1)[0],
         "raised_by_anemometer": raised_by_anemometer(graded),
         "options": _options(booked, graded),
         "ways_out": [_way_out(way, graded) for way in booked.ways_out],
+        "phases": record_phases(graded, shown),
+        "part_of_day": booked.part_of_day is not None,
     }
+    if not isinstance(graded.booked, BookedSwing):
+        fields["basin"] = max(shown.phases, key=lambda each: each.total_t).phase.place.basin_id
+        if tugs:
+            count, names = sum(booked.verdict.counts), [*tugs.fore.tugs, *tugs.aft.tugs]
+            fields["berthing"] = Berthing(tug_count=count, tugs=names, basis="weather")
     if tugs is None:
         return fields
     return fields | {
@@ -150,13 +156,11 @@ def _at_booked_time(booked: BookedAnswer, graded: GradedMovement) -> dict[str, A
     }
 
 
-def _known(value: float, digits: int) -> float | None:
-    return None if math.isnan(value) else round(float(value), digits)
-
-
 def _options(booked: BookedAnswer, graded: GradedMovement) -> list[Option]:
     options = []
     for direction, each in zip(graded.needs.directions, booked.by_direction, strict=True):
+        if direction is None:
+            continue
         grade = Grade(each.grade[0])
         fore_t, aft_t = each.need.pulls.pull_t[0] if grade.has_forces else (None, None)
         options.append(
@@ -175,10 +179,9 @@ def _window(merged: MergedStarts, graded: GradedMovement) -> Window:
     grade, zone = merged.grade, graded.plan.port.zone
     fore_t, aft_t, total_t, advised_t = merged.pulls_t if grade.has_forces else [None] * 4
     direction: Any = None
-    if len(merged.directions) == 1 and graded.booked.is_free_choice:
-        direction = merged.directions[0].value
-    elif merged.directions:
-        direction = "either"
+    if isinstance(graded.booked, BookedSwing) and merged.directions:
+        is_one = len(merged.directions) == 1 and graded.booked.is_free_choice
+        direction = str(merged.directions[0]) if is_one else "either"
     return Window(
         start=local_time(merged.start_s, zone),
         end=local_time(merged.end_s, zone),
@@ -226,9 +229,10 @@ def _way_out(way: Alternative, graded: GradedMovement) -> WayOut:
 
 def _guideline(compared: GuidelineComparison) -> GuidelineAnswer:
     guided = compared.guided
+    is_only_a_limit = guided.is_over_limit[0] and not guided.forbids[0]
     return GuidelineAnswer(
-        row=guided.row[0] + 1,
-        tug_count=None if guided.forbids[0] else guided.tugs[0],
+        row=1 + (guided.limit_row[0] if is_only_a_limit else guided.row[0]),
+        tug_count=None if guided.is_over_limit[0] else guided.tugs[0],
         bollard_pull_t=float(guided.each_t[0]) or None,
         needed_tugs=compared.needed,
         too_few=bool(compared.too_few),

@@ -2,7 +2,8 @@
 
 import hashlib
 import time
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from tugcast import __version__
@@ -20,7 +21,6 @@ from tugcast.planning.explain.cautions import with_cautions
 from tugcast.planning.explain.caveats import SYNTHETIC, advice_basis, basis, savings_basis
 from tugcast.planning.explain.changes import compare_runs
 from tugcast.planning.listing import as_listed
-from tugcast.planning.needs.minimum import Minimum
 from tugcast.planning.results import (
     AnemometerState,
     ForecastUsed,
@@ -33,7 +33,7 @@ from tugcast.planning.results import (
     local_time,
 )
 from tugcast.planning.state.plan import Plan, no_progress
-from tugcast.planning.state.worked import Progress, WorkedMovement
+from tugcast.planning.state.worked import Progress
 from tugcast.port.loading import Port
 from tugcast.port.settings.orders import FleetSettings
 from tugcast.publish.record.fleet import record_fleet
@@ -47,40 +47,32 @@ from tugcast.units import HOUR_S
 _MAY_HAVE_TUGS = ("no_swing", "cancelled", "no_date")
 
 
-def assess_all(plan: Plan, progress: Progress = no_progress) -> dict[str, AssessedMovement]:
-    """Assess every movement of a plan that is published, by id."""
-    assessed, swings = {}, {each.listed.id for each in plan.port.bookings}
-    for done, (name, worked) in enumerate(plan.movements.items(), 1):
-        if name in swings or _takes_tugs(worked, plan.port):
-            assessed[name] = assess(plan, name)
-        progress("Ordering tugs", done, len(plan.movements))
-    return assessed
+@dataclass(frozen=True, eq=False)
+class AssessedPlan:
+    """A plan with every movement's answer, by id."""
+
+    plan: Plan
+    movements: dict[str, AssessedMovement]
 
 
-def _takes_tugs(worked: WorkedMovement, port: Port) -> bool:
-    """Say whether anything gives a tug or an escort to a ship that does not swing."""
-    if worked.outside:
-        return False
-    if worked.listed.escorted or worked.listed.placed:
-        return True
-    if worked.by_rule:
-        return worked.by_rule.basis != "none"
-    return bool(port.settings.guideline) or Minimum.of(port.settings.vessel_class) != Minimum()
+def assess_all(plan: Plan, progress: Progress = no_progress) -> AssessedPlan:
+    """Assess every movement of a plan."""
+    movements = {}
+    for name in plan.movements:
+        movements[name] = assess(plan, name)
+        progress("Ordering tugs", len(movements), len(plan.movements))
+    return AssessedPlan(plan, movements)
 
 
 def record_run(
-    plan: Plan,
-    assessed: Mapping[str, AssessedMovement],
-    previous: Run | None,
-    anemometers: Sequence[AnemometerState] = (),
+    assessed_plan: AssessedPlan, previous: Run | None, anemometers: Sequence[AnemometerState] = ()
 ) -> Run:
     """Put together the run that is published."""
+    plan, assessed = assessed_plan.plan, assessed_plan.movements
     port, horizon, forecasts = plan.port, plan.horizon, list(plan.weather.forecasts.values())
     general, now = port.settings.port, local_time(horizon.at_s, port.zone)
     movements = [assessed[each.listed.id].movement for each in port.bookings]
-    berthings = [
-        assessed[each.listed.id].movement for each in port.berthings if each.listed.id in assessed
-    ]
+    berthings = [assessed[each.listed.id].movement for each in port.berthings]
     skipped, fleet = _skipped(plan, assessed), record_fleet(plan)
     run = Run(
         tugcast_version=__version__,
@@ -94,14 +86,14 @@ def record_run(
             *([SYNTHETIC] if general.synthetic else []),
             *port.warnings,
             *forecast_warnings(forecasts, horizon.at_s),
-            *plan_warnings(movements, fleet),
+            *plan_warnings([*movements, *berthings], fleet),
         ],
         alerts=[],
         movements=movements,
         skipped=skipped,
         berthings=berthings,
         plan=fleet,
-        guideline=_guideline_totals(movements, port.settings.fleet)
+        guideline=_guideline_totals([*movements, *berthings], port.settings.fleet)
         if port.settings.guideline
         else None,
         previous_issued_at=previous.issued_at if previous else None,
@@ -122,8 +114,7 @@ def _skipped(plan: Plan, assessed: Collection[str]) -> list[SkippedMovement]:
     for each in plan.port.skipped:
         listed, placed = each.listed, None
         if each.cause in _MAY_HAVE_TUGS and listed.id not in assessed:
-            slot = plan.movements[listed.id].slot if listed.id in plan.movements else None
-            placed = placed_check(unchecked(listed.placed, slot, plan.roster), plan.roster)
+            placed = placed_check(unchecked(listed.placed, None, plan.roster), plan.roster)
         fields = dict(as_listed(listed, plan.port.zone))
         found.append(SkippedMovement(**fields, cause=each.cause, placed=placed))
     return found

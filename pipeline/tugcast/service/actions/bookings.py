@@ -21,7 +21,7 @@ from tugcast.port.bookings.amendments import (
     ship_key,
     values_of,
 )
-from tugcast.port.bookings.booked import UnusableMovement
+from tugcast.port.bookings.booked import BookedMovement, UnusableMovement
 from tugcast.port.bookings.remembered import due_at, stamp_of, text_of
 from tugcast.port.loading import Port
 from tugcast.service.actions.requests import BookingChange, NewBooking
@@ -213,9 +213,11 @@ def _given_up(fields: Iterable[str], before: Amended | None) -> list[str]:
     return [name for name in fields if name in (*before.spent, *before.of_last_call)]
 
 
-def refuse_if_unusable(port: Port, booking_id: str) -> None:
+def refuse_if_unusable(
+    movements: Iterable[BookedMovement | UnusableMovement], booking_id: str
+) -> None:
     """Refuse a booking that no swing can be made of, naming the field at fault."""
-    for each in port.bookings:
+    for each in movements:
         if isinstance(each, UnusableMovement) and each.listed.id == booking_id:
             words = each.words or each.reason.removeprefix(each.listed.place).lstrip(",: ")
             raise RefusedError(words[0].upper() + words[1:], each.field)
@@ -236,7 +238,7 @@ def _store(
     port = served.port_with(connection, tried)
     # A booking that is already at fault may take several changes to put right.
     if not (old and old.problem):
-        refuse_if_unusable(port, booking_id)
+        refuse_if_unusable(port.bookings, booking_id)
     after = find(port, booking_id)
     if "time" in values and due_at(stamp_of(values["time"], port.list_zone)) < now() - _LONG_AGO:
         raise RefusedError("That time is over a day ago. Check the date.", "time")

@@ -37,6 +37,7 @@ class BookingChange(Handling):
     draft_m: Draft | None = Field(None, ge=0.1)
     loading: Loading | None = None
     thrusters_out: Literal["none", "bow", "stern", "both"] | None = None
+    engine_out: bool | None = None
     kind: Literal["arrival", "departure", "shift"] | None = None
     terminal: Name | None = None
     berth: Name | None = None
@@ -57,7 +58,9 @@ class BookingChange(Handling):
             values["time"] = read_when(self.time or "", zone, "time").isoformat()
         if self.priority:
             values["priority"] = str(self.priority)
-        return values | {key: bool(values[key]) for key in ("escort", "cancelled") if key in values}
+        return values | {
+            key: bool(values[key]) for key in ("escort", "engine_out", "cancelled") if key in values
+        }
 
 
 class NewBooking(BookingChange):

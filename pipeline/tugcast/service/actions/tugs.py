@@ -7,6 +7,7 @@ from sqlalchemy import Connection, Row
 
 from tugcast.errors import did_you_mean
 from tugcast.inputs.tables.words import fold
+from tugcast.planning.results import Berthing, EndOrder
 from tugcast.port.bookings.amendments import listed_as
 from tugcast.port.bookings.remembered import text_of
 from tugcast.port.loading import Port
@@ -56,7 +57,9 @@ def place_order(
                 raise conflict(
                     "The latest run names no tugs for this time. Name them in the order."
                 )
-            ends = {"fore": planned.fore, "aft": planned.aft, "either": planned.berthing}
+            ends: dict[str, EndOrder | Berthing | None] = {"fore": planned.fore, "aft": planned.aft}
+            if not planned.fore:  # only in a run of an earlier release
+                ends = {"either": planned.berthing}
             parts = {part: each.tugs for part, each in ends.items() if each}
         cells, taken = {}, set[str]()
         for part, tugs in parts.items():

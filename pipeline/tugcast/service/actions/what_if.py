@@ -23,11 +23,9 @@ def try_swing(served: ServedPort, booking: NewBooking) -> WhatIf:
             values = {name: value for name, value in values.items() if value is not None}
         tried = with_values(load_amendments(connection, served.id), "", booking_id, values, before)
         port = served.port_with(connection, tried)
-    refuse_if_unusable(port, booking_id)
-    if booking_id not in {each.listed.id for each in port.swings}:
-        raise RefusedError(
-            "It is cancelled, or by the port's rules does not swing. Give a basin.", "basin"
-        )
-    if any(basin.id not in plan.weather.forecasts for basin in port.settings.basin):
+    refuse_if_unusable(port.movements, booking_id)
+    if booking_id not in {each.listed.id for each in port.movements}:
+        raise RefusedError("It is cancelled, or by the port's rules takes no tugs.", "basin")
+    if any(basin.id not in plan.weather.forecasts for basin in port.settings.places):
         raise conflict("A basin is new, and no cycle has read its forecast. Try again shortly.")
     return what_if(plan, latest.run, port, booking_id, now().timestamp())

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
-from tugcast.planning.needs.minimum import Minimum
 from tugcast.port.bookings.amendments import SAME_MOVEMENT, Amended, Amendments, ship_key
 from tugcast.port.bookings.listed import ListedMovement
 from tugcast.port.bookings.placed import read_placed
@@ -63,10 +62,7 @@ def _cut_short(port: Port) -> Iterator[Finding]:
 
 def _backdated(port: Port) -> Iterator[Finding]:
     ships = {each.listed.id: each.vessel.name for each in port.swings}
-    has_rules = port.settings.guideline or Minimum.of(port.settings.vessel_class) != Minimum()
-    for listed in (each.listed for each in port.skipped if each.cause == "no_swing"):
-        if has_rules or listed.placed or listed.escorted:
-            ships[listed.id] = listed.vessel or ""
+    ships |= {each.listed.id: each.listed.vessel or "" for each in port.berthings}
     for each in port.amended:
         if each.backdated and each.movement.stamp and each.id in ships:
             was = each.backdated.was and stamp_of(each.backdated.was, port.list_zone).start

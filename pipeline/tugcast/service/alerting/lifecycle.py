@@ -250,7 +250,7 @@ def _all_clear(row: Row[Any], movement: AnyMovement | None, now: datetime) -> st
     if row.kind == "placed_order" and movement.placed:
         text = f"{movement.title}: {movement.placed.text}"
     elif isinstance(movement, SkippedMovement):
-        text = f"{movement.title} does not swing, and this run plans no tugs for it."
+        text = f"{movement.title} takes no tugs, by the port's rules."
     else:
         text = f"{movement.title} is now {movement.status.replace('_', ' ')}. {movement.reason}"
     # An all-clear of one thing must not read as an all-clear of the movement.

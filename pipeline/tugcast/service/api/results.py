@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 from sqlalchemy import select
 
 from tugcast.planning.results import FleetPlan, Movement, Run, Status
-from tugcast.publish.record.chart_data import BasinConditions, PullByHour, SwingSteps
+from tugcast.publish.record.chart_data import BasinConditions, BerthSteps, PullByHour, SwingSteps
 from tugcast.service.api.dependencies import (
     LARGEST_ID,
     BookingId,
@@ -70,7 +70,7 @@ class Movements(Page[Movement], FromRun):
     """A page of a run's movements. Their `windows` are empty: ask for one movement to get them."""
 
     berthings: list[Movement] = Field(
-        [], description="All that take tugs without swinging, and have the status asked for."
+        [], description="All that do not swing, and have the status asked for."
     )
 
 
@@ -91,6 +91,7 @@ class MovementInFull(FromRun):
 
     movement: Movement
     steps: SwingSteps | None
+    berths: list[BerthSteps]
     hours: list[datetime]
     pull: PullByHour | None
     history: list[EarlierAnswer]
@@ -194,7 +195,7 @@ def list_movements(
     stored, origin = from_run(asked.served, run)
     page = span.of([text for its, text in stored.in_brief_json if status in (None, its)])
     # Writing the movements out anew would take most of the server's time.
-    berthings = [each for each in stored.run.berthings if status in (None, each.status)]
+    berthings = [each for each in stored.berthings_in_brief if status in (None, each.status)]
     others = dict(page) | {"items": [], "berthings": berthings}
     rest = Movements(**others, **origin).model_dump_json(exclude={"items"})
     body = f'{rest.removesuffix("}")},"items":[{",".join(page.items)}]}}'
@@ -231,5 +232,5 @@ def get_plan(asked: Viewing, run: RunId = None) -> FleetPlanFromRun:
     stored, origin = from_run(asked.served, run)
     hourly = stored.details.model_dump(include={"hours", "tugs_needed", "tugs_in_service"})
     return FleetPlanFromRun(
-        **origin, **hourly, plan=stored.run.plan, berthings=stored.run.berthings
+        **origin, **hourly, plan=stored.run.plan, berthings=stored.berthings_in_brief
     )

@@ -89,7 +89,7 @@ class WindWatch:
 def is_overtaken(run: Run, states: list[AnemometerState]) -> bool:
     """Whether a sensor has failed or recovered since a run, or its wind has changed enough."""
     at, before = now(), {each.name: each for each in run.anemometers}
-    soon = [m for m in run.movements if is_due_within(m, timedelta(seconds=REACH_S), at)]
+    soon = [m for m in run.all_movements if is_due_within(m, timedelta(seconds=REACH_S), at)]
     return any(
         wind_over_limit(m, states, at) and not any(c.kind == "wind_over_limit" for c in m.cautions)
         for m in soon

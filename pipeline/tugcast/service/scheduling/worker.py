@@ -166,14 +166,14 @@ def _work(task: Task) -> Done | None:
         return None
     checksum = hashlib.sha256(repr(task.amendments).encode()).hexdigest()
     stored = InputFile(path="store", sha256=checksum, of="amendments")
-    review = review_of(worked.plan.port, task.amendments, worked.run)
+    review = review_of(worked.port, task.amendments, worked.run)
     alerts = review.with_findings(worked.run.alerts)
     run = worked.run.model_copy(update={"inputs": [*worked.run.inputs, stored], "alerts": alerts})
     details = worked.details()
     return Done(
-        publish(run, worked.assessed, worked.plan.horizon.starts_s, task.out).name,
+        publish(run, worked.order.movements, worked.horizon.starts_s, task.out).name,
         gzip.compress(run.model_dump_json().encode(), 5),
         gzip.compress(details.model_dump_json().encode(), 5),
-        worked.plan,
+        worked.order.plan,
         review,
     )

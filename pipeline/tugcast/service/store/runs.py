@@ -64,6 +64,10 @@ class StoredRun:
         return sorted(brief, key=lambda movement: movement.time or self.run.issued_at)
 
     @cached_property
+    def berthings_in_brief(self) -> list[Movement]:
+        return [movement.model_copy(update={"windows": []}) for movement in self.run.berthings]
+
+    @cached_property
     def in_brief_json(self) -> list[tuple[Status, str]]:
         return [(movement.status, movement.model_dump_json()) for movement in self.in_brief]
 

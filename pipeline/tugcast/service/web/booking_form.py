@@ -76,6 +76,7 @@ def sections(served: ServedPort) -> Sections:
             Input("after_min", "Tugs attend after", "number", "min"),
             Input("other_basins", "Other basins allowed"),
             Input("priority", "Priority", "number", hint="1 is served first, 9 last."),
+            Input("engine_out", "Engine out", "flag"),
             Input("escort", "Escorted", "flag"),
         ],
     }

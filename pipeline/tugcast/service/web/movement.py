@@ -9,7 +9,7 @@ from fastapi import APIRouter, Response
 from tugcast.planning.rehearsing.movement import tugs_to_rehearse
 from tugcast.planning.results import Movement, WayOut
 from tugcast.port.bookings.placed import read_placed
-from tugcast.publish.record.chart_data import SwingSteps
+from tugcast.publish.record.chart_data import MovementDetails
 from tugcast.service.actions import bookings, tugs
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.actions.requests import NewOrder
@@ -19,6 +19,7 @@ from tugcast.service.store.runs import StoredRun, history
 from tugcast.service.store.tables import edits, orders
 from tugcast.service.versions import StaleError
 from tugcast.service.web.booking_form import booked_inputs
+from tugcast.service.web.charts.berth import berth_view
 from tugcast.service.web.charts.history import history_panel, turning_points
 from tugcast.service.web.charts.hourly import pull_panel, readout, weather_panels
 from tugcast.service.web.charts.strips import strip
@@ -29,10 +30,12 @@ from tugcast.service.web.measured_wind import measured_charts
 from tugcast.service.web.rendering import View, Viewing, go_to
 from tugcast.service.web.stale import seen_in, version_fields
 from tugcast.service.web.week import troubles
+from tugcast.what_if import WhatIf
 
 router = APIRouter()
 _PARTS = ("fore", "aft", "either")
 _COUNT = Input("count", "Tugs in all", "number", hint="Only if some are not yet named.")
+_PHASES = {"escort": "Escort", "lift_off": "Lift-off", "swing": "Swing", "berthing": "Berthing"}
 _WAY_CHANGES = {
     "direction": ("direction", "angle_deg"),
     "slower": ("rate_deg_min", "acceleration_deg_min2"),
@@ -47,7 +50,7 @@ def booking_of(view: View, booking_id: str) -> BookingState:
 
 
 def explained(
-    view: View, stored: StoredRun, movement: Movement, steps: SwingSteps | None
+    view: View, stored: StoredRun, movement: Movement, drawn: MovementDetails | WhatIf
 ) -> dict[str, Any]:
     """What the account of a movement needs, whether it is booked or only tried."""
     basin = next((b for b in stored.details.basins if b.id == movement.basin), None)
@@ -55,7 +58,9 @@ def explained(
         "m": movement,
         "run": stored.run,
         "basin": basin,
-        "swing": swing_view(steps, basin.diameter_m) if steps and basin else None,
+        "swing": swing_view(drawn.steps, basin.diameter_m) if drawn.steps and basin else None,
+        "berths": [berth_view(each) for each in drawn.berths],
+        "PHASES": _PHASES,
         "ways": [(way, _inputs_for(way, view)) for way in movement.ways_out],
     }
 
@@ -71,7 +76,7 @@ def _inputs_for(way: WayOut, view: View) -> dict[str, str]:
 def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None) -> dict[str, Any]:
     details, axis = stored.details, TimeAxis.of(stored, day)
     own = details.movements[movement.id]
-    values = explained(view, stored, movement, own.steps)
+    values = explained(view, stored, movement, own)
     panels, basin = [], values["basin"]
     if own.pull and basin:
         has_ensemble = basin.wind_low_kn != basin.wind_high_kn
@@ -120,7 +125,7 @@ def _order_form(booking: BookingState, movement: Movement | None, fleet: list[st
         parts = zip(_PARTS, placed.parts, strict=True)
         count = {_COUNT.name: str(placed.count)} if placed.count > len(placed.names) else {}
         return Form({f"tug:{tug}": name for name, part in parts for tug in part.names} | count)
-    planned = (movement.fore, movement.aft, movement.berthing) if movement else ()
+    planned = (movement.fore, movement.aft) if movement else ()
     ends = dict(zip(_PARTS, planned, strict=False))
     return Form({f"tug:{tug}": name for name, end in ends.items() if end for tug in end.tugs})
 

@@ -44,7 +44,7 @@ DONE = {
 
 LEFT_OUT = {
     "cancelled": "It is cancelled.",
-    "no_swing": "By the port's rules it does not swing, and the latest run plans no tug for it.",
+    "no_swing": "By the port's rules it takes no tugs.",
     "no_date": "It has no date yet.",
     "repeated": "It repeats another row.",
     "other_port": "It is for another port.",

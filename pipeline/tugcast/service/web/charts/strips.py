@@ -15,8 +15,6 @@ _ROOM = ((3.0, ""), (1.0, " narrow"), (0.0, " sliver"))
 
 def strip(movement: Movement, axis: TimeAxis) -> Markup:
     """A movement's windows as a row of blocks, with its booked time marked."""
-    if movement.berthing:
-        return Markup(_not_worked(movement, axis) + _booked_mark(movement, axis))
     blocks = [_block(window, axis) for window in movement.windows] or [
         _placed("b not_assessed", 0, 100, STATUSES[Status.NOT_ASSESSED], "? not assessed")
     ]
@@ -28,17 +26,6 @@ def strip(movement: Movement, axis: TimeAxis) -> Markup:
 def _placed(style: str, left: float, width: float, title: str, words: str = "") -> str:
     place = f"left:{left}%;width:{width}%"
     return f'<i class="{style}" style="{place}" title="{escape(title)}">{escape(words)}</i>'
-
-
-def _not_worked(movement: Movement, axis: TimeAxis) -> str:
-    """Words for a movement with no swing, on the side of its mark that has more room."""
-    start, end = 0.0, 0.0
-    if span := _booked_span(movement, axis):
-        start, end = span[0], span[0] + span[1]
-    words = "It does not swing", "Not worked from the weather"
-    if start > 100 - end:
-        return _placed("unworked before", 0, start, *words)
-    return _placed("unworked", end, 100 - end, *words)
 
 
 def _block(window: Window, axis: TimeAxis) -> str:
@@ -72,5 +59,5 @@ def _booked_mark(movement: Movement, axis: TimeAxis) -> str:
         return ""
     if not movement.time_confirmed:
         return _placed("tbc", *span, "Time to be confirmed")
-    verb = "Moves" if movement.berthing else "Swings"
+    verb = "Swings" if movement.swings else "Moves"
     return _placed("booked", *span, f"{verb} at {moment(movement):%a %H:%M}")

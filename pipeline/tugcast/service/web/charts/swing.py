@@ -18,6 +18,7 @@ CAUSES = {
     "rotation_drag": "turning drag",
     "turning_in_current": "turning in the current",
     "thrusters": "thrusters",
+    "engine": "engine",
 }
 _MOST_LABELS = 7
 _RADIUS = 165
@@ -130,12 +131,11 @@ def _plan(steps: SwingSteps, diameter_m: float, shown: int) -> Markup:
         tag("circle", r=scale * diameter_m / 2, class_="water"),
         tag("circle", r=scale * steps.loa_m / 2, class_="ghost"),
         _hull(steps, steps.heading_deg[0], scale, "ghost"),
-        _arrow(-200 - 165j, -200 - 195j, "north"),
-        _words(-200 - 204j, "N", "north"),
+        north_arrow(),
         *(
             tag(
                 "g",
-                joined(_step(steps, n, scale)),
+                joined(ship_and_forces(steps, n, scale)),
                 data_step=n,
                 class_="shown" if n == shown else None,
             )
@@ -143,6 +143,16 @@ def _plan(steps: SwingSteps, diameter_m: float, shown: int) -> Markup:
         ),
     ]
     about = f"A ship of {steps.loa_m:g} m in a basin {diameter_m:g} m across, seen from above."
+    return plan_svg(parts, about)
+
+
+def north_arrow() -> Markup:
+    """Draw the arrow that points north, in a plan's top left corner."""
+    return _arrow(-200 - 165j, -200 - 195j, "north") + _words(-200 - 204j, "N", "north")
+
+
+def plan_svg(parts: list[Markup], about: str) -> Markup:
+    """Frame the parts of a plan, whose centre is the ship's."""
     return tag(
         "svg",
         joined(parts),
@@ -153,7 +163,8 @@ def _plan(steps: SwingSteps, diameter_m: float, shown: int) -> Markup:
     )
 
 
-def _step(steps: SwingSteps, n: int, scale: float) -> Iterator[Markup]:
+def ship_and_forces(steps: SwingSteps, n: int, scale: float) -> Iterator[Markup]:
+    """Draw the ship at one step, with the wind, the current and her tugs' force."""
     yield _hull(steps, steps.heading_deg[n], scale, "hull")
     wind, current = _toward(steps.wind_from_deg[n]), -_toward(steps.current_to_deg[n])
     # Each stands to its own side of the line from which it comes, so that they never coincide.

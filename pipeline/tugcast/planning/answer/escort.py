@@ -1,4 +1,4 @@
-"""The verdict on a leg whose need does not come from the weather, such as an escort."""
+"""The verdict on a tanker's escort."""
 
 from dataclasses import dataclass, field, replace
 
@@ -14,24 +14,21 @@ _TRIED_IN_A_DAY = 24
 
 
 @dataclass(frozen=True)
-class LegVerdict:
-    """A leg's grade and `tugs`, which `are_held` unless its time is unconfirmed or outside the run.
+class EscortVerdict:
+    """An escort's grade and its `tugs`.
 
     `alone` are the free tugs that could each do it singly, and `obstacles` keep the others.
     """
 
     grade: Grade
     tugs: list[int] = field(default_factory=list)
-    are_held: bool = False
     alone: list[int] = field(default_factory=list)
     obstacles: dict[int, Obstacle] = field(default_factory=dict)
 
 
-def judge_leg(plan: Plan, worked: WorkedMovement, leg: Leg) -> LegVerdict:
-    """Judge a leg by its planned team or, if it holds none, by the tugs that it could have."""
-    key, roster = (worked.listed.id, leg), plan.roster
-    if key not in plan.assignment.slots:
-        return LegVerdict(Grade.ENOUGH)
+def judge_escort(plan: Plan, worked: WorkedMovement) -> EscortVerdict:
+    """Judge an escort by its planned team or, if it holds none, by the tugs that it could have."""
+    key, roster = (worked.listed.id, Leg.ESCORT), plan.roster
     slot, job = plan.assignment.slots[key], plan.assignment.candidates[key].job
     job = replace(job, able=job.pulls_t > 0)
     access = roster.access(slot, np.array([slot.start_s]))
@@ -47,9 +44,9 @@ def judge_leg(plan: Plan, worked: WorkedMovement, leg: Leg) -> LegVerdict:
     demand = job.needs[0].demand
     alone = [n for n in np.flatnonzero(free).tolist() if job.pulls_of((), [n]).meets(demand, 0)[0]]
     if team:
-        return LegVerdict(Grade.ENOUGH, sorted(team.tugs), is_planned, alone)
+        return EscortVerdict(Grade.ENOUGH, sorted(team.tugs), alone)
     if not best_team(job, job.able):
-        return LegVerdict(Grade.WEAK_FLEET)
+        return EscortVerdict(Grade.WEAK_FLEET)
     is_held = is_planned and best_team(job, access.in_service[0])
     obstacles = {n: why for n, why in access.obstacles_at(0).items() if job.able[n] and not free[n]}
-    return LegVerdict(Grade.TUGS_HELD if is_held else Grade.TUGS_AWAY, [], False, alone, obstacles)
+    return EscortVerdict(Grade.TUGS_HELD if is_held else Grade.TUGS_AWAY, [], alone, obstacles)
