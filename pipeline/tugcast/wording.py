@@ -1,7 +1,10 @@
 """Small phrases that every output shares."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta, tzinfo
+
+_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
 
 
 def tugs_text(count: int) -> str:
@@ -43,3 +46,34 @@ def span_text(span: timedelta) -> str:
     if minutes < 120:
         return f"{minutes} min"
     return f"{minutes // 60} h" if minutes < 72 * 60 else f"{minutes // 1440} days"
+
+
+def spaced(word: object) -> str:
+    """A key with spaces for its underscores."""
+    return str(word).replace("_", " ")
+
+
+def field_words(name: str) -> str:
+    """A field's name in words, without its unit."""
+    return spaced(re.sub(r"_(m|deg|deg_min2?)$", "", name))
+
+
+def value_words(value: object, zone: tzinfo) -> str:
+    """The value of a booking's field, in words."""
+    if isinstance(value, str) and _TIME.fullmatch(value):
+        return stamp(datetime.fromisoformat(value), zone)
+    if isinstance(value, dict):
+        return order_words(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return f"{value:g}"
+    return "blank" if value is None else str(value)
+
+
+def order_words(cells: Mapping[str, str]) -> str:
+    """An order's cells in words, like 'Ember fore, Anvil and Cobalt aft'."""
+    ends = {"ordered_fore": " fore", "ordered_aft": " aft"}
+    return ", ".join(
+        and_list(tugs.split(" | ")) + ends.get(name, "") for name, tugs in cells.items()
+    )

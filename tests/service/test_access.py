@@ -63,7 +63,13 @@ def test_with_no_token_nothing_is_served_through_a_proxy(service):
 
 def test_every_route_wants_a_token_and_every_change_a_planners(service, store_url):
     viewer = bearing(service.token("Vic", "viewer"))
-    values = {"port": "test-port", "day": "today", "form": "html", "booking": "B1"}
+    values = {
+        "port": "test-port",
+        "day": "today",
+        "form": "html",
+        "booking": "B1",
+        "month": "2030-06",
+    }
     values |= dict.fromkeys(("run", "upload", "outage", "alert", "message"), 1)
     for path, operations in service.client.get("/api/v1/openapi.json").json()["paths"].items():
         for method in operations if path not in ("/healthz", "/readyz") else ():

@@ -14,6 +14,7 @@ from tugcast.service.alerting.delivery import deliver, due_destinations
 from tugcast.service.app_state import AppState
 from tugcast.service.application import build_app
 from tugcast.service.metrics import Metrics
+from tugcast.service.orders import sending
 from tugcast.service.scheduling import cycles, fetches, schedule, worker
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import database, tables, tokens
@@ -57,6 +58,7 @@ class Stepped:
             monkeypatch.setattr(module, "datetime", Clock)
         monkeypatch.setattr(cycles, "work_apart", lambda task, *_: worker.work(task))
         monkeypatch.setattr(fetches, "call_apart", lambda call, *_: call())
+        monkeypatch.setattr(sending, "PATIENCE_S", 0)  # no run comes by itself
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         if not (url or folder.exists()):
             folder.mkdir()

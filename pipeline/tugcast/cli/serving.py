@@ -50,6 +50,7 @@ class Role(StrEnum):
 
     VIEWER = "viewer"
     PLANNER = "planner"
+    TOWAGE = "towage"
 
 
 def service_folder(port_file: Path) -> Path:
@@ -217,7 +218,10 @@ def _held(rows: dict[str, int]) -> str:
 @token_app.command("add")
 def add_token(
     name: Holder,
-    role: Annotated[Role, typer.Option(help="A viewer changes nothing.")] = Role.VIEWER,
+    role: Annotated[
+        Role,
+        typer.Option(help="A viewer changes nothing. Towage only answers and closes its jobs."),
+    ] = Role.VIEWER,
     data: Data = None,
     database: DatabaseUrl = None,
     as_json: Json = False,

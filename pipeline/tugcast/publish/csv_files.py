@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from io import StringIO
 from pathlib import Path
 
 from tugcast.planning.results import EndOrder, Run, TugJob, Window
@@ -94,11 +95,16 @@ def write_windows(run: Run, path: Path) -> None:
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """Write a CSV file that a spreadsheet opens correctly."""
+    path.write_bytes(csv_bytes(header, rows))
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """The content of such a file."""
+    writer = csv.writer(text := StringIO())
+    writer.writerow(header)
+    writer.writerows([_cell(value) for value in row] for row in rows)
     # Without the byte-order mark, Excel garbles accents.
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(header)
-        writer.writerows([_cell(value) for value in row] for row in rows)
+    return text.getvalue().encode("utf-8-sig")
 
 
 def _cell(value: object) -> object:

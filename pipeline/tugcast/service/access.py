@@ -5,10 +5,11 @@ import hmac
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from http import HTTPStatus
+from typing import TypeVar
 
 from sqlalchemy import Connection
 from starlette.requests import Request
@@ -21,6 +22,14 @@ from tugcast.service.store.database import Database
 SESSION_COOKIE = "tugcast_session"
 _FEEDS = (".ics", ".atom", ".xml")
 _BY_PROXY = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
+_Route = TypeVar("_Route", bound=Callable[..., object])
+_OPEN_TO_TOWAGE: set[object] = set()
+
+
+def open_to_towage(route: _Route) -> _Route:
+    """Let the towage company call a route. Every other is closed to it."""
+    _OPEN_TO_TOWAGE.add(route)
+    return route
 
 
 class OldPageError(RefusedError):
@@ -42,6 +51,14 @@ class Caller:
     @property
     def may_plan(self) -> bool:
         return self.role == "planner"
+
+    @property
+    def is_towage(self) -> bool:
+        return self.role == "towage"
+
+    @property
+    def may_answer(self) -> bool:
+        return self.may_plan or self.is_towage
 
     def check_csrf(self, sent: str) -> None:
         if not hmac.compare_digest(sent.encode(errors="replace"), self.csrf.encode()):
@@ -90,6 +107,11 @@ class Gate:
                 status=HTTPStatus.UNAUTHORIZED,
             )
         request.state.who = caller.name
+        if caller.is_towage and request.scope.get("endpoint") not in _OPEN_TO_TOWAGE:
+            raise RefusedError(
+                "The towage company can only see, answer and close its jobs.",
+                status=HTTPStatus.FORBIDDEN,
+            )
         return caller
 
     def api_caller(self, request: Request) -> Caller:
@@ -112,6 +134,14 @@ def require_planner(caller: Caller) -> None:
     """Refuse a caller who may only view."""
     if not caller.may_plan:
         raise RefusedError("Only a planner may change this.", status=HTTPStatus.FORBIDDEN)
+
+
+def require_answerer(caller: Caller) -> None:
+    """Refuse a caller who may not answer or close a job."""
+    if not caller.may_answer:
+        raise RefusedError(
+            "Only the towage company or a planner may do this.", status=HTTPStatus.FORBIDDEN
+        )
 
 
 class Allowance:

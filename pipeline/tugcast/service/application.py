@@ -19,8 +19,10 @@ from tugcast.service.api import (
     health,
     measured_wind,
     planning,
+    records,
     rehearsals,
     results,
+    towage,
 )
 from tugcast.service.api.dependencies import BEARER
 from tugcast.service.api.examples import ANSWERS
@@ -67,7 +69,16 @@ def build_app(app_state: AppState, hosts: Collection[str] | None) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.app_state, app.state.metrics = app_state, Metrics(app_state.served_ports)
-    for module in (results, rehearsals, planning, alerts, measured_wind, calculators):
+    for module in (
+        results,
+        rehearsals,
+        planning,
+        towage,
+        records,
+        alerts,
+        measured_wind,
+        calculators,
+    ):
         app.include_router(
             module.router, prefix="/api/v1", responses=PROBLEMS, dependencies=[BEARER]
         )

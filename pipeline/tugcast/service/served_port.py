@@ -1,5 +1,6 @@
 """One port that is being served: its files as they now stand, and its latest run."""
 
+import os
 import threading
 from bisect import bisect
 from collections.abc import Iterator
@@ -87,6 +88,11 @@ class ServedPort:
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.settings.port.timezone)
+
+    def plain(self, message: str) -> str:
+        """A message with the port's files under their own names, not the server's paths."""
+        folder = self.port_file.parent
+        return message.replace(f"{folder}{os.sep}", "") if folder.name else message
 
     def reread_settings(self) -> None:
         """Read the port file again. Call it once that has settled: half of one may be valid."""

@@ -58,7 +58,7 @@ SAME_MOVEMENT = timedelta(hours=6)
 _FAR_BACK = timedelta(hours=2)
 _IN_DOUBT_AT_LEAST, _IN_DOUBT_AT_MOST = timedelta(hours=12), timedelta(days=7)
 # No one calls the towage company about less.
-_SAME_ORDER = timedelta(minutes=5)
+SAME_ORDER = timedelta(minutes=5)
 
 
 @dataclass(frozen=True)
@@ -268,7 +268,7 @@ def names_one_call(movement: ListedMovement) -> bool:
     return not all(is_unknown(movement.row.cells.get(key, "")) for key in _NAME_ONE_CALL)
 
 
-def _is_next_call(movement: ListedMovement, due: datetime, now: datetime) -> bool:
+def is_next_call(movement: ListedMovement, due: datetime, now: datetime) -> bool:
     """Whether a row has moved on from a movement that was `due` to the same ship's next one."""
     return (
         not names_one_call(movement)
@@ -280,7 +280,7 @@ def _is_next_call(movement: ListedMovement, due: datetime, now: datetime) -> boo
 def _is_of_last_call(
     edit: Edit, retiming: Edit | None, movement: ListedMovement, zone: tzinfo, now: datetime
 ) -> bool:
-    if not (movement.stamp and _is_next_call(movement, edit.due, now)):
+    if not (movement.stamp and is_next_call(movement, edit.due, now)):
         return False
     # A planner may have brought it forward, while the row stays where it was.
     is_unmoved = (
@@ -330,7 +330,7 @@ def _against_the_past(
 
 
 def _is_same_for_an_order(first: Stamp, second: Stamp) -> bool:
-    return max(abs(first.start - second.start), abs(due_at(first) - due_at(second))) <= _SAME_ORDER
+    return max(abs(first.start - second.start), abs(due_at(first) - due_at(second))) <= SAME_ORDER
 
 
 def _listed_order(
@@ -343,7 +343,7 @@ def _listed_order(
     known = seen.order if seen else None
     if seen and seen.row:
         ships = {ship_key(row.cells.get("vessel", "")) for row in (seen.row, each.as_listed.row)}
-        if len(ships) > 1 or _is_next_call(each.as_listed, seen.expected(zone), now):
+        if len(ships) > 1 or is_next_call(each.as_listed, seen.expected(zone), now):
             known = None
     if not cells:
         # A blank may be a slip. After a re-time, it is the old order being taken back.

@@ -7,16 +7,19 @@ from pydantic import Field, SecretStr, field_validator, model_validator
 
 from tugcast.inputs.schema import Keyword, Name, OneOrMany, Schema
 
-# Gravest first. The first three are raised by the service, not by a run.
+# Gravest first. The first three, and those of sent orders, are raised by the service, not a run.
 AlertKind = Literal[
     "cycle_failed",
     "stale",
     "delivery",
     "inadequate",
     "measured_wind",
+    "refused",
     "placed_order",
+    "unanswered",
     "not_assessed",
     "basin_clash",
+    "cancellation",
     "marginal",
     "guideline",
     "escort",
@@ -37,6 +40,8 @@ class ServiceSettings(Schema):
     report_at: time = time(7)
     clear_after_min: float = Field(90.0, ge=0, le=1440)
     remind_h: tuple[Annotated[float, Field(gt=0, le=384)], ...] = (24.0, 6.0, 2.0)
+    answer_by_h: float = Field(4.0, gt=0, le=384)
+    free_cancellation_h: float | None = Field(None, gt=0, le=384)
     address: str | None = Field(None, pattern=r"^https?://[^\s?#@]+$")
 
     @field_validator("report_at")
@@ -61,6 +66,7 @@ class Destination(Schema):
     secret: SecretStr | None = Field(None, exclude=True)
     alerts: Annotated[tuple[Annotated[AlertKind, Keyword], ...], OneOrMany] | None = None
     report: bool | Literal["towage"] = False
+    orders: bool | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -69,8 +75,12 @@ class Destination(Schema):
         if (self.webhook is None) != (self.secret is None):
             raise ValueError("webhook and secret go together. Give both.")
         if self.webhook and self.report:
-            raise ValueError("a webhook takes no report. Send it with notify.")
+            raise ValueError("a webhook takes no report. Use notify, or for orders orders = true.")
         return self
+
+    @property
+    def takes_orders(self) -> bool:
+        return self.report == "towage" if self.orders is None else self.orders
 
     def takes(self, kind: str) -> bool:
         return self.alerts is None or kind in self.alerts

@@ -7,6 +7,7 @@ from sqlalchemy import Connection, Row, Select, case
 
 from tugcast.port.settings.service import AlertKind
 from tugcast.service.alerting.wording import LABELS
+from tugcast.service.orders.following import catch_up
 from tugcast.service.refusals import not_found
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.database import now
@@ -30,19 +31,26 @@ def version_of_alerts(rows: Sequence[Row[Any]]) -> str:
 
 
 def acknowledge(
-    served: ServedPort, who: str, alert_ids: Sequence[int], seen: Seen = None
+    served: ServedPort, who: str, alert_ids: Sequence[int], seen: Seen = None, text: str = ""
 ) -> list[Row[Any]]:
-    """Mark some alerts as seen, all or none, which stops their reminders until they worsen."""
+    """Mark some alerts as seen, all or none, which stops their reminders until they worsen.
+
+    A note, `text`, is kept once, even if someone else has just acknowledged them.
+    """
     with served.database.write() as connection:
         rows = [find_alert(connection, served, number) for number in dict.fromkeys(alert_ids)]
         if is_stale(version := version_of_alerts(rows), seen):
             news = [f"{LABELS[row.kind]}. {row.message}" for row in rows]
             raise StaleError("The alert", version, news=news)
+        catch_up(connection, served, {row.movement_id for row in rows if row.movement_id})
         for row in rows:
             if row.acknowledged_at is None:
                 marks = {"acknowledged_by": who, "acknowledged_at": now()}
                 connection.execute(alerts.update().filter_by(id=row.id).values(marks))
-                note(connection, served.id, who, "acknowledge", row.id, message=row.message)
+            said = {"note": text} if text and row is rows[0] else {}
+            if row.acknowledged_at is None or said:
+                said["message"] = row.message
+                note(connection, served.id, who, "acknowledge", row.id, row.movement_id, **said)
         return [find_alert(connection, served, row.id) for row in rows]
 
 

@@ -3,10 +3,11 @@
 from datetime import date, datetime, tzinfo
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from tugcast.errors import InputError
 from tugcast.inputs.schema import Name, Schema, example
+from tugcast.inputs.text_file import one_line
 from tugcast.inputs.times import parse_time
 from tugcast.physics.steps import Direction
 from tugcast.port.records import Angle, Draft, Handling, Heading, Length
@@ -18,6 +19,15 @@ When = Annotated[
     Field(max_length=40, description="Year first, and in the port's zone unless it has an offset."),
 ]
 Tugs = Annotated[list[Name], Field(max_length=12)] | Annotated[int, Field(ge=0, le=12)]
+NoteText = Annotated[str, Field(max_length=1000), AfterValidator(one_line)]
+
+
+class Noted(Schema):
+    """A note for the movement's record."""
+
+    model_config = example(note="The pilot is told.")
+
+    note: NoteText = ""
 
 
 class BookingChange(Handling):
@@ -82,7 +92,7 @@ class NewBooking(BookingChange):
     time: When
 
 
-class NewOrder(Schema):
+class NewOrder(Noted):
     """The tugs ordered for a movement.
 
     Each part is names, or a count. With none of them, the latest plan's tugs are ordered.

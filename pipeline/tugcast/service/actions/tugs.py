@@ -1,5 +1,6 @@
 """Placing orders for tugs, and taking tugs out of service."""
 
+from collections.abc import Sequence
 from datetime import datetime, time, timedelta, tzinfo
 from typing import Any
 
@@ -8,13 +9,17 @@ from sqlalchemy import Connection, Row
 from tugcast.errors import did_you_mean
 from tugcast.inputs.tables.words import fold
 from tugcast.planning.results import Berthing, EndOrder
-from tugcast.port.bookings.amendments import listed_as
+from tugcast.port.bookings.amendments import Amended, listed_as
+from tugcast.port.bookings.placed import read_placed
 from tugcast.port.bookings.remembered import text_of
 from tugcast.port.loading import Port
+from tugcast.port.records import Tug
 from tugcast.service.actions.bookings import due_of, find, refuse_if_stale, state_of
 from tugcast.service.actions.requests import NewOrder, NewOutage, read_when
+from tugcast.service.orders.following import catch_up
 from tugcast.service.refusals import RefusedError, conflict, not_found
 from tugcast.service.served_port import ServedPort
+from tugcast.service.store import runs
 from tugcast.service.store.amendments import end_order, load_amendments
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import note_change
@@ -25,8 +30,9 @@ from tugcast.wording import stamp
 ORDER_CELLS = {"fore": "ordered_fore", "aft": "ordered_aft", "either": "ordered_tugs"}
 
 
-def _tug_named(port: Port, name: str, field: str) -> str:
-    names = [tug.name for tug in port.tugs]
+def tug_named(fleet: Sequence[Tug], name: str, field: str) -> str:
+    """The fleet's own spelling of a typed name. An unknown one is refused."""
+    names = [tug.name for tug in fleet]
     if found := next((n for n in names if n == name or fold(n) == fold(name) != ""), None):
         return found
     hint = did_you_mean(name, names) or f" The tugs are {', '.join(names)}."
@@ -42,7 +48,10 @@ def place_order(
     """
     with served.database.write() as connection:
         port, latest = served.port(connection), served.latest(connection)
-        booking, parts = find(port, booking_id), order.model_dump(exclude_none=True)
+        booking, parts = (
+            find(port, booking_id),
+            order.model_dump(exclude_none=True, exclude={"note"}),
+        )
         refuse_if_stale(state_of(port, booking_id), seen)
         if booking.movement.cancelled:
             raise conflict(f"{booking_id} is cancelled. Reinstate it first.")
@@ -63,27 +72,45 @@ def place_order(
             parts = {part: each.tugs for part, each in ends.items() if each}
         cells, taken = {}, set[str]()
         for part, tugs in parts.items():
-            names = [] if isinstance(tugs, int) else [_tug_named(port, name, part) for name in tugs]
+            names = (
+                [] if isinstance(tugs, int) else [tug_named(port.tugs, name, part) for name in tugs]
+            )
             if taken & set(names) or len(set(names)) < len(names):
                 raise RefusedError("A tug is named twice. Name each once.", part)
             taken |= set(names)
             cells[ORDER_CELLS[part]] = " | ".join(names) or f"{tugs or 0} tugs"
-        end_order(connection, served.id, booking_id)
-        row = orders.insert().values(
-            port=served.id,
-            movement_id=booking_id,
-            tugs=cells,
-            was=listed_as("order", booking.listed),
-            due=due_of(booking, port.list_zone),
-            made_for=text_of(booking.movement.stamp, port.list_zone),
-            run_id=latest and latest.id,
-            made_by=who,
-            made_at=now(),
-        )
-        note_change(connection, served.id, who, "order", booking_id, after=cells)
-        placed = connection.execute(row.returning(orders)).one()
+        catch_up(connection, served, [booking_id])
+        placed = store_order(connection, served, who, port, booking, cells, order.note)
         ordered = served.port_with(connection, load_amendments(connection, served.id))
         return placed, state_of(ordered, booking_id).version
+
+
+def store_order(
+    connection: Connection,
+    served: ServedPort,
+    who: str,
+    port: Port,
+    booking: Amended,
+    cells: dict[str, str],
+    note: str = "",
+) -> Row[Any]:
+    """Store an order that has been checked, for the time that its booking now has."""
+    end_order(connection, served.id, booking.id)
+    row = orders.insert().values(
+        port=served.id,
+        movement_id=booking.id,
+        tugs=cells,
+        was=listed_as("order", booking.listed),
+        due=due_of(booking, port.list_zone),
+        made_for=text_of(booking.movement.stamp, port.list_zone),
+        run_id=runs.latest_id(connection, served.id),
+        made_by=who,
+        made_at=now(),
+    )
+    placed = read_placed(cells, [tug.name for tug in port.tugs])
+    detail = {"after": cells, "tug_count": placed.count if placed else 0, "note": note}
+    note_change(connection, served.id, who, "order", booking.id, **detail)
+    return connection.execute(row.returning(orders)).one()
 
 
 def withdraw_order(served: ServedPort, who: str, booking_id: str, seen: Seen = None) -> None:
@@ -125,7 +152,7 @@ def add_outage(served: ServedPort, who: str, outage: NewOutage) -> Row[Any]:
     """Take a tug out of service."""
     with served.database.write() as connection:
         port = served.port(connection)
-        tug = _tug_named(port, outage.tug, "tug")
+        tug = tug_named(port.tugs, outage.tug, "tug")
         start = (
             _moment(outage.start, port.zone, "start", 0)
             if outage.start

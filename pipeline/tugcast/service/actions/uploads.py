@@ -45,9 +45,14 @@ class Preview(Result):
     version: str = Field(description="Its `ETag`, which changes with any booking.")
 
 
+def file_name(sent: str) -> str:
+    """The name of an uploaded file, without the sender's folders."""
+    return one_line(sent).replace("\\", "/").rpartition("/")[2][:100] or "upload"
+
+
 def offer(served: ServedPort, who: str, name: str, content: bytes) -> Preview:
     """Keep an uploaded list, and show what accepting it would change."""
-    name = one_line(name).replace("\\", "/").rpartition("/")[2][:100] or "upload"
+    name = file_name(name)
     try:
         table = read_bookings(SavedFile(Path(name), content), "", served.files().settings)
     except InputError as error:

@@ -9,14 +9,18 @@ from sqlalchemy import Connection, Row, func, select
 from sqlalchemy.exc import SQLAlchemyError
 
 from tugcast.errors import InputError
+from tugcast.logbook.entries import Delivery
 from tugcast.service.alerting.channels import Messenger, UndeliveredError, Webhook, open_channel
 from tugcast.service.alerting.messages import by_alert, into_letters, send_notices, send_report
 from tugcast.service.logs import log
+from tugcast.service.orders.letters import send_orders
 from tugcast.service.refusals import RefusedError
 from tugcast.service.served_port import ServedPort
+from tugcast.service.store.amendments import SERVICE
 from tugcast.service.store.database import now
 from tugcast.service.store.leases import Lease, leased
-from tugcast.service.store.tables import notices, outbox, reports
+from tugcast.service.store.log import add
+from tugcast.service.store.tables import audit, notices, outbox, reports
 
 _FIRST_WAIT_S, _LONGEST_WAIT_S = 2, 600
 _GIVE_UP_AFTER = timedelta(days=3)
@@ -82,9 +86,12 @@ class _Round:
         self._served, self._name, self._lease = served, name, lease
         self._has_sent = self._is_towage = False
         its_own = [outbox.c.id.label("outbox_id"), outbox.c.made_at.label("queued_at")]
+        of_order = [outbox.c.entry_id, audit.c.detail.label("order"), audit.c.call_number]
+        of_order += [audit.c.movement_id.label("order_of"), audit.c.made_by.label("sent_by")]
         query = (
-            select(notices, *its_own, outbox.c.attempts, reports.c.day)
+            select(notices, *its_own, *of_order, outbox.c.attempts, reports.c.day)
             .select_from(outbox.outerjoin(notices).outerjoin(reports))
+            .outerjoin(audit, audit.c.id == outbox.c.entry_id)
             .where(outbox.c.port == served.id, outbox.c.destination == name)
             .where(outbox.c.next_at.is_not(None))
         )
@@ -104,8 +111,10 @@ class _Round:
             return
         batches = [[row] for row in self._rows if row.day or isinstance(channel, Webhook)]
         if isinstance(channel, Messenger):
-            told = [row for row in self._rows if not row.day]
-            batches = into_letters(self._served, channel, told) + batches
+            told = [row for row in self._rows if row.alert_id]
+            orders = [row for row in self._rows if row.entry_id]
+            letters = into_letters(self._served, channel, told)
+            batches = [batch for batch in (orders, *letters, *batches) if batch]
         # A message that is refused again may hold one alert that the service will not take, so its
         # halves are tried. Theirs are tried in turn only if something has got through.
         may_halve = True
@@ -125,12 +134,18 @@ class _Round:
     ) -> list[tuple[_Batch, str]]:
         """Send each batch as one message. Those that are refused are returned, unsettled."""
         refused = []
+        # An amendment says only what changed, so none may overtake a message for the same job.
+        held: set[str] = set()
         for position, batch in enumerate(batches):
             if not (may_go_on() and self._lease.is_held):
                 return []
+            if batch[0].order_of in held:
+                self._settle(batch, "an earlier message for this job has not got through")
+                continue
             try:
                 self._send(channel, batch)
             except UndeliveredError as error:
+                held |= {row.order_of for row in batch if row.entry_id}
                 if error.unreachable:
                     self._settle([row for rest in batches[position:] for row in rest], str(error))
                     break
@@ -146,7 +161,9 @@ class _Round:
     def _send(self, channel: Webhook | Messenger, batch: _Batch) -> None:
         """Send one batch. A fault in it holds up neither the next, nor another destination."""
         try:
-            if not batch[0].day:
+            if batch[0].entry_id:
+                send_orders(self._served, channel, batch)
+            elif not batch[0].day:
                 send_notices(self._served, channel, batch)
             elif isinstance(channel, Messenger):
                 send_report(self._served, channel, batch[0].day, for_towage=self._is_towage)
@@ -179,6 +196,9 @@ class _Round:
                 connection.execute(outbox.update().filter_by(id=row.outbox_id).values(outcome))
                 if error is None and row.alert_id:
                     self._drop_earlier(connection, row)
+                if is_over and row.entry_id:
+                    end = Delivery(number=row.order["number"], destination=self._name, error=error)
+                    add(connection, self._served.id, SERVICE, row.order_of, end, row.call_number)
         event, level = ("undelivered", logging.WARNING) if error else ("delivered", logging.INFO)
         fields = {"port": self._served.id, "destination": self._name, "messages": len(rows)}
         log(event, level, trace=False, **fields, error=error)

@@ -18,6 +18,7 @@ from tugcast.service.alerting.findings import Finding
 from tugcast.service.alerting.raised import (
     BACKDATED,
     NO_FORECAST,
+    OF_ORDERS,
     STATUS_LEVELS,
     AnyMovement,
     RaisedAlert,
@@ -34,7 +35,7 @@ Event = Literal["opened", "worsened", "eased", "moved", "reminder", "cleared"]
 _OF_THE_SERVICE = ("cycle_failed", "stale", "delivery")
 # These do not depend on the forecast, so they cannot hover.
 _CLEAR_AT_ONCE = (*_OF_THE_SERVICE, "input", "basin_clash", "escort")
-_NOT_REPEATED = ("guideline", "escort")
+_NOT_REPEATED = ("guideline", "escort", "cancellation")
 # A run cannot raise these for a movement that it has not assessed.
 _NEED_FIGURES = ("placed_order", "guideline", "hire", *STATUS_LEVELS)
 # For this long, the one alert for a lost forecast also stands for the staleness that it causes.
@@ -65,8 +66,21 @@ class Alarm:
         return self.connection.execute(query.order_by(alerts.c.id)).all()
 
     def follow_run(self, run: Run, findings: Sequence[Finding]) -> None:
-        standing = [row for row in self.open_alerts() if row.kind not in _OF_THE_SERVICE]
+        others = (*_OF_THE_SERVICE, *OF_ORDERS)
+        standing = [row for row in self.open_alerts() if row.kind not in others]
         self._follow(standing, raised_in(run, findings), run.by_id)
+
+    def follow_orders(self, found: list[RaisedAlert], over: Collection[str]) -> None:
+        """Raise and clear the alerts of sent orders. That a job is `over` is no news."""
+        keys, standing = {raised.key for raised in found}, []
+        for row in (row for row in self.open_alerts() if row.kind in OF_ORDERS):
+            if row.key in keys:
+                standing.append(row)
+            elif row.movement_id in over or row.kind == "cancellation":
+                self._update(row, closed_at=self.now)
+            else:
+                self._clear(row, f"No longer so: {row.message}")
+        self._follow(standing, found, {})
 
     def set(self, kind: str, message: str | None) -> None:
         """Raise one of the service's own alerts, or clear it if `message` is None."""
@@ -202,7 +216,7 @@ class Alarm:
 def enqueue(
     connection: Connection, port: str, destinations: Sequence[str], now: datetime, **what: int
 ) -> None:
-    """Put a notice or a daily order in the outbox, once for each destination."""
+    """Put a notice, a daily order or a sent order in the outbox, once for each destination."""
     for name in destinations:
         row = {"port": port, "destination": name, "attempts": 0, "made_at": now, "next_at": now}
         connection.execute(outbox.insert().values(row | what))

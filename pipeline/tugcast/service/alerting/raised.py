@@ -14,6 +14,8 @@ from tugcast.service.alerting.findings import Finding
 from tugcast.wording import and_list
 
 STATUS_LEVELS = {"marginal": 100, "not_assessed": 200, "inadequate": 300}
+# The kinds that follow from what was sent to the towage company, and not from a run.
+OF_ORDERS = ("refused", "unanswered", "cancellation")
 BACKDATED = "backdated"
 NO_FORECAST = "not_assessed:no forecast"
 AnyMovement = Movement | SkippedMovement

@@ -12,6 +12,9 @@ LABELS = {
     "inadequate": "Inadequate",
     "measured_wind": "Measured wind over the limit",
     "placed_order": "Placed order to change",
+    "refused": "Order refused",
+    "unanswered": "Order not confirmed",
+    "cancellation": "Free cancellation ending",
     "not_assessed": "Not assessed",
     "basin_clash": "Two swings at once",
     "marginal": "Marginal",
@@ -27,7 +30,9 @@ GRAVE = (
     "stale",
     "inadequate",
     "measured_wind",
+    "refused",
     "placed_order",
+    "unanswered",
     "not_assessed",
     "basin_clash",
 )
@@ -38,6 +43,11 @@ _EVENTS = {
     "reminder": "Unacknowledged",
     "cleared": "Cleared",
 }
+
+
+def told_as(notice: Row[Any]) -> str:
+    """What happened to which kind of alert, like 'Cleared: Marginal'."""
+    return ": ".join(filter(None, (_EVENTS.get(notice.event), LABELS[notice.kind])))
 
 
 def headline(notice: Row[Any], zone: tzinfo) -> str:

@@ -12,6 +12,7 @@ from starlette.datastructures import URL
 from tugcast.errors import InputError
 from tugcast.port.settings.service import AlertKind
 from tugcast.service.actions.alerts import acknowledge, find_alert, open_alerts, version_of_alerts
+from tugcast.service.actions.requests import Noted
 from tugcast.service.alerting.cap import cap_feed, cap_message
 from tugcast.service.api.dependencies import (
     IfMatch,
@@ -21,6 +22,7 @@ from tugcast.service.api.dependencies import (
     Planning,
     RunId,
     Viewing,
+    gives,
     set_etag,
 )
 from tugcast.service.daily import as_issued, order_for
@@ -30,16 +32,12 @@ from tugcast.service.store.database import now
 from tugcast.service.store.tables import alerts, notices, reports
 
 router = APIRouter(prefix="/ports/{port}", tags=["Alerts and reports"])
+_NO_NOTE = Noted()
 _CLEARED_STAY_IN_FEED = timedelta(days=1)
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 FeedToken = Annotated[
     str | None, Query(description="A viewer's, for a reader that sends no header.")
 ]
-
-
-def _gives(*media_types: str) -> dict[str, Any]:
-    content: dict[str, Any] = {media_type: {} for media_type in media_types}
-    return {"response_class": Response, "responses": {200: {"content": content}}}
 
 
 class StoredAlert(BaseModel):
@@ -92,13 +90,15 @@ def get_alert(asked: Viewing, alert: Number, response: Response) -> StoredAlert:
 
 @router.post("/alerts/{alert}/acknowledge")
 def acknowledge_alert(
-    asked: Planning, alert: Number, seen: IfMatch, response: Response
+    asked: Planning, alert: Number, seen: IfMatch, response: Response, said: Noted = _NO_NOTE
 ) -> StoredAlert:
     """Stop an alert's reminders, until it worsens."""
-    return _alert(acknowledge(asked.served, asked.caller.name, [alert], seen)[0], response)
+    return _alert(
+        acknowledge(asked.served, asked.caller.name, [alert], seen, said.note)[0], response
+    )
 
 
-@router.get("/alerts.atom", **_gives("application/atom+xml"))
+@router.get("/alerts.atom", **gives("application/atom+xml"))
 def get_cap_feed(request: Request, asked: Viewing, token: FeedToken = None) -> Response:
     """The last CAP message of each alert that is open or has just cleared."""
     served = asked.served
@@ -126,7 +126,7 @@ def get_cap_feed(request: Request, asked: Viewing, token: FeedToken = None) -> R
     return Response(feed, media_type="application/atom+xml")
 
 
-@router.get("/cap/{message}.xml", **_gives("application/cap+xml"))
+@router.get("/cap/{message}.xml", **gives("application/cap+xml"))
 def get_cap_message(asked: Viewing, message: Number, token: FeedToken = None) -> Response:
     """One CAP 1.2 message."""
     its_alert = select(notices.c.alert_id).filter_by(port=asked.served.id, id=message)
@@ -140,7 +140,7 @@ def get_cap_message(asked: Viewing, message: Number, token: FeedToken = None) ->
     )
 
 
-@router.get("/jobs.ics", **_gives("text/calendar"))
+@router.get("/jobs.ics", **gives("text/calendar"))
 def get_calendar(
     asked: Viewing,
     tug: Annotated[str | None, Query(max_length=200)] = None,
@@ -160,7 +160,7 @@ def list_reports(asked: Viewing, span: Paging) -> Page[Report]:
     return span.of_rows(asked.served, query, lambda row: Report(**row._mapping))
 
 
-@router.get("/reports/{day}.{form}", **_gives("application/pdf", _XLSX, "text/html"))
+@router.get("/reports/{day}.{form}", **gives("application/pdf", _XLSX, "text/html"))
 def get_report(
     asked: Viewing,
     day: Annotated[Literal["today"] | date, Path()],

@@ -9,7 +9,7 @@ from fastapi.security import HTTPBearer
 from pydantic import BaseModel
 from sqlalchemy import Row, Select, func, select
 
-from tugcast.service.access import Caller, require_planner
+from tugcast.service.access import Caller, require_answerer, require_planner
 from tugcast.service.app_state import AppState, app_state_of
 from tugcast.service.served_port import ServedPort
 from tugcast.service.versions import Seen
@@ -19,6 +19,14 @@ LARGEST_ID = 2**31 - 1
 Number = Annotated[int, Path(ge=1, le=LARGEST_ID)]
 RunId = Annotated[int | None, Query(ge=1, le=LARGEST_ID, description="By default the latest.")]
 BookingId = Annotated[str, Path(min_length=1, max_length=220, examples=["A07"])]
+CallNumber = Annotated[
+    int | None,
+    Query(
+        ge=1, le=LARGEST_ID, description="If the list has used the id again. By default the last."
+    ),
+]
+_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+A_FILE = {"requestBody": {"required": True, "content": _FILE}}
 _PortId = Annotated[str, Path(description="As `/ports` lists it.")]
 # Only for the description: the gate reads the header itself.
 BEARER = Security(HTTPBearer(auto_error=False, description="Made by `tugcast token add`."))
@@ -47,9 +55,22 @@ def _planning(request: Request, port: _PortId) -> PortRequest:
     return asked
 
 
+def _answering(request: Request, port: _PortId) -> PortRequest:
+    asked = _viewing(request, port)
+    require_answerer(asked.caller)
+    return asked
+
+
 Calling = Annotated[Caller, Depends(_caller)]
 Viewing = Annotated[PortRequest, Depends(_viewing)]
 Planning = Annotated[PortRequest, Depends(_planning)]
+Answering = Annotated[PortRequest, Depends(_answering)]
+
+
+def gives(*media_types: str) -> dict[str, Any]:
+    """Describe a route that answers with a file."""
+    content: dict[str, Any] = {media_type: {} for media_type in media_types}
+    return {"response_class": Response, "responses": {200: {"content": content}}}
 
 
 async def _if_match(

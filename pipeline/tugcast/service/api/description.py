@@ -52,14 +52,16 @@ def _examples(served: ServedPort) -> tuple[dict[str, dict[str, Any]], dict[str, 
     reading = {"time": typed(now()), "speed_kn": 21.5, "from_deg": 240, "gust_kn": 29}
     bodies: dict[str, dict[str, Any]] = {
         "NewOrder": {"fore": tugs[:1], "aft": tugs[1:2]},
+        "Closing": {"tugs": tugs[:2], "fast_at": typed(hour), "pilot_view": "right"},
         "NewOutage": {"tug": tugs[-1], "end": typed(hour + timedelta(hours=3)), "reason": "winch"},
     }
     for anemometer in port.settings.anemometer[:1]:
         bodies["NewReadings"] = {"anemometer": anemometer.name, "readings": [reading]}
-    parameters = {"port": served.id, "day": "today"}
+    parameters = {"port": served.id, "day": "today", "month": typed(hour)[:7]}
     coming = (each for each in port.swings if each.time > now() and not each.latest)
     if swing := min(coming, key=lambda each: each.time, default=None):
         parameters["booking"] = swing.listed.id
+        bodies["NewNote"] = {"movement_id": swing.listed.id, "text": "The master asks for a tug."}
         later = (swing.listed.time or swing.time) + timedelta(minutes=30)
         bodies["BookingChange"] = {"time": typed(later)}
         ship = swing.vessel.model_dump(mode="json", include={"type", "loa_m", "beam_m"})

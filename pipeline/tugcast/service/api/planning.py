@@ -7,11 +7,13 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel, Field
 
+from tugcast.logbook.entries import AUTOMATIC
 from tugcast.service.actions import bookings, tugs, uploads
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.actions.requests import BookingChange, NewBooking, NewOrder, NewOutage
 from tugcast.service.actions.what_if import try_swing
 from tugcast.service.api.dependencies import (
+    A_FILE,
     BookingId,
     IfMatch,
     Number,
@@ -30,7 +32,6 @@ from tugcast.what_if import WhatIf
 router = APIRouter(prefix="/ports/{port}", tags=["Planning"])
 _NOTHING: dict[str, Any] = {"status_code": 204, "response_class": Response}
 _OneDay = Annotated[date | None, Query(description="Take only this day from it.")]
-_A_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
 class Made(BaseModel):
@@ -120,7 +121,7 @@ def withdraw_edits(asked: Planning, booking: BookingId, seen: IfMatch) -> None:
 @router.post(
     "/uploads",
     status_code=201,
-    openapi_extra={"requestBody": {"required": True, "content": _A_FILE}},
+    openapi_extra=A_FILE,
 )
 async def upload_list(
     request: Request,
@@ -223,4 +224,5 @@ def what_if(asked: Viewing, booking: NewBooking) -> Tried:
 def list_changes(asked: Viewing, span: Paging) -> Page[Entry]:
     """Who changed what, newest first."""
     query = audit.select().filter_by(port=asked.served.id).order_by(audit.c.id.desc())
+    query = query.where(audit.c.action.not_in(AUTOMATIC))
     return span.of_rows(asked.served, query, lambda row: Entry(**row._mapping))

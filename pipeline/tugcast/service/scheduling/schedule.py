@@ -18,6 +18,7 @@ from tugcast.service.alerting.lifecycle import Alarm
 from tugcast.service.alerting.store_outage import StoreOutage
 from tugcast.service.daily import issue_report, may_report
 from tugcast.service.logs import log
+from tugcast.service.orders.watch import watch_orders
 from tugcast.service.scheduling.cycles import Cycler
 from tugcast.service.scheduling.lanes import Lanes
 from tugcast.service.served_port import ServedPort
@@ -94,6 +95,7 @@ def watch(served: ServedPort, cycler: Cycler) -> None:
 
     It writes to the store only if there is something to write.
     """
+    watch_orders(served)
     # A restart after a long stop is given one cycle, or its time limit, to catch up.
     is_settled = cycler.has_cycled or cycler.is_overdue
     with served.database.read() as connection:

@@ -3,12 +3,14 @@
 import uuid
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, select
+from sqlalchemy import Connection, Row, bindparam, func, select
 
 from tugcast.service.store.database import now
 from tugcast.service.store.tables import audit, ports
 
 _REVISION = select(ports.c.revision).where(ports.c.id == bindparam("port"))
+# The subject of each of these is a movement's id.
+_OF_A_MOVEMENT = ("enter", "amend", "cancel", "withdraw_edits", "order", "withdraw_order")
 
 
 def enrol(connection: Connection, port: str) -> str:
@@ -29,27 +31,39 @@ def revision(connection: Connection, port: str) -> int:
     return int(connection.scalar(_REVISION, {"port": port}) or 0)
 
 
+def last_call(connection: Connection, port: str, movement_id: str) -> int:
+    """How many records the log has under a movement's id."""
+    last = select(func.max(audit.c.call_number)).filter_by(port=port, movement_id=movement_id)
+    return connection.scalar(last) or 0
+
+
 def note(
-    connection: Connection, port: str, who: str, action: str, subject: object, **detail: Any
+    connection: Connection,
+    port: str,
+    who: str,
+    action: str,
+    subject: object,
+    /,
+    about: str | None = None,
+    **detail: Any,
 ) -> None:
-    """Add an entry to the record of who changed what."""
-    connection.execute(
-        audit.insert().values(
-            port=port,
-            made_by=who,
-            made_at=now(),
-            action=action,
-            subject=str(subject),
-            detail=detail,
-        )
-    )
+    """Add an entry to the log. It is in the record of the movement that it is `about`."""
+    row = {"port": port, "made_by": who, "made_at": now(), "action": action, "detail": detail}
+    if about := (str(subject) if action in _OF_A_MOVEMENT else about):
+        row |= {"movement_id": about, "call_number": last_call(connection, port, about) or 1}
+    connection.execute(audit.insert().values(**row, subject=str(subject)))
 
 
 def note_change(
-    connection: Connection, port: str, who: str, action: str, subject: object, **detail: Any
+    connection: Connection, port: str, who: str, action: str, subject: object, /, **detail: Any
 ) -> None:
-    """Record a change that calls for a new cycle, and raise the port's revision."""
+    """Record a change that calls for a new cycle."""
     note(connection, port, who, action, subject, **detail)
+    call_for_cycle(connection, port)
+
+
+def call_for_cycle(connection: Connection, port: str) -> None:
+    """Raise a port's revision, which leaves its latest run behind."""
     connection.execute(
         ports.update().where(ports.c.id == port).values(revision=ports.c.revision + 1)
     )
@@ -57,6 +71,7 @@ def note_change(
 
 def deletion(connection: Connection, port: str, movement_id: str) -> Row[Any] | None:
     """The entry in which a planner deleted a booking, if that was the last that was done to it."""
-    entries = audit.select().filter_by(port=port, subject=movement_id)
+    entries = audit.select().filter_by(port=port, movement_id=movement_id)
+    entries = entries.where(audit.c.action.in_(_OF_A_MOVEMENT))
     last = connection.execute(entries.order_by(audit.c.id.desc()).limit(1)).first()
     return last if last and last.detail.get("deleted") else None

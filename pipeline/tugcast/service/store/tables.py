@@ -176,6 +176,7 @@ outbox = _numbered(
     *_optional(next_at=Moment, sent_at=Moment, error=Text),
     _refers("notice_id", "notices", "CASCADE"),
     _refers("report_id", "reports", "CASCADE"),
+    *_optional(entry_id=Integer),
     Index(None, "port", "next_at"),
 )
 calendar = Table(
@@ -201,9 +202,13 @@ past_forecasts = Table(
     Column("made_at", Moment, primary_key=True),
     *_needed(packed=LargeBinary),
 )
+# The log: who changed what, and all that was known and done of each movement. It never expires.
 audit = _numbered(
     "audit",
     *_needed(port=Text, made_by=Text, made_at=Moment, action=Text, subject=Text, detail=JSON),
+    *_optional(movement_id=Text, call_number=Integer, due=Moment),
+    Index(None, "port", "movement_id", "call_number"),
+    Index(None, "port", "action", "due"),
     Index(None, "port", "id"),
 )
 tokens = _numbered(

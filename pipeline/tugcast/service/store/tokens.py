@@ -12,9 +12,13 @@ from tugcast.errors import InputError
 from tugcast.service.store.database import now
 from tugcast.service.store.tables import sessions, tokens
 
-Role = Literal["viewer", "planner"]
+Role = Literal["viewer", "planner", "towage"]
 # A wall screen is not signed in again every week.
-SESSION_LIFE: dict[str, timedelta] = {"viewer": timedelta(days=365), "planner": timedelta(days=7)}
+SESSION_LIFE: dict[str, timedelta] = {
+    "viewer": timedelta(days=365),
+    "planner": timedelta(days=7),
+    "towage": timedelta(days=30),
+}
 _LIVE = tokens.c.revoked_at.is_(None)
 _ANY = select(tokens.c.id).limit(1)
 _OF_TOKEN = tokens.select().where(tokens.c.digest == bindparam("digest"), _LIVE)

@@ -13,7 +13,8 @@ from tugcast.service.actions.requests import read_when
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.database import now
 from tugcast.service.web.forms import Form, Input, typed
-from tugcast.service.web.wording import is_repeated, spaced
+from tugcast.service.web.wording import is_repeated
+from tugcast.wording import spaced
 
 Sections = dict[str, list[Input]]
 # The sections after these are folded away, unless they hold something.

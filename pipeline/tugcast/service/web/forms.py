@@ -17,6 +17,7 @@ from tugcast.inputs.schema import describe_fault
 from tugcast.inputs.tables.numbers import read_number
 from tugcast.inputs.text_file import one_line
 from tugcast.service.access import require_planner
+from tugcast.service.actions.requests import Noted
 from tugcast.service.refusals import RefusedError
 from tugcast.service.versions import StaleError
 from tugcast.service.web.rendering import Calling
@@ -133,6 +134,14 @@ def record_number(text: object) -> int:
     if isinstance(text, str) and re.fullmatch("[0-9]{1,9}", text):
         return int(text)
     raise RefusedError("The page sent no record's number. Reload it and try again.")
+
+
+def note_in(sent: Mapping[str, Any]) -> str:
+    """The note that a button's form carries."""
+    try:
+        return Noted(note=str(sent.get("note", ""))).note
+    except ValidationError:
+        raise RefusedError("The note is too long. Go back, and shorten it.") from None
 
 
 def uploaded(sent: FormData, name: str) -> tuple[str, bytes] | None:

@@ -36,6 +36,7 @@ router = APIRouter()
 _PARTS = ("fore", "aft", "either")
 _COUNT = Input("count", "Tugs in all", "number", hint="Only if some are not yet named.")
 _PHASES = {"escort": "Escort", "lift_off": "Lift-off", "swing": "Swing", "berthing": "Berthing"}
+_NOTE = Input("note", "Note", hint="For the record, such as why it differs from the advice.")
 _WAY_CHANGES = {
     "direction": ("direction", "angle_deg"),
     "slower": ("rate_deg_min", "acceleration_deg_min2"),
@@ -146,6 +147,7 @@ def _order_page(view: View, booking_id: str, form: Form | None) -> Response:
         m=movement,
         fleet=fleet,
         count=_COUNT,
+        note=_NOTE,
     )
 
 
@@ -180,8 +182,9 @@ def place_order(view: Viewing, id: str, sent: Sent) -> Response:
         # An end that is left empty has no tug, unless some are still to be shared out.
         given = {name: part for name, part in parts.items() if part or not parts["either"]}
         try:
-            with form.catching([_COUNT.name]):
-                order = NewOrder.model_validate(given | {"either": parts["either"] or None})
+            with form.catching([_COUNT.name, _NOTE.name]):
+                given |= {"either": parts["either"] or None, "note": form.text(_NOTE.name)}
+                order = NewOrder.model_validate(given)
                 tugs.place_order(view.served, view.caller.name, id, order, seen_in(sent))
                 return go_to(view.link("/movement", id=id, done="ordered"))
         except StaleError as error:

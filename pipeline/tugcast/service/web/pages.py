@@ -6,13 +6,17 @@ from pathlib import Path
 from fastapi import APIRouter, FastAPI, Request, Response
 from fastapi.staticfiles import StaticFiles
 
+from tugcast.service.access import open_to_towage
 from tugcast.service.app_state import app_state_of
 from tugcast.service.store.database import now
 from tugcast.service.web import (
     bookings,
     fleet,
+    jobs,
+    logbook,
     measured_wind,
     movement,
+    orders,
     records,
     rehearsal,
     sign_in,
@@ -30,7 +34,8 @@ def add_to(app: FastAPI) -> None:
     """Add the dashboard's pages and static files to the application."""
     for each in (router, sign_in.router, calculators.router):
         app.include_router(each, include_in_schema=False)
-    for module in (week, movement, rehearsal, fleet, bookings, uploads, records, measured_wind):
+    of_the_plan = (week, movement, rehearsal, fleet, bookings, uploads, records, measured_wind)
+    for module in (*of_the_plan, orders, jobs, logbook):
         app.include_router(module.router, prefix="/ports/{port}", include_in_schema=False)
     app.mount("/static/swagger", StaticFiles(packages=[("fastapi_offline", "static")]))
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))
@@ -53,10 +58,13 @@ def error_page(request: Request, status: int, words: str) -> Response:
 
 
 @router.get("/")
+@open_to_towage
 def list_of_ports(request: Request, caller: Calling) -> Response:
     """The page that lists the ports. With only one, it goes straight there."""
     app_state = app_state_of(request)
     views = [View(request, app_state, caller, served, now()) for served in app_state.served_ports]
+    if caller.is_towage:
+        return go_to(views[0].link("/jobs"))
     if len(views) == 1:
         return go_to(views[0].link())
     return render(request, "pages/ports.html", caller, ports=[(v, week.tally(v)) for v in views])

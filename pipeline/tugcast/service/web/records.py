@@ -1,11 +1,11 @@
-"""What the service has issued and been told: daily orders, alerts, and who changed what."""
+"""The daily orders that can be had, and those that have gone out."""
 
 from typing import Any
 
 from fastapi import APIRouter, Response
 from sqlalchemy import Row, Table
 
-from tugcast.service.store.tables import alerts, audit, reports
+from tugcast.service.store.tables import reports
 from tugcast.service.web.charts.time_axis import TimeAxis
 from tugcast.service.web.rendering import View, Viewing
 
@@ -25,14 +25,3 @@ def daily_order_page(view: Viewing) -> Response:
     stored, today = view.standing.latest, view.now.astimezone(view.served.zone).date()
     days = [day for day in TimeAxis.of(stored).days if day >= today] if stored else []
     return view.page("pages/daily_order.html", today=today, days=days, sent=_newest(view, reports))
-
-
-@router.get("/log")
-def log_page(view: Viewing) -> Response:
-    """The page of the latest changes and alerts."""
-    return view.page(
-        "pages/log.html",
-        changes=_newest(view, audit),
-        alerts=_newest(view, alerts),
-        most=_MOST_ROWS,
-    )

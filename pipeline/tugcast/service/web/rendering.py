@@ -1,7 +1,6 @@
 """Templates, and the frame that every page stands in."""
 
 import hashlib
-import os
 from dataclasses import dataclass
 from datetime import datetime
 from functools import cached_property, partial
@@ -24,11 +23,22 @@ from tugcast.service.alerting.wording import GRAVE, LABELS
 from tugcast.service.app_state import AppState, app_state_of
 from tugcast.service.overtaken import is_as_in_run, is_overtaken
 from tugcast.service.served_port import ServedPort, Standing
+from tugcast.service.store import log
 from tugcast.service.store.database import now
 from tugcast.service.web import wording
 from tugcast.service.web.links import link, port_link
 from tugcast.service.web.stale import version_fields
-from tugcast.wording import and_list, counted, span_text, stamp, tugs_text, zone_name
+from tugcast.wording import (
+    and_list,
+    counted,
+    field_words,
+    order_words,
+    spaced,
+    span_text,
+    stamp,
+    tugs_text,
+    zone_name,
+)
 
 TEMPLATES = templates_in(Path(__file__).parent / "templates")
 TEMPLATES.filters |= {
@@ -39,12 +49,12 @@ TEMPLATES.filters |= {
     "counted": counted,
     "figure": wording.figure,
     "percent": wording.percent,
-    "field_words": wording.field_words,
-    "spaced": wording.spaced,
+    "field_words": field_words,
+    "spaced": spaced,
     "span": span_text,
     "booked_words": wording.booked_words,
-    "detail_words": wording.detail_words,
-    "order_words": wording.order_words,
+    "first_up": lambda text: text[:1].upper() + text[1:],
+    "order_words": order_words,
     "moment": moment,
 }
 TEMPLATES.globals |= {
@@ -101,6 +111,10 @@ class View:
             alerts = list(connection.execute(open_alerts(self.served.id)))
             return self.served.standing(connection), alerts
 
+    @cached_property
+    def _last_entry(self) -> int:
+        return self.served.database.glance(lambda each: log.last_id(each, self.served.id))
+
     @property
     def standing(self) -> Standing:
         return self._state[0]
@@ -136,7 +150,8 @@ class View:
         """A digest that changes whenever a page would, which is at least once a minute."""
         standing = self.standing
         run_id = standing.latest and standing.latest.id
-        state = run_id, standing.stale, self.is_behind, self.alerts, f"{self.now:%d%H%M}"
+        minute = f"{self.now:%d%H%M}"
+        state = run_id, standing.stale, self.is_behind, self.alerts, self._last_entry, minute
         return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
 
     def link(self, page: str = "", /, **query: object) -> str:
@@ -157,9 +172,7 @@ class View:
         return f"{at.astimezone(self.served.zone):{form}}{other}"
 
     def plain(self, message: str) -> str:
-        """A message with the port's files under their own names, not the server's paths."""
-        folder = self.served.port_file.parent
-        return message.replace(f"{folder}{os.sep}", "") if folder.name else message
+        return self.served.plain(message)
 
     def page(self, template: str, status: int = 200, **values: Any) -> HTMLResponse:
         return render(self.request, template, self.caller, status, view=self, **values)

@@ -6,7 +6,7 @@ from typing import Annotated
 from fastapi import APIRouter, Request, Response
 from fastapi import Form as Posted
 
-from tugcast.service.access import SESSION_COOKIE, signed_in
+from tugcast.service.access import SESSION_COOKIE, open_to_towage, signed_in
 from tugcast.service.app_state import app_state_of
 from tugcast.service.refusals import RefusedError
 from tugcast.service.store import tokens
@@ -68,6 +68,7 @@ def sign_in(
 
 
 @router.post("/sign-out")
+@open_to_towage
 def sign_out(request: Request, _: Sent) -> Response:
     """End the browser's session."""
     with app_state_of(request).database.write() as connection:

@@ -11,6 +11,7 @@ from sqlalchemy import Row
 
 from tugcast.planning.results import Movement, Run, Status, moment
 from tugcast.publish.daily_order.period import DAY, is_past
+from tugcast.service.access import open_to_towage
 from tugcast.service.actions.alerts import acknowledge
 from tugcast.service.refusals import RefusedError
 from tugcast.service.served_port import ServedPort
@@ -18,7 +19,7 @@ from tugcast.service.store.runs import StoredRun
 from tugcast.service.web.charts.hourly import readout, tugs_panel, weather_panels
 from tugcast.service.web.charts.strips import strip
 from tugcast.service.web.charts.time_axis import TimeAxis
-from tugcast.service.web.forms import PLANNERS_ONLY, Sent, record_number
+from tugcast.service.web.forms import PLANNERS_ONLY, Sent, note_in, record_number
 from tugcast.service.web.links import local, with_done
 from tugcast.service.web.measured_wind import measured_charts
 from tugcast.service.web.rendering import TEMPLATES, View, Viewing, go_to
@@ -150,12 +151,13 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
 
 
 @router.get("/pulse")
+@open_to_towage
 def pulse(view: Viewing) -> dict[str, object]:
     """What an open page asks every few seconds."""
     return {
         "version": view.version,
         "clock": view.stamp(view.now),
-        "busy": view.is_recalculating,
+        "busy": view.is_recalculating and not view.caller.is_towage,
         "banners": TEMPLATES.get_template("parts/banners.html").render(view=view),
     }
 
@@ -165,5 +167,5 @@ def acknowledge_alerts(view: Viewing, sent: Sent) -> Response:
     """Acknowledge the alerts that a button names, and go back."""
     if not (numbers := [record_number(each) for each in sent.getlist("alert")]):
         raise RefusedError("No alert was named. Reload the page and try again.")
-    acknowledge(view.served, view.caller.name, numbers, seen_in(sent))
+    acknowledge(view.served, view.caller.name, numbers, seen_in(sent), note_in(sent))
     return go_to(with_done(local(str(sent.get("back", ""))), "acknowledged"))

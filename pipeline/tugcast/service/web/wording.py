@@ -1,15 +1,13 @@
 """The dashboard's phrases."""
 
-import re
 from collections.abc import Mapping
 from datetime import datetime, tzinfo
 from typing import Any
 
 from tugcast.planning.explain.changes import is_worth_telling
 from tugcast.planning.results import Movement, Status
-from tugcast.wording import and_list, stamp, zone_name
+from tugcast.wording import field_words, value_words, zone_name
 
-_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d[+-]\d\d:\d\d")
 # Gravest first.
 STATUSES = {
     Status.INADEQUATE: "Inadequate",
@@ -35,6 +33,11 @@ DONE = {
     "reverted": "The changes made here are withdrawn. Any order stands.",
     "uploaded": "The list is accepted.",
     "ordered": "The order is recorded, and is checked against each new forecast.",
+    "sent": "Sent. The answers will show here.",
+    "confirmed": "Confirmed.",
+    "refused": "Refused. The port's planners are alerted.",
+    "closed": "The job is closed.",
+    "noted": "The note is in the record.",
     "unordered": "The order is withdrawn.",
     "outage": "The outage is recorded.",
     "returned": "The outage is withdrawn.",
@@ -92,27 +95,6 @@ def is_repeated(at: datetime) -> bool:
     return at.replace(fold=0).utcoffset() != at.replace(fold=1).utcoffset()
 
 
-def value_words(value: object, zone: tzinfo) -> str:
-    """The value of a booking's field, in words."""
-    if isinstance(value, str) and _TIME.fullmatch(value):
-        return stamp(datetime.fromisoformat(value), zone)
-    if isinstance(value, dict):
-        return order_words(value)
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float):
-        return f"{value:g}"
-    return "blank" if value is None else str(value)
-
-
-def order_words(cells: Mapping[str, str]) -> str:
-    """An order's cells in words, like 'Ember fore, Anvil and Cobalt aft'."""
-    ends = {"ordered_fore": " fore", "ordered_aft": " aft"}
-    return ", ".join(
-        and_list(tugs.split(" | ")) + ends.get(name, "") for name, tugs in cells.items()
-    )
-
-
 def differences(before: Mapping[str, Any], after: Mapping[str, Any], zone: tzinfo) -> list[str]:
     """Each field that differs between two states of a booking, with its old and new value."""
     return [
@@ -121,26 +103,3 @@ def differences(before: Mapping[str, Any], after: Mapping[str, Any], zone: tzinf
         for name in {**before, **after}
         if before.get(name) != after.get(name)
     ]
-
-
-def detail_words(detail: Mapping[str, Any], zone: tzinfo) -> str:
-    """The details of an entry in the record of changes, in words."""
-    before, after = detail.get("before") or {}, detail.get("after") or {}
-    others = {name: value for name, value in detail.items() if name not in ("before", "after")}
-    return "; ".join(
-        f"{field_words(name)}: "
-        + " \N{RIGHTWARDS ARROW} ".join(
-            value_words(each[name], zone) for each in (before, after, others) if name in each
-        )
-        for name in before | after | others
-    )
-
-
-def spaced(word: object) -> str:
-    """A key with spaces for its underscores."""
-    return str(word).replace("_", " ")
-
-
-def field_words(name: str) -> str:
-    """A field's name in words, without its unit."""
-    return spaced(re.sub(r"_(m|deg|deg_min2?)$", "", name))

@@ -1,5 +1,5 @@
 // The daily order. Its strings come from JSON and are never evaluated.
-#let order = json(bytes(sys.inputs.order))
+#let order = json(bytes(sys.inputs.content))
 
 #let (ink, navy, grey) = (rgb("14202b"), rgb("12385c"), rgb("4d5965"))
 #let (red, violet, tint) = (rgb("a3161a"), rgb("4b2a7b"), rgb("eef2f6"))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from functools import cache, lru_cache
 from pathlib import Path
 from threading import Lock
+from typing import Any
 
 import typst
 
@@ -20,25 +21,30 @@ _TYPESETTING = Lock()
 
 def render_pdf(order: DailyOrder) -> bytes:
     """The order as a PDF/A file."""
+    content = order.model_dump(mode="json", exclude={"later": True, "outlook": {"hours"}})
+    return typeset(_LAYOUT, content, chart=outlook_svg(order.outlook))
+
+
+def typeset(layout: Path, content: dict[str, Any], **more: str) -> bytes:
+    """Lay out content as a PDF/A file. A missing font adds one to its `notices`."""
     with _TYPESETTING:
         try:
-            return _render(order, _can_print)
+            return _typeset(layout.read_bytes(), content=_printable(content, _can_print), **more)
         except typst.TypstError:
-            # Letters that print apart may not together, and the order must still go out.
-            return _render(order, lambda letter: max(letter) <= _LAST_LATIN)
+            # Letters that print apart may not together, and the paper must still go out.
+            latin = _printable(content, lambda letter: max(letter) <= _LAST_LATIN)
+            return _typeset(layout.read_bytes(), content=latin, **more)
 
 
-def _render(order: DailyOrder, can_print: Callable[[str], bool]) -> bytes:
-    content = order.model_dump(mode="json", exclude={"later": True, "outlook": {"hours"}})
+def _printable(content: dict[str, Any], can_print: Callable[[str], bool]) -> str:
     letters = set(_letters(json.dumps(content, ensure_ascii=False)))
     missing = {letter for letter in letters if not letter.isascii() and not can_print(letter)}
     if missing:
-        content["notices"].append(_missing_font(missing).model_dump())
-    data = "".join(
+        content = content | {"notices": [*content["notices"], _missing_font(missing).model_dump()]}
+    return "".join(
         _as_codes(letter) if letter in missing else letter
         for letter in _letters(json.dumps(content, ensure_ascii=False))
     )
-    return _typeset(_LAYOUT.read_bytes(), order=data, chart=outlook_svg(order.outlook))
 
 
 def _letters(text: str) -> Iterator[str]:

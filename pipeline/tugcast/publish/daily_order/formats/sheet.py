@@ -3,11 +3,11 @@
 import textwrap
 from collections.abc import Sequence
 from datetime import datetime
-from typing import Any
+from typing import Any, Protocol
 
 from xlsxwriter import Workbook
 
-from tugcast.publish.daily_order.content import Column, DailyOrder
+from tugcast.publish.daily_order.content import Column, Note
 
 Value = str | int | float | datetime | None
 Style = dict[str, Any]
@@ -25,11 +25,26 @@ _PLACED: dict[str, Style] = {"left": {"align": "left", "indent": 1}, "right": {"
 _PAPER_CODES, _TALLEST_PT = {"a4": 9, "letter": 1}, 409
 
 
+class Headed(Protocol):
+    """What heads and foots each sheet of a workbook."""
+
+    @property
+    def port(self) -> str: ...
+    @property
+    def day_text(self) -> str: ...
+    @property
+    def paper(self) -> str: ...
+    @property
+    def disclaimer(self) -> str: ...
+    @property
+    def notices(self) -> Sequence[Note]: ...
+
+
 class Sheet:
     """One worksheet of the order, set up for printing and filled row by row."""
 
     def __init__(
-        self, book: Workbook, name: str, title: str, columns: Sequence[Column], order: DailyOrder
+        self, book: Workbook, name: str, title: str, columns: Sequence[Column], order: Headed
     ) -> None:
         self._book, self._columns = book, columns
         self._formats: dict[str, Any] = {}

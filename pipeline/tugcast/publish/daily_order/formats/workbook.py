@@ -13,6 +13,7 @@ from tugcast.publish.daily_order.formats.sheet import (
     LOUD,
     NAVY,
     SMALL,
+    Headed,
     Sheet,
     Style,
     Value,
@@ -64,12 +65,12 @@ def render_xlsx(order: DailyOrder) -> bytes:
         _order(book, order)
         if order.savings:
             _exceptions(book, order)
-            _charts(book, _section(book, "Outlook", order.outlook.by_day, order), order)
+            _charts(book, section_sheet(book, "Outlook", order.outlook.by_day, order), order)
             _later(book, order)
-            _section(book, "Savings", order.savings, order)
-            _section(book, "Sources", order.sources, order)
-            _section(book, "Assumptions", order.assumptions, order)
-        _section(book, "Jobs by tug", order.jobs, order)
+            section_sheet(book, "Savings", order.savings, order)
+            section_sheet(book, "Sources", order.sources, order)
+            section_sheet(book, "Assumptions", order.assumptions, order)
+        section_sheet(book, "Jobs by tug", order.jobs, order)
         if order.savings:
             _hours(book, order)
     return file.getvalue()
@@ -175,7 +176,8 @@ def _exceptions(book: Workbook, order: DailyOrder) -> None:
         sheet.paragraph(text)
 
 
-def _section(book: Workbook, name: str, section: Section, order: DailyOrder) -> Sheet:
+def section_sheet(book: Workbook, name: str, section: Section, order: Headed) -> Sheet:
+    """Add a sheet that holds one section."""
     columns = [c.model_copy(update={"width": c.width + 4}) for c in section.columns]
     sheet = Sheet(book, name, section.title, columns or _TROUBLE[-2:], order)
     for text in section.lead:

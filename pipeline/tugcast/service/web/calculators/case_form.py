@@ -23,7 +23,7 @@ from tugcast.errors import InputError
 from tugcast.inputs.tables.numbers import UNITS, read_number
 from tugcast.inputs.text_file import SavedFile
 from tugcast.service.web.forms import Form, Input, as_sentence, typed
-from tugcast.service.web.wording import spaced
+from tugcast.wording import spaced
 
 _MOST_REPEATS = 30
 _PASTE = "Paste it with its header from a spreadsheet, or choose a CSV or XLSX file."

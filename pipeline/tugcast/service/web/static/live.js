@@ -27,11 +27,15 @@ function focusable(region) {
   return [...region.querySelectorAll("a, button, input, summary, [tabindex]")];
 }
 
-// What the reader has opened, scrolled, slid or focused stays as it was.
+// What the reader has opened, typed, scrolled, slid or focused stays as it was.
 function replaceRegion(old, fresh) {
   for (const details of old.querySelectorAll("details[id]")) {
     const twin = fresh.querySelector(`#${details.id}`);
     if (twin) twin.open = details.open;
+  }
+  for (const input of old.querySelectorAll("input[type=text][id]")) {
+    const twin = fresh.querySelector(`#${input.id}`);
+    if (twin) twin.value = input.value;
   }
   const focused = old.contains(document.activeElement) ? document.activeElement : null;
   const scrolled = [...old.querySelectorAll(".scrolls")].map((box) => [box.scrollLeft, box.scrollTop]);
