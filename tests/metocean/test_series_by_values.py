@@ -179,3 +179,9 @@ def test_a_column_for_each_day_is_named_as_not_read(sample, file, text):
 def test_a_series_half_turned_into_dates_is_refused(sample, file):
     file.write_text("UTC,level (m)\n2030-12-06 00:00,1\n13/06/2030 00:00,2")
     assert "swapped day and month" in sample("level").refusal
+
+
+def test_naming_one_of_two_wind_speeds_does_not_lose_the_higher(sample, file):
+    file.write_text(series("UTC,Wind speed (kn),Wind speed (max),dir", "20,31,270"))
+    named = ("--set=variables.wind_speed=Wind speed (kn)", "--set=variables.wind_direction=dir")
+    assert "'Wind speed (max)' is not used" in sample("wind", *named).json["warnings"][0]

@@ -1,11 +1,12 @@
 """A tidal diamond, timed and scaled by a tide table. Expected rates are worked out by hand."""
 
 import math
+from datetime import UTC, datetime
 
 import pytest
 
+import tugcast
 from support.builders import said
-from tugcast import run_hindcast
 
 HOURS = range(-6, 7)
 SPRINGS = [0.2, 0.8, 1.6, 2.0, 1.6, 0.8, 0.0, 1.0, 2.0, 3.0, 2.0, 1.0, 0.4]
@@ -147,6 +148,21 @@ def test_ranges_that_do_not_fit_the_tide_table_are_doubted(stream):
     assert "far outside" in stream(11, settings=in_feet).json["warnings"][0]
 
 
+def test_the_estuarys_diamond_and_its_tide_table_of_double_high_waters(shared):
+    """High water is 4.6 m at 11:32 and low water 0.5 m, so 4 h on it runs at its spring rate."""
+    folder = shared / "ports/estuary"
+    answer = tugcast.sample(
+        [folder / "diamond.csv", folder / "tides.csv"],
+        "current",
+        lat=50.838,
+        lon=-1.322,
+        time=datetime(2026, 12, 25, 15, 32, tzinfo=UTC),
+        spring_range_m=4.1,
+        neap_range_m=1.9,
+    )
+    assert (answer["speed_kn"], answer["to_deg"]) == (1.7, 140)
+
+
 def test_a_port_runs_and_replays_on_a_diamond(port):
     port.write("diamond.csv", diamond())
     port.edit('"current*.nc"', '"diamond.csv"\nspring_range_m = 4\nneap_range_m = 2')
@@ -156,5 +172,5 @@ def test_a_port_runs_and_replays_on_a_diamond(port):
     movement = port.movement()
     assert "estimated from a tidal diamond, timed from high water in tides.csv" in said(movement)
     assert 0.95 < movement["current_kn"] <= 1.12  # from 2 h before high water, for some minutes
-    (ship,) = run_hindcast(port.file, "2030-06-01", "2030-06-01")["ships"]
+    (ship,) = tugcast.run_hindcast(port.file, "2030-06-01", "2030-06-01")["ships"]
     assert sum(ship["hours"].values()) - ship["hours"]["no_data"] >= 11

@@ -82,7 +82,8 @@ def test_what_is_unsure_raises_an_alert_until_it_is_ignored(listed, headers, fir
 
 
 @pytest.mark.parametrize(
-    ("header", "first", "second"), [("Ancho", "32.2", "40"), ("Destino final", "Test", "Vigo")]
+    ("header", "first", "second"),
+    [("Ancho", "32.2", "40"), ("Destino final", "Test", "Vigo"), ("B,T", "22.4,9.5", "18.5,9.6")],
 )
 def test_a_guess_that_could_be_wrong_changes_nothing_when_pasted(listed, header, first, second):
     text = f"Ship,ETD,Draft fwd,{header}\nHeron,DAY 12:00,9,{first}\nHeron,DAY 18:00,9,{second}"

@@ -9,7 +9,7 @@ import numpy as np
 
 from tugcast.inputs.tables.unread import UnreadColumn
 from tugcast.metocean.forecast import Forecast
-from tugcast.metocean.formats.point_series.wind_rows import unread_columns
+from tugcast.metocean.formats.point_series.wind_rows import unread_in_wind
 from tugcast.metocean.hints import Hints
 from tugcast.metocean.reader import Quantity
 from tugcast.metocean.series import Probe
@@ -111,7 +111,7 @@ def _unread_in_series(port: Port, forecasts: Mapping[str, Forecast]) -> list[Unr
     for entry in port.settings.anemometer:
         for path in files_of(port.path, entry)[-1:]:
             hints = hints_of(entry, port.settings)
-            found.append(unread_in("anemometer", entry.name, unread_columns(path, hints), hints))
+            found.append(unread_in("anemometer", entry.name, unread_in_wind(path, hints), hints))
     return found
 
 

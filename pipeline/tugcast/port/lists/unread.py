@@ -5,6 +5,7 @@ A header's words only sharpen a guess, since the world has more of them than any
 
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from statistics import median
 
 from tugcast.errors import InputError
@@ -151,6 +152,7 @@ def _free_drafts(read: Read) -> list[str]:
 
 def _drafts(unread: Unread, free: list[str], *, is_found: bool) -> Guesses:
     guesses: Guesses = {}
+    usual_m = {}
     for index, sample in unread.items():
         title, field = _plain(sample.header), next(iter(free[len(guesses) :]), "")
         is_named = bool(_DRAFT.search(title))
@@ -169,10 +171,14 @@ def _drafts(unread: Unread, free: list[str], *, is_found: bool) -> Guesses:
         elif _within(numbers, _DRAFTS_M):
             # Whole numbers may as well be berths.
             guesses[index] = Guess("Its numbers could be drafts.", field, is_likely=not are_whole)
+            usual_m[index] = median(numbers)
         elif not unit_in(sample.header, "draft_m") and (unit := _other_unit(numbers)):
             # So could beams, lengths or counts of boxes.
             reason = f"Its numbers could be drafts in {unit}, which need that unit set as well."
             guesses[index] = Guess(reason, field, is_likely=False, also={f"units.{field}": unit})
+    # Drafts fore and aft are alike. Of two that are not, one may be a beam or a speed.
+    if usual_m and max(usual_m.values()) > 1.4 * min(usual_m.values()):
+        guesses |= {index: replace(guesses[index], is_likely=False) for index in usual_m}
     return guesses
 
 

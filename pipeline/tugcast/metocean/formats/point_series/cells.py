@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tugcast.arrays import Floats
 from tugcast.errors import InputError
 from tugcast.inputs.tables.numbers import decimal_mark, read_number, split_number
+from tugcast.inputs.tables.unread import mostly
 from tugcast.inputs.tables.words import is_unknown
 from tugcast.metocean.formats.point_series.columns import COMPASS_POINTS, Column
 from tugcast.metocean.formats.point_series.streams import stream_in
@@ -16,6 +17,7 @@ from tugcast.metocean.formats.units import ANGLE, LENGTH, SPEED, scaled_factor, 
 from tugcast.metocean.reader import Part, Quantity
 
 _BLANKS = {"none", "mm", "missing", "vrb", "var", "variable", "calm"}
+_ENOUGH_ROWS = 2000
 _PLAIN = re.compile(r"-?\d+(\.\d+)?")
 # Stand-ins for a missing value that could also be real, as -99 cm could.
 _SENTINELS = (9.99, 9.999, 99.0, 99.9, 99.99)
@@ -62,6 +64,18 @@ def read_numbers(column: Column, units: str, quantity: Quantity, part: Part) -> 
             faults[row] = f"{values[row]:g} seems to mark a missing value. Leave it blank."
             values[row] = np.nan
     return Numbers(values, units, faults)
+
+
+def some_values(column: Column, part: Part = Part.SPEED) -> Floats:
+    """Read enough of a column to judge it by, in its own units, with NaN for what is no value."""
+    some = replace(column, cells=column.cells[:: len(column.cells) // _ENOUGH_ROWS + 1])
+    values = read_numbers(some, column.units, Quantity.WIND, part).values
+    return np.where(np.abs(values) < 999, values, np.nan)
+
+
+def holds_numbers(column: Column) -> bool:
+    """Whether most of a column's cells that are filled in are numbers."""
+    return mostly(lambda cell: re.match(r"[-+\u2212]?[.,]?\d", cell), column.cells)
 
 
 def _number(cell: str, decimal: str | None, quantity: Quantity, part: Part) -> tuple[float, str]:

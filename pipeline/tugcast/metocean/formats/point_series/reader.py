@@ -20,6 +20,7 @@ from tugcast.metocean.formats.point_series.quantities import TableReader
 from tugcast.metocean.formats.point_series.readings import Readings, point_patch
 from tugcast.metocean.formats.point_series.stations import following, layer_depth_m, one_series
 from tugcast.metocean.formats.point_series.table import Table
+from tugcast.metocean.formats.point_series.unread import unread_columns
 from tugcast.metocean.grids import cutting
 from tugcast.metocean.grids.cutting import Coordinates
 from tugcast.metocean.grids.frame import Frame
@@ -86,8 +87,8 @@ class TableFile:
 
     def unread(self) -> list[UnreadColumn]:
         """The columns that are not read, with a guess at those that may matter."""
-        readers = (station.reader for station in self._stations)
-        return [column for each in readers for column in each.unread(self._request.quantities)]
+        each = (unread_columns(s.reader.meanings, self._request.quantities) for s in self._stations)
+        return [column for columns in each for column in columns]
 
     def _split(self, table: Table) -> Iterator[_Station]:
         hints, flows = self._request.hints, {Quantity.WIND, Quantity.CURRENT}

@@ -12,10 +12,12 @@ from tugcast.metocean.formats.conversion import make_patch
 from tugcast.metocean.formats.packed import packing, unpacked
 from tugcast.metocean.formats.point_series import notes
 from tugcast.metocean.formats.point_series.files import read_tables
+from tugcast.metocean.formats.point_series.meanings import Meanings
 from tugcast.metocean.formats.point_series.quantities import TableReader
 from tugcast.metocean.formats.point_series.readings import Readings
 from tugcast.metocean.formats.point_series.stations import following, one_series
 from tugcast.metocean.formats.point_series.table import Table
+from tugcast.metocean.formats.point_series.unread import unread_columns
 from tugcast.metocean.formats.recognition import not_found
 from tugcast.metocean.grids.cutting import cut_point
 from tugcast.metocean.hints import Hints
@@ -55,13 +57,13 @@ def read_wind_rows(path: Path, hints: Hints, *, by_issue: bool = False) -> WindR
         raise error.at(str(path)) from None
 
 
-def unread_columns(path: Path, hints: Hints) -> list[UnreadColumn]:
+def unread_in_wind(path: Path, hints: Hints) -> list[UnreadColumn]:
     """The columns of a table of wind that are not read, or none if it does not open."""
     try:
-        readers = [TableReader(table, hints, {Quantity.WIND}) for table in _tables(path, hints)]
+        tables = [Meanings(table, hints, {Quantity.WIND}) for table in _tables(path, hints)]
     except InputError:
         return []
-    return [column for each in readers for column in each.unread([Quantity.WIND, Quantity.GUST])]
+    return [c for each in tables for c in unread_columns(each, [Quantity.WIND, Quantity.GUST])]
 
 
 def _tables(path: Path, hints: Hints) -> list[Table]:
