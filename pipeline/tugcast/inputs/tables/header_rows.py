@@ -12,6 +12,8 @@ from tugcast.inputs.tables.words import fold, is_unknown
 from tugcast.inputs.tables.zones import stated_zone
 
 HEADER_WITHIN_ROWS = 200
+# A log may open with weeks of times for which its sensor gave nothing.
+VALUES_WITHIN_ROWS = 50_000
 
 _SUB_HEADERS = {"fwd", "fore", "forward", "aft", "f", "a", "date", "time"}
 _VALUE = re.compile(r"[-+\u2212]?\d[\d.,]*($|[ :/-]\d|-[^\W\d]{3}| [^\W\d]+\.? \d)")
@@ -102,10 +104,10 @@ def sections(sheet: Sheet, words: HeaderWords, first: Header) -> list[Section]:
 
 
 def has_values_soon(sheet: Sheet, header: Header) -> bool:
-    """Whether a number or a date follows a header soon enough to make it worth reading on."""
+    """Whether a row of values follows a header soon enough to make it worth reading on."""
     first = header.number if header.made_up else header.number + 1
-    filled = (cells for _, cells in sheet.rows(first) if any(cells))
-    return any(re.search(r"\d", "".join(cells)) for cells in islice(filled, HEADER_WITHIN_ROWS))
+    rows = islice(sheet.rows(first), VALUES_WITHIN_ROWS)
+    return any(_width(cells) > 1 and re.search(r"\d", "".join(cells)) for _, cells in rows)
 
 
 def _width(cells: Sequence[str]) -> int:

@@ -128,13 +128,11 @@ def _in_sheet(sheet: Sheet, header: Header, words: SeriesWords, *, by_shape: boo
         )
     if sheet.form != "records" and (unfolded := row_a_day.unfold(sheet)):
         return [unfolded]
-    if not has_values_soon(sheet, header):
+    is_wanted = header.merit.is_header or (by_shape and len(header.titles) > 1)
+    if not (is_wanted and has_values_soon(sheet, header)):
         return []
-    if header.merit.is_header:
-        return find_tables(sheet, header, words)
-    if by_shape and len(header.titles) > 1:
-        return list(filter(_has_dates, find_tables(sheet, header, words)))
-    return []
+    tables = find_tables(sheet, header, words)
+    return tables if header.merit.is_header else list(filter(_has_dates, tables))
 
 
 def _has_dates(table: Table) -> bool:
