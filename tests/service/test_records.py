@@ -9,7 +9,7 @@ from datetime import UTC, datetime, timedelta
 import openpyxl
 import pytest
 
-from support.browsing import PORT, faults_of, parsed, send_form, words_of
+from support.browsing import PORT, faults_of, parsed, send_form, texts, words_of
 from support.builders import towards
 from support.served import GALE
 from support.stepped import API
@@ -138,6 +138,11 @@ def test_the_form_closes_a_job_over_midnight_and_the_wind_that_blew_is_kept(serv
     )
     assert record["done"]["cost"] == 2 * 600  # 40 min, and 10 min each way
     assert [each["mean_kn"] for each in record["measured"]] == [17]
+    assert service.movement()["done"].startswith("Used A and B.")
+    for page in ("/movement?id=B1", "/bookings"):
+        chips = texts(service.client.get(PORT + page), "chip")
+        assert chips[0].endswith("Done"), page
+    assert "Already past" not in service.client.get(f"{API}/reports/today.html").text
 
 
 def test_a_ships_next_call_under_the_same_id_has_a_record_of_its_own(service):
@@ -149,6 +154,7 @@ def test_a_ships_next_call_under_the_same_id_has_a_record_of_its_own(service):
     port.book(port.row("B1", 14))
     service.step()
     assert [service.get("/records/B1", call=n)["state"] for n in (1, 2)] == ["done", "not_sent"]
+    assert service.movement()["done"] is None
     assert [(m["kind"], m["number"]) for m in service.get("/unsent")["messages"]] == [("order", 0)]
 
 

@@ -132,10 +132,22 @@ def serve_demo(port_file: Path, port: int | None, *, verbose: bool) -> None:
     print("Working through a synthetic week...", flush=True)
     start_logging(logging.WARNING)
     shutil.rmtree(folder := port_file.parent / _DEMO_FOLDER, ignore_errors=True)
+    _invent_history(port_file, folder)
     if port is None:
         port = DEFAULT_PORT if server.is_free(DEFAULT_PORT) else 0
     listening = server.Listening("127.0.0.1", port)
     server.serve([port_file], folder, None, listening, show_run, cycle_first=True)
+
+
+def _invent_history(port_file: Path, folder: Path) -> None:
+    from tugcast.demo.order_history import order_history
+    from tugcast.port.loading import port_id, read_port_files
+    from tugcast.service.store import log
+    from tugcast.service.store.database import Database, now, store_url
+
+    files = read_port_files(port_file)
+    with closing(Database(store_url(folder, None))) as store, store.write() as connection:
+        log.add_past(connection, port_id(files.settings), order_history(files, now()))
 
 
 def announce(address: str, _: Sequence[object]) -> None:

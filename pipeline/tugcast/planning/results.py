@@ -411,6 +411,8 @@ class Movement(Listed):
     phases: list[Phase] = []
     best_free_team: FreeTeam | None = None
     part_of_day: bool = False
+    # What was done, in words, once its job has been closed in the service.
+    done: str | None = None
 
     @model_validator(mode="before")
     @classmethod

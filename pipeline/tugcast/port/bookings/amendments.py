@@ -91,6 +91,7 @@ class Amendments:
 
     `edits` are by movement id and field. Those in `entered` stand without a row in the list. An
     `upload` stands in for the port's file of bookings while that has the checksum `over_sha256`.
+    `closed` has, for each job lately closed, when it was due to end and the entry that closed it.
     """
 
     edits: Mapping[str, Mapping[str, Edit]] = field(default_factory=dict)
@@ -99,6 +100,7 @@ class Amendments:
     upload: Table[Booking] | None = None
     over_sha256: str | None = None
     remembered: Mapping[str, Remembered] = field(default_factory=dict)
+    closed: Mapping[str, tuple[datetime, Values]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -101,8 +101,10 @@ def hires(run: Run, period: Period, now: datetime) -> Iterator[Note]:
 def left_out(run: Run, period: Period) -> Iterator[Note]:
     """Notes of the period's movements that are not on the order, by cause."""
     past = [m for m in run.all_movements if period.holds(m) and is_past(m, run)]
-    if past:
-        past.sort(key=lambda movement: moment(movement) or run.issued_at)
+    past.sort(key=lambda movement: moment(movement) or run.issued_at)
+    if done := [f"{named(m)}, {period.when(m)}" for m in past if m.done]:
+        yield Note(label="Done", text="; ".join(done) + ".")
+    if past := [m for m in past if not m.done]:
         yield Note(
             label="Already past, and not assessed",
             text="; ".join(f"{named(m)}, {period.when(m)}" for m in past)

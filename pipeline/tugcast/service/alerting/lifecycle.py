@@ -229,7 +229,7 @@ def _subject(row: Row[Any]) -> str | None:
 
 def _is_past(movement: AnyMovement, now: datetime) -> bool:
     if isinstance(movement, Movement):
-        return movement.cause is Cause.PAST
+        return movement.cause is Cause.PAST or bool(movement.done)
     return bool(movement.due and movement.due <= now)
 
 
@@ -254,6 +254,8 @@ def _all_clear(row: Row[Any], movement: AnyMovement | None, now: datetime) -> st
         )
     if isinstance(movement, SkippedMovement) and movement.cause in _LEFT_OUT:
         return f"{movement.title} {_LEFT_OUT[movement.cause]}."
+    if isinstance(movement, Movement) and movement.done:
+        return f"{movement.title} is done. {movement.done}"
     if _is_past(movement, now):
         if not is_retimed(movement, row.basis):
             return f"{movement.title} was never assessed at the time that it has, which is over."

@@ -76,7 +76,8 @@ def close(
         record = record_to_close(connection, served, caller, movement_id, call)
         done = _complete(done, record, files)
         if done != record.done:
-            log.add(connection, served.id, caller.name, movement_id, done, record.call_number)
+            due = {"due": record.listing.ends}
+            log.add(connection, served.id, caller.name, movement_id, done, record.call_number, due)
             call_for_cycle(connection, served.id)
     return done
 
@@ -186,13 +187,15 @@ def take_list(served: ServedPort, who: str, name: str, content: bytes) -> Taken:
             if record and record.done and _is_same(record.done, done):
                 taken.unchanged.append(record.movement_id)
                 continue
-            movement_id = record.movement_id if record else _free_id(connection, served, row)
-            if record is None:
-                log.add(connection, served.id, who, movement_id, row.listing)
-            log.add(
-                connection, served.id, who, movement_id, done, record.call_number if record else 1
-            )
-            (taken.closed if record else taken.added).append(movement_id)
+            if record:
+                movement_id, due = record.movement_id, {"due": record.listing.ends}
+                log.add(connection, served.id, who, movement_id, done, record.call_number, due)
+                taken.closed.append(movement_id)
+            else:
+                movement_id = _free_id(connection, served, row)
+                for detail in (row.listing, done):
+                    log.add(connection, served.id, who, movement_id, detail)
+                taken.added.append(movement_id)
         if taken.closed:
             call_for_cycle(connection, served.id)
     return taken

@@ -24,6 +24,7 @@ from tugcast.planning.state.plan import Plan
 from tugcast.port.bookings.amendments import Amendments
 from tugcast.process import tune_process
 from tugcast.service.file_watcher import Marks, marks_of
+from tugcast.service.orders.finished import with_closings
 from tugcast.service.review import Review, review_of
 
 _Answer = TypeVar("_Answer")
@@ -169,6 +170,7 @@ def _work(task: Task) -> Done | None:
     review = review_of(worked.port, task.amendments, worked.run)
     alerts = review.with_findings(worked.run.alerts)
     run = worked.run.model_copy(update={"inputs": [*worked.run.inputs, stored], "alerts": alerts})
+    run = with_closings(run, task.amendments)
     details = worked.details()
     return Done(
         publish(run, worked.order.movements, worked.horizon.starts_s, task.out).name,

@@ -16,6 +16,7 @@ from tugcast.port.bookings.remembered import Remembered
 from tugcast.port.records import Booking
 from tugcast.port.tugs import Outage
 from tugcast.service.review import Review
+from tugcast.service.store import log
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import note, revision
 from tugcast.service.store.tables import edits, lists, orders, outages, uploads
@@ -80,6 +81,7 @@ def load_amendments(connection: Connection, port: str) -> Amendments:
         upload and table_from_json(upload.content),
         upload and upload.over_sha256,
         _REMEMBERED.validate_python(remembered or {}),
+        log.closings(connection, port),
     )
 
 

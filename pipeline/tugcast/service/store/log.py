@@ -1,12 +1,12 @@
 """Adding to the movements' log, and reading records from it. No entry is changed or expired."""
 
 from collections.abc import Collection, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, Select, func, select, tuple_
 
-from tugcast.logbook.entries import Detail, Entry, Listing, Sent
+from tugcast.logbook.entries import Detail, Done, Entry, Listing, Sent
 from tugcast.logbook.record import Record, into_records
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import last_call
@@ -14,6 +14,7 @@ from tugcast.service.store.tables import audit
 
 ENTRIES = select(*(column for column in audit.c if column.name != "port"))
 _CALL = tuple_(audit.c.movement_id, audit.c.call_number)
+_STILL_LISTED = timedelta(days=14)
 _OTHERS = audit.alias("others")
 
 
@@ -36,6 +37,12 @@ def add(
     return int(connection.execute(entry.returning(audit.c.id)).scalar_one())
 
 
+def add_past(connection: Connection, port: str, past: Collection[Entry]) -> None:
+    """Add entries that have their own times, such as the demo's."""
+    rows = [{k: v for k, v in vars(entry).items() if k != "id"} for entry in past]
+    connection.execute(audit.insert().values(port=port), rows)
+
+
 def entries(connection: Connection, query: Select[Any]) -> list[Entry]:
     """The entries that a narrowing of `ENTRIES` finds."""
     return [Entry(**row._mapping) for row in connection.execute(query)]
@@ -51,6 +58,15 @@ def first_due(connection: Connection, port: str) -> datetime | None:
     first = select(func.min(audit.c.due)).filter_by(port=port, action=Listing.action)
     due: datetime | None = connection.scalar(first)
     return due
+
+
+def closings(connection: Connection, port: str) -> dict[str, tuple[datetime, dict[str, Any]]]:
+    """The last closing under each id that a list may still hold, with its job's booked end."""
+    closed = (
+        select(audit).filter_by(port=port, action=Done.action).order_by(audit.c.due, audit.c.id)
+    )
+    rows = connection.execute(closed.where(audit.c.due > now() - _STILL_LISTED))
+    return {row.movement_id: (row.due, row.detail) for row in rows}
 
 
 def _records(connection: Connection, port: str, *which: ColumnElement[bool]) -> list[Record]:
