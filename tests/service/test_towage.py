@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from support.browsing import PORT, parsed, send_form, words_of
 from support.served import GALE, LivePort, Served
 from support.stepped import API
 from tugcast.service.orders import sending
@@ -173,7 +174,7 @@ def test_each_role_against_every_route(service):
     tokens = {role: service.token(role, role) for role in ("towage", "viewer", "planner")}
     public = {"/sign-in", "/healthz", "/readyz", "/api/v1/openapi.json"}
     reading = {"GET /", "GET /pulse", "GET /jobs", "GET api/jobs", "POST /sign-out"}
-    answering = {"POST api/orders/B1/answer", "POST api/orders/B1/close"}
+    answering = {"POST /jobs", "POST api/orders/B1/answer", "POST api/orders/B1/close"}
     answering |= {f"{how} /{page}" for how in ("GET", "POST") for page in ("answer", "close")}
     admitted = {role: set() for role in tokens}
     routes = [each for each in _routes(service.app.routes) if each[1] not in public]
@@ -257,3 +258,30 @@ def test_a_send_that_fails_leaves_no_order_behind(service, monkeypatch):
     with pytest.raises(ZeroDivisionError):
         send(service)
     assert (service.rows(tables.orders), service.get("/jobs")["total"]) == ([], 0)
+
+
+def test_the_pages_send_and_confirm_only_what_they_showed(service):
+    port, client = service.port, service.client
+    port.book(port.row("B1", 6), port.row("B2", 9))
+    service.step()
+    assert "2 orders for the next 24 h" in words_of(parsed(client.get(PORT)))
+    shown = client.get(f"{PORT}/orders")
+    service.call("PUT", "/orders/B1", {"either": 3})
+    service.step()
+    refused = send_form(client, shown, {"note": "Lock closed"})
+    assert (refused.status_code, service.get("/jobs")["total"]) == (409, 0)
+    send_form(client, refused).raise_for_status()
+    assert [job["last"]["note"] for job in service.get("/jobs")["items"]] == ["Lock closed"] * 2
+
+    def confirm_all():
+        form = parsed(client.get(f"{PORT}/jobs")).xpath("//main//form")[0]
+        return lambda: client.post(form.action, data=dict(form.form_values())).status_code
+
+    outdated = confirm_all()
+    service.call("PATCH", "/bookings/B2", {"time": port.when(10)})
+    assert "changes for Meridian Star" in words_of(parsed(client.get(PORT)))
+    send(service)
+    assert outdated() == 409
+    assert [job["state"] for job in service.get("/jobs")["items"]] == ["awaited"] * 2
+    assert confirm_all()() == 200
+    assert [job["state"] for job in service.get("/jobs")["items"]] == ["confirmed"] * 2

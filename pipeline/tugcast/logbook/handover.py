@@ -17,6 +17,9 @@ def changes_since(record: Record, since: datetime, zone: tzinfo) -> list[str]:
         for name, text in new.items()
         if old.get(name) != text
     ]
+    if not then.entries and new:
+        facts = (f"{name}: {text}" for name, text in new.items() if name != "Time")
+        lines = [". ".join(["New in the forecast", *facts])]
     if "Ordered" in old and "Ordered" not in new:
         lines.append("The order is withdrawn")
     for entry in record.entries:
@@ -39,5 +42,5 @@ def _standing(record: Record, zone: tzinfo) -> dict[str, str]:
         facts["Towage"] = f"done with {wording.team_words(record.done.tugs)}"
     elif record.sent:
         state = wording.STATES[record.state].lower()
-        facts["Towage"] = f"{wording.number_words(record.sent.number)}, {state}"
+        facts["Towage"] = f"{wording.sent_title(record.sent).lower()}: {state}"
     return facts

@@ -1,7 +1,7 @@
 """A month's tugs as advised, ordered and used, beside the guideline's."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 
 from pydantic import Field
@@ -46,7 +46,8 @@ class Tally(Result):
     """The sums for some movements.
 
     So that they can be set side by side, tugs and costs are summed only over those `compared`,
-    which were advised on and closed. A sum is null if one of those lacks the figure.
+    which were advised on and closed. With none such, `used` is over all that were closed. Of
+    those compared, the guideline has a count for `guided`, and both costs are known for `priced`.
     """
 
     ship_class: str | None = None
@@ -54,6 +55,8 @@ class Tally(Result):
     movements: int
     closed: int
     compared: int
+    guided: int
+    priced: int
     guideline: int | None
     advised: int | None
     ordered: int | None
@@ -172,31 +175,34 @@ def _overruled(record: Record) -> list[str]:
     return list(dict.fromkeys(ways))
 
 
+def _sum(figures: Iterable[float | None]) -> int | None:
+    known = [figure for figure in figures if figure is not None]
+    return round(sum(known)) if known else None
+
+
 def _tally(
     movements: Sequence[MonthMovement], ship_class: str | None = None, wind: str | None = None
 ) -> Tally:
     compared = [m for m in movements if m.used is not None and m.advised is not None]
     extra = [(m.used or 0) - (m.advised or 0) for m in compared]
-
-    def total(figure: Callable[[MonthMovement], float | None]) -> int | None:
-        known = [value for value in map(figure, compared) if value is not None]
-        return round(sum(known)) if known and len(known) == len(compared) else None
-
+    priced = [m for m in compared if None not in (m.advised_cost, m.used_cost)]
     return Tally(
         ship_class=ship_class,
         wind=wind,
         movements=len(movements),
         closed=sum(m.used is not None for m in movements),
         compared=len(compared),
-        guideline=total(lambda m: m.guideline),
-        advised=total(lambda m: m.advised),
-        ordered=total(lambda m: m.ordered or 0),
-        used=total(lambda m: m.used),
+        guided=sum(m.guideline is not None for m in compared),
+        priced=len(priced),
+        guideline=_sum(m.guideline for m in compared),
+        advised=_sum(m.advised for m in compared),
+        ordered=_sum(m.ordered or 0 for m in compared),
+        used=_sum(m.used for m in compared or movements),
         used_more=sum(count > 0 for count in extra),
         used_fewer=sum(count < 0 for count in extra),
         pilot_views=Counter(m.pilot_view for m in compared if m.pilot_view),
-        advised_cost=total(lambda m: m.advised_cost),
-        used_cost=total(lambda m: m.used_cost),
+        advised_cost=_sum(m.advised_cost for m in priced),
+        used_cost=_sum(m.used_cost for m in priced),
         put_back_min=sum(m.put_back_min or 0 for m in movements),
         late_min=sum(m.late_min or 0 for m in movements),
     )

@@ -58,7 +58,7 @@ def record_paper(record: Record, settings: PortSettings) -> Tables:
         _table("In brief", {"Fact": 18, "As last known": 100}, _in_brief(record, zone)),
         _table(
             "What was known, and when",
-            {"When": 19, "Who": 14, "What": 12, "Detail": 75},
+            {"When": 17, "Who": 18, "What": 13, "Detail": 75},
             entries,
             small_print=thinned if record.size_bytes > THINNED_FROM_BYTES else [],
         ),
@@ -137,17 +137,7 @@ def month_paper(month: Month, settings: PortSettings) -> Tables:
             [[*_kind(each), *_tug_sums(each)] for each in tallies],
             small_print=[
                 "Tugs and costs are summed over the movements compared, which are those that were "
-                "advised on and then closed. A blank is not known for one of them."
-            ],
-        ),
-        _table(
-            "Cost and delays",
-            kind | costs | delays,
-            [[*_kind(t), *_money(t), t.put_back_min, t.late_min] for t in tallies],
-            small_print=[
-                "Costs are estimates from the fleet's rates, not invoices. 'Put back' is from the "
-                "time first sent to the time last booked. Tugs are late when they are fast over "
-                f"{LATE_MIN} min after the time last sent."
+                "advised on and then closed. Where none was, 'Used' is over all that were closed."
             ],
         ),
         _table(
@@ -155,6 +145,16 @@ def month_paper(month: Month, settings: PortSettings) -> Tables:
             {"Time": 13, "Ship": 18, "Booking": 12, "How": 42, "Pilot": 9, "Notes": 45},
             [[*which(m), ". ".join(m.overruled), _view(m), " ".join(m.notes)] for m in overruled],
             lead=[] if overruled else ["The log shows no movement on which it was."],
+        ),
+        _table(
+            "Cost and delays",
+            kind | {"Priced": -7} | costs | delays,
+            [[*_kind(t), t.priced, *_money(t), t.put_back_min, t.late_min] for t in tallies],
+            small_print=[
+                "Costs are estimates from the fleet's rates, not invoices. 'Put back' is from the "
+                "time first sent to the time last booked. Tugs are late when they are fast over "
+                f"{LATE_MIN} min after the time last sent."
+            ],
         ),
         _table(
             "Every movement",
@@ -176,7 +176,8 @@ def _kind(tally: Tally) -> list[_Cell]:
 
 
 def _tug_sums(t: Tally) -> list[_Cell]:
-    counts = [t.movements, t.compared, t.guideline, t.advised, t.ordered, t.used]
+    guideline = f"{t.guideline} in {t.guided} of them" if 0 < t.guided < t.compared else t.guideline
+    counts = [t.movements, t.compared, guideline, t.advised, t.ordered, t.used]
     views = [t.pilot_views.get("too_few", 0), t.pilot_views.get("too_many", 0)]
     return [*counts, t.used_more, t.used_fewer, *views]
 
@@ -201,10 +202,19 @@ def _month_in_brief(month: Month) -> list[str]:
         return ["The log has no movement that has taken place in this month."]
     lines = [f"{counted(total.movements, 'movement')}, of which {total.closed} closed."]
     if total.compared:
-        table = "" if total.guideline is None else f" The port's table gives {total.guideline}."
+        table = (
+            f" The port's table gives {total.guideline}." if total.guided == total.compared else ""
+        )
         lines.append(
             f"Of those, {total.compared} had advice: {tugs_text(total.advised or 0)} advised, "
             f"{total.ordered} ordered and {total.used} used.{table}"
         )
+    if total.advised_cost is not None and total.used_cost is not None:
+        lines.append(
+            f"For {counted(total.priced, 'movement')}, the tugs used cost about "
+            f"{month.currency} {total.used_cost:,.0f}, and those advised {total.advised_cost:,.0f}."
+        )
+    overruled = sum(bool(each.overruled) for each in month.movements)
+    lines.append(f"The advice was overruled on {counted(overruled, 'movement')}.")
     none = f"No habit shows: that takes at least {STEADY_JOBS} like jobs, and two in three of them."
     return [*lines, *(month.habits or [none]), "Tugcast changes no setting because of this."]

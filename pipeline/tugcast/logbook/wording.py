@@ -125,6 +125,8 @@ def sent_lines(sent: Sent, zone: tzinfo) -> list[str]:
         lines = [f"{each.field}: now {each.after}; was {each.before}" for each in sent.changes]
     else:
         lines = [f"{heading}: {text}" for heading, text in job_lines(sent.job, zone).items()]
+        if sent.job.fast_at and sent.job.booked_time:
+            lines.append(f"In the port's list for: {stamp(sent.job.booked_time, zone)}")
     return [*lines, f"Note: {sent.note}"] if sent.note else lines
 
 

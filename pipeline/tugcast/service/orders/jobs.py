@@ -1,5 +1,6 @@
 """The towage company's jobs, and its answers to them."""
 
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Annotated, Literal
 
@@ -114,13 +115,29 @@ def answer(served: ServedPort, who: str, movement_id: str, new: NewAnswer) -> Se
             raise conflict("This job is over, so it takes no answer. Close it instead.")
         if sent.kind == "cancellation" and new.answer == "refused":
             raise conflict("A cancellation cannot be refused. Confirm it, with a note if need be.")
-        refused = _refused_tugs(new, sent.job)
-        given = Answer(number=sent.number, answer=new.answer, tugs=refused, note=new.note)
-        if given != record.answer:
-            log.add(connection, served.id, who, movement_id, given, record.call_number)
-            if sent.kind != "cancellation":
-                _keep_out(connection, served.id, who, record, sent.job, refused)
+        _take(connection, served.id, who, record, new)
         return SentJob.of(sent_record(connection, served.id, movement_id))
+
+
+def confirm_all(served: ServedPort, who: str, numbers: Mapping[str, int]) -> None:
+    """Confirm some unanswered jobs, each at the amendment that was seen, or confirm none."""
+    with served.database.write() as connection:
+        for movement_id, number in numbers.items():
+            record = sent_record(connection, served.id, movement_id)
+            job = SentJob.of(record)
+            if job.last.number != number or job.state != "awaited":
+                raise conflict(f"{record.name} has changed, so none is confirmed. Read it first.")
+            _take(connection, served.id, who, record, NewAnswer(answer="confirmed"))
+
+
+def _take(connection: Connection, port: str, who: str, record: Record, new: NewAnswer) -> None:
+    sent = SentJob.of(record).last
+    refused = _refused_tugs(new, sent.job)
+    given = Answer(number=sent.number, answer=new.answer, tugs=refused, note=new.note)
+    if given != record.answer:
+        log.add(connection, port, who, record.movement_id, given, record.call_number)
+        if sent.kind != "cancellation":
+            _keep_out(connection, port, who, record, sent.job, refused)
 
 
 def _refused_tugs(new: NewAnswer, job: Job) -> list[str]:

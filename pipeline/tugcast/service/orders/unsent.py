@@ -17,8 +17,9 @@ from tugcast.service.store import log
 from tugcast.service.store.database import now
 from tugcast.service.store.tables import orders
 from tugcast.service.versions import version_of
+from tugcast.wording import spaced
 
-_DOUBTS_OF_AN_ORDER = ("order_short", "check_order", "tug_out", "below_advice")
+_DOUBTS_OF_AN_ORDER = ("order_short", "check_order", "tug_out")
 
 
 class Message(Sent):
@@ -147,15 +148,13 @@ class _Sender:
             return "The plan does not yet have the latest change. Send again in a moment."
         if self.standing.stale:
             return "The forecast is stale. Choose its tugs on its own page."
-        if movement.status in (Status.INADEQUATE, Status.NOT_ASSESSED):
-            return self._status_words(movement)
+        if movement.status is Status.INADEQUATE:
+            return "Inadequate. Take one of its ways out, or choose its tugs."
+        if movement.status is Status.NOT_ASSESSED:
+            return f"Not assessed. {self.served.plain(movement.reason)}"
         if len(movement.planned_tugs) < (movement.tug_count or 0):
             return "Its time is to be confirmed, so the plan names no tugs."
         return None
-
-    def _status_words(self, movement: Movement) -> str:
-        status = movement.status.replace("_", " ").capitalize()
-        return f"{status}. {self.served.plain(movement.reason)}"
 
     def _message(
         self,
@@ -172,6 +171,8 @@ class _Sender:
         if job and not self.standing.is_behind and (movement := self._movement(name, booked)):
             warnings = [c.text for c in movement.cautions if c.kind in _DOUBTS_OF_AN_ORDER]
             if movement.status is not Status.ADEQUATE and not movement.is_outside_horizon:
-                warnings.insert(0, self._status_words(movement))
+                warnings.insert(0, f"{spaced(movement.status).capitalize()}.")
+        if job and job.fast_at and job.fast_at < now():
+            warnings.append("The tugs should be fast already. Call the towage company too.")
         warning = " ".join(warnings) or None
         yield Message(**dict(sent), movement_id=name, from_plan=from_plan, warning=warning)

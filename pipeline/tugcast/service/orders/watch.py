@@ -27,7 +27,7 @@ from tugcast.wording import and_list, counted, stamp
 # An order that is sent at short notice is still given this long to be answered.
 _TIME_TO_ANSWER = timedelta(minutes=15)
 # A refusal is held back this long at most, for the run that has its replacement.
-_TIME_TO_PLAN = timedelta(seconds=30)
+_TIME_TO_PLAN = timedelta(seconds=60)
 _WARNING = timedelta(hours=2)
 _LAST_SEEN = WeakKeyDictionary[ServedPort, object]()
 
@@ -86,6 +86,12 @@ class _Check:
         latest = self.standing.latest
         return latest.movements.get(self.job.movement_id) if latest else None
 
+    @property
+    def _is_outdated(self) -> bool:
+        """Whether the latest run still counts on a tug that is refused."""
+        planned = self._movement.planned_tugs if self._movement else []
+        return bool(self.job.answer and set(planned) & set(self.job.answer.tugs))
+
     def alerts(self) -> Iterator[RaisedAlert]:
         name, sent = self.job.movement_id, self.job.last
         texts = {
@@ -98,7 +104,8 @@ class _Check:
                 message = f"{' '.join(filter(None, (name, sent.job.vessel)))}: {text}"
                 facts = [f"number:{sent.number}"]
                 if kind == "refused" and self.job.answer:
-                    facts += self.job.answer.tugs
+                    # The first run without those tugs is news, if the alert could not wait for it.
+                    facts += self.job.answer.tugs + ([] if self._is_outdated else ["planned"])
                 key, ship = f"{kind}:{name}", sent.job.vessel
                 yield RaisedAlert(key, kind, message, 1, name, sent.due, facts=facts, ship=ship)
 
@@ -106,20 +113,22 @@ class _Check:
         if answer.answer != "refused":
             return None
         movement, tugs = self._movement, and_list(answer.tugs) or "the order"
-        note = f" Its note: “{answer.note}”" if answer.note else ""
+        note = f" Its note: “{answer.note.rstrip('.')}”." if answer.note else ""
         said = f"The towage company has refused {tugs}.{note}"
         if self.change and self.change.job.tugs != self.job.last.job.tugs:
             return f"{said} The order is changed, but not yet sent. Send it."
         team = planned_team(movement) if movement else None
-        is_outdated = bool(team and set(team.names) & set(answer.tugs))
         answered_at = self.job.answered_at or now()
-        if is_outdated and self.standing.is_behind and now() < answered_at + _TIME_TO_PLAN:
-            return None
+        if self._is_outdated and self.standing.is_behind:
+            if now() < answered_at + _TIME_TO_PLAN:
+                return None
+            return f"{said} The plan is still being worked without them."
         if movement and movement.status is Status.INADEQUATE:
             ways = " ".join(way.text for way in movement.ways_out[:2])
             return f"{said} The plan has no replacement. {movement.reason} {ways}".strip()
-        if team and team.names and answer.tugs and not is_outdated:
-            return f"{said} Order instead: {team_words(team)}."
+        if movement and team and team.names and answer.tugs and not self._is_outdated:
+            doubt = "" if movement.status is Status.ADEQUATE else " That is marginal."
+            return f"{said} Order instead: {team_words(team)}.{doubt}"
         return f"{said} The plan has no replacement. Choose other tugs, or another time."
 
     def _silence(self) -> str | None:

@@ -63,6 +63,15 @@ def jobs_page(view: Viewing) -> Response:
     return view.page("pages/jobs.html", groups=groups)
 
 
+@router.post("/jobs", dependencies=_ANSWERERS_ONLY)
+@open_to_towage
+def confirm_all(view: Viewing, sent: Sent) -> Response:
+    """Confirm every job that the page showed as unanswered, or none if one has changed."""
+    shown = {key[4:]: record_number(sent[key]) for key in sent if key.startswith("job:")}
+    jobs.confirm_all(view.served, view.caller.name, shown)
+    return go_to(view.link("/jobs", done="confirmed"))
+
+
 def _answer_page(view: View, movement_id: str, form: Form | None) -> Response:
     with view.served.database.read() as connection:
         job = jobs.SentJob.of(jobs.sent_record(connection, view.served.id, movement_id))

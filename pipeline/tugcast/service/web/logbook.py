@@ -1,5 +1,6 @@
 """The pages that are views of the log: the Log itself, a movement's record and the month."""
 
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Annotated
 
@@ -38,13 +39,15 @@ _FILTERS = [
 def log_page(view: Viewing, search: Annotated[Search, Depends()]) -> Response:
     """The entries that a search finds, after what they come to if it starts at a time."""
     asked = {name: value for name, value in vars(search).items() if value}
-    form, changes = Form(dict(asked)), None
+    form, changes, of_the_port = Form(dict(asked)), None, []
     found: list[Found] = []
     has_more = False
     with form.catching([each.name for each in _FILTERS]):
         found, has_more = search.run(view.served, _MOST_ROWS)
         if search.since and len(asked) == 1:
             changes = _changes(view, search)
+            by_people = replace(search, topic="people").run(view.served)[0]
+            of_the_port = [each for each in reversed(by_people) if not each.entry.movement_id]
     starts = {hours: view.now - timedelta(hours=hours) for hours in _WATCHES_H}
     return view.page(
         "pages/log.html",
@@ -55,6 +58,7 @@ def log_page(view: Viewing, search: Annotated[Search, Depends()]) -> Response:
         found=found,
         has_more=has_more,
         changes=changes,
+        of_the_port=of_the_port,
         watches={
             hours: start.astimezone(view.served.zone).isoformat(" ", "minutes")
             for hours, start in starts.items()

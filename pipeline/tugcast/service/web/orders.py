@@ -1,16 +1,16 @@
 """The planner's page of orders: what is unsent, Send, and how each sent order stands."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import lru_cache
-from typing import Any
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 from sqlalchemy import select
 
 from tugcast.logbook import wording
 from tugcast.logbook.record import Record
 from tugcast.service.orders.jobs import sent_jobs
-from tugcast.service.orders.sending import Sending, read_until, send
+from tugcast.service.orders.sending import Sending, send
 from tugcast.service.orders.unsent import Unsent, unsent
 from tugcast.service.orders.watch import free_until
 from tugcast.service.refusals import RefusedError
@@ -22,8 +22,9 @@ from tugcast.service.web.forms import PLANNERS_ONLY, Form, Sent
 from tugcast.service.web.rendering import TEMPLATES, View, Viewing, go_to
 
 router = APIRouter()
-_REACHES_H = (12, 24, 48, 72)
-_LONGEST_REACH = timedelta(days=400)
+_REACHES_H = (0, 12, 24, 48, 72)
+_LONGEST_H = 9000
+_Reach = Annotated[int, Query(ge=0, le=_LONGEST_H)]
 # How each state of an order looks, as one of the statuses.
 _LOOKS = {"refused": "inadequate", "awaited": "marginal", "not_sent": "marginal"}
 
@@ -45,7 +46,7 @@ def unsent_soon(view: View) -> Unsent:
 
 def order_state(view: View, movement_id: str) -> dict[str, Any]:
     """What a movement's page says of its record, and of anything unsent."""
-    messages = _unsent(view.served, view.version, _LONGEST_REACH).messages
+    messages = _unsent(view.served, view.version, timedelta(hours=_LONGEST_H)).messages
     own = (each for each in messages if each.movement_id == movement_id and not each.from_plan)
     return {"record": record_of(view, movement_id), "unsent": next(own, None)}
 
@@ -65,13 +66,15 @@ TEMPLATES.globals |= {
 }
 
 
-def _page(view: Viewing, until: str | None, form: Form) -> Response:
-    served, hour = view.served, view.now.replace(minute=0, second=0, microsecond=0)
-    reaches = {
-        hours: (hour + timedelta(hours=hours + 1)).astimezone(served.zone).isoformat("T", "minutes")
-        for hours in _REACHES_H
-    }
-    until = until or reaches[24]
+def _until(view: View, hours: int) -> datetime:
+    """The next whole hour after a reach. With none, only changes and jobs under way are sent."""
+    if not hours:
+        return view.now + timedelta(minutes=2)
+    return view.now.replace(minute=0, second=0, microsecond=0) + timedelta(hours=hours + 1)
+
+
+def _page(view: View, hours: int, form: Form) -> Response:
+    served = view.served
     undelivered = (
         select(audit.c.movement_id, outbox.c.destination, outbox.c.error, outbox.c.next_at)
         .join(audit, audit.c.id == outbox.c.entry_id)
@@ -79,7 +82,7 @@ def _page(view: Viewing, until: str | None, form: Form) -> Response:
     )
     with served.database.read() as connection:
         values = {
-            "unsent": unsent(connection, served, read_until(served, until)),
+            "unsent": unsent(connection, served, _until(view, hours)),
             "jobs": sent_jobs(connection, served.id),
             "undelivered": connection.execute(undelivered).all(),
         }
@@ -87,26 +90,26 @@ def _page(view: Viewing, until: str | None, form: Form) -> Response:
         "pages/orders.html",
         form.status,
         form=form,
-        until=until,
-        until_time=read_until(served, until),
-        reaches=reaches,
+        hours=hours,
+        until=_until(view, hours),
+        reaches=_REACHES_H,
         destinations=[each.name for each in served.settings.destination if each.takes_orders],
         **values,
     )
 
 
 @router.get("/orders")
-def orders_page(view: Viewing, until: str | None = None) -> Response:
+def orders_page(view: Viewing, hours: _Reach = 24) -> Response:
     """The page of unsent and sent orders."""
-    return _page(view, until, Form())
+    return _page(view, hours, Form())
 
 
 @router.post("/orders", dependencies=PLANNERS_ONLY)
-def send_from_page(view: Viewing, sent: Sent) -> Response:
+def send_from_page(view: Viewing, sent: Sent, hours: _Reach = 24) -> Response:
     """Send what the page showed, if that is still what is unsent."""
     form = Form.of(sent)
     with form.catching([]):
-        how = Sending(until=form.text("until"), note=form.text("note"))
+        how = Sending(until=_until(view, hours).isoformat(" ", "seconds"), note=form.text("note"))
         send(view.served, view.caller.name, how, form.text("shown"))
-        return go_to(view.link("/orders", done="sent"))
-    return _page(view, form.text("until"), form)
+        return go_to(view.link("/orders", hours=hours, done="sent"))
+    return _page(view, hours, form)
