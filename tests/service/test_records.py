@@ -184,6 +184,8 @@ def test_a_list_of_completed_movements_closes_each_once_and_names_what_it_cannot
     )
     again = upload(service, "\n".join(rows).encode())
     assert (again["closed"], again["added"], len(again["unchanged"])) == ([], [], 3)
+    only_ordered = f"Vessel,Time,Tugs ordered\nStranger,{port.when(1)},2".encode()
+    assert "not what was used" in upload(service, only_ordered, 422)["detail"]
     assert "no column" in upload(service, b"a,b\n1,2", 422)["detail"]
 
 

@@ -50,8 +50,8 @@ class Completed:
 
 def read_completed(
     file: SavedFile, settings: PortSettings, fleet: Sequence[str], now: datetime
-) -> tuple[list[Completed], list[str]]:
-    """Read the movements, and say why each row that gives none does not."""
+) -> tuple[list[Completed], list[str], list[str]]:
+    """Read the movements, with why each other row gives none, and the reader's warnings."""
     zone = ZoneInfo(settings.lists.timezone or settings.port.timezone)
     table = read_table(file, "", _LAYOUT, settings.for_list(BOOKINGS.name))
     cells = (row.cells.get(name, "") for row in table.rows for name in ("fast_time", "let_go_time"))
@@ -64,7 +64,7 @@ def read_completed(
                 found.append(_completed(movement, fleet, calendar, zone, now))
         except InputError as error:
             problems.append(str(error))
-    return found, list(dict.fromkeys(problems))
+    return found, list(dict.fromkeys(problems)), list(table.warnings)
 
 
 def _completed(
@@ -80,6 +80,9 @@ def _completed(
         raise InputError(f"{row.place}: is a whole call. Give each movement a row of its own.")
     # Where a list has the tugs used, its other tugs are only those that were ordered.
     has_used = "tugs_used" in row.columns
+    column = row.columns.get("ordered_tugs")
+    if column and not has_used and re.search("order|book", column.header.casefold()):
+        raise InputError(f"The column '{column.header}' is not what was used. Add 'Tugs used'.")
     cells = {"ordered_tugs": row.cells.get("tugs_used", "")} if has_used else row.cells
     if (used := read_placed(cells, fleet)) is None:
         raise InputError(f"{row.place}: gives no tugs. Add their names or number, or 0 for none.")

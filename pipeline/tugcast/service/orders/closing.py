@@ -164,14 +164,14 @@ def take_list(served: ServedPort, who: str, name: str, content: bytes) -> Taken:
     name, files = file_name(name), served.files()
     fleet = [tug.name for tug in files.tugs]
     try:
-        rows, problems = read_completed(
+        rows, problems, warnings = read_completed(
             SavedFile(Path(name), content), files.settings, fleet, now()
         )
     except InputError as error:
         raise RefusedError(str(error), "file") from None
     if not rows:
         raise RefusedError(" ".join([f"{name}: closes no movement.", *problems[:3]]), "file")
-    taken = Taken(closed=[], added=[], unchanged=[], problems=problems, warnings=[])
+    taken = Taken(closed=[], added=[], unchanged=[], problems=problems, warnings=warnings)
     if strangers := sorted({tug for row in rows for tug in row.done.tugs.names} - set(fleet)):
         taken.warnings.append(f"Not in the fleet, and kept as named: {and_list(strangers)}.")
     with served.database.write() as connection:
