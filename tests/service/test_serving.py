@@ -201,6 +201,9 @@ def test_the_demo_serves_and_ctrl_c_ends_it_cleanly_during_a_cycle(tmp_path):
         (state,) = demo.settle()
         assert (state["synthetic"], state["stale"]) == (True, [])
         assert "Kestrel Bay" in demo.output
+        record = demo.client.get(f"/api/v1/ports/{state['id']}/records/H044").json()
+        assert (record["synthetic"], record["state"]) == (True, "done")
+        assert {"answer", "alert", "note", "measured"} < {e["action"] for e in record["events"]}
         demo.client.post(f"/api/v1/ports/{state['id']}/runs").raise_for_status()
         child = cycle_process(demo)
         assert (demo.stop(), demo.log, has_ended(child)) == (0, "", True)

@@ -214,7 +214,7 @@ def _month_in_brief(month: Month) -> list[str]:
             f"For {counted(total.priced, 'movement')}, the tugs used cost about "
             f"{month.currency} {total.used_cost:,.0f}, and those advised {total.advised_cost:,.0f}."
         )
-    overruled = sum(bool(each.overruled) for each in month.movements)
-    lines.append(f"The advice was overruled on {counted(overruled, 'movement')}.")
+    if overruled := sum(bool(each.overruled) for each in month.movements):
+        lines.append(f"The advice was overruled on {counted(overruled, 'movement')}.")
     none = f"No habit shows: that takes at least {STEADY_JOBS} like jobs, and two in three of them."
     return [*lines, *(month.habits or [none]), "Tugcast changes no setting because of this."]

@@ -139,7 +139,8 @@ def test_a_movement_gives_its_order_and_a_slider_through_the_swing(browser, look
 def test_every_page_fits_a_phone(browser, looked_at, scheme):
     pages = ("", "/fleet", "/bookings", "/bookings/new", "/what-if?id=B2&draft_m=13", "/uploads")
     pages += ("/movement?id=B1", "/movement?id=../B3%23", "/order?id=B2", "/outage")
-    pages += ("/daily-order", "/log")
+    pages += ("/daily-order", "/log?since=2020-01-01", "/orders", "/record?id=../B3%23", "/month")
+    pages += ("/close?id=B1",)
     with tab(browser, looked_at.url, viewport=PHONE, color_scheme=scheme) as page:
         for address in (*(PORT + each for each in pages), "/calculators/stability", "/sign-in"):
             assert page.goto(address).ok

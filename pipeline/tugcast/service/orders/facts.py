@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from pathlib import Path
 
 from tugcast.logbook.amendments import has_moved
 from tugcast.logbook.entries import Advice, Job, Listing, Team
@@ -18,6 +19,7 @@ _NOT_COMING = ("cancelled", "no_date", "repeated", "other_port")
 # A reading says nothing of a job that is further ahead than this.
 _NEAR = timedelta(hours=6)
 _LONGEST_REASON = 240
+_LAST_PORTS: dict[Path, tuple[Port, dict[str, "Booked"]]] = {}
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,13 @@ class Booked:
 
 
 def booked_in(port: Port) -> dict[str, Booked]:
-    """Every movement of a port, by id."""
+    """Every movement of a port, by id. It is worked out once for each state of the port."""
+    if (known := _LAST_PORTS.get(port.path)) is None or known[0] is not port:
+        known = _LAST_PORTS[port.path] = port, _booked_in(port)
+    return known[1]
+
+
+def _booked_in(port: Port) -> dict[str, Booked]:
     amended, found = {each.id: each for each in port.amended}, {}
 
     def take(listed: ListedFacts, **more: object) -> None:
@@ -96,6 +104,13 @@ def planned_team(movement: Movement) -> Team | None:
     return Team(tug_count=movement.tug_count, fore=fore, aft=aft, either=either)
 
 
+def shortened(text: str, most: int) -> str:
+    """Keep the whole sentences of a text that fit in so many characters."""
+    if len(text) <= most:
+        return text
+    return f"{text[:most].rpartition('. ')[0] or text[:most]} […]"
+
+
 def advice_of(m: Movement, run: Run) -> Advice:
     """What a run says of a movement, in brief."""
     costs = [
@@ -106,11 +121,10 @@ def advice_of(m: Movement, run: Run) -> Advice:
     ]
     is_priced = len(costs) == m.tug_count and None not in costs
     is_near = bool(m.time and m.time < run.issued_at + _NEAR)
-    reason = m.reason if len(m.reason) <= _LONGEST_REASON else f"{m.reason[:_LONGEST_REASON]}…"
     return Advice(
         issued_at=run.issued_at.replace(microsecond=0),
         status=m.status,
-        reason="" if m.status is Status.ADEQUATE else reason,
+        reason="" if m.status is Status.ADEQUATE else shortened(m.reason, _LONGEST_REASON),
         cautions=[caution.label for caution in m.cautions],
         tugs=planned_team(m),
         required_pull_t=m.fore and m.aft and round(m.fore.required_pull_t + m.aft.required_pull_t),

@@ -16,7 +16,7 @@ from tugcast.logbook.entries import Advice, Detail, Listing, Measured, Told
 from tugcast.logbook.record import THINNED_FROM_BYTES, Record
 from tugcast.service.alerting.wording import told_as
 from tugcast.service.measured_wind.recent import recent_wind
-from tugcast.service.orders.facts import Booked, advice_of, booked_in
+from tugcast.service.orders.facts import Booked, advice_of, booked_in, shortened
 from tugcast.service.refusals import RefusedError
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import log, ports
@@ -106,7 +106,8 @@ def _of_movements(
     for name, each in booked.items():
         movement = each.in_run(latest.movements.get(name)) if latest else None
         advice = None
-        if latest and movement and not movement.is_outside_horizon:
+        is_usable = is_acted_on or not is_behind
+        if latest and movement and is_usable and not movement.is_outside_horizon:
             advice = advice_of(movement, latest.run)
         record = records.get(name)
         if not (record or advice or is_acted_on):
@@ -119,7 +120,7 @@ def _of_movements(
             yield NewEntry(name, each.listing, record.call_number)
         if advice and is_behind:
             advice = advice.model_copy(update={"ordered": None, "order_enough": None})
-        if advice and (is_acted_on or not is_behind) and _is_news(record, advice, is_acted_on):
+        if advice and _is_news(record, advice, is_acted_on):
             yield NewEntry(name, advice, record.call_number)
 
 
@@ -167,9 +168,7 @@ def _alerts(
         is_early = notice.time and notice.time - notice.made_at > _LAST_HOURS
         if size_bytes > _FULL_BYTES and is_early:
             continue
-        message = served.plain(notice.message)
-        if len(message) > _LONGEST_MESSAGE:
-            message = f"{message[:_LONGEST_MESSAGE]}…"
+        message = shortened(served.plain(notice.message), _LONGEST_MESSAGE)
         if notice.event == "reminder" or size_bytes > THINNED_FROM_BYTES:
             message = ""
         told = Told(event=notice.event, kind=notice.kind, headline=told_as(notice), message=message)

@@ -8,7 +8,7 @@ from fastapi import Query
 from sqlalchemy import Connection, Select, select, tuple_
 
 from tugcast.inputs.tables.words import fold
-from tugcast.logbook.entries import AUTOMATIC, Entry, Listing
+from tugcast.logbook.entries import Entry, Listing
 from tugcast.logbook.month import Month, month_of
 from tugcast.logbook.papers import log_row
 from tugcast.logbook.record import Record
@@ -16,6 +16,7 @@ from tugcast.service.actions.requests import read_when
 from tugcast.service.refusals import RefusedError, not_found
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import log
+from tugcast.service.store.amendments import SERVICE
 from tugcast.service.store.database import now
 from tugcast.service.store.tables import audit
 
@@ -90,7 +91,7 @@ class Search:
         if self.movement_id:
             query = query.where(audit.c.movement_id == self.movement_id)
         if self.topic in ("people", "notes"):
-            return query.where(audit.c.action.not_in(AUTOMATIC))
+            return query.where(audit.c.made_by != SERVICE)
         return query.where(audit.c.action.in_(_ACTIONS[self.topic])) if self.topic else query
 
     def run(self, served: ServedPort, most: int = MOST_ENTRIES) -> tuple[list[Found], bool]:

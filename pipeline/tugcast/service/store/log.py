@@ -3,8 +3,9 @@
 from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from typing import Any
+from weakref import WeakKeyDictionary
 
-from sqlalchemy import ColumnElement, Connection, Select, func, select, tuple_
+from sqlalchemy import ColumnElement, Connection, Engine, Select, func, select, tuple_
 
 from tugcast.logbook.entries import Detail, Done, Entry, Listing, Sent
 from tugcast.logbook.record import Record, into_records
@@ -15,6 +16,8 @@ from tugcast.service.store.tables import audit
 ENTRIES = select(*(column for column in audit.c if column.name != "port"))
 _CALL = tuple_(audit.c.movement_id, audit.c.call_number)
 _STILL_LISTED = timedelta(days=14)
+_MOST_LOADED = 1000
+_LOADED = WeakKeyDictionary[Engine, dict[tuple[Any, ...], Record]]()
 _OTHERS = audit.alias("others")
 
 
@@ -70,8 +73,24 @@ def closings(connection: Connection, port: str) -> dict[str, tuple[datetime, dic
 
 
 def _records(connection: Connection, port: str, *which: ColumnElement[bool]) -> list[Record]:
-    query = ENTRIES.where(audit.c.port == port, *which).order_by(audit.c.id)
-    return into_records(entries(connection, query))
+    """Load the records that fit, earlier calls first. One with no new entry is not read again."""
+    call, last = (audit.c.movement_id, audit.c.call_number), func.max(audit.c.id)
+    heads = select(*call, last, func.max(audit.c.made_at)).where(audit.c.port == port, *which)
+    known = _LOADED.setdefault(connection.engine, {})
+    # The time is in the key since a number is used again if its transaction is undone.
+    keys = [tuple(row) for row in connection.execute(heads.group_by(*call).order_by(*call[::-1]))]
+    found = {key: known.get(key) for key in keys}
+    lacking = {key[:2]: key for key in keys if not found[key]}
+    if lacking:
+        query = ENTRIES.where(audit.c.port == port, *which).order_by(audit.c.id)
+        if len(lacking) <= _MOST_LOADED:
+            query = query.where(audit.c.movement_id.in_({name for name, _ in lacking}))
+        if len(known) > _MOST_LOADED:
+            known.clear()
+        for each in into_records(entries(connection, query)):
+            if key := lacking.get((each.movement_id, each.call_number)):
+                known[key] = found[key] = each
+    return [each for each in found.values() if each]
 
 
 def record(
