@@ -1,12 +1,21 @@
 """A what-if: the plan with one booking added or changed, which is worked out and not kept."""
 
+from collections.abc import Iterator
+
+import numpy as np
+
 from tugcast.planning.explain.cautions import with_cautions
-from tugcast.planning.explain.sentence import order_sentence
+from tugcast.planning.explain.effects import Effect, effects
+from tugcast.planning.explain.sentence import plan_sentence
+from tugcast.planning.fleet.roster import Leg, Slot
 from tugcast.planning.results import Movement, Result, Run, local_time
 from tugcast.planning.state.plan import Plan, apply
 from tugcast.port.loading import Port
 from tugcast.publish.record.chart_data import BerthSteps, SwingSteps, berth_steps, swing_steps
+from tugcast.publish.record.fleet import record_fleet
 from tugcast.publish.record.movement import assess
+
+_TRIED_IN_A_DAY = 48
 
 
 class WhatIf(Result):
@@ -15,17 +24,43 @@ class WhatIf(Result):
     movement: Movement
     steps: SwingSteps | None
     berths: list[BerthSteps]
+    effects: list[Effect]
 
 
 def what_if(plan: Plan, run: Run, port: Port, movement_id: str, now_s: float) -> WhatIf:
     """Answer for one movement of the `port` as it would be. `run` is the one that `plan` gave."""
-    found = assess(apply(plan, port, now_s, run), movement_id)
-    others = [movement for movement in run.movements if movement.id != movement_id]
-    tried = run.model_copy(update={"movements": [found.movement, *others], "berthings": []})
-    movement = with_cautions(tried, local_time(now_s, port.zone)).movements[0]
-    summary = order_sentence(movement, "It would take")
+    changed, now = apply(plan, port, now_s, run), local_time(now_s, port.zone)
+    found = assess(changed, movement_id)
+    movements = {each.id: each for each in run.all_movements}
+    movements |= {
+        name: assess(changed, name).movement for name in _touched(plan, changed, movement_id)
+    }
+    movements[movement_id] = found.movement
+    update = {
+        "movements": [each for each in movements.values() if each.swings],
+        "berthings": [each for each in movements.values() if not each.swings],
+        "plan": record_fleet(changed),
+    }
+    tried = with_cautions(run.model_copy(update=update), now)
+    movement = next(each for each in tried.all_movements if each.id == movement_id)
     return WhatIf(
-        movement=movement.model_copy(update={"summary": summary}),
+        movement=movement.model_copy(update={"summary": plan_sentence(movement, "It would take")}),
         steps=swing_steps(found),
         berths=berth_steps(found),
+        effects=effects(with_cautions(run, now), tried, movement_id, now),
     )
+
+
+def _touched(before: Plan, after: Plan, movement_id: str) -> Iterator[str]:
+    """Name the other movements to come whose own tugs, or whose free ones, are not as they were."""
+    for name, worked in after.movements.items():
+        if name == movement_id or name not in before.movements or worked.outside or not worked.slot:
+            continue
+        if _tugs_of(before, worked.slot) != _tugs_of(after, worked.slot):
+            yield name
+
+
+def _tugs_of(plan: Plan, slot: Slot) -> object:
+    starts_s = np.unique(np.linspace(slot.when.earliest_s, slot.when.latest_s, _TRIED_IN_A_DAY))
+    teams = [plan.assignment.teams.get((slot.id, leg)) for leg in Leg]
+    return teams, plan.roster.access(slot, starts_s).free.tolist()

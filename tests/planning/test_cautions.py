@@ -32,7 +32,6 @@ def ordered(tugs):
 CASES = {
     "Basin clash": clash,
     "Old forecast": old_wind,
-    "Guideline low": lambda port: port.add("[[guideline]]\ntugs = 1"),
     "Order short": ordered("F"),
     "Below advice": ordered("B/C/E"),
 }

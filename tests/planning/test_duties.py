@@ -95,7 +95,7 @@ def test_a_berthing_whose_tugs_cannot_be_had_is_alerted(port):
     (berthing,) = run["berthings"]
     assert (berthing["status"], berthing["cause"]) == ("inadequate", "other_job")
     assert alerts(run) == [("inadequate", "Q"), ("placed_order", "Q")]
-    assert "A and B are held for S." in run["alerts"][0]["message"]
+    assert "A and B are held for Meridian Star (S)." in run["alerts"][0]["message"]
     book(port, "Q,A,06:00,Quay,A/B")
     port.add('[[outage]]\ntug = "A"')
     run = port.run()
@@ -171,7 +171,7 @@ def test_one_tug_does_not_escort_two_ships_and_others_leave_it_free(port):
     ((kind, without),) = alerts(run)
     (escorted,) = {"T", "U"} - {without}
     assert (kind, jobs(run, escorted)["E"]["escorts"]) == ("escort", True)
-    assert f"E are held for {escorted}." in run["alerts"][0]["message"]
+    assert f"E are held for Amber Crest ({escorted})." in run["alerts"][0]["message"]
 
 
 def test_an_escort_and_a_swing_share_a_small_fleet(port):

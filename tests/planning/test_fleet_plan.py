@@ -58,7 +58,7 @@ def test_a_tug_is_not_in_two_places_and_windows_know_it(port):
     first, second, third, fourth = run["movements"]
     assert [m["status"] for m in (first, third, fourth)] == ["adequate"] * 3
     assert (second["status"], second["cause"], tugs(second)) == ("inadequate", "other_job", [])
-    assert "B and C are held for B1." in second["reason"]
+    assert "B and C are held for Meridian Star (B1)." in second["reason"]
     assert (second["fore"]["tug_count"], second["aft"]["tug_count"]) == (1, 1)
     assert second["shortfall"] == {"pull_t": 53.1, "tugs": 1}
     assert spans(second) == [
@@ -340,7 +340,10 @@ def test_placed_tugs_are_kept_even_from_a_ship_of_higher_priority(port):
     assert (tugs(first), second["cause"]) == (["A", "B"], "other_job")
     book(port, "B1,06:00,A/B,", "B2,06:30,B/C,", columns=",ordered_tugs,priority")
     placed = port.run()["movements"][1]["placed"]
-    assert (placed["enough"], "B is held for B1." in placed["text"]) == (False, True)
+    assert (placed["enough"], "B is held for Meridian Star (B1)." in placed["text"]) == (
+        False,
+        True,
+    )
 
 
 def test_tugs_ordered_for_a_ship_that_does_not_swing_are_busy(port):
@@ -361,7 +364,7 @@ def test_tugs_ordered_for_a_ship_that_does_not_swing_are_busy(port):
     assert tugs(run["movements"][0]) == ["A", "B"]
     assert alerts(run, "placed_order") == [
         "THIRD-MOVE Third: Ordered C: not checked, as no pull could be worked out. C is held for "
-        "OTHER-MOVE."
+        "Other (OTHER-MOVE)."
     ]
 
 

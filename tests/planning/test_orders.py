@@ -303,7 +303,10 @@ def test_a_guideline_that_gives_too_few_raises_an_alert(port):
         2 - needed,
         None,
     )
-    assert "The guideline gives 2 tugs of 70 t: too few" in run["alerts"][0]["message"]
+    assert "The guideline gives 2 tugs of 70 t: too few" in movement["guideline"]["text"]
+    assert (movement["guideline"]["short_t"] < 10, run["alerts"]) == (True, [])
+    port.wind(towards(18, 210))
+    assert "gives 2 tugs of 70 t, which is too few" in port.run()["alerts"][-1]["message"]
 
 
 def test_the_guideline_as_a_floor(port):

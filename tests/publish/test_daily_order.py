@@ -40,8 +40,8 @@ def by_label(notes):
 
 def test_it_covers_the_day_and_the_next_morning_and_loses_no_row(port):
     port.book(
-        booking("late", "2030-06-02 12:00"),
-        booking("morning", "2030-06-02 11:59"),
+        booking("late", "2030-06-02 12:15"),
+        booking("morning", "2030-06-02 12:14"),  # its tugs must be fast by 11:59
         booking("open", "2030-06-01 TBC"),
         booking("night", "2030-06-01 23:59"),
         booking("gone", "2030-06-01 05:00"),
@@ -68,7 +68,7 @@ def test_it_covers_the_day_and_the_next_morning_and_loses_no_row(port):
 @pytest.mark.parametrize(("report_at", "hour"), [("16:00:00", 7), ("07:00:00", 16)])
 def test_an_afternoon_order_reaches_past_the_next_one(port, report_at, hour):
     port.add(f"[service]\nreport_at = {report_at}")
-    port.book(booking("in", "2030-06-02 20:59"), booking("out", "2030-06-02 21:00"))
+    port.book(booking("in", "2030-06-02 20:59"), booking("out", "2030-06-02 21:15"))
     assert [line.id for line in order_of(work(port, START + hour * HOUR)).lines] == ["in"]
 
 
@@ -82,9 +82,9 @@ def test_the_repeated_hour_of_a_clock_change_is_in_order_with_its_zones(port):
     )
     order = order_of(work(port, datetime(2030, 10, 26, 6, tzinfo=UTC)), date(2030, 10, 26))
     assert [(line.clock, *line.clock_notes) for line in order.lines] == [
-        ("01:40", "BST"),
-        ("01:10", "GMT"),
-        ("11:30", "GMT"),
+        ("01:25", "BST", "swings 01:40"),
+        ("01:55", "BST", "swings 01:10 GMT"),
+        ("11:15", "GMT", "swings 11:30"),
     ]
     assert "from BST to GMT" in by_label(order.notices)["Clock change"]
 
@@ -108,7 +108,7 @@ def test_an_old_run_and_an_overdue_forecast_lead_the_subject(port):
     assert order.subject.startswith("[OLD RUN] [FORECAST OVERDUE] ")
     assert "48 h ago" in by_label(order.notices)["Old run"]
     assert order.sources.rows[0][3:] == ["55 h", "OVERDUE"]
-    assert order.lines[0].clock_notes == ["now past"]
+    assert order.lines[0].clock_notes == ["swings 00:30", "now past"]
 
 
 def test_limits_are_rounded_down(port):
@@ -123,7 +123,7 @@ def test_limits_are_rounded_down(port):
     assert "Watch the direction" in by_label(line.notes)
 
 
-def test_a_short_order_or_guideline_is_never_headed_adequate(port):
+def test_a_short_order_is_never_headed_adequate_and_a_low_guideline_hides_none(port):
     port.add("[[guideline]]\ntugs = 1")
     port.book(
         booking("short", "2030-06-01 09:00", "F"),
@@ -132,9 +132,9 @@ def test_a_short_order_or_guideline_is_never_headed_adequate(port):
     )
     order = order_of(work(port))
     assert [line.status for line in order.lines] == ["adequate", "adequate"]
-    assert [line.badge.text for line in order.lines] == ["ORDER SHORT", "GUIDELINE LOW"]
+    assert [line.badge.text for line in order.lines] == ["ORDER SHORT", "Adequate"]
     assert all(each.ways_out[0].startswith("Order ") for each in order.troubles[0].items)
-    assert "too few tugs for Meridian Star (short)" in order.savings.lead[0]
+    assert "too few: Meridian Star (short) needs" in order.savings.lead[0]
 
 
 def test_a_doubtful_order_a_clash_or_an_unmet_escort_is_never_headed_adequate(port):
@@ -211,8 +211,8 @@ def test_tugs_are_swapped_by_name_but_never_released_for_want_of_a_forecast(port
     port.add('[[outage]]\ntug = "A"')
     port.wind(towards(15, 210), hours=range(35))
     swapped, unknown = order_of(work(port, START + 31 * HOUR, earlier), JUNE_2, earlier).lines
-    assert swapped.change.text.startswith("Add C; release A")
-    assert unknown.change.text.startswith("Now not assessed, was adequate; yesterday it had ")
+    assert swapped.change.text.startswith("Loses A; add C")
+    assert unknown.change.text.startswith("Now not assessed, was adequate; loses A; yesterday ")
     assert "release" not in unknown.change.text
 
 

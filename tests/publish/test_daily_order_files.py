@@ -66,12 +66,14 @@ def busy(tmp_path_factory):
 
 def test_a_long_pdf_keeps_every_movement_under_its_headings(busy):
     every = pages(busy["pdf"])
-    order = every[: next(n for n, page in enumerate(every) if "Exceptions In this order" in page)]
-    assert 1 < len(order) <= 4
+    order = every[
+        : 1 + next(n for n, page in enumerate(every) if "Exceptions In this order" in page)
+    ]
+    assert 1 < len(order) <= 5
     places = [" ".join(order).index(f" M{n:02} ") for n in range(60)]
     assert places == sorted(places)
-    assert all("TUGS FORE" in page for page in order[:-1])
-    assert "NOT ASSESSED: 23:00 (M59)" in order[0]
+    assert all("TUGS FORE" in page for page in order[:-2])
+    assert re.search(r"NOT ASSESSED: [^.]+ \(Sat 22:45\)", order[0])
     for words in ("Tugs NOT KNOWN", "1.26 x the mean wind", "Wind by Met Example."):
         assert words in " ".join(order)
     for page in every:
@@ -88,7 +90,7 @@ def test_the_spreadsheet_has_figures_as_figures_and_no_formula(busy):
     rows, planned = movements(busy["xlsx"]), busy["run"].movements[0]
     assert [row["Ship"].strip() for row in rows[:8]] == [*NAMES, NO_FONT]
     assert len(rows) == 60
-    assert rows[0]["Time"] == datetime.fromisoformat("2030-06-01 00:30")
+    assert rows[0]["Time"] == datetime.fromisoformat("2030-06-01 00:15")
     assert (rows[0]["Wind, kn"], rows[0]["From, deg"]) == (5, 30)
     assert rows[0]["Pull aft, t"] == planned.aft.required_pull_t
     assert rows[0]["Tugs aft"] == ", ".join(planned.aft.tugs)
@@ -116,7 +118,7 @@ def test_the_web_page_stands_alone_and_names_stay_text(busy):
         "1-day outlook",
         "Savings against the guideline",
         "Sources",
-        "Assumptions and estimates",
+        "Jobs by tug",
     ]
 
 

@@ -79,7 +79,7 @@ def test_a_planners_remedy_clears_it_at_once(service):
     service.call("DELETE", "/bookings/B1")
     service.step()
     assert told(service)[1:] == [("cleared", "inadequate")]
-    assert "B1 is cancelled" in service.rows(tables.notices)[1].message
+    assert "B1 Meridian Star is cancelled" in service.rows(tables.notices)[1].message
 
 
 def test_a_movement_that_passes_is_closed_with_no_all_clear(service):

@@ -2,7 +2,7 @@
 
 import icalendar
 
-from support.browsing import PORT, parsed, words_of
+from support.browsing import PORT, parsed, texts, words_of
 from support.served import BREEZE, GALE
 from support.stepped import API
 from tugcast.service.store import tables
@@ -99,3 +99,49 @@ def test_the_fleet_page_says_who_loses_a_tug_and_where_each_calendar_is(service)
     address = page.find_class("address")[0].text
     assert address == f"http://127.0.0.1{API}/jobs.ics?tug=A"
     assert "X-WR-CALNAME:Test Port: A jobs" in service.client.get(address).text
+
+
+def test_a_ship_stays_on_the_week_with_her_tugs_until_her_job_ends(service):
+    service.step()
+    movement = service.movement()
+    tugs = movement["fore"]["tugs"] + movement["aft"]["tugs"]
+    service.wait(hours=5, minutes=55).step()
+    page = service.client.get(PORT)
+    (row,) = texts(page, "booking")
+    assert "Meridian Star" in row
+    assert all(tug in row.partition("Under way with")[2] for tug in tugs)
+    assert texts(page, "not_assessed")[0].startswith("0 ")
+    service.wait(hours=2).step()
+    assert texts(service.client.get(PORT), "booking") == []
+
+
+def test_a_what_if_says_what_booking_it_then_does_to_others(service):
+    port = service.port
+    port.write("tugs.csv", "name,bollard_pull_t,notice_h\nA,100,\nB,95,\nC,80,\nH,90,2\n")
+    service.step()
+    booking = port.new_booking(6.5, id="N1", priority=1)
+    tried = service.call("POST", "/what-if", booking)
+    told = {(each["kind"], each["movement_id"]): each["text"] for each in tried["effects"]}
+    assert "now inadequate, was adequate" in told["ship", "B1"]
+    assert service.movement()["status"] == "adequate"
+    service.call("POST", "/bookings", booking, expect=201)
+    service.step()
+    booked = service.movement("N1")
+    assert [booked[key] for key in ("status", "fore", "aft")] == [
+        tried["movement"][key] for key in ("status", "fore", "aft")
+    ]
+    assert service.movement()["status"] == "inadequate"
+
+    service.call("DELETE", "/edits/N1", expect=204)
+    service.call("PUT", "/orders/B1", {"fore": ["A"], "aft": ["B", "C"]})
+    service.call("POST", "/outages", {"tug": "B", "start": port.when(8)}, expect=201)
+    service.step()
+    tried = service.call("POST", "/what-if", port.new_booking(9, id="B1"))
+    effects = tried["effects"]
+    said = {
+        kind: " ".join(e["text"] for e in effects if e["kind"] == kind)
+        for kind in ("order", "hire")
+    }
+    assert "The tugs were ordered for Sat 01 Jun 06:00" in said["order"]
+    assert "B is out of service" in said["order"]
+    assert said["hire"].startswith("Hire H by Sat 01 Jun 0")

@@ -191,7 +191,7 @@ def test_a_tug_that_is_back_and_then_struck_off_or_taken_is_news_each_time(servi
     service.call("POST", "/bookings", service.port.new_booking(5.5, priority=1), 201)
     change(service, "PUT", "/orders/T1", {"either": ["D"]})
     assert ("worsened", "placed_order") in service.told()
-    assert "D is held for T1" in service.said("placed_order")
+    assert "D is held for Meridian Star (T1)" in service.said("placed_order")
 
 
 def test_a_clash_with_a_further_ship_is_news(service):

@@ -50,6 +50,8 @@ CautionKind = Literal[
     "below_advice",
     "guideline_low",
 ]
+# The cautions that are about a placed order.
+OF_AN_ORDER = ("order_short", "check_order", "order_again", "tug_out", "below_advice")
 
 
 class Cause(StrEnum):
@@ -197,6 +199,14 @@ class GuidelineAnswer(Result):
     too_few: bool
     saved: Saving | None
     text: str
+    short_t: float | None = None
+
+
+class OrderedTugs(Result):
+    """The tugs that an order gives one end, or no end: by name, and how many more by count."""
+
+    tugs: list[str] = []
+    unnamed: int = 0
 
 
 class PlacedCheck(Result):
@@ -222,6 +232,12 @@ class PlacedCheck(Result):
     direction: Direction | None = None
     fore: list[str] = []
     aft: list[str] = []
+    # The order as it was given, and how many of its unnamed tugs cannot be had.
+    ordered: dict[Literal["fore", "aft", "either"], OrderedTugs] = {}
+    unfilled: int = 0
+    gives_t: tuple[float, float] | None = None
+    # The same as `text`, without why any tug is out of service.
+    towage_text: str | None = None
 
     @property
     def state_text(self) -> str:
@@ -293,6 +309,13 @@ class FreeTeam(Result):
     fore: list[str]
     aft: list[str]
     wind_limit: WindLimit
+
+
+class UnderWay(Result):
+    """The tugs that are with a ship which has started, and when her job ends."""
+
+    tugs: list[str]
+    until: datetime
 
 
 class MeasuredWind(Result):
@@ -411,6 +434,8 @@ class Movement(Listed):
     phases: list[Phase] = []
     best_free_team: FreeTeam | None = None
     part_of_day: bool = False
+    tugs_fast_at: datetime | None = None
+    under_way: UnderWay | None = None
     # What was done, in words, once its job has been closed in the service.
     done: str | None = None
 
@@ -424,8 +449,12 @@ class Movement(Listed):
 
     @property
     def headline(self) -> Caution | None:
-        """The caution that is graver than its status, and so is shown in its place."""
-        graver = (c for c in self.cautions if GRAVITY.index(c.look) < GRAVITY.index(self.status))
+        """The caution that is graver than its status, and so is shown in its place.
+
+        That the port's table is too low is a fault in the table, and never hides her order.
+        """
+        own = (caution for caution in self.cautions if caution.kind != "guideline_low")
+        graver = (c for c in own if GRAVITY.index(c.look) < GRAVITY.index(self.status))
         return next(graver, None)
 
     @property
@@ -464,6 +493,7 @@ class Movement(Listed):
 class TugJob(Result):
     """One tug's time with one movement.
 
+    It is `placed` if the tug is ordered by name for this very time.
     `end` is null for a tug that is held but not in the order: it is spare, or under way.
     """
 
@@ -533,12 +563,16 @@ class Change(Result):
 
 
 class Alert(Result):
-    """Something in a run that needs attention."""
+    """Something in a run that needs attention.
+
+    One for a `guideline_row` is about all the movements that it gives too few, and names the first.
+    """
 
     kind: AlertKind
     message: _WithPaths
     movement_id: str | None = None
     time: datetime | None = None
+    guideline_row: int | None = None
 
 
 class InputFile(Result):

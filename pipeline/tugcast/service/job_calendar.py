@@ -88,16 +88,15 @@ def _is_history(row: Row[Any], movement: AnyMovement | None, now: datetime) -> b
 
 def _event(tug: str, job: TugJob, movement: AnyMovement | None, run: Run) -> dict[str, Any]:
     cautions = movement.cautions if movement else []
-    labels = {caution.kind: caution.label for caution in cautions}
+    labels = {each.kind: each.label for each in cautions if each.kind != "guideline_low"}
     of_order = (labels[kind].upper() for kind in _OF_THE_ORDER if kind in labels)
     doubt = _doubt(movement) or next(of_order, None)
     worked = movement if isinstance(movement, Movement) else None
     is_unswung = bool(movement and (not worked or not worked.swings))
-    is_ordered = job.placed and "order_again" not in labels
     notes = (
         "" if job.role == "held" else job.role,
         "no swing" if is_unswung else "",
-        "ordered" if is_ordered else "to hire" if job.hire_by else "planned",
+        "ordered" if job.placed else "to hire" if job.hire_by else "planned",
         "marginal" if worked and worked.status is Status.MARGINAL else "",
         *(label.lower() for label in labels.values() if label.upper() != doubt),
         "synthetic" if run.synthetic else "",

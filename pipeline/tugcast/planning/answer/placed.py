@@ -44,6 +44,7 @@ class PlacedVerdict:
 
     It has no `trial` if no pull could be worked out. `is_turned` says that the trial is not in the
     direction that the movement shows, and `is_partly` that a tug is kept for part of the day.
+    No tug can be had for `unfilled` of those that it only counts.
     """
 
     placed: PlacedOrder
@@ -55,14 +56,16 @@ class PlacedVerdict:
     spare_tugs: int | None = None
     wind_limit: WindLimit | None = None
     enough_share: float | None = None
+    unfilled: int = 0
+    gives_t: tuple[float, float] | None = None
 
     @property
     def enough(self) -> bool | None:
-        """Tugs that were ordered for another time are never enough, as no one has promised them."""
+        """An order for another time, or for more tugs than can come, is not known to be enough."""
         if self.trial is None or self.is_partly:
             return None
         if self.trial.enough:
-            return None if self.placed.made_for else True
+            return None if self.placed.made_for or self.unfilled else True
         return None if self.placed.unknown else False
 
 
@@ -114,9 +117,10 @@ class _Checker:
         trial = min(
             trials, key=lambda t: (not t.enough, t.short_t, not t.meets_advice, t.short_of_advice_t)
         )
-        spare_tugs = None
+        unfilled, spare_tugs = self._placed.unnamed - len(trial.stand_ins), None
         if team and trial.enough:
-            spare_tugs = max(self._placed.count - len(team.tugs), 0) if trial.meets_advice else 0
+            coming = len(self._placed.names) - len(verdict.absent) + len(trial.stand_ins)
+            spare_tugs = max(coming - len(team.tugs), 0) if trial.meets_advice else 0
         named = [n for end in trial.ends for n in end if n not in trial.stand_ins]
         is_busy_at_times = not is_confirmed and not graded.access.free[needs.day][:, named].all()
         tried, pulls = needs.at_booked_time[trial.direction_number], self._job.pulls_of(*trial.ends)
@@ -128,6 +132,8 @@ class _Checker:
             is_turned=tried is not shown,
             is_partly=trial.enough and is_busy_at_times,
             spare_tugs=spare_tugs,
+            unfilled=unfilled,
+            gives_t=(sum(pulls.fore_t), sum(pulls.aft_t)),
             wind_limit=wind_limit(tried, pulls, shown.wind_from_deg or 0.0, graded.settings),
             enough_share=enough_share(pulls, tried, self._grader) if is_ensemble else None,
         )
@@ -154,15 +160,21 @@ class _Checker:
     def _tugs(self, team: Team | None) -> tuple[list[list[int]], list[int]]:
         """List the tugs fore, aft and at either end, and which of them are stand-ins.
 
-        Stand-ins are the team's own, and then the weakest that are free. With no team even the
-        strongest fall short, so those are taken.
+        Stand-ins are the team's own, then those held for the order, and then the weakest that are
+        free. With no team even the strongest fall short, so those are taken.
         """
         job, index, parts = self._job, self._graded.roster.index, self._placed.parts
         tugs = [[index[name] for name in part.names if job.able[index[name]]] for part in parts]
         spare = np.flatnonzero(job.able & self._free & ~job.placed).tolist()
         choices: list[Sequence[Sequence[int]]] = [[spare] * 3]
         if team:
-            choices = [(team.fore, team.aft, sorted(team.tugs)), [spare[::-1]] * 3]
+            held = self._graded.roster.held_for(self._graded.slot)
+            others = sorted(spare, key=lambda tug: (tug not in held, -tug))
+            choices = [
+                (team.fore, team.aft, sorted(team.tugs)),
+                [sorted(team.tugs)] * 3,
+                [others] * 3,
+            ]
         stand_ins: list[int] = []
         for by_part in choices:
             for own, part, offered in zip(tugs, parts, by_part, strict=True):

@@ -8,7 +8,9 @@ from tugcast.calculators import engines
 from tugcast.planning.answer.verdict import GradedMovement, Verdict
 from tugcast.planning.fleet.jobs import Team
 from tugcast.planning.needs.guideline import NOT_COVERED, Guided
+from tugcast.planning.needs.need import Need
 from tugcast.planning.results import Saving
+from tugcast.planning.suffices.rule import TeamPulls
 from tugcast.units import HOUR_S
 
 
@@ -21,6 +23,8 @@ class GuidelineComparison:
     planned: int
     too_few: bool
     saved: Saving | None
+    # The pull that its tugs lack, where it is for want of pull that they are too few.
+    short_t: float | None = None
 
 
 def compare_with_guideline(
@@ -35,7 +39,20 @@ def compare_with_guideline(
     if team and is_allowed:
         saved = _saving(graded, verdict.start, team, int(guided.tugs[0]))
     planned = len(team.tugs) if team else needed
-    return GuidelineComparison(guided, needed, planned, is_allowed and judged.too_few[0], saved)
+    too_few = is_allowed and judged.too_few[0]
+    short_t = _short_t(graded, verdict.need) if too_few else None
+    return GuidelineComparison(guided, needed, planned, too_few, saved, short_t)
+
+
+def _short_t(graded: GradedMovement, need: Need) -> float | None:
+    """Find the least pull that the guideline's tugs lack, however they share the ends."""
+    count, each_t, grader = int(need.guided.tugs[0]), float(need.guided.each_t[0]), graded.grader
+    if count < need.minimum.tugs or need.minimum.pull_t:
+        return None
+    rated_t = [each_t] * count if each_t else graded.roster.rated_t[:count].tolist()
+    pulls_t = [min(pull_t, graded.booked.vessel.bollard_swl_t or pull_t) for pull_t in rated_t]
+    teams = (TeamPulls(pulls_t[:n], pulls_t[n:], rated_t) for n in range(len(pulls_t) + 1))
+    return round(min(team.short_t(need.pulls, grader.ignore_t) for team in teams), 1)
 
 
 def _saving(graded: GradedMovement, start: int, team: Team, guided_count: int) -> Saving:

@@ -8,6 +8,7 @@ import numpy as np
 
 from tugcast.arrays import Flags, Floats
 from tugcast.physics.steps import Direction
+from tugcast.planning.answer.hiring import with_hired_tugs
 from tugcast.planning.answer.verdict import GradedMovement, Verdict
 from tugcast.planning.fleet.roster import Access
 from tugcast.planning.needs.grading import all_hold, choose_directions
@@ -22,6 +23,7 @@ Kind = Literal["earlier", "later", "direction", "slower", "basin", "hire", "save
 _SLOWER = (0.75, 0.5)
 # The range of harbour tugs.
 _HIRED_T = np.arange(20.0, 101, 5)
+_MOST_HIRED_FOR_OTHERS = 3
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,7 @@ class Alternative:
     time_s: float | None = None
     swing: BookedSwing | None = None
     hire: tuple[int, float] | None = None
+    hired_for_others: int = 0
     needs_hire: bool = False
     instead_of_tugs: int | None = None
 
@@ -150,7 +153,7 @@ class _Finder:
         return Alternative(kind, grade, count, needs.directions[best], swing=swing)
 
     def hire(self) -> Iterator[Alternative]:
-        """Hire the fewest tugs, and then the weakest."""
+        """Hire the fewest tugs, and then the weakest, that still do once the plan has them."""
         grader, verdict, need = self._grades.grader, self._verdict, self._verdict.need
         if not verdict.grade.has_forces or grader.forbids(need)[0]:
             return
@@ -165,8 +168,20 @@ class _Finder:
             works, grade = tugs.enough, Grade.NO_RESERVE
         if works.any():
             first = works.argmax()
-            hire = int(counts[first]), float(each_t[first])
-            yield Alternative("hire", grade, int(tugs.total[first]), verdict.direction, hire=hire)
+            yield from self._hire_that_holds(int(counts[first]), float(each_t[first]), grade)
+
+    def _hire_that_holds(self, own: int, pull_t: float, hoped: Grade) -> list[Alternative]:
+        """Add to the tugs that she needs for herself until the plan leaves her enough of them."""
+        improvements = []
+        for more in range(_MOST_HIRED_FOR_OTHERS + 1):
+            grade, tugs, number = with_hired_tugs(self._graded, own + more, pull_t)
+            direction, hire = self._graded.needs.directions[number], (own + more, pull_t)
+            way = Alternative("hire", grade, tugs, direction, hire=hire, hired_for_others=more)
+            if grade is Grade.ENOUGH or grade.status is hoped.status:
+                return [way]
+            if grade.is_served and not self._verdict.grade.is_served:
+                improvements.append(way)
+        return improvements[:1]
 
 
 def _slowed(booked: BookedSwing) -> Iterator[BookedSwing]:

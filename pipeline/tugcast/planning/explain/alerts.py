@@ -7,6 +7,7 @@ from typing import get_args
 from tugcast.inputs.times import utc_text
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.explain.phrases import NOT_IN_GUIDELINE
+from tugcast.planning.explain.placed_order import bare_end_text
 from tugcast.planning.fleet.roster import Leg
 from tugcast.planning.results import (
     Alert,
@@ -14,6 +15,7 @@ from tugcast.planning.results import (
     Cause,
     CautionKind,
     FleetPlan,
+    GuidelineAnswer,
     Movement,
     Run,
     Status,
@@ -21,7 +23,7 @@ from tugcast.planning.results import (
 from tugcast.planning.state.plan import Plan
 from tugcast.port.settings.service import AlertKind
 from tugcast.units import HOUR_S
-from tugcast.wording import and_list
+from tugcast.wording import and_list, counted, tugs_text
 
 _OUTSIDE = {Cause.PAST: "have passed", Cause.BEYOND_HORIZON: "are beyond the horizon"}
 _FEW = 3
@@ -31,7 +33,8 @@ _KINDS: dict[Status, AlertKind] = {
     Status.INADEQUATE: "inadequate",
     Status.NOT_ASSESSED: "not_assessed",
 }
-# The other cautions raise none: an old forecast has one alert for the whole port.
+# The other cautions raise none: an old forecast has one alert for the whole port, and a row of
+# the guideline has one for all its ships.
 ALERT_FOR: dict[CautionKind, AlertKind] = {
     "order_short": "placed_order",
     "check_order": "placed_order",
@@ -41,7 +44,6 @@ ALERT_FOR: dict[CautionKind, AlertKind] = {
     "wind_over_limit": "measured_wind",
     "basin_clash": "basin_clash",
     "no_escort": "escort",
-    "guideline_low": "guideline",
     "port_limit": "guideline",
 }
 
@@ -67,6 +69,7 @@ def raise_alerts(plan: Plan, run: Run) -> list[Alert]:
         for each in run.skipped
         if each.cautions
     ]
+    alerts += _of_guideline(movements)
     alerts += [Alert(kind="placed_order", message=text) for text in _unmet_orders(plan)]
     if port.settings.order.guideline_is_floor:
         alerts += [
@@ -93,6 +96,30 @@ def raise_alerts(plan: Plan, run: Run) -> list[Alert]:
     return alerts + [Alert(kind="forecast", message=text) for text in problems]
 
 
+def _of_guideline(movements: Sequence[Movement]) -> Iterator[Alert]:
+    """Raise one alert for each row of the guideline that gives any ship too few tugs."""
+    by_row: dict[int, list[tuple[Movement, GuidelineAnswer]]] = {}
+    for movement in sorted(movements, key=lambda m: m.time.timestamp() if m.time else 0):
+        if movement.guideline and any(c.kind == "guideline_low" for c in movement.cautions):
+            by_row.setdefault(movement.guideline.row, []).append((movement, movement.guideline))
+    for row, found in sorted(by_row.items()):
+        first, guideline = found[0]
+        gives = tugs_text(guideline.tug_count or 0)
+        if guideline.bollard_pull_t:
+            gives += f" of {guideline.bollard_pull_t:g} t"
+        ships = [f"{m.vessel} ({m.id}) needs {its.needed_tugs}" for m, its in found[:_FEW]]
+        text = f"Row {row} of the guideline gives {gives}, which is too few: {'; '.join(ships)}"
+        if others := len(found) - len(ships):
+            text += f"; and {counted(others, 'other movement')}"
+        yield Alert(
+            kind="guideline",
+            message=f"{text}.",
+            movement_id=first.id,
+            time=first.time,
+            guideline_row=row,
+        )
+
+
 def _unmet_orders(plan: Plan) -> Iterator[str]:
     """Name the rows that cannot be used, and whose tugs ordered by count cannot be held."""
     for name, worked in plan.movements.items():
@@ -115,6 +142,9 @@ def _of_order(movement: Movement) -> str:
     ]
     ends = {" fore": movement.fore, " aft": movement.aft}
     planned = "; ".join(and_list(e.tugs) + end for end, e in ends.items() if e and e.tugs)
+    placed = movement.placed
+    if placed and placed.cannot_come and (bare := bare_end_text(movement, placed)):
+        texts.insert(0, bare)
     if texts and planned:
         texts.append(f"The plan has {planned}.")
     return " ".join(texts)
@@ -131,6 +161,9 @@ def _of_movement(movement: Movement, plan: FleetPlan) -> Iterator[tuple[AlertKin
     if of_order := _of_order(movement):
         yield "placed_order", of_order + stale
     for caution in movement.cautions:
+        # A ship that cannot move needs no second alert to say that she may not.
+        if caution.kind == "port_limit" and movement.status is Status.INADEQUATE:
+            continue
         if (kind := ALERT_FOR.get(caution.kind)) and kind != "placed_order":
             yield kind, caution.text
     hires = [

@@ -18,6 +18,7 @@ from tugcast.planning.results import (
     Run,
     SkippedMovement,
     Status,
+    UnderWay,
 )
 from tugcast.wording import and_list, booked_text, span_text, tugs_text
 
@@ -33,8 +34,10 @@ _SHOWN_AS: dict[CautionKind, tuple[str, Status]] = {
     "basin_clash": ("Basin clash", Status.MARGINAL),
     "no_escort": ("No escort", Status.MARGINAL),
     "below_advice": ("Below advice", Status.MARGINAL),
-    "guideline_low": ("Guideline low", Status.MARGINAL),
+    "guideline_low": ("Port's table too low", Status.MARGINAL),
 }
+# No one rewrites a port's table for less.
+_GUIDELINE_SLACK_T = 10
 _NOT_COMING = {"cancelled": "It is cancelled", "no_date": "It now has no date"}
 
 
@@ -44,7 +47,11 @@ def with_cautions(run: Run, at: datetime | None = None) -> Run:
     basins = {basin["id"]: basin["name"] or basin["id"] for basin in run.settings["basin"]}
 
     def completed(movement: Movement) -> Movement:
+        if movement.done:
+            return movement
         found: list[Caution] = []
+        if movement.cause is Cause.PAST:
+            movement = movement.model_copy(update={"under_way": _under_way(movement, run, at)})
         if movement.placed and movement.cause is not Cause.PAST:
             found += _of_order(movement.placed, zone, is_near=not movement.is_outside_horizon)
         if not movement.is_outside_horizon:
@@ -64,6 +71,21 @@ def with_cautions(run: Run, at: datetime | None = None) -> Run:
     ]
     update = {key: list(map(completed, each)) for key, each in lists.items()}
     return run.model_copy(update={**update, "skipped": skipped})
+
+
+def _under_way(movement: Movement, run: Run, at: datetime) -> UnderWay | None:
+    """Find the tugs that are still with a ship whose time has passed, unless her job is over."""
+    if not (movement.time and movement.time_confirmed):
+        return None
+    jobs = {
+        tug.name: job.back_at
+        for tug in run.plan.tugs
+        for job in tug.jobs
+        if job.movement_id == movement.id
+    }
+    after_s = (movement.duration_s or 0) + 60 * run.settings["fleet"]["after_min"]
+    until = max(jobs.values(), default=movement.time + timedelta(seconds=after_s))
+    return UnderWay(tugs=list(jobs), until=until) if until > at else None
 
 
 def _caution(kind: CautionKind, text: str, about: Sequence[str] = ()) -> Caution:
@@ -127,8 +149,10 @@ def _of_swing(movement: Movement, basin: str | None, clashes: list[Movement]) ->
         yield _caution("basin_clash", text, [other.id for other in clashes])
     if movement.escort and not movement.escort.team:
         yield _caution("no_escort", movement.escort.text)
-    if movement.guideline and movement.guideline.too_few:
-        yield _caution("guideline_low", movement.guideline.text)
+    if (guideline := movement.guideline) and guideline.too_few:
+        is_slight = guideline.short_t is not None and guideline.short_t < _GUIDELINE_SLACK_T
+        if not is_slight:
+            yield _caution("guideline_low", guideline.text)
     is_said = movement.cause is Cause.GUIDELINE
     if movement.guideline and movement.guideline.tug_count is None and not is_said:
         yield _caution("port_limit", movement.guideline.text)

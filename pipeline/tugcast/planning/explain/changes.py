@@ -3,7 +3,16 @@
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 
-from tugcast.planning.results import Cause, Change, Listed, Movement, Run, SkippedMovement, Status
+from tugcast.planning.results import (
+    Cause,
+    Change,
+    FleetPlan,
+    Listed,
+    Movement,
+    Run,
+    SkippedMovement,
+    Status,
+)
 from tugcast.wording import and_list, tugs_text
 
 _PULL_T, _PULL_SHARE = 5.0, 0.1
@@ -15,12 +24,36 @@ def is_worth_telling(was_t: float, now_t: float) -> bool:
     return abs(now_t - was_t) >= max(_PULL_T, _PULL_SHARE * was_t)
 
 
+def tugs_put_out(before: FleetPlan, now: FleetPlan) -> dict[str, list[str]]:
+    """Name, by movement, the tugs that had a job with it and are now absent at that time."""
+    absences, out = {tug.name: tug.absences for tug in now.tugs}, dict[str, list[str]]()
+    for tug in before.tugs:
+        for job in tug.jobs:
+            if any(
+                a.start < job.back_at and job.sails_at < a.end for a in absences.get(tug.name, ())
+            ):
+                out.setdefault(job.movement_id, []).append(tug.name)
+    return out
+
+
+def count_text(old: Movement, new: Movement, out: Sequence[str]) -> str:
+    """Say how the number of tugs has changed. To get fewer is not always to need fewer."""
+    was, now = old.tug_count or 0, new.tug_count or 0
+    if now < was and (out or new.advice_shortfall):
+        return f"is left with {tugs_text(now)} of {was}"
+    return f"needs {tugs_text(now)}, was {was}"
+
+
 def compare_runs(
-    previous: Run, movements: Sequence[Movement], skipped: Sequence[SkippedMovement], now: datetime
+    previous: Run,
+    movements: Sequence[Movement],
+    skipped: Sequence[SkippedMovement],
+    fleet: FleetPlan,
+    now: datetime,
 ) -> list[Change]:
     """What differs from the previous run, with what is worse first."""
     before = {movement.id: movement for movement in previous.all_movements}
-    changes = []
+    changes, out = [], tugs_put_out(previous.plan, fleet)
     for movement in movements:
         old = before.pop(movement.id, None)
         gone_by = movement.cause is Cause.PAST and (
@@ -28,7 +61,9 @@ def compare_runs(
         )
         if gone_by or (movement.is_outside_horizon and (not old or old.is_outside_horizon)):
             continue
-        told = _differences(old, movement) if old and not old.is_outside_horizon else _new(movement)
+        told = _new(movement)
+        if old and not old.is_outside_horizon:
+            told = _differences(old, movement, out.get(movement.id, []))
         changes += [
             Change(
                 movement_id=movement.id, kind=kind, worse=worse, text=f"{movement.title}: {text}."
@@ -55,7 +90,9 @@ def _new(movement: Movement) -> Iterator[tuple[str, bool, str]]:
     yield "new", movement.status is not Status.ADEQUATE, f"new, {_words(movement.status)}{tugs}"
 
 
-def _differences(old: Movement, new: Movement) -> Iterator[tuple[str, bool, str]]:
+def _differences(
+    old: Movement, new: Movement, out: Sequence[str]
+) -> Iterator[tuple[str, bool, str]]:
     if (old.booked_time, old.time_confirmed) != (new.booked_time, new.time_confirmed):
         yield "time", False, f"now at {_when(new)}, was {_when(old)}"
     if old.status is not new.status:
@@ -75,18 +112,23 @@ def _differences(old: Movement, new: Movement) -> Iterator[tuple[str, bool, str]
     if (old.wind_kn, new.wind_kn) != (None, None) and old.wind_kn != new.wind_kn:
         pulls += f"; wind {new.wind_kn:.0f} kn, was {old.wind_kn:.0f}"
     if was != now:
-        yield "tug_count", now > was, f"needs {tugs_text(now)}, was {was} ({pulls})"
+        yield "tug_count", now > was or bool(out), f"{count_text(old, new, out)} ({pulls})"
     elif is_worth_telling(was_t, now_t):
         yield "pull", now_t > was_t, f"needs {pulls}"
-    if swaps := _swaps(old, new):
-        yield "tugs", False, swaps
+    if swaps := _swaps(old, new, out):
+        yield "tugs", bool(out), swaps
     elif set(old.fore.tugs) != set(new.fore.tugs):
         yield "tugs", False, f"the same tugs, now with {and_list(new.fore.tugs) or 'none'} fore"
 
 
-def _swaps(old: Movement, new: Movement) -> str:
+def _swaps(old: Movement, new: Movement, out: Sequence[str] = ()) -> str:
     was, now = old.planned_tugs, new.planned_tugs
-    moves = {"add": [t for t in now if t not in was], "release": [t for t in was if t not in now]}
+    gone = [tug for tug in was if tug not in now]
+    moves = {
+        "loses": [tug for tug in gone if tug in out],
+        "add": [tug for tug in now if tug not in was],
+        "release": [tug for tug in gone if tug not in out],
+    }
     return ", ".join(f"{word} {and_list(tugs)}" for word, tugs in moves.items() if tugs)
 
 

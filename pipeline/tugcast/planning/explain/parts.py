@@ -38,7 +38,10 @@ def same_time_text(way: Alternative) -> str:
     """Describe a way out that is another swing, or a hire."""
     ending = "." if way.grade is Grade.ENOUGH else " (marginal)."
     if way.hire:
-        return f"Hire {tugs_text(way.hire[0])} of {way.hire[1]:g} t{ending}"
+        text = f"Hire {tugs_text(way.hire[0])} of {way.hire[1]:g} t"
+        if way.hired_for_others:
+            text += f", counting {way.hired_for_others} that other ships would take"
+        return text + ending
     swing = way.swing
     assert swing is not None
     if way.kind == "direction":
@@ -85,11 +88,12 @@ def escort_text(need: EscortNeed | None, verdict: EscortVerdict | None, roster: 
     elif verdict.grade is Grade.WEAK_FLEET:
         met = "No three tugs of the fleet meet it."
     else:
-        met = f"The free tugs do not meet it. {obstacles_text(verdict.obstacles, roster)}".strip()
+        kept = obstacles_text(verdict.obstacles, roster, for_towage=True)
+        met = f"The free tugs do not meet it. {kept}".strip()
     return f"Its escort needs an estimated {need.demand_t:.0f} t of steering pull. {met}"
 
 
-def placed_text(verdict: PlacedVerdict, roster: Roster) -> str:
+def placed_text(verdict: PlacedVerdict, roster: Roster, *, for_towage: bool = False) -> str:
     """Say what is ordered, whether it is enough, and which of its tugs cannot come."""
     placed = verdict.placed
     tugs = [name for part in placed.parts for name in (*part.names, *part.unknown)]
@@ -105,19 +109,23 @@ def placed_text(verdict: PlacedVerdict, roster: Roster) -> str:
     if verdict.trial and verdict.trial.stand_ins:
         names = roster.names(verdict.trial.stand_ins)
         texts.append(f"That takes {'it' if len(names) == 1 else 'them'} to be {and_list(names)}.")
+    if verdict.unfilled:
+        texts.append(f"That is {verdict.unfilled} more than are free.")
     if verdict.is_partly:
         texts.append("But not all day.")
     if placed.unknown:
         unknown = and_list(placed.unknown)
         texts.append(f"The list of tugs has no {unknown}, so no pull is counted for it.")
     if verdict.absent:
-        texts.append(obstacles_text(verdict.absent, roster))
+        texts.append(obstacles_text(verdict.absent, roster, for_towage=for_towage))
     return " ".join(texts)
 
 
 def _outcome(verdict: PlacedVerdict, trial: Trial) -> str:
     if trial.short_t:
         return f"not enough, {trial.short_t:.1f} t short"
+    if verdict.unfilled and trial.enough:
+        return "not all can come, though those that can would do"
     if not trial.enough:
         return "not enough for the port's minimum or guideline"
     text = "they would do" if verdict.placed.made_for else "enough"

@@ -94,29 +94,42 @@ def verdict_reason(verdict: Verdict, graded: GradedMovement) -> str:
     return " ".join(filter(None, texts))
 
 
-def obstacles_text(obstacles: Mapping[int, Obstacle], roster: Roster) -> str:
-    """Say what keeps some tugs, in sentences such as 'A and B are held for B2.'"""
+def obstacles_text(
+    obstacles: Mapping[int, Obstacle], roster: Roster, *, for_towage: bool = False
+) -> str:
+    """Say what keeps some tugs, in sentences such as 'A and B are off duty.'
+
+    Why a tug is out of service is the port's own note, and is left out of words `for_towage`.
+    """
     names_by_words: dict[str, list[str]] = {}
     for tug, obstacle in obstacles.items():
-        names_by_words.setdefault(obstacle_text(obstacle), []).append(roster.tugs[tug].name)
+        words = obstacle_text(obstacle, roster)
+        if (
+            isinstance(obstacle, Absence)
+            and not for_towage
+            and obstacle.reason not in (None, Outage.reason)
+        ):
+            words += f" ({obstacle.reason})"
+        names_by_words.setdefault(words, []).append(roster.tugs[tug].name)
     return " ".join(
         f"{and_list(names)} {'is' if len(names) == 1 else 'are'} {words}."
         for words, names in names_by_words.items()
     )
 
 
-def obstacle_text(obstacle: Obstacle) -> str:
+def obstacle_text(obstacle: Obstacle, roster: Roster) -> str:
     """Finish the sentence 'The tug is'."""
     if isinstance(obstacle, Hold):
-        return f"held for {obstacle.movement_id}"
+        ship = roster.ships.get(obstacle.movement_id)
+        return (
+            f"held for {ship} ({obstacle.movement_id})"
+            if ship
+            else f"held for {obstacle.movement_id}"
+        )
     if not isinstance(obstacle, Absence):
         notice_h = obstacle.notice_h
         return f"not to be had at under {notice_h:g} h notice" if notice_h else "too far away"
-    if obstacle.reason is None:
-        return "off duty"
-    if obstacle.reason == Outage.reason:
-        return "out of service"
-    return f"out of service ({obstacle.reason})"
+    return "off duty" if obstacle.reason is None else "out of service"
 
 
 def _worse_text(worse: Worse, order: OrderSettings) -> str:

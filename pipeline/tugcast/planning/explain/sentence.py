@@ -3,13 +3,47 @@
 import math
 
 from tugcast.planning.explain.phrases import free_team_text, shortfall_text
+from tugcast.planning.explain.placed_order import order_advice, order_verdict, ordered_in_brief
 from tugcast.planning.results import Cause, EndOrder, Movement, Status
 from tugcast.wording import and_list, tugs_text
 
 _SHORT_IN = {"gusts": ", though only in the gusts", "mean_wind": ", even in the mean wind"}
+_PARTLY = "For part of the day:"
+CAUSES = {
+    Cause.WEATHER: "The fleet is not enough in this weather.",
+    Cause.FLEET: "The fleet is not enough even in a calm.",
+    Cause.OTHER_JOB: "The tugs that it needs are held for other movements.",
+    Cause.AVAILABILITY: "The tugs that it needs are out of service, off duty or short of notice.",
+    Cause.GUIDELINE: "The guideline does not allow it, or asks for tugs that the port lacks.",
+    Cause.DEPTH: "The water is too shallow.",
+    Cause.BASIN: "The ship is too long for the basin.",
+    Cause.FORECAST: "The forecast is missing or doubtful. It may need tugs.",
+    Cause.INPUT: "The booking or its ship's details cannot be used. It may need tugs.",
+    Cause.BEYOND_HORIZON: "It is beyond the end of the forecast. It may need tugs.",
+}
 
 
-def order_sentence(movement: Movement, verb: str = "Order") -> str:
+def is_stopped(movement: Movement) -> bool:
+    """Whether no number of the port's tugs would do, so that none is given as if to be ordered."""
+    is_of_weather = movement.cause in (Cause.WEATHER, Cause.GUIDELINE)
+    return movement.status is Status.INADEQUATE and is_of_weather
+
+
+def order_sentence(movement: Movement) -> str:
+    """Sum a movement up. An order that was placed comes first, and the plan only if it differs."""
+    placed = movement.placed
+    if under_way := movement.under_way:
+        if not under_way.tugs:
+            return "Her time has come, and no tug is held for her."
+        return f"Under way with {and_list(under_way.tugs)}, until {under_way.until:%H:%M}."
+    if placed is None or movement.cause is Cause.PAST:
+        return plan_sentence(movement)
+    is_served = movement.status in (Status.ADEQUATE, Status.MARGINAL) and movement.time_confirmed
+    advice = order_advice(movement, placed) if is_served else plan_sentence(movement)
+    return f"{order_verdict(movement, placed)} {advice}".strip()
+
+
+def plan_sentence(movement: Movement, verb: str = "Order") -> str:
     """What to order, what the forecast needs, and the mean wind up to which the tugs hold."""
     fore, aft, count = movement.fore, movement.aft, movement.tug_count
     if movement.status is Status.NOT_ASSESSED:
@@ -20,6 +54,8 @@ def order_sentence(movement: Movement, verb: str = "Order") -> str:
     if not (fore and aft) or count is None:
         return f"{this} cannot be done as booked."
     if movement.status is Status.INADEQUATE:
+        if is_stopped(movement) and not movement.best_free_team:
+            return f"Do not move. {_forbidden(movement, count)}{_next_adequate(movement)}"
         if not movement.shortfall:
             return f"{this} needs {tugs_text(count)}, and cannot be done as booked."
         lacks = shortfall_text(movement.shortfall) + short_in_text(movement)
@@ -44,13 +80,31 @@ def order_sentence(movement: Movement, verb: str = "Order") -> str:
     return f"{verb} {joint.join(ends)}: the forecast needs {needs} t{holds}."
 
 
+def _forbidden(movement: Movement, count: int) -> str:
+    if movement.cause is Cause.GUIDELINE or not movement.shortfall:
+        return f"It needs {tugs_text(count)}, and cannot be done as booked."
+    return f"The port is short by {shortfall_text(movement.shortfall)}{short_in_text(movement)}."
+
+
+def _next_adequate(movement: Movement) -> str:
+    later = (way.time for way in movement.ways_out if way.kind == "later" and way.time)
+    return next((f" Next adequate: {time:%a %H:%M}." for time in later), "")
+
+
 def tugs_in_brief(movement: Movement) -> str:
-    """The tugs that a movement takes, in a few words: by name where the plan has them."""
+    """The tugs that a movement takes, in a few words: those ordered, or else those planned."""
+    if movement.under_way:
+        return f"Under way with {and_list(movement.under_way.tugs) or 'no tug'}"
+    if placed := movement.placed:
+        ordered = "Ordered for another time:" if placed.made_for else "Ordered"
+        return f"{ordered} {ordered_in_brief(placed)}"
     fore, aft, count = movement.fore, movement.aft, movement.tug_count
     if count is None:
         if movement.status is Status.NOT_ASSESSED:
             return "Tugs not known"
         return "Cannot swing" if movement.swings else "Cannot move"
+    if is_stopped(movement):
+        return f"Do not move.{_next_adequate(movement)}".removesuffix(".")
     if not movement.planned_tugs:
         words = f"{tugs_text(count).capitalize()} needed"
     elif fore and aft:
@@ -59,6 +113,30 @@ def tugs_in_brief(movement: Movement) -> str:
     else:
         words = and_list(movement.planned_tugs)
     return words if movement.swings else f"{words}, no swing"
+
+
+def why_in_brief(movement: Movement) -> str:
+    """Say in a few words why a movement is not adequate. Its `reason` has the workings."""
+    if lacks := movement.advice_shortfall:
+        return f"Enough for the forecast, but short of the advice by {shortfall_text(lacks)}."
+    if movement.status is Status.MARGINAL and movement.cause is Cause.WEATHER:
+        return "The free tugs may not be enough if the wind is worse than forecast."
+    if movement.cause not in CAUSES:
+        return movement.reason
+    text = CAUSES[movement.cause]
+    if movement.part_of_day:
+        text = f"{_PARTLY} {text[0].lower()}{text[1:]}"
+    if lacks := movement.shortfall:
+        text += f" Short by {shortfall_text(lacks)}{short_in_text(movement)}."
+    if movement.best_free_team:
+        text += f" {free_team_text(movement.best_free_team)}"
+    return text
+
+
+def alert_in_brief(movement: Movement) -> str:
+    """Say what to do about a movement that is inadequate or marginal, and why."""
+    lead = "Do not move. " if is_stopped(movement) and not movement.best_free_team else ""
+    return f"{lead}{why_in_brief(movement)}{_next_adequate(movement)}"
 
 
 def short_in_text(movement: Movement) -> str:

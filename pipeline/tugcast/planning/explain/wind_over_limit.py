@@ -19,7 +19,7 @@ def is_due_within(movement: Movement, span: timedelta, at: datetime) -> bool:
 
 def standing_limit(movement: Movement) -> WindLimit | None:
     """The wind limit of the tugs that are already ordered, or else of those that are planned."""
-    return (movement.placed and movement.placed.wind_limit) or movement.wind_limit
+    return movement.placed.wind_limit if movement.placed else movement.wind_limit
 
 
 def wind_over_limit(

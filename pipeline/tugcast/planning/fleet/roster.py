@@ -1,7 +1,7 @@
 """Where each tug is: out of service, off duty, held for a movement, or free."""
 
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
@@ -142,6 +142,8 @@ class Roster:
     holds: tuple[Hold, ...] = ()
     sailed: tuple[Hold, ...] = ()
     promises: tuple[Hold, ...] = ()
+    # Each movement's ship, by its id.
+    ships: Mapping[str, str | None] = field(default_factory=dict)
 
     @classmethod
     def of(cls, port: Port, horizon: Horizon) -> "Roster":
@@ -157,7 +159,9 @@ class Roster:
             shifts = read_hours(tug.listed.working_hours or "")
             spans_s = off_duty(shifts, horizon.at_s - _REACH_S, horizon.end_s + _REACH_S, port.zone)
             absences += [Absence(number, start_s, end_s, None) for start_s, end_s in spans_s]
-        return cls(tugs, horizon.at_s, 60.0 * port.settings.fleet.turnaround_min, tuple(absences))
+        ships = {each.listed.id: each.listed.vessel for each in port.movements}
+        turnaround_s = 60.0 * port.settings.fleet.turnaround_min
+        return cls(tugs, horizon.at_s, turnaround_s, tuple(absences), ships=ships)
 
     @cached_property
     def index(self) -> dict[str, int]:
@@ -189,6 +193,10 @@ class Roster:
             Hold(tug, float(sails_s[tug]), float(back_s[tug]), slot.id, slot.start_s, slot.leg)
             for tug in tugs
         ]
+
+    def held_for(self, slot: Slot) -> list[int]:
+        """List the tugs that are held for a slot."""
+        return [h.tug for h in self.holds if (h.movement_id, h.leg) == (slot.id, slot.leg)]
 
     def holding(self, holds: Iterable[Hold]) -> "Roster":
         """Give the roster with these holds too. A tug is held only once for a leg."""

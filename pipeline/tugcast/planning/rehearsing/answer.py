@@ -52,6 +52,9 @@ class Failure(AfterLoss):
     seconds_to_edge: float | None = Field(
         description="The soonest, if the orders are never changed. Null beyond 1,200 s."
     )
+    hastens_drift: bool = Field(
+        True, description="False if, with the orders never changed, she does no better with it."
+    )
     text: str
 
 

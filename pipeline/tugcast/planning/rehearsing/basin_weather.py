@@ -16,7 +16,7 @@ from tugcast.port.settings.port_file import Basin, MethodSettings
 from tugcast.rehearsal.weather import Weather
 
 # The forecast is sampled so many times in the planned swing, and for half as long again.
-_SPANS = 4
+SPANS = 4
 _AXIS = np.linspace(-1, 1, 17)
 # Nodes shaped (north, east), where the basin's radius is 1.
 GRID = _AXIS + 1j * _AXIS[:, None]
@@ -45,7 +45,7 @@ def basin_weather(
     The ship meets the wind and level of the basin's centre, and the current where she lies.
     """
     start_s, duration_s = span_s
-    times_s = start_s + duration_s / _SPANS * np.arange(1.5 * _SPANS + 1)
+    times_s = start_s + duration_s / SPANS * np.arange(1.5 * SPANS + 1)
     radius_m, assumptions = basin.diameter_m / 2, []
     values = {
         Quantity.CURRENT: np.zeros((times_s.size, *GRID.shape), dtype=np.complex128),
@@ -62,7 +62,7 @@ def basin_weather(
             points_m = np.minimum(abs(GRID) * radius_m, reach_m) * np.exp(1j * np.angle(GRID))
             probe = Probe(points_m.reshape(1, -1), times_s[:, None], draft_m)
             sample = forecast.sample(quantity, probe)
-            if _known_times(own := _of(member, sample.values)) > _SPANS:
+            if _known_times(own := _of(member, sample.values)) > SPANS:
                 break
             assumptions.append(
                 f"The {quantity} is not known across the whole basin, so that nearest its centre "
@@ -85,7 +85,7 @@ def basin_weather(
         design_speed_ms(abs(wind_ms), gust_ms[known], method.for_physics()),
         np.maximum(basin.depth_m + level_m.real, afloat_m),
         values[Quantity.CURRENT][known],
-        duration_s / _SPANS,
+        duration_s / SPANS,
         radius_m,
     )
     return BasinWeather(weather, values[Quantity.WIND][known], assumptions)

@@ -7,20 +7,23 @@ from typing import Literal
 import numpy as np
 from pydantic import Field
 
+from tugcast.arrays import Ints
 from tugcast.errors import InputError
 from tugcast.metocean.forecast import Forecast
 from tugcast.physics.steps import Direction
+from tugcast.planning.explain.changes import is_worth_telling
 from tugcast.planning.needs.members import Members
-from tugcast.planning.phases.setup import set_up
+from tugcast.planning.phases.setup import PhaseSetup, set_up
 from tugcast.planning.phases.swing import SwingPhase
 from tugcast.planning.rehearsing.answer import Picture, Rehearsal, RehearsedTug
-from tugcast.planning.rehearsing.basin_weather import basin_weather
+from tugcast.planning.rehearsing.basin_weather import SPANS, basin_weather
 from tugcast.planning.rehearsing.order import ENDS, numbered_tugs, planned_swing, rehearse, scene_of
 from tugcast.planning.rehearsing.picture import picture
 from tugcast.planning.results import Movement, Result, Run, Status
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.loading import Port
 from tugcast.rehearsal.basin import Circle, Outline
+from tugcast.units import KNOT_MS
 
 Tugs = Literal["placed", "planned"]
 _SERVED = (Status.ADEQUATE, Status.MARGINAL)
@@ -37,6 +40,7 @@ class MovementRehearsal(Result):
     order_stands: str | None = Field(
         description="What the run holds against these tugs, which no rehearsal lifts."
     )
+    wind: str = Field("", description="The wind that it is sailed in, beside the movement's.")
     rehearsal: Rehearsal
     picture: Picture
 
@@ -71,11 +75,11 @@ def rehearse_movement(
     pace = booked.rate_deg_min, booked.acceleration_deg_min2
     swing = planned_swing(booked.start_heading_deg, booked.angle_deg, direction, pace)
 
-    # The ensemble's member that sets the order, and in that, the ship that takes most pull.
+    # One member of the ensemble, and in that, the ship that takes most pull.
     setup, _ = set_up(SwingPhase(booked, direction), np.array([start_s]), forecast, settings.method)
     pulls_t = {tug.name: tug.bollard_pull_t for tug in run.plan.tugs}
     members = Members(setup.pulls(), float(np.mean(list(pulls_t.values()))))
-    member = members.at(settings.order.quantile)
+    member = _member(members, setup, settings.order.quantile)
     swings = setup.at(np.zeros(1, dtype=np.intp), member).forces
     totals_n = [each.fore.pull_n.max() + each.aft.pull_n.max() for each in swings]
     if np.isnan(totals_n).any():
@@ -102,8 +106,32 @@ def rehearse_movement(
         time=movement.time,
         direction=direction,
         order_stands=_held_against(movement, tugs),
+        wind=_wind_text(float(abs(around.weather.wind_ms[: SPANS + 1]).max()) / KNOT_MS, movement),
         rehearsal=rehearsed.answer,
         picture=picture(scene, around, rehearsed),
+    )
+
+
+def _member(members: Members, setup: PhaseSetup, quantile: float) -> Ints:
+    """Choose the windiest member that the order covers, whose wind the movement shows.
+
+    One with less wind is chosen only if it takes notably more pull, by its direction or its stream.
+    """
+    hardest, totals_t = members.at(quantile), members.pulls.pull_t[:, 0].sum(axis=-1)
+    winds_ms = np.broadcast_to(abs(setup.deepest.wind_ms).max(axis=(1, 2)), totals_t.shape)
+    windiest = int(np.argmax(np.where(members.within(quantile)[:, 0], winds_ms, -1)))
+    if is_worth_telling(totals_t[windiest], totals_t[hardest[0]]):
+        return hardest
+    return np.array([windiest])
+
+
+def _wind_text(sailed_kn: float, movement: Movement) -> str:
+    text = f"It is sailed in a mean wind of {sailed_kn:.0f} kn."
+    if movement.wind_kn is None or movement.wind_kn - sailed_kn < 1:
+        return text
+    return (
+        f"{text} The movement's {movement.wind_kn:.0f} kn is the most in any of its phases, and in "
+        "any member of an ensemble that its order covers. This is the hardest for the swing."
     )
 
 
@@ -169,7 +197,10 @@ def _choices(
     if any(phase.kind in ("berthing", "lift_off") for phase in movement.phases):
         yield "Only the swing is rehearsed, and not the berthing or lift-off."
     if members > 1:
-        yield f"Of the ensemble's {members} members, it is the one that sets the required pull."
+        yield (
+            f"Of the ensemble's {members} members, it is the windiest that the order covers, "
+            "unless another of those takes notably more pull."
+        )
     if len(booked.cases) > 1:
         yield f"Of the ships that she could be, it is the one of most pull, drawing {draft_m:g} m."
     if not movement.time_confirmed:

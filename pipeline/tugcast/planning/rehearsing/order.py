@@ -86,7 +86,10 @@ def rehearse(
         for end, (name, own) in enumerate((("bow", scene.ship.fore), ("stern", scene.ship.aft)))
         if own.thruster_n
     ]
-    aftermaths = sail_losses(scene, weather, tugs_n, [loss for _, loss in losses], intact)
+    # Any ship drifts in the end if no order is changed, so each loss is set beside losing nothing.
+    tried = [*(loss for _, loss in losses), Loss(0)] if losses else []
+    aftermaths = sail_losses(scene, weather, tugs_n, tried, intact)
+    anyway_s = aftermaths.pop()[Response.NOTHING].touches_after_s if losses else None
     ends = [
         RehearsedEnd(tugs=own, pull_t=round(pull_t, 1), peak_use=round(use, 3) if own else None)
         for own, pull_t, use in zip(tugs, pulls_t, intact.sailed.peak_use.max(axis=1), strict=True)
@@ -104,7 +107,9 @@ def rehearse(
         aft=ends[1],
         text=words.verdict_text(scene, intact),
         warnings=list(words.warnings(scene, intact, ends)),
-        failures=[_failure(*lost, each) for lost, each in zip(losses, aftermaths, strict=True)],
+        failures=[
+            _failure(*lost, each, anyway_s) for lost, each in zip(losses, aftermaths, strict=True)
+        ],
         failures_depend_on=words.pilot_text(scene),
         assumptions=assumptions + words.assumptions(scene),
     )
@@ -116,7 +121,9 @@ def rounded_down_m(clearance_m: float) -> float:
     return math.floor(10 * clearance_m) / 10
 
 
-def _failure(lost: str, loss: Loss, by_response: dict[Response, Aftermath]) -> Failure:
+def _failure(
+    lost: str, loss: Loss, by_response: dict[Response, Aftermath], anyway_s: float | None
+) -> Failure:
     heading_first, position_first, unattended = (
         AfterLoss(
             result=OUTCOMES[each.ending],
@@ -132,6 +139,8 @@ def _failure(lost: str, loss: Loss, by_response: dict[Response, Aftermath]) -> F
         (heading_first, position_first),
         key=lambda a: (-OUTCOMES.index(a.result), a.least_clearance_m, a.touches_after_s or 0),
     )
+    to_edge_s = unattended.touches_after_s
+    hastens = to_edge_s is not None and (anyway_s is None or to_edge_s < anyway_s)
     return Failure(
         **dict(worse),
         lost=lost,
@@ -141,9 +150,10 @@ def _failure(lost: str, loss: Loss, by_response: dict[Response, Aftermath]) -> F
         heading_first=heading_first,
         position_first=position_first,
         pilots_disagree=heading_first.result != position_first.result,
-        seconds_to_edge=unattended.touches_after_s,
+        seconds_to_edge=to_edge_s,
+        hastens_drift=hastens,
         text=words.failure_text(
-            lost, worse, (heading_first, position_first), unattended.touches_after_s
+            lost, worse, (heading_first, position_first), words.to_edge_text(to_edge_s, hastens)
         ),
     )
 

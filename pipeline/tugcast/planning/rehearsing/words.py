@@ -112,15 +112,17 @@ def after_loss_words(after: AfterLoss) -> tuple[str, str]:
     return "finishes", clear
 
 
-def to_edge_text(seconds: float | None) -> str:
+def to_edge_text(seconds: float | None, is_hastened: bool = True) -> str:
     """What she does after a loss if no order is changed."""
     if seconds is None:
         return f"stays clear for {minutes_text(sailing.UNATTENDED_S)}"
+    if seconds and not is_hastened:
+        return "is no worse off for the loss"
     return f"reaches the edge in {minutes_text(seconds)}" if seconds else "has already touched"
 
 
 def failure_text(
-    lost: str, worse: AfterLoss, by_pilot: tuple[AfterLoss, AfterLoss], to_edge_s: float | None
+    lost: str, worse: AfterLoss, by_pilot: tuple[AfterLoss, AfterLoss], unattended: str
 ) -> str:
     """One loss in a few sentences. `by_pilot` is with her heading first, and with her position."""
     piloted = f"she {' '.join(after_loss_words(worse))}"
@@ -130,7 +132,7 @@ def failure_text(
             f"it depends on the pilot. With her heading put first she {first}; with her position "
             f"first she {second}"
         )
-    return f"Without {lost}, {piloted}. If no order is changed, she {to_edge_text(to_edge_s)}."
+    return f"Without {lost}, {piloted}. If no order is changed, she {unattended}."
 
 
 def pilot_text(scene: Scene) -> str:

@@ -14,7 +14,11 @@ from tugcast.planning.needs.grading import Grader, choose_directions
 from tugcast.planning.phases.escort import MOST_IN_TANDEM, escort_slot
 from tugcast.planning.results import Run
 from tugcast.planning.state.candidate import Candidate
-from tugcast.planning.state.standing_holds import with_placed_orders, with_tugs_under_way
+from tugcast.planning.state.standing_holds import (
+    with_counted_orders,
+    with_placed_orders,
+    with_tugs_under_way,
+)
 from tugcast.planning.state.worked import WorkedMovement
 from tugcast.port.bookings.booked import BookedMovement
 from tugcast.port.bookings.placed import PlacedOrder
@@ -70,7 +74,8 @@ def assign(
     chosen = plan_fleet([candidates[key].job for key in planned], port.settings.fleet.time_limit_s)
     teams = {key: team for key, team in zip(planned, chosen.teams, strict=True) if team}
     teams = _share_out(planned, candidates, teams, standing)
-    return Assignment(slots, candidates, teams, _holding(standing, slots, teams), chosen.optimal)
+    held = with_counted_orders(_holding(standing, slots, teams), movements, planned.values())
+    return Assignment(slots, candidates, teams, held, chosen.optimal)
 
 
 def _slots(worked: WorkedMovement, settings: PortSettings) -> Iterator[Slot]:

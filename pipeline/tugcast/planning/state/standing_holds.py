@@ -1,7 +1,9 @@
 """The tugs that are spoken for before the fleet is planned: those under way, and those ordered."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
+
+import numpy as np
 
 from tugcast.planning.fleet.roster import Hold, Leg, Roster, Slot
 from tugcast.planning.results import Run
@@ -53,4 +55,23 @@ def with_placed_orders(roster: Roster, movements: Collection[WorkedMovement]) ->
             roster = roster.holding(roster.holds_for(slot, [tug for tug in tugs if free[tug]]))
         else:
             roster = replace(roster, promises=(*roster.promises, *roster.holds_for(slot, tugs)))
+    return roster
+
+
+def with_counted_orders(
+    roster: Roster, movements: Mapping[str, WorkedMovement], slots: Iterable[Slot]
+) -> Roster:
+    """Hold, for each order by count in turn, as many idle tugs as its team leaves it owed.
+
+    So no tug is counted for two orders. The weakest are taken, and a hired one only at the last.
+    """
+    for slot in slots:
+        placed = movements[slot.id].listed.placed
+        if not (placed and placed.unnamed and slot.leg is Leg.HANDLING):
+            continue
+        held, named = roster.held_for(slot), [roster.index[name] for name in slot.placed]
+        owed = placed.unnamed - len(set(held) - set(named))
+        idle = [tug for tug in np.flatnonzero(roster.free_for(slot)).tolist() if tug not in held]
+        idle.sort(key=lambda tug: (roster.hired[tug], -tug))
+        roster = roster.holding(roster.holds_for(slot, idle[: max(owed, 0)]))
     return roster

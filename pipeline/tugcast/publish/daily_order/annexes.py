@@ -11,7 +11,7 @@ from tugcast.publish.daily_order.period import Period
 from tugcast.wording import span_text
 
 
-def jobs(run: Run, period: Period) -> Section:
+def jobs(run: Run, period: Period, *, with_reasons: bool = True) -> Section:
     """The table of each tug's jobs and absences in the period."""
     listed = {each.id: each for each in (*run.skipped, *run.all_movements)}
     rows: list[list[Cell]] = []
@@ -21,15 +21,15 @@ def jobs(run: Run, period: Period) -> Section:
         if tug.pull_is_estimate:
             name += " (est.)"
         spans = [
-            (away.start, away.end, away.reason[:1].upper() + away.reason[1:], "")
+            (away.start, away.end, _absence(away.reason, with_reasons), "")
             for away in tug.absences
             if away.start < period.end and away.end > period.start
         ]
         for job in tug.jobs:
             booking = listed.get(job.movement_id)
             if period.start <= job.swing_at < period.end or (booking and period.holds(booking)):
-                state = "to hire" if job.hire_by else "ordered" if job.placed else ""
-                place = ", ".join(filter(None, (job.role, state))).capitalize()
+                state = "to hire" if job.hire_by else "ordered" if job.placed else "planned"
+                place = f"{job.role}, {state}".capitalize()
                 ship = named(booking) if booking else job.movement_id
                 spans.append((job.sails_at, job.back_at, ship, place))
         if not spans:
@@ -54,14 +54,17 @@ def jobs(run: Run, period: Period) -> Section:
     )
 
 
+def _absence(reason: str, is_told: bool) -> str:
+    return reason[:1].upper() + reason[1:] if is_told else "Not available"
+
+
 def savings(run: Run, ordered: Sequence[Movement]) -> Section:
     """The table that compares the tugs ordered with those that the guideline would give."""
     title = "Savings against the guideline"
     if run.guideline is None:
         return Section(title=title, lead=["The port has no guideline entered to compare with."])
     spans = {"This order": ordered, "Whole outlook": run.all_movements}
-    too_few = [named(m) for m in run.all_movements if m.id in run.guideline.too_few]
-    lead = [f"The guideline gives too few tugs for {'; '.join(too_few)}."] if too_few else []
+    lead = [alert.message for alert in run.alerts if alert.guideline_row]
     if not run.guideline.movements:
         return Section(title=title, lead=[*lead, "No movement has both tugs and a guideline."])
     cost = ", ".join(filter(None, ("Cost saved", run.plan.currency)))
@@ -102,7 +105,7 @@ def sources(run: Run, period: Period, now: datetime) -> Section:
     """The table of the forecasts used, with their ages."""
     quantities: dict[tuple[str, str, str, str], list[str]] = defaultdict(list)
     for used in run.forecasts:
-        issued, age, state = "A prediction", "", "Does not age"
+        issued, age, state = "From tables", "", "Does not age"
         if used.issued_at:
             issued, age = period.stamp(used.issued_at), span_text(now - used.issued_at)
             state = "OVERDUE" if used.overdue_at and used.overdue_at < now else "In date"

@@ -1,8 +1,9 @@
 """What differs from yesterday's order, as its reader saw it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
-from tugcast.planning.explain.changes import is_worth_telling
+from tugcast.planning.explain.changes import count_text, is_worth_telling, tugs_put_out
+from tugcast.planning.explain.wind_over_limit import standing_limit
 from tugcast.planning.results import Listed, Movement, Run, moment
 from tugcast.publish.daily_order.content import Note
 from tugcast.publish.daily_order.names import basin_name, named, ship_name
@@ -24,6 +25,7 @@ class OrderChanges:
     def __init__(self, run: Run, earlier: Run, period: Period) -> None:
         self._run, self._period = run, period
         self._before = {movement.id: movement for movement in earlier.all_movements}
+        self._out = tugs_put_out(earlier.plan, run.plan)
         then = Period.of(earlier, period.day - DAY)
         self._ordered = {
             m.id: m for m in earlier.all_movements if then.holds(m) and not is_past(m, earlier)
@@ -37,7 +39,9 @@ class OrderChanges:
             # Its tugs were never sent for, so there are none to add or release.
             text = f"Since yesterday's outlook: {'; '.join(told)}."
             return Note(label=FIRST, text=text if told else "")
-        if not (told := [*self._of_booking(old, new), *_of_tugs(old, new)]):
+        if not (
+            told := [*self._of_booking(old, new), *_of_tugs(old, new, self._out.get(new.id, []))]
+        ):
             return Note(label=UNCHANGED, text="")
         text = "; ".join(told) + "."
         return Note(label=CHANGED, text=text[0].upper() + text[1:], grave=True)
@@ -52,7 +56,7 @@ class OrderChanges:
         if old.status is not new.status:
             yield f"now {new.status}, was {old.status}".replace("_", " ")
         if new.tug_count is not None and old.tug_count not in (None, new.tug_count):
-            yield f"needs {tugs_text(new.tug_count)}, was {old.tug_count}"
+            yield count_text(old, new, self._out.get(new.id, []))
 
     def withdrawn(self) -> Iterator[Note]:
         """A note for each movement still to come on yesterday's order that is not on this one."""
@@ -81,15 +85,19 @@ class OrderChanges:
 
 
 def _tugs(movement: Movement) -> list[str]:
-    planned = movement.planned_tugs + (movement.escort.team if movement.escort else [])
-    return list(dict.fromkeys(planned + (movement.placed.tugs if movement.placed else [])))
+    """Name the tugs that an order prints for a movement: those ordered, or else those planned."""
+    own = movement.placed.tugs if movement.placed else movement.planned_tugs
+    return list(dict.fromkeys(own + (movement.escort.team if movement.escort else [])))
 
 
-def _of_tugs(old: Movement, new: Movement) -> Iterator[str]:
-    was, now = _tugs(old), _tugs(new)
+def _of_tugs(old: Movement, new: Movement, out: Sequence[str]) -> Iterator[str]:
+    if out:
+        yield f"loses {and_list(out)}"
+    was, now = ([tug for tug in _tugs(each) if tug not in out] for each in (old, new))
     if joins := [tug for tug in now if tug not in was]:
         yield f"add {and_list(joins)}"
-    if not (new.wind_limit or new.planned_tugs) or not new.time_confirmed:
+    is_by_count = new.placed and new.placed.tug_count > len(new.placed.tugs)
+    if not (new.wind_limit or new.planned_tugs) or not new.time_confirmed or is_by_count:
         # With no plan to take their place, the tugs are not released.
         if old.tug_count and (old.tug_count != new.tug_count or was != now):
             yield f"yesterday it had {and_list(was) or tugs_text(old.tug_count)}"
@@ -101,14 +109,14 @@ def _of_tugs(old: Movement, new: Movement) -> Iterator[str]:
         return
     for name, before, end in (("fore", old.fore, new.fore), ("aft", old.aft, new.aft)):
         other = old.aft if before is old.fore else old.fore
-        if moved := [tug for tug in end.tugs if tug in other.tugs]:
+        if not new.placed and (moved := [tug for tug in end.tugs if tug in other.tugs]):
             yield f"{and_list(moved)} now {name}"
         was_t = before.required_pull_t
         if is_worth_telling(was_t, end.required_pull_t):
             yield f"pull {name} was {was_t:.1f} t"
     if old.direction != new.direction:
         yield f"now swings to {new.direction}"
-    if old.wind_limit and new.wind_limit:
-        now_kn, was_kn = int(new.wind_limit.mean_kn), int(old.wind_limit.mean_kn)
+    if (was_limit := standing_limit(old)) and (limit := standing_limit(new)):
+        now_kn, was_kn = int(limit.mean_kn), int(was_limit.mean_kn)
         if now_kn < was_kn:
             yield f"wind limit down to {now_kn} kn, was {was_kn}"

@@ -23,7 +23,7 @@ from tugcast.publish.daily_order.content import (
 from tugcast.publish.daily_order.exceptions import gravest_first, problems, troubles
 from tugcast.publish.daily_order.lines import LineWriter
 from tugcast.publish.daily_order.outlook import outlook
-from tugcast.publish.daily_order.period import DAY, Period, check_day, is_past, run_end
+from tugcast.publish.daily_order.period import DAY, Period, check_day, is_past, order_time, run_end
 from tugcast.publish.record.chart_data import Details
 from tugcast.wording import counted
 
@@ -88,7 +88,7 @@ def daily_order(
         facts=_facts(run, earlier, period),
         notices=doubts,
         figures=figures,
-        attention=_attention(lines, day) if len(lines) > _FIT_ON_A_PAGE else [],
+        attention=_attention(lines) if len(lines) > _FIT_ON_A_PAGE else [],
         hires=hires,
         withdrawn=withdrawn,
         parts=list(_parts(run, period, ordered, lines)),
@@ -96,12 +96,13 @@ def daily_order(
         key=notices.key(run, compared=bool(since)),
         troubles=[
             troubles("In this order", lines, run, now),
-            troubles("Later in the outlook", later, run, now),
+            troubles("Later in the outlook", later, run, now, are_later=True),
         ],
         problems=problems(run),
         outlook=week,
         later=later,
         jobs=annexes.jobs(run, period),
+        towage_jobs=annexes.jobs(run, period, with_reasons=False),
         savings=annexes.savings(run, ordered),
         sources=annexes.sources(run, period, now),
         assumptions=annexes.assumptions(run, ordered),
@@ -134,7 +135,7 @@ def stem_prefix(port: str) -> str:
 
 
 def _in_turn(movement: Movement) -> tuple[date, bool, float]:
-    at = moment(movement)
+    at = order_time(movement)
     return (at.date(), not movement.time_confirmed, at.timestamp()) if at else (date.max, True, 0)
 
 
@@ -144,7 +145,7 @@ def _parts(
     dates = period.dates
     by_date: dict[date | None, list[Line]] = {each: [] for each in (None, *dates)}
     for movement, line in zip(movements, lines, strict=True):
-        at = moment(movement)
+        at = order_time(movement)
         by_date[at and min(max(at.date(), dates[0]), dates[-1])].append(line)
     if by_date[None]:
         yield Part(title="No readable time: these may move on any day", lines=by_date[None])
@@ -187,7 +188,7 @@ def _figures(lines: Sequence[Line], changes: int | None) -> list[Figure]:
         Figure(value=str(len(lines)), label="movement" if len(lines) == 1 else "movements"),
         Figure(
             value=f"{jobs}+" if jobs and more else "?" if more else str(jobs),
-            label="tug jobs needed" if jobs != 1 or more else "tug job needed",
+            label="tug jobs" if jobs != 1 or more else "tug job",
         ),
         Figure(
             value=str(attention),
@@ -215,12 +216,13 @@ def _tally(lines: Sequence[Line]) -> str:
     return ", ".join(words + [f"{count} {text}" for text, count in badges.items()])
 
 
-def _attention(lines: Sequence[Line], day: date) -> list[Note]:
+def _attention(lines: Sequence[Line]) -> list[Note]:
     """An index of the movements that need attention, since the worst may be pages away."""
     by_badge: dict[str, list[str]] = defaultdict(list)
     for line in gravest_first(lines):
-        when = line.when.removeprefix(f"{day:%a %d %b} ")
-        by_badge[line.badge.text].append(f"{when} ({line.id})")
+        by_badge[line.badge.text].append(
+            f"{line.ship} ({line.at:%a %H:%M})" if line.at else line.ship
+        )
     return [Note(label=badge, text=", ".join(each) + ".") for badge, each in by_badge.items()]
 
 

@@ -38,11 +38,10 @@ class Content(BaseModel):
 
 
 class Note(Content):
-    """A label with its text. Among the exceptions, `detail` replaces the text."""
+    """A label with its text."""
 
     label: Text
     text: Text
-    detail: Text = ""
     grave: bool = False
 
 
@@ -57,7 +56,7 @@ class End(Content):
     """The tugs ordered for one end of a ship, as numbers and in words."""
 
     count: int
-    pull_t: float
+    pull_t: float | None
     tugs: Text
     pull: Text
 
@@ -71,7 +70,7 @@ class Wind(Content):
 
 
 class Line(Content):
-    """One movement. `at` is on the port's clock, and null unless the time is confirmed.
+    """One movement. `at` is when its tugs must be fast, and null unless the time is confirmed.
 
     `movement_id` is the run's own key, and `id` the same made fit to print. `no_figures` and
     `no_wind` stand in for tugs and winds that are null.
@@ -102,6 +101,8 @@ class Line(Content):
     notes: list[Note]
     change: Note | None
     needs_attention: bool
+    # Whether its tugs are ordered, and for what time.
+    state: Text = ""
 
 
 class Part(Content):
@@ -121,7 +122,7 @@ class Figure(Content):
 
 
 class Trouble(Content):
-    """A movement that needs a decision, with the reasons and its ways out."""
+    """A movement that needs a decision, with the reasons and its ways out. Paper has its `gist`."""
 
     when: Text
     ship: Text
@@ -129,6 +130,7 @@ class Trouble(Content):
     badge: Badge
     reasons: list[Text]
     ways_out: list[Text]
+    gist: Text = ""
 
 
 class Troubles(Content):
@@ -220,6 +222,8 @@ class DailyOrder(Content):
     credits: list[Text]
     disclaimer: Text
     maker: Text
+    # The jobs with no reason for any absence, which is the port's own affair.
+    towage_jobs: Section | None = None
 
     @property
     def summary(self) -> str:
@@ -241,4 +245,5 @@ class DailyOrder(Content):
 
     def for_towage(self) -> "DailyOrder":
         """The copy for the towage company, without the port's own pages."""
-        return self.model_copy(update={"savings": None, "file_stem": f"{self.file_stem}-towage"})
+        update = {"savings": None, "jobs": self.towage_jobs or self.jobs}
+        return self.model_copy(update=update | {"file_stem": f"{self.file_stem}-towage"})

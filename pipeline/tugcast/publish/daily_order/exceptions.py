@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from datetime import datetime
 
+from tugcast.planning.explain.sentence import CAUSES
 from tugcast.planning.results import GRAVITY, Cause, Movement, Run, Status
 from tugcast.publish.daily_order.content import Line, Trouble, Troubles
 from tugcast.wording import and_list
 
-_OF_TUGS = {"order_short", "check_order", "order_again", "tug_out", "below_advice", "guideline_low"}
+_OF_TUGS = {"order_short", "check_order", "order_again", "tug_out", "below_advice"}
 _FOR_CAUTIONS = {
     "stale_forecast": "Restore the forecast, and make the order again.",
     "basin_clash": "Re-time one of the swings, or move it to another basin.",
@@ -20,10 +21,15 @@ _REMEDIES = {
 }
 
 
-def troubles(title: str, lines: Sequence[Line], run: Run, now: datetime) -> Troubles:
+def troubles(
+    title: str, lines: Sequence[Line], run: Run, now: datetime, *, are_later: bool = False
+) -> Troubles:
     """The list of those `lines` that need a decision, gravest first."""
     movements = {movement.id: movement for movement in run.all_movements}
-    items = [_trouble(line, movements[line.movement_id], now) for line in gravest_first(lines)]
+    items = [
+        _trouble(line, movements[line.movement_id], now, is_later=are_later)
+        for line in gravest_first(lines)
+    ]
     return Troubles(title=title, items=items)
 
 
@@ -33,17 +39,30 @@ def gravest_first(lines: Sequence[Line]) -> list[Line]:
     return sorted(troubled, key=lambda line: GRAVITY.index(line.badge.look))
 
 
-def _trouble(line: Line, movement: Movement, now: datetime) -> Trouble:
-    # A line's first note is its status in brief, unless it is adequate.
-    notes = line.notes[movement.status is not Status.ADEQUATE :]
+def _trouble(line: Line, movement: Movement, now: datetime, *, is_later: bool) -> Trouble:
+    ways_out = _ways_out(movement, now) or ["No way out was found. Ask the harbour master."]
+    cautions = [each.text for each in movement.cautions if each.kind != "guideline_low"]
     return Trouble(
         when=line.when,
         ship=line.ship,
         about=f"{line.id}, {line.basin}",
         badge=line.badge,
-        reasons=[movement.reason, *(note.detail or note.text for note in notes if note.grave)],
-        ways_out=_ways_out(movement, now) or ["No way out was found. Ask the harbour master."],
+        reasons=[*cautions, movement.reason],
+        gist=_gist(line, movement, ways_out, is_later=is_later),
+        ways_out=ways_out,
     )
+
+
+def _gist(line: Line, movement: Movement, ways_out: list[str], *, is_later: bool) -> str:
+    """Give what paper has room for. The order's own lines have already said why, in brief."""
+    if movement.status is Status.NOT_ASSESSED:
+        return " ".join([movement.reason, *ways_out])
+    if not is_later:
+        return " ".join(ways_out)
+    why = next(note.text for note in line.notes if note.grave)
+    if movement.status is Status.INADEQUATE and movement.cause:
+        why = CAUSES.get(movement.cause, movement.reason)
+    return " ".join([why, *(way.text for way in movement.ways_out if way.kind == "later")])
 
 
 def _ways_out(movement: Movement, now: datetime) -> list[str]:

@@ -4,12 +4,20 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 
-from tugcast.planning.explain.phrases import free_team_text, shortfall_text
-from tugcast.planning.explain.sentence import short_in_text
-from tugcast.planning.results import Cause, EndOrder, Movement, Run, Status, TugJob, moment
+from tugcast.planning.explain.placed_order import ends_of, order_advice
+from tugcast.planning.explain.sentence import is_stopped, tugs_in_brief, why_in_brief
+from tugcast.planning.explain.wind_over_limit import standing_limit
+from tugcast.planning.results import (
+    EndOrder,
+    Movement,
+    PlacedCheck,
+    Run,
+    Status,
+    TugJob,
+)
 from tugcast.publish.daily_order.content import Badge, End, Line, Note, Wind
 from tugcast.publish.daily_order.names import basin_name, ship_name
-from tugcast.publish.daily_order.period import Period
+from tugcast.publish.daily_order.period import Period, order_time
 from tugcast.wording import and_list, tugs_text
 
 _STATUS_WORDS = {
@@ -20,21 +28,6 @@ _STATUS_WORDS = {
 }
 
 NOT_KNOWN = "not known"
-_SHOWN = " The tugs and wind limit above are what is advised, not what is ordered."
-_PARTLY = "For part of the day:"
-# Page one says why in a few words. The exceptions have the whole reason.
-_CAUSES = {
-    Cause.WEATHER: "The fleet is not enough in this weather.",
-    Cause.FLEET: "The fleet is not enough even in a calm.",
-    Cause.OTHER_JOB: "The tugs that it needs are held for other movements.",
-    Cause.AVAILABILITY: "The tugs that it needs are out of service, off duty or short of notice.",
-    Cause.GUIDELINE: "The guideline does not allow it, or asks for tugs that the port lacks.",
-    Cause.DEPTH: "The water is too shallow.",
-    Cause.BASIN: "The ship is too long for the basin.",
-    Cause.FORECAST: "The forecast is missing or doubtful. It may need tugs.",
-    Cause.INPUT: "The booking or its ship's details cannot be used. It may need tugs.",
-    Cause.BEYOND_HORIZON: "It is beyond the end of the forecast. It may need tugs.",
-}
 
 
 class LineWriter:
@@ -49,10 +42,16 @@ class LineWriter:
                 self._jobs[job.movement_id].append((tug.name, job))
 
     def line(self, movement: Movement, change: Note | None = None) -> Line:
-        period, at, limit = self._period, moment(movement), movement.wind_limit
+        period, at, limit = self._period, order_time(movement), standing_limit(movement)
         timed = at if movement.time_confirmed else None
         notes = list(self._notes(movement))
         fore, aft = (end and self._end(end) for end in (movement.fore, movement.aft))
+        if is_stopped(movement):
+            fore = aft = None
+        count = movement.tug_count
+        if placed := movement.placed:
+            fore, aft = self._ordered_ends(movement, placed)
+            count = None if count is None else placed.tug_count
         worse = movement.tug_count_if_worse or 0
         return Line(
             movement_id=movement.id,
@@ -68,7 +67,8 @@ class LineWriter:
             swing=f"to {movement.direction}" if movement.direction else "",
             fore=fore,
             aft=aft,
-            tug_count=movement.tug_count,
+            tug_count=count,
+            state=self._state(movement),
             no_figures="" if fore and aft else _no_figures(movement),
             wind=_forecast_wind(movement),
             limit=limit and _limit(limit.mean_kn, limit.gust_kn, limit.from_deg),
@@ -97,14 +97,43 @@ class LineWriter:
             pull=pull,
         )
 
+    def _ordered_ends(self, movement: Movement, placed: PlacedCheck) -> tuple[End, End]:
+        """Give a placed order's own tugs at each end. Any with no end are printed aft."""
+        fore, aft, rest = ends_of(placed)
+        ends = []
+        for number, (own, need) in enumerate(((fore, movement.fore), (aft, movement.aft))):
+            tugs, pull = own.text, "pull not known"
+            if number and rest.size:
+                tugs = ", ".join(filter(None, (tugs, f"{rest.text} (either end)")))
+            if need and placed.gives_t:
+                pull = f"{need.required_pull_t:.1f} of {int(placed.gives_t[number])} t"
+                if self._estimated.intersection(placed.aft if number else placed.fore):
+                    pull += " (est.)"
+            count = own.size + rest.size if number else own.size
+            pull_t = need.required_pull_t if need else None
+            ends.append(End(count=count, pull_t=pull_t, tugs=tugs or "No tug", pull=pull))
+        return ends[0], ends[1]
+
+    def _state(self, movement: Movement) -> str:
+        if (placed := movement.placed) is None:
+            return ""
+        return "ordered for another time" if placed.made_for else "as ordered"
+
     def _clock_notes(self, movement: Movement, timed: datetime | None) -> Iterator[str]:
         if timed is None:
             return
         if self._period.changes_clock:
             yield self._period.zone_at(timed)
-        if movement.booked_time and movement.booked_time != timed:
+        if self._period.local(timed).date() < self._period.day:
+            yield "the day before"
+        if movement.time and movement.time != timed:
+            verb = "swings" if movement.swings else "moves"
+            zone = self._period.zone_at(movement.time)
+            other = "" if zone == self._period.zone_at(timed) else f" {zone}"
+            yield f"{verb} {self._period.local(movement.time):%H:%M}{other}"
+        if movement.booked_time and movement.booked_time != movement.time:
             yield f"booked {self._period.local(movement.booked_time):%H:%M}"
-        if timed < self._now:
+        if (movement.time or timed) < self._now:
             yield "now past"
 
     def _badge(self, movement: Movement) -> Badge:
@@ -116,22 +145,25 @@ class LineWriter:
     def _notes(self, movement: Movement) -> Iterator[Note]:
         if movement.status is not Status.ADEQUATE:
             label = _STATUS_WORDS[movement.status].capitalize()
-            yield Note(label=label, text=_in_brief(movement), grave=True)
+            yield Note(label=label, text=why_in_brief(movement), grave=True)
+        placed = movement.placed
+        # Page one is also the towage company's.
+        shown = {placed.text: placed.towage_text or placed.text} if placed else {}
         for caution in movement.cautions:
-            is_of_order = caution.kind in ("order_short", "below_advice")
-            shown = _SHOWN if is_of_order and movement.wind_limit and movement.tug_count else ""
-            yield Note(
-                label=caution.label, text=caution.text + shown, detail=caution.text, grave=True
-            )
+            if caution.kind != "guideline_low":  # the port's pages have each row at fault
+                text = shown.get(caution.text, caution.text)
+                yield Note(label=caution.label, text=text, grave=True)
         said = [caution.text for caution in movement.cautions]
-        for label, each in (("Placed order", movement.placed), ("Escort", movement.escort)):
+        for label, each in (("Placed order", placed), ("Escort", movement.escort)):
             if each and each.text not in said:
-                yield Note(label=label, text=each.text)
+                yield Note(label=label, text=shown.get(each.text, each.text))
+        if movement.placed and (advice := order_advice(movement, movement.placed)):
+            yield Note(label="Advice, not ordered", text=advice)
         for name, job in self._jobs[movement.id]:
             if job.hire_by:
                 yield Note(label="Hire", text=f"{name}, by {self._period.dated(job.hire_by)}.")
-        limit, wind_kn = movement.wind_limit, movement.wind_kn
-        if limit and wind_kn and limit.worst_mean_kn < wind_kn:
+        limit, wind_kn = standing_limit(movement), movement.wind_kn
+        if limit and wind_kn and limit.worst_mean_kn < wind_kn <= limit.mean_kn:
             text = f"The same wind from {limit.worst_from_deg:03.0f}° would be over the limit."
             yield Note(label="Watch the direction", text=text)
         if not movement.time_confirmed and movement.fore:
@@ -141,26 +173,11 @@ class LineWriter:
             )
 
 
-def _in_brief(movement: Movement) -> str:
-    if lacks := movement.advice_shortfall:
-        return f"Enough for the forecast, but short of the advice by {shortfall_text(lacks)}."
-    if movement.status is Status.MARGINAL and movement.cause is Cause.WEATHER:
-        return "The free tugs may not be enough if the wind is worse than forecast."
-    if movement.cause not in _CAUSES:
-        return movement.reason
-    text = _CAUSES[movement.cause]
-    if movement.part_of_day:
-        text = f"{_PARTLY} {text[0].lower()}{text[1:]}"
-    if lacks := movement.shortfall:
-        text += f" Short by {shortfall_text(lacks)}{short_in_text(movement)}."
-    if movement.best_free_team:
-        text += f" {free_team_text(movement.best_free_team)}"
-    return text
-
-
 def _no_figures(movement: Movement) -> str:
     if movement.status is Status.NOT_ASSESSED:
         return "Tugs NOT KNOWN"
+    if movement.fore:
+        return tugs_in_brief(movement)
     if berthing := movement.berthing:  # only in a run of an earlier release
         return and_list(berthing.tugs) or tugs_text(berthing.tug_count).capitalize() + " needed"
     return "Cannot swing as booked" if movement.swings else "Cannot move as booked"

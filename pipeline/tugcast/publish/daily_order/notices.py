@@ -135,12 +135,15 @@ def key(run: Run, *, compared: bool) -> list[Note]:
     if order.get("cover") == "advice":
         pull += " They are chosen to cover the forecast's error too."
     texts = {
-        "Time": "The start of the swing or, with no swing, when she is off her berth.",
+        "Tugs fast": "The order's time, by which they must be made fast. With it is the start of "
+        "the swing or, with no swing, when she is off her berth.",
+        "As ordered": "The tugs and the limit are those of the order that was placed.",
         "Pull": pull,
         "Wind limit": "Mean / gust, rounded down. The tugs shown stop being enough when either is "
         "reached: from the forecast direction, and from any.",
         "If worse": f"With {worse}. Marginal means that the free tugs may then not be enough.",
         "First order": "Booked by yesterday, but beyond yesterday's order." if compared else "",
-        "Every figure is an estimate from a forecast": run.basis,
+        "Every figure is an estimate from a forecast": f"{run.basis} The spreadsheet and each "
+        "movement's page have all that is assumed.",
     }
     return [Note(label=label, text=text) for label, text in texts.items() if text]

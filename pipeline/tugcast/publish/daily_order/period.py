@@ -49,6 +49,11 @@ def on_clock(day: date, hours: int, zone: ZoneInfo) -> datetime:
     return local_time(wall.timestamp(), zone)
 
 
+def order_time(listed: Listed) -> datetime | None:
+    """Give the time that an order goes by: when the tugs must be fast, where that is known."""
+    return (listed.tugs_fast_at if isinstance(listed, Movement) else None) or moment(listed)
+
+
 def is_past(movement: Movement, run: Run) -> bool:
     """Whether the movement's time had passed when the run was made.
 
@@ -85,7 +90,7 @@ class Period:
 
         A row with no readable time may be for any day, so every order holds it.
         """
-        times = [each for each in (moment(listed), listed.booked_time) if each]
+        times = [each for each in (moment(listed), listed.booked_time, order_time(listed)) if each]
         return not times or any(self.start <= each < self.end for each in times)
 
     @property

@@ -26,7 +26,7 @@ def record_fleet(plan: Plan) -> FleetPlan:
                 TugAbsence(
                     start=local_time(max(away.start_s, first_s), zone),
                     end=local_time(min(away.end_s, last_s), zone),
-                    reason=away.reason or obstacle_text(away),
+                    reason=away.reason or obstacle_text(away, roster),
                 )
             )
     tugs = [
@@ -48,9 +48,10 @@ def _job(legs: Sequence[Hold], plan: Plan) -> TugJob:
     """Publish the legs that one tug serves in a row as one job."""
     first, back_s, zone = legs[0], max(hold.end_s for hold in legs), plan.port.zone
     tug, worked = plan.roster.tugs[first.tug], plan.movements.get(first.movement_id)
-    is_placed = bool(worked and tug.name in worked.listed.placed_names)
+    order = worked.listed.placed if worked else None
+    is_named = bool(order and tug.name in order.names)
     hire_by = None
-    if tug.listed.notice_h and not is_placed and first.start_s > plan.horizon.at_s:
+    if tug.listed.notice_h and not is_named and first.start_s > plan.horizon.at_s:
         hire_by = local_time(math.floor(first.start_s - HOUR_S * tug.listed.notice_h), zone)
     team = plan.assignment.team_at_ends(first.movement_id)
     end: Literal["fore", "aft"] | None = None
@@ -63,7 +64,7 @@ def _job(legs: Sequence[Hold], plan: Plan) -> TugJob:
         sails_at=local_time(math.floor(first.start_s), zone),
         swing_at=local_time(first.swing_s, zone),
         back_at=local_time(math.ceil(back_s), zone),
-        placed=is_placed,
+        placed=bool(is_named and order and not order.made_for),
         hire_by=hire_by,
         cost=None if cost is None else round(cost),
         escorts=any(hold.leg is Leg.ESCORT for hold in legs),

@@ -1,7 +1,7 @@
 """An answer and its sentences, as the movement that is published."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from tugcast.planning.results import (
     GuidelineAnswer,
     Movement,
     Option,
+    OrderedTugs,
     PlacedCheck,
     WayOut,
     Window,
@@ -38,6 +39,8 @@ from tugcast.planning.state.plan import Plan
 from tugcast.port.bookings.booked import BookedSwing, UnusableMovement
 from tugcast.publish.record.phases import known, record_phases
 from tugcast.units import KNOT_MS
+
+_PARTS: tuple[Literal["fore", "aft", "either"], ...] = ("fore", "aft", "either")
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +96,22 @@ def placed_check(verdict: PlacedVerdict | None, roster: Roster) -> PlacedCheck |
         direction=verdict.direction,
         fore=roster.names(trial.ends[0]) if trial else [],
         aft=roster.names(trial.ends[1]) if trial else [],
+        ordered={
+            end: OrderedTugs(tugs=[*part.names, *part.unknown], unnamed=part.unnamed)
+            for end, part in zip(_PARTS, placed.parts, strict=True)
+        },
+        towage_text=parts.placed_text(verdict, roster, for_towage=True),
+        unfilled=verdict.unfilled,
+        gives_t=verdict.gives_t,
     )
 
 
 def _from_the_booking(answer: Answer, plan: Plan) -> dict[str, Any]:
     booked, zone = answer.worked.booked, plan.port.zone
     fields = dict(as_listed(booked.listed, zone))
+    if (slot := answer.worked.slot) and slot.when.is_confirmed and answer.worked.is_usable:
+        fast_s = slot.start_s - slot.attendance.before_s
+        fields["tugs_fast_at"] = local_time(60 * (fast_s // 60), zone)
     if isinstance(booked, UnusableMovement):
         return fields | {
             "basin": booked.basin,
@@ -237,6 +250,7 @@ def _guideline(compared: GuidelineComparison) -> GuidelineAnswer:
         needed_tugs=compared.needed,
         too_few=bool(compared.too_few),
         saved=compared.saved,
+        short_t=compared.short_t,
         text=parts.guideline_text(compared),
     )
 

@@ -97,7 +97,9 @@ def record_run(
         if port.settings.guideline
         else None,
         previous_issued_at=previous.issued_at if previous else None,
-        changes=compare_runs(previous, [*movements, *berthings], skipped, now) if previous else [],
+        changes=compare_runs(previous, [*movements, *berthings], skipped, fleet, now)
+        if previous
+        else [],
         forecasts=_forecasts_used(port, forecasts, horizon.at_s),
         anemometers=list(anemometers),
         settings=port.settings.model_dump(mode="json"),

@@ -91,7 +91,9 @@ def raised_in(run: Run, findings: Sequence[Finding]) -> list[RaisedAlert]:
     for alert in alerts:
         finding, movement = by_message.get(alert.message), movements.get(alert.movement_id or "")
         is_outside = isinstance(movement, Movement) and movement.is_outside_horizon
-        if movement and finding:
+        if alert.guideline_row:
+            raised = RaisedAlert(f"guideline:row {alert.guideline_row}", alert.kind, alert.message)
+        elif movement and finding:
             raised = _of_movement(alert, movement)
             raised = replace(raised, facts=[*raised.facts, BACKDATED])
         elif movement and (alert.kind == "placed_order" or not is_outside):
@@ -151,6 +153,8 @@ def _of_movement(alert: Alert, movement: AnyMovement) -> RaisedAlert:
     cautions = [each for each in movement.cautions if ALERT_FOR.get(each.kind) == alert.kind]
     kinds = {caution.kind for caution in cautions}
     facts = [f"ship:{ship_key(movement.vessel or '')}", *(kinds & {"order_again"})]
+    if alert.kind == "placed_order" and movement.placed and movement.placed.unfilled:
+        facts.append("unfilled")
     facts += [f"about:{name}" for caution in cautions for name in caution.about]
     topic, level = "release" if "release_tugs" in kinds else alert.kind, 1
     if alert.kind in STATUS_LEVELS:

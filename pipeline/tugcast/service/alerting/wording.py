@@ -18,7 +18,7 @@ LABELS = {
     "not_assessed": "Not assessed",
     "basin_clash": "Two swings at once",
     "marginal": "Marginal",
-    "guideline": "Port's table gives too few",
+    "guideline": "Port's table",
     "escort": "Escort not met",
     "hire": "Tug to hire",
     "input": "Fault in a list",

@@ -23,7 +23,13 @@ def with_closings(run: Run, amendments: Amendments) -> Run:
             return movement  # the list has gone on to the ship's next call
         # Runs are published, and a note is for the record alone.
         words = done_words(Done.model_validate(detail | {"note": ""}), ZoneInfo(run.timezone))
-        said = {"done": words, "summary": words, "reason": "It is done.", "cautions": []}
+        said: dict[str, object] = {
+            "done": words,
+            "summary": words,
+            "reason": "It is done.",
+            "cautions": [],
+        }
+        said["under_way"] = None
         return movement.model_copy(update=said)
 
     swings, berthings = list(map(marked, run.movements)), list(map(marked, run.berthings))

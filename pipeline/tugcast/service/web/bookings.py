@@ -185,4 +185,5 @@ def what_if_page(view: Viewing, id: str | None = None) -> Response:
             if tried := _new_booking(view, form, id=id):
                 found = try_swing(view.served, tried)
                 answer = explained(view, view.served.run(), found.movement, found)
+                answer["effects"] = found.effects
     return _form_page(view, "forms/what_if.html", form, booking=booking, changes=changes, **answer)

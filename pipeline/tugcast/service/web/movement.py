@@ -146,6 +146,7 @@ def _order_page(view: View, booking_id: str, form: Form | None) -> Response:
         booking=booking,
         m=movement,
         fleet=fleet,
+        ships={name: each.vessel for name, each in stored.movements.items()} if stored else {},
         count=_COUNT,
         note=_NOTE,
     )

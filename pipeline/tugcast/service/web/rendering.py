@@ -13,8 +13,10 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from sqlalchemy import Row
 
 from tugcast import __version__
+from tugcast.planning.explain.placed_order import order_advice
 from tugcast.planning.explain.sentence import tugs_in_brief
-from tugcast.planning.results import DISCLAIMER, Movement, moment
+from tugcast.planning.explain.wind_over_limit import standing_limit
+from tugcast.planning.results import DISCLAIMER, OF_AN_ORDER, Movement, moment
 from tugcast.publish.html import templates_in
 from tugcast.service.access import Caller
 from tugcast.service.actions.alerts import open_alerts, version_of_alerts
@@ -44,6 +46,9 @@ TEMPLATES = templates_in(Path(__file__).parent / "templates")
 TEMPLATES.filters |= {
     "tugs": tugs_text,
     "tugs_in_brief": tugs_in_brief,
+    "standing_limit": standing_limit,
+    "order_advice": order_advice,
+    "status_words": wording.status_words,
     "telling_mean_wind": wording.telling_mean_wind,
     "and_list": and_list,
     "counted": counted,
@@ -66,6 +71,8 @@ TEMPLATES.globals |= {
     "LEFT_OUT": wording.LEFT_OUT,
     "ALERTS": LABELS,
     "GRAVE": GRAVE,
+    "OF_AN_ORDER": OF_AN_ORDER,
+    "BUSY": wording.BUSY,
     "DISCLAIMER": DISCLAIMER,
     "VERSION": __version__,
 }

@@ -9,6 +9,7 @@ from fastapi import APIRouter, Response
 from markupsafe import Markup
 from sqlalchemy import Row
 
+from tugcast.planning.explain.sentence import alert_in_brief
 from tugcast.planning.results import Movement, Run, Status, moment
 from tugcast.publish.daily_order.period import DAY, is_past
 from tugcast.service.access import open_to_towage
@@ -64,10 +65,10 @@ class Trouble:
         return message.removeprefix(f"{self.movement.title}: ") if self.movement else message
 
     def gist(self, alert: Row[Any]) -> str:
-        """An alert's words, without the ways out that follow them."""
+        """What an alert comes to. Its workings are a click away."""
         movement = self.movement
-        if movement and movement.ways_out and alert.kind == movement.status:
-            return movement.reason
+        if movement and movement.fore and alert.kind == movement.status:
+            return alert_in_brief(movement)
         return self.words(alert)
 
 
@@ -87,15 +88,25 @@ def in_run(stored: StoredRun) -> list[Movement]:
     return sorted(inside, key=lambda m: at.timestamp() if (at := moment(m)) else 0)
 
 
+def _on_the_board(stored: StoredRun, now: datetime) -> list[Movement]:
+    """Put the ships whose jobs have begun, and have not ended, before those within the horizon."""
+    begun = [m for m in stored.run.all_movements if m.under_way and m.under_way.until > now]
+    return [*sorted(begun, key=lambda m: m.time or now), *in_run(stored)]
+
+
 def _is_to_come(movement: Movement, now: datetime) -> bool:
-    at = moment(movement)
-    return at is not None and now < at + (_STILL_NEXT if movement.time_confirmed else DAY)
+    if movement.under_way:
+        return True
+    if (at := moment(movement)) is None:
+        return False
+    last = max([at, *(phase.end for phase in movement.phases)])
+    return now < (last + _STILL_NEXT if movement.time_confirmed else at + DAY)
 
 
 def tally(view: View) -> dict[Status, list[Movement]]:
-    """The latest run's movements within the horizon, by status."""
+    """The latest run's movements within the horizon, by the gravest thing about each."""
     movements = in_run(view.standing.latest) if view.standing.latest else []
-    return {status: [m for m in movements if m.status is status] for status in STATUSES}
+    return {status: [m for m in movements if m.look is status] for status in STATUSES}
 
 
 def forecast_ages(run: Run, now: datetime) -> dict[str, str]:
@@ -108,14 +119,15 @@ def forecast_ages(run: Run, now: datetime) -> dict[str, str]:
         if spans:
             ages[quantity] = f"{' to '.join(spans)} old"
         elif used or quantity == "wind":
-            ages[quantity] = "a prediction" if used else "none read"
+            ages[quantity] = "from tables" if used else "none read"
     return ages
 
 
 @lru_cache(maxsize=8)
 def _strips(served: ServedPort, run_id: int, axis: TimeAxis) -> dict[str, Markup]:
     """Each movement's strip, cached: there are thousands of windows, and screens ask often."""
-    return {movement.id: strip(movement, axis) for movement in in_run(served.run(run_id))}
+    stored = served.run(run_id)
+    return {each.id: strip(each, axis) for each in _on_the_board(stored, stored.run.issued_at)}
 
 
 @router.get("")
@@ -124,15 +136,18 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
     if not (stored := view.standing.latest):
         return view.page("pages/waiting.html", troubles=troubles(view))
     axis, details, counts = TimeAxis.of(stored, day), stored.details, tally(view)
-    movements = in_run(stored)
+    movements = _on_the_board(stored, view.now)
     conditions = next((each for each in details.basins if each.id == basin), details.basins[0])
     panels = weather_panels(details, conditions, axis)
-    panels.append(tugs_panel(details, axis, movements))
+    panels.append(tugs_panel(details, axis, in_run(stored)))
     shown = {movement.id for movement in movements}
     return view.page(
         "pages/week.html",
         run=stored.run,
         details=details,
+        too_few=list(
+            dict.fromkeys(m.vessel for m in movements if m.guideline and m.guideline.too_few)
+        ),
         axis=axis,
         days=TimeAxis.of(stored).days,
         tally=counts,
@@ -156,6 +171,7 @@ def pulse(view: Viewing) -> dict[str, object]:
     """What an open page asks every few seconds."""
     return {
         "version": view.version,
+        "run": view.standing.latest.id if view.standing.latest else 0,
         "clock": view.stamp(view.now),
         "busy": view.is_recalculating and not view.caller.is_towage,
         "banners": TEMPLATES.get_template("parts/banners.html").render(view=view),

@@ -5,7 +5,7 @@ from datetime import datetime, tzinfo
 from typing import Any
 
 from tugcast.planning.explain.changes import is_worth_telling
-from tugcast.planning.results import Movement, Status
+from tugcast.planning.results import Cause, Movement, Status
 from tugcast.wording import field_words, value_words, zone_name
 
 # Gravest first.
@@ -20,6 +20,13 @@ SIGNS = {
     Status.NOT_ASSESSED: "?",
     Status.MARGINAL: "!",
     Status.ADEQUATE: "\N{CHECK MARK}",
+}
+# With these causes the port's fleet could do it, were its tugs not elsewhere.
+BUSY = {Cause.OTHER_JOB: "Tugs busy", Cause.AVAILABILITY: "Tugs away"}
+_FORBIDDEN = {
+    Cause.WEATHER: "Weather stops it",
+    Cause.DEPTH: "Too shallow",
+    Cause.GUIDELINE: "Port's limit",
 }
 # What a page says after a change. An address carries only the key, so it cannot put words here.
 DONE = {
@@ -52,6 +59,15 @@ LEFT_OUT = {
     "repeated": "It repeats another row.",
     "other_port": "It is for another port.",
 }
+
+
+def status_words(movement: Movement) -> str:
+    """The gravest thing about a movement in a word or two, saying what stops an inadequate one."""
+    if movement.headline:
+        return movement.headline.label
+    if movement.status is Status.INADEQUATE and movement.cause:
+        return (BUSY | _FORBIDDEN).get(movement.cause, STATUSES[movement.status])
+    return STATUSES[movement.status]
 
 
 def figure(value: float | None, unit: str, digits: int = 0) -> str:

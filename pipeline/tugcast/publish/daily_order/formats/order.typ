@@ -5,21 +5,21 @@
 #let (red, violet, tint) = (rgb("a3161a"), rgb("4b2a7b"), rgb("eef2f6"))
 #let hairline = 0.4pt + rgb("b4bdc6")
 #let ruled = (x: none, top: none, bottom: hairline)
-#let small(body) = text(7.3pt, fill: grey, body)
+#let small(body) = text(6.8pt, fill: grey, body)
 #let caption(body) = text(6.6pt, weight: "bold", tracking: 0.3pt, fill: grey, upper(body))
 
 #set document(title: order.subject, author: order.maker)
 #set text(
   font: ("Liberation Sans", "Arial", "Helvetica", "Noto Sans", "DejaVu Sans", "Libertinus Serif"),
-  size: 8.6pt,
+  size: 8.2pt,
   fill: ink,
   lang: "en",
 )
-#set par(leading: 0.5em, spacing: 0.8em)
+#set par(leading: 0.42em, spacing: 0.8em)
 #set list(indent: 0pt, body-indent: 0.45em, spacing: 0.55em)
 #set page(
   paper: (a4: "a4", letter: "us-letter").at(order.paper),
-  margin: (x: 13mm, top: 16mm, bottom: 17mm),
+  margin: (x: 13mm, top: 14mm, bottom: 16mm),
   header: context if here().page() > 1 {
     small[*Daily tug order* #h(0.6em) #order.port #h(1fr) #order.day_text]
   },
@@ -37,9 +37,9 @@
 )
 #show heading: set text(fill: navy)
 #show heading.where(level: 1): set text(12.5pt)
-#show heading.where(level: 1): set block(above: 18pt, below: 8pt)
+#show heading.where(level: 1): set block(above: 12pt, below: 6pt)
 #show heading.where(level: 2): set text(9.3pt)
-#show heading.where(level: 2): set block(above: 12pt, below: 5pt)
+#show heading.where(level: 2): set block(above: 9pt, below: 5pt)
 // A long word would run into the next column.
 #show regex("[\p{Latin}\p{Cyrillic}\p{Greek}0-9_]{19,}"): it => (
   it.text.clusters().chunks(4).map(array.join).join(sym.zws)
@@ -92,7 +92,7 @@
 #let bearing(wind) = if wind.from_deg != none { "from " + ("00" + str(wind.from_deg)).slice(-3) + "°" }
 #let end(it) = [#text(weight: if it.count > 0 { "bold" } else { "regular" }, it.tugs) \ #small(it.pull)]
 
-#let widths = (14.5mm, 1.45fr, 1fr, 1fr, 1fr, 16mm, 24mm, 24.5mm)
+#let widths = (18.5mm, 1.75fr, 1fr, 1fr, 1fr, 16mm, 27.5mm, 24.5mm)
 
 // One block, so that a page never ends between a movement and its notes.
 #let movement(it) = {
@@ -111,10 +111,10 @@
   block(breakable: false, grid(
     columns: widths,
     inset: (x: 3pt),
-    row-gutter: 5pt,
+    row-gutter: 3.5pt,
     [#text(10pt, weight: "bold", it.clock)#for words in it.clock_notes [\ #text(6.3pt, words)]],
-    [#text(9.2pt, weight: "bold", it.ship) \ #small(it.about)#new],
-    [#it.basin \ #small(it.swing)],
+    [#text(8.4pt, weight: "bold", it.ship) \ #text(6.3pt, fill: grey, it.about)#new],
+    text(7.3pt)[#it.basin \ #small(it.swing)],
     ..tugs,
     if it.wind == none { small(it.no_wind) } else [#speeds(it.wind) \ #small(bearing(it.wind))],
     if it.limit == none { small(it.no_wind) } else [
@@ -122,25 +122,25 @@
     ],
     {
       badge(it.badge)
-      let words = (it.if_worse, if change != none and not change.grave { lower(change.label) } else { "" })
+      let words = (it.state, it.if_worse, if change != none and not change.grave { lower(change.label) } else { "" })
       let words = words.filter(each => each != "")
       if words.len() > 0 { block(above: 3.5pt, width: 100%, align(center, small(words.join(linebreak())))) }
     },
     ..if remarks.len() > 0 {
-      ([], grid.cell(colspan: 7, text(7.8pt, remarks.join(linebreak()))))
+      ([], grid.cell(colspan: 7, text(7.4pt, remarks.join(linebreak()))))
     },
   ))
 }
 
 #let movements = table(
   columns: 100%,
-  inset: (x: 0pt, y: 4.5pt),
+  inset: (x: 0pt, y: 3.4pt),
   stroke: ruled,
   heads(grid(
     columns: widths,
     inset: (x: 3pt),
     align: (x, _) => bottom + if x == 7 { center } else { left },
-    ..("Time", "Ship", "Basin\nand swing", "Tugs fore\nand pull", "Tugs aft\nand pull").map(caption),
+    ..("Tugs\nfast", "Ship", "Basin\nand swing", "Tugs fore\nand pull", "Tugs aft\nand pull").map(caption),
     ..("Forecast\nwind, kn", "Wind limit, kn\nmean / gust", "Status").map(caption),
   )),
   ..for part in order.parts {
@@ -159,12 +159,12 @@
 #let figures(section) = {
   for words in section.lead { block(sticky: section.rows.len() > 0, words) }
   if section.rows.len() > 0 {
-    set text(8pt)
+    set text(7.4pt)
     set table.cell(breakable: false)
     table(
       columns: section.columns.map(column => column.width * 1fr),
       align: section.columns.map(column => if column.align == "right" { right } else { left }),
-      inset: (x: 3pt, y: 3.6pt),
+      inset: (x: 3pt, y: 2.6pt),
       stroke: ruled,
       heads(..section.columns.map(column => text(7.3pt, weight: "bold", fill: grey, column.title))),
       ..section.rows.flatten().map(cell => if type(cell) == int { grouped(cell) } else { [#cell] }),
@@ -173,7 +173,7 @@
   for words in section.small_print { par(small(words)) }
 }
 
-#let section(it) = block(breakable: it.rows.len() > 16, above: 18pt, width: 100%, {
+#let section(it) = block(breakable: it.rows.len() > 16, above: 12pt, width: 100%, {
   heading(it.title)
   figures(it)
 })
@@ -232,27 +232,12 @@
 })
 
 #let ports-own-pages() = [
-  #pagebreak()
+  #set text(7.8pt)
   = Exceptions
   #for group in order.troubles {
-    if group.items.len() == 0 { block(above: 10pt)[*#group.title:* none.] } else {
+    if group.items.len() == 0 { block(above: 8pt)[*#group.title:* none.] } else {
       heading(level: 2, group.title)
-      set text(8.2pt)
-      set table.cell(breakable: false)
-      table(
-        columns: (24.5mm, 33mm, 1.2fr, 1fr),
-        inset: (x: 3pt, y: 5pt),
-        stroke: ruled,
-        heads(..("Status", "Movement", "Why", "Ways out").map(caption)),
-        ..for it in group.items {
-          (
-            badge(it.badge),
-            [*#it.ship* \ #it.when \ #small(it.about)],
-            it.reasons.map(par).join(),
-            list(..it.ways_out),
-          )
-        },
-      )
+      list(..group.items.map(it => [*#it.ship,* #it.when: *#it.badge.text.* #it.gist]))
     }
   }
   #if order.troubles.any(group => group.items.len() > 0) {
@@ -263,14 +248,15 @@
     list(..order.problems)
   }
 
-  #block(breakable: false, above: 18pt, {
+  #block(breakable: false, above: 12pt, {
     heading(order.outlook.by_day.title)
-    image(bytes(sys.inputs.chart), format: "svg", width: 100%, alt: order.outlook.description)
-    figures(order.outlook.by_day)
+    align(center, image(bytes(sys.inputs.chart), format: "svg", width: 78%, alt: order.outlook.description))
   })
+  #block(breakable: false, figures(order.outlook.by_day))
   #section(order.savings)
-  #section(order.sources)
-  #if order.assumptions.rows.len() > 0 { section(order.assumptions) }
+  #block(above: 8pt, small[
+    *Sources:* #(order.sources.lead + order.sources.rows.map(row => row.filter(cell => cell != "").join(", ") + ".")).join(" ")
+    #order.sources.small_print.slice(0, calc.min(1, order.sources.small_print.len())).join()
+  ])
 ]
-#if order.savings != none { ports-own-pages() }
-#if order.jobs.rows.len() > 0 { section(order.jobs) }
+#if order.savings != none { ports-own-pages() } else if order.jobs.rows.len() > 0 { section(order.jobs) }

@@ -118,10 +118,11 @@ def _movement(sheet: Sheet, line: Line) -> None:
     What is not known is said in words, since an empty cell is read as zero.
     """
     tugs: list[Value] = ["?", line.no_figures, "?", line.no_figures, "?"]
-    if line.tug_count is not None:  # it does not swing, or else the next lines hold
+    if line.tug_count is not None:  # unless the next lines hold
         tugs = [line.tug_count, line.no_figures, "", "", ""]
     if line.fore and line.aft:
         tugs = [line.tug_count, line.fore.tugs, line.fore.pull_t, line.aft.tugs, line.aft.pull_t]
+        tugs = ["?" if cell is None else cell for cell in tugs]
     lacking = "?" if line.no_wind == NOT_KNOWN else line.no_wind
     wind: list[Value] = [lacking] * 3
     if line.wind:
@@ -133,7 +134,7 @@ def _movement(sheet: Sheet, line: Line) -> None:
             kn for each in (line.limit, line.any_limit) for kn in (each.mean_kn, each.gust_kn)
         ]
     notes = [_said(line.change)] if line.change and line.change.text else []
-    notes += [*map(_said, line.notes), line.if_worse, *line.clock_notes]
+    notes += [*map(_said, line.notes), line.state, line.if_worse, *line.clock_notes]
     notes = [note for note in notes if note and note != line.zone]
     ship = "\n".join(filter(None, (line.ship, line.about.removeprefix(line.id).strip(", "))))
     sheet.row(

@@ -5,7 +5,7 @@ from markupsafe import Markup, escape
 from tugcast.planning.results import Movement, Status, Window, moment
 from tugcast.publish.daily_order.period import DAY, on_clock
 from tugcast.service.web.charts.time_axis import TimeAxis
-from tugcast.service.web.wording import SIGNS, STATUSES
+from tugcast.service.web.wording import BUSY, SIGNS, STATUSES
 from tugcast.wording import tugs_text
 
 _MOST_SHADES = 5
@@ -15,6 +15,9 @@ _ROOM = ((3.0, ""), (1.0, " narrow"), (0.0, " sliver"))
 
 def strip(movement: Movement, axis: TimeAxis) -> Markup:
     """A movement's windows as a row of blocks, with its booked time marked."""
+    if movement.under_way and movement.time:
+        span = axis.span(movement.time, movement.under_way.until)
+        return Markup(_placed("job placed", *span, "Under way") if span else "")
     blocks = [_block(window, axis) for window in movement.windows] or [
         _placed("b not_assessed", 0, 100, STATUSES[Status.NOT_ASSESSED], "? not assessed")
     ]
@@ -36,10 +39,14 @@ def _block(window: Window, axis: TimeAxis) -> str:
         style, sign = f"n{min(count or 0, _MOST_SHADES)}", str(count)
     elif window.status is Status.MARGINAL:
         sign = f"{count}{sign}"
+    elif window.cause in BUSY:
+        style, sign = "busy", "\N{EN DASH}"
     room = next(name for least, name in _ROOM if span[1] >= least * len(sign))
     need = "" if count is None else f", {tugs_text(count)}, {window.required_pull_t:g} t"
     title = f"{window.start:%a %H:%M} to {window.end:%a %H:%M}: {STATUSES[window.status]}{need}"
-    if count is None and window.reason:
+    if window.status is Status.INADEQUATE and window.cause in BUSY:
+        title += f". {BUSY[window.cause]}"
+    elif count is None and window.reason:
         title += f". {window.reason}"
     return _placed(f"b {style}{room}", *span, title, sign)
 

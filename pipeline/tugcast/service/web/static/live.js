@@ -88,6 +88,7 @@ async function check() {
       version = pulse.version;
     }
     clock.textContent = pulse.clock;
+    body.dataset.run = pulse.run;
     lost.hidden = true;
     document.title = title;
     isBusy = pulse.busy;

@@ -109,7 +109,7 @@ const rehearsed = () => document.getElementById("rehearsed");
 
 function markIfOvertaken() {
   const banner = rehearsed().querySelector(".overtaken");
-  const latest = Number(document.getElementById("rehearsal-offer").dataset.run);
+  const latest = Number((document.getElementById("rehearsal-offer") ?? document.body).dataset.run);
   if (banner) banner.hidden = latest <= Number(rehearsed().dataset.run);
 }
 
@@ -143,5 +143,7 @@ if (card) {
   card.addEventListener("submit", ask);
   new MutationObserver(markIfOvertaken).observe(card, { childList: true });
 } else {
+  // Asking for the page again would sail it again, so it goes by the pulse alone.
+  new MutationObserver(markIfOvertaken).observe(document.body, { attributeFilter: ["data-run"] });
   startPlayer(rehearsed());
 }
