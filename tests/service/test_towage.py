@@ -47,6 +47,7 @@ def test_send_orders_the_plan_once_and_then_says_only_what_changed(service, stor
     assert said(send(service, 10)) == []
     first, second = (each["data"]["job"] for each in hook.taken)
     assert first["fast_at"][11:16] == "05:45"  # the port's 15 min before a swing at 06:00
+    assert first["fast_at"] == planned["tugs_fast_at"]
     assert (second["tugs"]["fore"], second["tugs"]["aft"]) == (["A"], ["B"])
     placed = service.movement()["placed"]
     assert (placed["tugs"], placed["enough"]) == (

@@ -8,6 +8,7 @@ from tugcast.logbook.amendments import has_moved
 from tugcast.logbook.entries import Advice, Job, Listing, Team
 from tugcast.logbook.record import Record
 from tugcast.planning.results import Movement, Run, Status, local_time
+from tugcast.planning.state.worked import slot_of
 from tugcast.port.bookings.amendments import Amended, is_next_call, ship_key
 from tugcast.port.bookings.booked import BookedMovement, BookedSwing, ListedFacts
 from tugcast.port.bookings.ids import NEXT_CALL
@@ -87,9 +88,9 @@ def _particulars(booked: BookedMovement, port: Port) -> dict[str, object]:
     if isinstance(booked, BookedSwing):
         facts["basin"] = booked.basin.name or booked.basin.id
     if booked.listed.time_confirmed:
-        start_s, attendance = booked.time.timestamp(), booked.attendance
-        fast_s = start_s - attendance.before_s
-        let_go_s = start_s + booked.duration_s + attendance.after_s
+        slot = slot_of(booked)
+        fast_s = slot.start_s - slot.attendance.before_s
+        let_go_s = slot.start_s + slot.duration_s + slot.attendance.after_s
         facts["fast_at"] = local_time(fast_s // 60 * 60, port.zone)
         facts["let_go_at"] = local_time(-(-let_go_s // 60) * 60, port.zone)
     return facts
