@@ -104,6 +104,33 @@ def test_an_unknown_ship_on_a_day_to_be_confirmed_in_an_ensemble(quick):
         assert words in said
 
 
+def test_it_is_sailed_in_the_wind_that_the_movement_shows_or_says_why_not(quick):
+    def sailed(*winds):
+        members = np.array([towards(*wind) for wind in winds])[:, None, None]
+        quick.port.wind(members, extra=("number", [0, 1], {}))
+        quick.step()
+        return quick.get("/rehearsals/B1")["wind"]
+
+    # In these light winds the pull is nearly all for the stream and her inertia.
+    assert sailed((2, 270), (3, 180)) == "It is sailed in a mean wind of 3.0 kn."
+    # In a short swing, a beam wind takes far more than a stronger one from ahead.
+    quick.port.book(quick.port.row("B1", 6).replace(",180,", ",15,"))
+    assert sailed((24, 270), (26, 188)).startswith(
+        "It is sailed in a mean wind of 24.0 kn. The movement's 26.0 kn is"
+    )
+
+
+def test_losing_a_tug_that_is_never_used_does_not_put_her_on_the_edge(quick):
+    quick.port.add_vessel_columns(bow_thruster_t=150)
+    quick.call("PUT", "/orders/B1", {"fore": ["F"], "aft": ["A", "B"]})
+    quick.step()
+    rehearsal = quick.get("/rehearsals/B1")["rehearsal"]
+    assert rehearsal["fore"]["peak_use"] == 0
+    losses = {each["lost"]: each for each in rehearsal["failures"]}
+    assert "reaches the edge" not in losses["F"]["text"]
+    assert "reaches the edge" in losses["the bow thruster"]["text"]
+
+
 def test_what_cannot_be_rehearsed_says_why(quick):
     wind = np.full(16, GALE)
     wind[9:] = np.nan

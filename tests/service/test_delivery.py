@@ -139,7 +139,8 @@ def test_a_chat_gets_only_the_kinds_that_it_asks_for(service, hook, monkeypatch)
     )
     ((_, body, _),) = hook.requests
     assert (
-        json.loads(body)["title"] == "Test Port: Placed order to change, B1, Sat 01 Jun 06:00 UTC"
+        json.loads(body)["title"]
+        == "Test Port: Placed order to change, Meridian Star (B1), Sat 01 Jun 06:00 UTC"
     )
 
 

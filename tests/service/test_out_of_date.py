@@ -19,7 +19,7 @@ def job_states(service):
 
 def test_a_daily_order_says_what_has_overtaken_it_and_the_issued_one_is_kept(service, store_url):
     port = service.port
-    port.book(port.row("B1", 6), port.row("B2", 9))
+    port.book(port.row("B1", 6), port.row("B2", 9, "MV MERIDIAN STAR"))
     port.set(report_at='"00:00"')
     service.step()
     issued = daily_order(service, issued=True)
@@ -28,6 +28,7 @@ def test_a_daily_order_says_what_has_overtaken_it_and_the_issued_one_is_kept(ser
     service.call("DELETE", "/bookings/B1")
     for copy in ("port", "towage"):
         page = daily_order(service, copy=copy)
+        assert "Rebooked" not in page
         assert "<title>[OUT OF DATE]" in page
         assert "Cancelled: Meridian Star, Sat 01 Jun 06:00." in page
     port.book(port.row("B1", 6), port.row("B2", 10))

@@ -13,7 +13,8 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from tugcast.errors import InputError
 from tugcast.planning.results import Movement
-from tugcast.service.actions.bookings import BookingState, listed_states
+from tugcast.port.loading import Port
+from tugcast.service.actions.bookings import BookingState, states
 from tugcast.service.alerting.lifecycle import enqueue
 from tugcast.service.logs import log
 from tugcast.service.overtaken import is_as_in_run, is_overtaken
@@ -133,19 +134,21 @@ def _since(served: ServedPort, stored: StoredRun) -> "SinceRun | None":
     else:
         return None
     try:
-        bookings = {each.id: each for each in listed_states(served)}
+        with served.database.read() as connection:
+            port = served.port(connection)
     except RefusedError:
         return SinceRun(f"{why} The port's lists cannot be read.", {})
-    fates = {m.id: _fate(m, bookings.get(m.id)) for m in stored.run.all_movements}
+    bookings = states(port)
+    fates = {m.id: _fate(port, m, bookings.get(m.id)) for m in stored.run.all_movements}
     return SinceRun(why, {name: fate for name, fate in fates.items() if fate})
 
 
-def _fate(movement: Movement, booking: BookingState | None) -> str | None:
+def _fate(port: Port, movement: Movement, booking: BookingState | None) -> str | None:
     if booking is None:
         return "No longer listed"
     if booking.state == "cancelled":
         return "Cancelled"
-    return None if is_as_in_run(booking, movement) else "Rebooked"
+    return None if is_as_in_run(port, booking, movement) else "Rebooked"
 
 
 def _holds(stored: StoredRun, day: date) -> bool:

@@ -68,7 +68,7 @@ def test_the_week_shows_who_is_in_trouble_above_the_fold(browser, looked_at):
         expect(page.locator(".verdict")).to_contain_text(
             [f"{count} tugs", "Inadequate", "Not assessed"]
         )
-        expect(page.locator(".bookings .ship").last).to_have_text(f"../B3# {AWKWARD}")
+        expect(page.locator(".bookings .ship").last).to_have_text(f"{AWKWARD} ../B3#")
 
 
 def test_a_phone_opens_on_the_next_movements_and_cuts_off_no_alert(browser, looked_at):
@@ -117,7 +117,7 @@ def test_a_movement_gives_its_order_and_a_slider_through_the_swing(browser, look
     movement, steps = found["movement"], found["steps"]
     with tab(browser, looked_at.url) as page:
         page.goto(PORT)
-        page.get_by_role("link", name="B1 Meridian Star").focus()
+        page.get_by_role("link", name="Meridian Star B1").focus()
         page.keyboard.press("Enter")
         fore, aft = (" and ".join(movement[end]["tugs"]) for end in ("fore", "aft"))
         expect(page.locator(".sentence")).to_contain_text(f"Order {fore} fore, and {aft} aft:")
@@ -171,7 +171,11 @@ def test_a_calculator_keeps_its_hull_while_a_fault_is_corrected(browser, looked_
     with tab(browser, looked_at.url, allow=[REFUSED]) as page:
         page.goto("/calculators")
         press(page, "Stability")
-        press(page, "Fill in an example")
+        for _ in range(2):
+            press(page, "Fill in an example")
+            expect(page.get_by_label("KG m")).not_to_have_value("9")
+            page.get_by_label("KG m").fill("9")
+            page.get_by_label("KG m").blur()
         page.get_by_label("Hull").set_input_files(
             request.config.rootpath / "config/calculators/box.stl"
         )
@@ -304,11 +308,17 @@ def test_an_open_page_follows_the_forecast_and_says_when_it_cannot(browser, work
     with tab(browser, served.url, allow=["net::ERR_"]) as page:
         page.goto(PORT)
         page.locator("#sources summary").click()
+        rehearsal = page.context.new_page()
+        rehearsal.goto(f"{PORT}/rehearsal?id=B1")
+        expect(rehearsal.locator(".overtaken")).to_be_hidden()
+        page.bring_to_front()
         port.wind(GALE)
         expect(page.locator(".tile.inadequate strong")).to_have_text("3")
         expect(page.locator("#sources")).to_have_attribute("open", "")
         expect(page.locator("#sources summary")).to_be_focused()
         expect(page.locator(".banner.alarm:visible")).to_have_count(0)
+        expect(rehearsal.locator(".overtaken")).to_be_visible()
+        rehearsal.close()
 
         port.wind(BREEZE, hours=range(-100, 16))
         served.until(lambda: served.client.get(API).json()["stale"], "a stale forecast")

@@ -8,6 +8,7 @@ from rich.text import Text
 
 from tugcast.cli.terminal import console, print_heading, print_list, print_skipped, some
 from tugcast.planning.explain.sentence import tugs_in_brief
+from tugcast.planning.explain.wind_over_limit import standing_limit
 from tugcast.planning.results import Cause, Movement, Run, Status, moment
 from tugcast.wording import tugs_text
 
@@ -76,7 +77,8 @@ def _alerts(run: Run) -> Iterator[str]:
         if alert.kind != "guideline" or len(low) == 1:
             yield alert.message
         elif alert is low[0]:
-            yield f"Check the guideline for {some([each.movement_id or '?' for each in low])}."
+            ships = [run.by_id[each.movement_id].title for each in low if each.movement_id]
+            yield f"Check the guideline for {some(ships)}."
 
 
 def _print_lines(movements: list[Movement], zone: ZoneInfo) -> None:
@@ -105,14 +107,14 @@ def _cells(movement: Movement, zone: ZoneInfo) -> list[str]:
     has_id = len(movement.id) <= _LONGEST_ID or not movement.vessel
     status = movement.headline.label if movement.headline else movement.status.replace("_", " ")
     shown_id = movement.id if has_id else ""
-    tugs = tugs_in_brief(movement)
-    if movement.planned_tugs:
+    tugs, limit = tugs_in_brief(movement), standing_limit(movement)
+    if movement.planned_tugs and not movement.placed:
         tugs = f"{tugs_text(movement.tug_count or 0)}: {tugs}"
     return [
         time,
         " ".join(f"{shown_id} {movement.vessel or ''}".split()),
         "?" if movement.wind_kn is None else f"{movement.wind_kn:.0f}",
-        str(int(movement.wind_limit.mean_kn)) if movement.wind_limit else "",
+        str(int(limit.mean_kn)) if limit else "",
         status if movement.look is Status.ADEQUATE else status.upper(),
         tugs,
     ]

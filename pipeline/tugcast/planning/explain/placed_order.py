@@ -6,8 +6,6 @@ from typing import NamedTuple
 from tugcast.planning.results import Movement, PlacedCheck
 from tugcast.wording import and_list, booked_text, tugs_text
 
-_ENDS = ("fore", "aft")
-
 
 class AtEnd(NamedTuple):
     """The tugs of an order at one end, or at none: by name, and how many more by count."""
@@ -96,28 +94,28 @@ def _lack(movement: Movement, placed: PlacedCheck) -> str:
 
 def order_advice(movement: Movement, placed: PlacedCheck) -> str:
     """Say how the plan would change an order. Nothing, where the order is as good as the plan."""
-    if not (movement.fore and movement.aft and movement.names_tugs):
+    is_sound = placed.meets_advice and placed.enough is not False
+    if not movement.names_tugs or (is_sound and not (placed.spare_tugs or placed.unfilled)):
         return ""
-    planned = dict(zip(_ENDS, (movement.fore.tugs, movement.aft.tugs), strict=True))
-    checked = dict(zip(_ENDS, (placed.fore, placed.aft), strict=True))
+    planned = {
+        end: order.tugs
+        for end, order in (("fore", movement.fore), ("aft", movement.aft))
+        if order and order.tugs
+    }
+    if is_sound and placed.tug_count > len(placed.tugs):
+        return f"She needs only {tugs_text(len(movement.planned_tugs))}."
     coming = [*placed.fore, *placed.aft]
-    if placed.meets_advice and placed.enough is not False:
-        spare = [tug for tug in placed.tugs if tug in coming and tug not in movement.planned_tugs]
-        if not (placed.spare_tugs or placed.unfilled):
-            return ""
-        if placed.unfilled:
-            return f"She needs only {tugs_text(len(movement.planned_tugs))}."
-        is_named = len(spare) == placed.spare_tugs
-        released = and_list(spare) if is_named else tugs_text(placed.spare_tugs or 0)
-        return f"{released} can be released."
     if not placed.tugs:
-        ends = [f"{and_list(tugs)} {end}" for end, tugs in planned.items() if tugs]
+        ends = [f"{and_list(tugs)} {end}" for end, tugs in planned.items()]
         return f"Order {', and '.join(ends)}." if set(coming) != set(movement.planned_tugs) else ""
-    new, moved = [], []
+    steps: dict[str, list[str]] = {"Send": [], "Put": []}
     for end, tugs in planned.items():
+        there = placed.fore if end == "fore" else placed.aft
         if sent := [tug for tug in tugs if tug not in placed.tugs]:
-            new.append(f"{and_list(sent)} {end}")
-        if put := [tug for tug in tugs if tug in placed.tugs and tug not in checked[end]]:
-            moved.append(f"{and_list(put)} {end}")
-    steps = {"Send": new, "Put": moved}
-    return " ".join(f"{verb} {', and '.join(ends)}." for verb, ends in steps.items() if ends)
+            steps["Send"].append(f"{and_list(sent)} {end}")
+        if moved := [tug for tug in tugs if tug in placed.tugs and tug not in there]:
+            steps["Put"].append(f"{and_list(moved)} {end}")
+    texts = [f"{verb} {', and '.join(ends)}." for verb, ends in steps.items() if ends]
+    if spare := [tug for tug in placed.tugs if tug in coming and tug not in movement.planned_tugs]:
+        texts.append(f"{and_list(spare)} can {'then ' if texts else ''}be released.")
+    return " ".join(texts)

@@ -135,8 +135,10 @@ def why_in_brief(movement: Movement) -> str:
 
 def alert_in_brief(movement: Movement) -> str:
     """Say what to do about a movement that is inadequate or marginal, and why."""
-    lead = "Do not move. " if is_stopped(movement) and not movement.best_free_team else ""
-    return f"{lead}{why_in_brief(movement)}{_next_adequate(movement)}"
+    why = why_in_brief(movement)
+    if movement.cause and is_stopped(movement) and not movement.best_free_team:
+        why = f"Do not move. {CAUSES[movement.cause]}"
+    return f"{why}{_next_adequate(movement)}"
 
 
 def short_in_text(movement: Movement) -> str:

@@ -126,11 +126,11 @@ def _member(members: Members, setup: PhaseSetup, quantile: float) -> Ints:
 
 
 def _wind_text(sailed_kn: float, movement: Movement) -> str:
-    text = f"It is sailed in a mean wind of {sailed_kn:.0f} kn."
-    if movement.wind_kn is None or movement.wind_kn - sailed_kn < 1:
+    text = f"It is sailed in a mean wind of {sailed_kn:.1f} kn."
+    if movement.wind_kn is None or movement.wind_kn - sailed_kn < 0.5:
         return text
     return (
-        f"{text} The movement's {movement.wind_kn:.0f} kn is the most in any of its phases, and in "
+        f"{text} The movement's {movement.wind_kn:.1f} kn is the most in any of its phases, and in "
         "any member of an ensemble that its order covers. This is the hardest for the swing."
     )
 

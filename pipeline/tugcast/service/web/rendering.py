@@ -17,6 +17,7 @@ from tugcast.planning.explain.placed_order import order_advice
 from tugcast.planning.explain.sentence import tugs_in_brief
 from tugcast.planning.explain.wind_over_limit import standing_limit
 from tugcast.planning.results import DISCLAIMER, OF_AN_ORDER, Movement, moment
+from tugcast.port.loading import Port
 from tugcast.publish.html import templates_in
 from tugcast.service.access import Caller
 from tugcast.service.actions.alerts import open_alerts, version_of_alerts
@@ -146,7 +147,14 @@ class View:
         movement = latest.movements.get(booking.id) if latest else None
         if movement is None or booking.state in wording.LEFT_OUT.keys() - {"no_swing"}:
             return None
-        return movement if is_as_in_run(booking, movement) or not self.is_behind else None
+        return (
+            movement if not self.is_behind or is_as_in_run(self._port, booking, movement) else None
+        )
+
+    @cached_property
+    def _port(self) -> Port:
+        with self.served.database.read() as connection:
+            return self.served.port(connection)
 
     @property
     def is_recalculating(self) -> bool:

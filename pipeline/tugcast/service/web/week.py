@@ -67,8 +67,12 @@ class Trouble:
     def gist(self, alert: Row[Any]) -> str:
         """What an alert comes to. Its workings are a click away."""
         movement = self.movement
-        if movement and movement.fore and alert.kind == movement.status:
+        if not movement or alert.easing_since:
+            return self.words(alert)
+        if alert.kind == movement.status != Status.NOT_ASSESSED:
             return alert_in_brief(movement)
+        if alert.key == f"placed_order:{movement.id}" and movement.placed and movement.fore:
+            return movement.summary or self.words(alert)
         return self.words(alert)
 
 

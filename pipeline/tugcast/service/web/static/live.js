@@ -88,7 +88,8 @@ async function check() {
       version = pulse.version;
     }
     clock.textContent = pulse.clock;
-    body.dataset.run = pulse.run;
+    // An answer that is costly to work out is not redrawn, but says when its run is no longer the last.
+    for (const each of document.querySelectorAll("[data-of-run]")) each.hidden = pulse.run <= Number(each.dataset.ofRun);
     lost.hidden = true;
     document.title = title;
     isBusy = pulse.busy;

@@ -107,12 +107,6 @@ function startPlayer(rehearsed) {
 const card = document.getElementById("rehearsal");
 const rehearsed = () => document.getElementById("rehearsed");
 
-function markIfOvertaken() {
-  const banner = rehearsed().querySelector(".overtaken");
-  const latest = Number((document.getElementById("rehearsal-offer") ?? document.body).dataset.run);
-  if (banner) banner.hidden = latest <= Number(rehearsed().dataset.run);
-}
-
 async function ask(event) {
   event.preventDefault();
   if (rehearsed().ariaBusy) return;
@@ -134,16 +128,12 @@ async function ask(event) {
     rehearsed().ariaBusy = null;
     status.textContent = "The server did not answer. Reload the page, and try again.";
   }
-  markIfOvertaken();
   startPlayer(rehearsed());
   card.scrollIntoView({ block: "start" });
 }
 
 if (card) {
   card.addEventListener("submit", ask);
-  new MutationObserver(markIfOvertaken).observe(card, { childList: true });
 } else {
-  // Asking for the page again would sail it again, so it goes by the pulse alone.
-  new MutationObserver(markIfOvertaken).observe(document.body, { attributeFilter: ["data-run"] });
   startPlayer(rehearsed());
 }
