@@ -123,7 +123,7 @@ def test_a_what_if_says_what_booking_it_then_does_to_others(service):
     booking = port.new_booking(6.5, id="N1", priority=1)
     tried = service.call("POST", "/what-if", booking)
     told = {(each["kind"], each["movement_id"]): each["text"] for each in tried["effects"]}
-    assert "now inadequate, was adequate" in told["ship", "B1"]
+    assert "now inadequate, was adequate; loses A" in told["ship", "B1"]
     assert service.movement()["status"] == "adequate"
     service.call("POST", "/bookings", booking, expect=201)
     service.step()

@@ -124,6 +124,8 @@ def _differences(
 def _swaps(old: Movement, new: Movement, out: Sequence[str] = ()) -> str:
     was, now = old.planned_tugs, new.planned_tugs
     gone = [tug for tug in was if tug not in now]
+    if new.status is Status.INADEQUATE:  # she still wants them
+        out = gone
     moves = {
         "loses": [tug for tug in gone if tug in out],
         "add": [tug for tug in now if tug not in was],

@@ -49,7 +49,8 @@ def _preview_page(view: View, upload: int, day: date | None, form: Form) -> Resp
         for each in preview.bookings
         if each.id in preview.changed
     }
-    listed = by_time(preview.bookings)
+    touched = {*preview.new, *preview.changed}
+    listed = sorted(by_time(preview.bookings), key=lambda each: each.id not in touched)
     values = {"preview": preview, "listed": listed, "changes": changes, "form": form}
     return view.page("forms/preview.html", form.status, **values)
 
