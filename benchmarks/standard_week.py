@@ -1,7 +1,8 @@
 """The standard week: the demo's port and weather, with more ships, more tugs and any ensemble.
 
 No two bookings share a ship, a draft or a heading, and none has a direction, so both are worked.
-A port of some `size` has that many times the bookings and the tugs, and as many basins.
+A port of some `size` has that many times the bookings and the tugs, and as many basins. With
+`berths`, each ship also comes to a berth or leaves one.
 """
 
 import csv
@@ -21,17 +22,22 @@ BOOKINGS = 100
 
 _TUGS_T = (85, 80, 80, 70, 70, 65, 60, 60, 50, 45, 40, 30)
 _RIVER_UP_TO_M = 200
+_BERTHS = {"outer": "Container Quay", "river": "River Wharf"}
 # The power of the length with which a figure grows.
 _GROWTH = {"_m": 1, "_m2": 2, "_kw": 2, "displacement_t": 3}
 
 Row = dict[str, object]
 
 
-def write_week(folder: Path, *, size: int = 1, members: int = 1) -> Path:
-    """The port file. Run it as of `AT`."""
-    port_file = write_demo(folder, AT)
-    write_wind(folder / "synthetic-wind.nc", AT.timestamp(), members)
+def write_week(
+    folder: Path, *, size: int = 1, members: int = 1, berths: bool = False, at: datetime = AT
+) -> Path:
+    """The port file. Run it as of `at`."""
+    port_file = write_demo(folder, at)
+    write_wind(folder / "synthetic-wind.nc", at.timestamp(), members)
     pairs = max(size // 2, 1)
+    if not berths:
+        _drop_berths(port_file)
     _copy_basins(port_file, pairs)
     with (folder / "vessels.csv").open(encoding="utf-8") as file:
         classes = list(csv.DictReader(file))
@@ -39,7 +45,10 @@ def write_week(folder: Path, *, size: int = 1, members: int = 1) -> Path:
     ships, calls = [], []
     for number in range(size * BOOKINGS):
         ships.append(_sister(classes[number % len(classes)], number, rng.uniform(0.85, 1.05)))
-        calls.append(_booking(ships[-1], number, _suffix(number // BOOKINGS % pairs), rng))
+        calls.append(_booking(ships[-1], number, _suffix(number // BOOKINGS % pairs), rng, at))
+        if berths:
+            berth = _BERTHS[str(calls[-1]["basin"]).partition("-")[0]]
+            calls[-1] |= {"kind": ("arrival", "departure")[number % 2], "berth": berth}
     _write(folder / "vessels.csv", ships)
     _write(folder / "bookings.csv", calls)
     _write(folder / "tugs.csv", list(_tugs(size)))
@@ -50,10 +59,16 @@ def _suffix(copy: int) -> str:
     return f"-{copy}" if copy else ""
 
 
+def _drop_berths(port_file: Path) -> None:
+    text = port_file.read_text(encoding="utf-8")
+    kept = text[: text.index("[[berth]]")] + text[text.index("[[forecast]]") :]
+    port_file.write_text(kept, encoding="utf-8")
+
+
 def _copy_basins(port_file: Path, pairs: int) -> None:
     """Each copy of the demo's two basins lies a little further east, in weather of its own."""
     text = port_file.read_text(encoding="utf-8")
-    basins = text[text.index("[[basin]]") : text.index("[[forecast]]")]
+    basins = "".join(re.findall(r"\[\[basin]]\n(?:\w.*\n)+", text))
     for copy in range(1, pairs):
         moved = basins.replace("lon = -7.000", f"lon = {-7 + 0.002 * copy:.3f}")
         moved = moved.replace("lon = -6.970", f"lon = {-6.97 + 0.002 * copy:.3f}")
@@ -71,12 +86,12 @@ def _sister(ship: dict[str, str], number: int, scale: float) -> Row:
     return {**ship, **scaled, "name": f"{ship['name']} {number}"}
 
 
-def _booking(ship: Row, number: int, suffix: str, rng: np.random.Generator) -> Row:
+def _booking(ship: Row, number: int, suffix: str, rng: np.random.Generator, at: datetime) -> Row:
     in_river = float(str(ship["loa_m"])) <= _RIVER_UP_TO_M and rng.random() < 0.7
     return {
         "id": f"W{number:04}",
         "vessel": ship["name"],
-        "time": (AT + timedelta(minutes=5 * int(rng.integers(12, 2000)))).isoformat(),
+        "time": (at + timedelta(minutes=5 * int(rng.integers(12, 2000)))).isoformat(),
         "basin": ("river" if in_river else "outer") + suffix,
         "start_heading_deg": round(rng.uniform(0, 359), 1),
         "angle_deg": 180 if rng.random() < 0.7 else int(rng.integers(120, 240)),
@@ -104,4 +119,5 @@ def _write(path: Path, rows: list[Row]) -> None:
 
 
 if __name__ == "__main__":
-    write_week(Path(sys.argv[1]), size=int(sys.argv[2]), members=int(sys.argv[3]))
+    folder, size, members, *berths = sys.argv[1:]
+    write_week(Path(folder), size=int(size), members=int(members), berths=bool(berths))

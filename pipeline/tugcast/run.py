@@ -1,6 +1,6 @@
 """One cycle: fetch, sample each basin, swing each booking, plan the fleet, and publish."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from itertools import count
@@ -15,12 +15,12 @@ from tugcast.planning.anemometers import Gathered, gather_files, states_at, with
 from tugcast.planning.forecast_sources import ForecastSources, Progress
 from tugcast.planning.given_forecasts import Datasets, refuse_unread
 from tugcast.planning.horizon import Horizon
-from tugcast.planning.phases.weather import read_forecasts
-from tugcast.planning.results import Run
-from tugcast.planning.state.plan import plan_port
+from tugcast.planning.phases.weather import forecast_requests, read_forecasts
+from tugcast.planning.results import AnemometerState, Run
+from tugcast.planning.state.plan import Plan, apply, no_progress, plan_port
 from tugcast.planning.state.worked import PortWeather
 from tugcast.port.bookings.amendments import Amendments
-from tugcast.port.loading import Port, read_port_files, runs_folder
+from tugcast.port.loading import Port, PortFiles, read_port_files, runs_folder
 from tugcast.publish.cycle import Cycle
 from tugcast.publish.record.chart_data import Details, describe
 from tugcast.publish.record.run import AssessedPlan, assess_all, record_run
@@ -153,5 +153,27 @@ def work_cycle(
     anemometers = states_at(port.settings, gathered, horizon.at_s)
     forecasts = with_excesses(forecasts, anemometers, port.settings, horizon.at_s)
     plan = plan_port(port, PortWeather(forecasts, horizon), horizon.at_s, previous, progress)
+    return worked_from(plan, previous, anemometers, progress)
+
+
+def replan(plan: Plan, files: PortFiles, amendments: Amendments, previous: Run) -> Plan | None:
+    """Plan the port as it stands now in a plan's weather. None if that must be read again."""
+    at = datetime.now(UTC).replace(microsecond=0)
+    port, read_for = files.join(at, previous.booked_times_s(), amendments), plan.weather.horizon
+    if port.settings != plan.port.settings or not read_for.holds(at.timestamp()):
+        return None
+    if forecast_requests(port, read_for) != forecast_requests(plan.port, read_for):
+        return None
+    return apply(plan, port, at.timestamp(), previous)
+
+
+def worked_from(
+    plan: Plan,
+    previous: Run | None,
+    anemometers: Sequence[AnemometerState],
+    progress: Progress = no_progress,
+) -> Worked:
+    """Answer for every movement of a plan, and record the run."""
     assessed = assess_all(plan, progress)
-    return Worked(record_run(assessed, previous, anemometers), port, horizon, forecasts, assessed)
+    run = record_run(assessed, previous, anemometers)
+    return Worked(run, plan.port, plan.horizon, dict(plan.weather.forecasts), assessed)

@@ -213,10 +213,10 @@ def test_a_what_if_gives_what_a_booking_would_and_keeps_nothing(service):
 
 def test_a_what_if_is_refused_on_a_forecast_that_another_server_has_replaced(service):
     service.step()
-    calm = service.served.plan
+    calm = service.served.forecasts
     service.port.wind(GALE)
     service.step()
-    service.served.plan = calm
+    service.served.forecasts = calm
     service.call("POST", "/what-if", service.port.new_booking(9), 409)
 
 

@@ -10,7 +10,7 @@ from support.served import BREEZE, GALE, wait_for
 from support.stepped import API
 from tugcast.publish.drafts import draft_folder
 from tugcast.service import file_watcher
-from tugcast.service.scheduling import cycles, fetches, worker
+from tugcast.service.scheduling import apart, cycles, fetches, worker
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import tables
 
@@ -116,15 +116,14 @@ def test_half_a_port_file_drops_no_destination(service, seconds, hook):
     assert service.served.settings.destination == ()
 
 
-def test_a_run_is_given_up_if_a_file_changes_under_it(service, monkeypatch):
+def test_a_run_is_given_up_if_a_file_changes_under_it(service):
     winds = [GALE]
 
-    def work_as_a_file_arrives(task, *_):
+    def a_file_arrives(task):
         if winds:
             service.port.wind(winds.pop())
-        return worker.work(task)
 
-    monkeypatch.setattr(cycles, "work_apart", work_as_a_file_arrives)
+    service.served.worker.before = a_file_arrives
     service.step()
     assert count(service) == 0
     service.step()
@@ -180,14 +179,14 @@ def test_a_restart_after_a_long_stop_raises_no_false_alarm(service):
     assert service.rows(tables.notices) == []
 
 
-def test_a_cycle_that_hangs_is_stopped_at_its_time_limit(service, provider, monkeypatch):
-    monkeypatch.setattr(cycles, "work_apart", worker.work_apart)
+def test_a_cycle_that_hangs_is_stopped_at_its_time_limit(service, provider):
+    service.served.worker = worker.Worker()
     provider.fail(".", "silent")
     service.port.set(time_limit_min=0.01)
     service.port.add(f'[[forecast]]\nprovides = ["wind"]\nfiles = "{provider.url}/w.nc"')
     service.step()
     assert "stopped after 0.01 min" in service.alerts()[0]["message"]
-    assert worker.multiprocessing.active_children() == []
+    assert apart.multiprocessing.active_children() == []
 
 
 def wind_from(service, provider, knots):
@@ -245,7 +244,7 @@ def test_a_fetch_that_must_be_killed_is_an_alert_and_the_fallback_is_asked(
     service.port.add(
         f'[[forecast]]\nprovides = "wind"\nprovider = "url"\nurl = "{provider.url}/wind"'
     )
-    calls = [lambda call, _, *rest: worker.call_apart(call, 0, *rest), lambda call, *_: call()]
+    calls = [lambda call, _, *rest: apart.call_apart(call, 0, *rest), lambda call, *_: call()]
     monkeypatch.setattr(fetches, "call_apart", lambda *given: calls.pop(0)(*given))
     service.step()
     service.step()

@@ -3,7 +3,6 @@
 import pytest
 
 from support.builders import BOOKING_HEADER, TUGS, VESSELS
-from tugcast.service.scheduling import cycles, worker
 from tugcast.service.store import tables
 
 
@@ -59,16 +58,15 @@ def test_an_edit_is_retired_once_the_list_agrees(service):
     assert (booking(service), service.alerts()) == ((9, None, [], []), [])
 
 
-def test_an_edit_made_during_a_cycle_is_not_retired_by_it(service, monkeypatch):
+def test_an_edit_made_during_a_cycle_is_not_retired_by_it(service):
     service.call("PATCH", "/bookings/B1", {"draft_m": 12})
     listing(service, draft=12)
 
-    def work_and_meanwhile_edit(task, *_):
+    def edit_meanwhile(task):
         # Its stamp is before the cycle's start, as when its commit was slow.
         service.wait(seconds=-1).call("PATCH", "/bookings/B1", {"draft_m": 14})
-        return worker.work(task)
 
-    monkeypatch.setattr(cycles, "work_apart", work_and_meanwhile_edit)
+    service.served.worker.before = edit_meanwhile
     service.step()
     assert service.get("")["is_behind"]
     assert booking(service) == (6, 14, ["draft_m"], [])

@@ -9,13 +9,15 @@ from pathlib import Path
 from starlette.testclient import TestClient
 
 from tugcast import run
+from tugcast.service import served_port
 from tugcast.service.access import Gate
 from tugcast.service.alerting.delivery import deliver, due_destinations
 from tugcast.service.app_state import AppState
 from tugcast.service.application import build_app
 from tugcast.service.metrics import Metrics
 from tugcast.service.orders import sending
-from tugcast.service.scheduling import cycles, fetches, schedule, worker
+from tugcast.service.scheduling import cycles, fetches, schedule
+from tugcast.service.scheduling.planner import Planner
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import database, tables, tokens
 
@@ -34,6 +36,21 @@ def _empty_store():
     with tempfile.TemporaryDirectory() as folder:
         database.Database(database.store_url(Path(folder), None)).close()
         return (Path(folder) / database.FILE_NAME).read_bytes()
+
+
+class InProcess:
+    """Stands for a worker's process. `before` is called with each task, as it is begun."""
+
+    is_running = True
+
+    def __init__(self):
+        self.planner, self.tasks, self.before = Planner(), [], lambda task: None
+        self.what_if = self.planner.what_if
+
+    def work(self, task, limit, on_early):
+        self.tasks.append(task)
+        self.before(task)
+        return self.planner.work(task, on_early)
 
 
 class Stepped:
@@ -56,7 +73,7 @@ class Stepped:
 
         for module in (database, run):
             monkeypatch.setattr(module, "datetime", Clock)
-        monkeypatch.setattr(cycles, "work_apart", lambda task, *_: worker.work(task))
+        monkeypatch.setattr(served_port, "Worker", InProcess)
         monkeypatch.setattr(fetches, "call_apart", lambda call, *_: call())
         monkeypatch.setattr(sending, "PATIENCE_S", 0)  # no run comes by itself
         monkeypatch.setenv("no_proxy", "127.0.0.1")

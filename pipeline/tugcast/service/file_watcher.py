@@ -3,7 +3,7 @@
 import hashlib
 import time
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tugcast.inputs.stores import mark_of
@@ -41,6 +41,18 @@ class Inputs:
     lists_settled: bool
     all_settled: bool
     fetched: str = ""
+    lists: frozenset[Path] = frozenset()
+
+    @property
+    def of_lists(self) -> Marks:
+        """The marks of the port file, its lists and its outlines."""
+        return {path: mark for path, mark in self.settled.items() if path in self.lists}
+
+    @property
+    def weather_digest(self) -> str:
+        """A digest of the forecasts alone."""
+        others = {path: mark for path, mark in self.settled.items() if path not in self.lists}
+        return replace(self, settled=others).digest
 
     @property
     def digest(self) -> str:
@@ -76,4 +88,5 @@ class Watcher:
             {path: mark for path, mark in marks.items() if path not in self._changed_s},
             lists_settled=self._changed_s.keys().isdisjoint(lists),
             all_settled=not self._changed_s,
+            lists=frozenset(lists),
         )

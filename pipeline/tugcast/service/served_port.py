@@ -3,7 +3,7 @@
 import os
 import threading
 from bisect import bisect
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -15,14 +15,16 @@ from zoneinfo import ZoneInfo
 from sqlalchemy import Connection, Row
 
 from tugcast.errors import InputError
+from tugcast.metocean.forecast import Forecast
 from tugcast.planning.results import Run
-from tugcast.planning.state.plan import Plan
 from tugcast.port.bookings.amendments import Amendments
 from tugcast.port.loading import Port, PortFiles, port_id, read_port_files, read_settings
 from tugcast.port.settings.port_file import PortSettings
 from tugcast.publish.record.chart_data import Details
 from tugcast.service.file_watcher import Marks, list_paths, marks_of
 from tugcast.service.refusals import RefusedError, conflict, not_found
+from tugcast.service.scheduling.messages import Early
+from tugcast.service.scheduling.worker import Worker
 from tugcast.service.store import ports, runs
 from tugcast.service.store.amendments import load_amendments, missing_from_list
 from tugcast.service.store.database import Database, now
@@ -69,7 +71,10 @@ class ServedPort:
         self.settings = read_settings(port_file)
         self.id = port_id(self.settings)
         self.folder = folder / self.id
-        self.plan: tuple[int, Plan] | None = None
+        self.worker = Worker()
+        # The last run that this server made, and the forecasts that it was worked from.
+        self.forecasts: tuple[int, Mapping[str, Forecast]] | None = None
+        self._early: tuple[StoredRun, list[str]] | None = None
         # Why the last cycle left nothing in the store, not even its failure.
         self.unstored: str | None = None
         # By anemometer, what could not be read of its files.
@@ -145,15 +150,27 @@ class ServedPort:
             status=HTTPStatus.NOT_FOUND,
         )
 
-    def run_with_plan(self) -> tuple[StoredRun, Plan]:
-        """Give the latest run and its plan, which only the server that made it has."""
-        latest, (made_for, plan) = self.run(), self.plan or (0, None)
-        if plan is None or made_for < latest.id:
+    def run_with_forecasts(self) -> tuple[StoredRun, Mapping[str, Forecast]]:
+        """Give the latest run and its forecasts, which only the server that made it has."""
+        latest, (made_for, forecasts) = self.run(), self.forecasts or (0, None)
+        if forecasts is None or made_for < latest.id:
             raise conflict(
                 "This server has not read the latest run's forecast. Try again after its next "
                 "cycle."
             )
-        return latest, plan
+        return latest, forecasts
+
+    def show_early(self, latest: StoredRun | None, early: Early | None) -> None:
+        """Show the answers that come ahead of the run after `latest`, or withdraw them."""
+        if latest and early:
+            self._early = latest.with_answers(early.movements, early.details), [*early.movements]
+        else:
+            self._early = None
+
+    def early_answers(self, latest: StoredRun) -> tuple[StoredRun, list[str]]:
+        """Give the `latest` run with any newer answers in it, and the movements that have them."""
+        early = self._early
+        return early if early and early[0].id == latest.id else (latest, [])
 
     def _stored(self, connection: Connection, run_id: int) -> StoredRun | None:
         """A run, read on the caller's connection: waiting for another could use up the pool."""

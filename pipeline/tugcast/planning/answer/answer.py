@@ -89,7 +89,7 @@ def answer_for(plan: Plan, movement_id: str) -> Answer:
 def _at_booked_time(graded: GradedMovement) -> BookedAnswer:
     needs, name, assignment = graded.needs, graded.slot.id, graded.plan.assignment
     grader = graded.grader.with_access(graded.access[needs.day])
-    through_day = [grader.grade(each.need) for each in needs.at_booked_time]
+    through_day = [each.graded_by(grader) for each in needs.at_booked_time]
     easiest = [int(np.lexsort((each.tugs.total, each.grade))[0]) for each in through_day]
     by_direction = [each.at(at) for each, at in zip(through_day, easiest, strict=True)]
     team = assignment.team_at_ends(name)
@@ -116,7 +116,7 @@ def _at_booked_time(graded: GradedMovement) -> BookedAnswer:
         answer = replace(
             answer,
             tugs=tugs_needed(graded, shown, verdict, team),
-            guideline=compare_with_guideline(graded, verdict, team),
+            guideline=compare_with_guideline(graded, shown, verdict, team),
         )
     if answer.grade is Grade.NO_FORECAST:
         return answer

@@ -38,7 +38,7 @@ class ByStart:
     def of(cls, graded: GradedMovement) -> "ByStart":
         regular = np.searchsorted(graded.needs.starts_s, graded.plan.horizon.starts_s)
         by_direction, chosen = graded.grades.by_direction, graded.grades.chosen
-        free_pull_t = np.broadcast_to(graded.grader.free.usable_t, chosen.shape)
+        free_pull_t = graded.grader.free_pull_t()
 
         def kept(each_direction: Iterable[Any]) -> Figures:
             return np.array([values[regular] for values in each_direction], dtype=np.float32)

@@ -29,11 +29,11 @@ def with_hired_tugs(graded: GradedMovement, count: int, pull_t: float) -> tuple[
     renumbered = [roster.index[tug.name] for tug in plan.roster.tugs]
     roster = roster.holding(hold._replace(tug=renumbered[hold.tug]) for hold in plan.roster.sailed)
     movements = {name: _for_fleet(plan, name, roster) for name in _bound_up_with(plan, slot.id)}
-    assignment = assign(port, movements, roster, None)
+    assignment = assign(port, movements, roster, None, plan.solved)
 
     access = assignment.roster.access(slot, needs.starts_s[needs.day])
     grader = Grader(roster.rated_t, graded.booked.vessel.bollard_swl_t, port.settings, access)
-    through_day = [grader.grade(each.need) for each in needs.at_booked_time]
+    through_day = [each.graded_by(grader) for each in needs.at_booked_time]
     at_worst = [each.at(int(each.grade.argmax())) for each in through_day]
     if team := assignment.team_at_ends(slot.id):
         number = assignment.candidates[slot.id, Leg.HANDLING].directions[team.need]

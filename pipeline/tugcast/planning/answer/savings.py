@@ -9,6 +9,7 @@ from tugcast.planning.answer.verdict import GradedMovement, Verdict
 from tugcast.planning.fleet.jobs import Team
 from tugcast.planning.needs.guideline import NOT_COVERED, Guided
 from tugcast.planning.needs.need import Need
+from tugcast.planning.phases.booked_time import AtBookedTime
 from tugcast.planning.results import Saving
 from tugcast.planning.suffices.rule import TeamPulls
 from tugcast.units import HOUR_S
@@ -28,13 +29,14 @@ class GuidelineComparison:
 
 
 def compare_with_guideline(
-    graded: GradedMovement, verdict: Verdict, team: Team | None
+    graded: GradedMovement, shown: AtBookedTime, verdict: Verdict, team: Team | None
 ) -> GuidelineComparison | None:
     """Set a movement beside the guideline. None if no row covers it."""
     guided = verdict.need.guided
     if guided.row[0] == NOT_COVERED and not guided.is_over_limit[0]:
         return None
-    judged, is_allowed = graded.grader.judge_guideline(verdict.need), not guided.is_over_limit[0]
+    judged = shown.memo.answer("guideline", lambda: graded.grader.judge_guideline(shown.need))
+    is_allowed = not guided.is_over_limit[0]
     needed, saved = int(judged.needed[0]), None
     if team and is_allowed:
         saved = _saving(graded, verdict.start, team, int(guided.tugs[0]))

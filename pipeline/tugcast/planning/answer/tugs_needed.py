@@ -48,7 +48,8 @@ def tugs_needed(
 ) -> TugsNeeded:
     """Work out the figures for a verdict that has forces. `team` is the plan's, if it has one."""
     need, grader, roster, start = shown.need, graded.grader, graded.roster, verdict.start
-    peaks, in_mean_wind = _end_peaks(shown), _mean_wind_pulls(shown)
+    peaks = shown.memo.answer("peaks", lambda: _end_peaks(shown))
+    in_mean_wind = shown.memo.answer("in mean wind", lambda: _mean_wind_pulls(shown))
     ordered_for = need.advised if verdict.grade.is_served else need.pulls
     if verdict.grade is Grade.BELOW_ADVICE:
         ordered_for = grader.reachable(grader.free_at(start), need).pulls
@@ -124,7 +125,10 @@ def _with_limits(
     pulls: TeamPulls,
 ) -> TugsNeeded:
     need, grader, own = shown.need, graded.grader, graded.roster.own(graded.slot)
-    if_worse = [grader.whole.would_take(Demand(each)).total[0] for each in need.worse.values()]
+    if_worse = shown.memo.answer(
+        "tugs if worse",
+        lambda: [grader.whole.would_take(Demand(each)).total[0] for each in need.worse.values()],
+    )
     needs_hire = not own[team.tugs].all() if team else grader.needs_hire(need, verdict.start, own)
     if verdict.grade is Grade.BELOW_ADVICE:
         lacks = _shortfall(grader, grader.advised(need), verdict.start, None)

@@ -10,6 +10,7 @@ from tugcast.physics.steps import Direction
 from tugcast.planning.fleet.roster import Access, Obstacle, Slot
 from tugcast.planning.needs.grading import GradedNeed, Grader, choose_directions
 from tugcast.planning.needs.need import Grade, Need, Worse
+from tugcast.planning.needs.regrading import PastGrades, regrade
 from tugcast.planning.phases.alongside import berth_phases
 from tugcast.planning.phases.setup import Phase, set_up
 from tugcast.planning.phases.swing import SwingPhase
@@ -48,7 +49,8 @@ class Grades:
 
     @classmethod
     def of(cls, needs: MovementNeeds, grader: Grader) -> "Grades":
-        graded = [grader.grade(need) for need in needs.by_start]
+        graded, past = regrade(needs.by_start, needs.starts_s, grader, needs.memo.kept(PastGrades))
+        needs.memo.keep(PastGrades, past)
         return cls(grader, graded, choose_directions(graded))
 
     @cached_property

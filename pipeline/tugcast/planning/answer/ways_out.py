@@ -137,11 +137,15 @@ class _Finder:
         """Grade another swing at the booked time, or at the worst of a day to be confirmed."""
         graded, roster, slot = self._graded, self._graded.roster, slot_of(swing)
         starts_s = graded.needs.starts_s[graded.needs.day]
-        needs = needs_on_day(swing, graded.plan.phase_worker(), starts_s)
+        key = swing.basin.id, swing.direction, swing.angle_deg, swing.rate_deg_min
+        needs = graded.needs.memo.answer(
+            (*key, starts_s.tobytes()),
+            lambda: needs_on_day(swing, graded.plan.phase_worker(), starts_s),
+        )
         access = roster.access(slot, starts_s)
         free = access.free & ~roster.promised(slot, starts_s)
         grader = graded.grader.with_access(Access(access.in_service, free))
-        through_day = [grader.grade(each.need) for each in needs.at_booked_time]
+        through_day = [each.graded_by(grader) for each in needs.at_booked_time]
         at_worst = [each.at(int(each.grade.argmax())) for each in through_day]
         best = choose_directions(at_worst)[0]
         grade = Grade(at_worst[best].grade[0])

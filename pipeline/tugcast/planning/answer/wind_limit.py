@@ -24,6 +24,11 @@ def wind_limit(
     shown: AtBookedTime, team: TeamPulls, from_deg: float, port: PortSettings
 ) -> WindLimit:
     """Find the steady wind at which a team stops being enough, or a binding guideline stops it."""
+    key = WindLimit, tuple(team.fore_t), tuple(team.aft_t), len(team.rated_t), from_deg
+    return shown.memo.answer(key, lambda: _search(shown, team, from_deg, port))
+
+
+def _search(shown: AtBookedTime, team: TeamPulls, from_deg: float, port: PortSettings) -> WindLimit:
     settings, setups = port.method, [_in_each_water(moments) for moments in shown.phases]
     need = shown.need
 

@@ -1,7 +1,7 @@
 """What the fleet plan is given, what it answers, and how it ranks two answers."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -92,6 +92,12 @@ class Job:
     before: Ints = field(repr=False)
     promised: Flags | bool = False
     movement_id: str | None = None
+
+    @cached_property
+    def key(self) -> Hashable:
+        """Give every field by value, so that equal jobs have equal keys."""
+        values = (getattr(self, each.name) for each in fields(self) if each.name != "needs")
+        return *self.needs, *(v.tobytes() if isinstance(v, np.ndarray) else v for v in values)
 
     def shares_tugs_with(self, other: "Job") -> bool:
         return self.movement_id is not None and self.movement_id == other.movement_id

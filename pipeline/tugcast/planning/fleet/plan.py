@@ -10,6 +10,7 @@ answer is taken only if it is better. A group too large for that is mended in pa
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from tugcast.planning.fleet.exact_search import ExactSearch
 from tugcast.planning.fleet.jobs import PRICES, Job, Team
 from tugcast.planning.fleet.milp import Milp
 from tugcast.planning.fleet.teams import EXHAUSTIVE_UP_TO, best_team
+from tugcast.planning.memo import Memo
 
 Teams = list[Team | None]
 
@@ -38,23 +40,34 @@ class ChosenTeams:
     optimal: bool
 
 
-def plan_fleet(jobs: Sequence[Job], time_limit_s: float) -> ChosenTeams:
+def plan_fleet(jobs: Sequence[Job], time_limit_s: float, solved: Memo | None = None) -> ChosenTeams:
     """Choose a team for as many of the jobs as can have one.
 
-    Among equals, the job that comes first in `jobs` is served.
+    Among equals, the job that comes first in `jobs` is served. A job or a group of jobs that is
+    already `solved` is not worked again.
     """
-    alone = [best_team(job, job.able) for job in jobs]
+    solved = solved or Memo(0)
+    alone = [solved.answer(job.key, partial(best_team, job, job.able)) for job in jobs]
     teams: Teams = [None] * len(jobs)
     groups = sorted(_overlapping(jobs, [n for n, team in enumerate(alone) if team]), key=len)
     deadline_s, optimal = time.monotonic() + time_limit_s, True
     for done, numbers in enumerate(groups):
-        group = _Group([jobs[n] for n in numbers], [team for n in numbers if (team := alone[n])])
         # Small groups go first, and none takes more than half of the time that others still need.
         left_s = deadline_s - time.monotonic()
-        optimal &= group.optimise(left_s if done == len(groups) - 1 else left_s / 2)
-        for number, team in zip(numbers, group.teams, strict=True):
+        limit_s = left_s if done == len(groups) - 1 else left_s / 2
+        own, best = [jobs[n] for n in numbers], [team for n in numbers if (team := alone[n])]
+        key = tuple(job.key for job in own)
+        chosen = solved.answer(key, partial(_plan_group, own, best, limit_s))
+        optimal &= chosen.optimal
+        for number, team in zip(numbers, chosen.teams, strict=True):
             teams[number] = team
     return ChosenTeams(teams, optimal)
+
+
+def _plan_group(jobs: list[Job], alone: list[Team], limit_s: float) -> ChosenTeams:
+    group = _Group(jobs, alone)
+    optimal = group.optimise(limit_s)
+    return ChosenTeams(group.teams, optimal)
 
 
 def _overlapping(jobs: Sequence[Job], numbers: list[int]) -> Iterator[list[int]]:

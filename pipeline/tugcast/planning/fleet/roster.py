@@ -83,7 +83,7 @@ class Access:
     in_service: Flags
     free: Flags
 
-    def __getitem__(self, starts: slice) -> "Access":
+    def __getitem__(self, starts: slice | Ints) -> "Access":
         return Access(self.in_service[starts], self.free[starts])
 
 
@@ -120,11 +120,15 @@ class _Spans:
         """
         firsts = np.searchsorted(starts_s, self._starts_s - until_s[self._tugs], side="right")
         stops = np.searchsorted(starts_s, self._ends_s - from_s[self._tugs])
-        met = np.flatnonzero((firsts < stops) & (self._ids != own_id))[::-1]
-        found = np.full((from_s.size, starts_s.size), _FREE)
-        for number, tug, first, stop in np.array([met, self._tugs[met], firsts[met], stops[met]]).T:
-            found[tug, first:stop] = number
-        return found
+        met = np.flatnonzero((firsts < stops) & (self._ids != own_id))
+        lengths = stops[met] - firsts[met]
+        # Each span's number is written over its run of starts, in its tug's row.
+        begins = self._tugs[met] * starts_s.size + firsts[met]
+        cells = np.repeat(begins - lengths.cumsum() + lengths, lengths) + np.arange(lengths.sum())
+        none = self._tugs.size
+        found = np.full(from_s.size * starts_s.size, none)
+        np.minimum.at(found, cells, np.repeat(met, lengths))
+        return np.where(found == none, _FREE, found).reshape(from_s.size, starts_s.size)
 
 
 @dataclass(frozen=True, eq=False)

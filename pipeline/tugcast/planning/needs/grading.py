@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -62,12 +63,39 @@ class Grader:
         self.ignore_t = settings.method.ignore_below_t
         everyone = np.ones((1, rated_t.size), dtype=bool)
         self.access = access or Access(everyone, everyone)
-        self.whole = self.pool(rated_t[None])
-        self.free = self._among(self.access.free)
-        self._in_service = self._among(self.access.in_service)
+
+    @cached_property
+    def whole(self) -> Pool:
+        return self.pool(self.rated_t[None])
+
+    @cached_property
+    def free(self) -> Pool:
+        return self._among(self.access.free)
+
+    @cached_property
+    def _in_service(self) -> Pool:
+        return self._among(self.access.in_service)
+
+    @cached_property
+    def tugs_that_count(self) -> Flags:
+        """Mark all that a grade depends on, shaped (start, 2, tug): the free, and those in service.
+
+        Only the strongest that fit round a ship can count.
+        """
+        tugs = np.stack([self.access.free, self.access.in_service], axis=1)
+        by_strength = np.argsort(-self.rated_t, kind="stable")
+        places = tugs[..., by_strength].cumsum(axis=2, dtype=np.int16)[..., np.argsort(by_strength)]
+        return np.asarray(tugs & (places <= 2 * self.settings.method.max_tugs_per_end))
+
+    def free_pull_t(self) -> Floats:
+        """Add up the most that the free tugs could give the ship at each start."""
+        pulls_t = np.minimum(self.rated_t, self.swl_t or np.inf)
+        return np.asarray((self.tugs_that_count[:, 0] * pulls_t).sum(axis=1))
 
     def with_access(self, access: Access) -> "Grader":
-        return Grader(self.rated_t, self.swl_t, self.settings, access)
+        grader = Grader(self.rated_t, self.swl_t, self.settings, access)
+        grader.whole = self.whole
+        return grader
 
     def pool(self, rated_t: Floats) -> Pool:
         return Pool(rated_t, self.swl_t, self.settings.method)

@@ -1,11 +1,13 @@
 """What is kept of a movement's phases for its booked time, or for the worst of its day."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tugcast.arrays import Flags, Ints, Vectors
+from tugcast.planning.memo import Memo
+from tugcast.planning.needs.grading import GradedNeed, Grader
 from tugcast.planning.needs.members import Members
 from tugcast.planning.needs.need import Grade, Need
 from tugcast.planning.phases.setup import Phase, PhaseSetup
@@ -53,6 +55,12 @@ class AtBookedTime:
     shallow: int | None
     phases: list[KeyMoments]
     members: EndPulls
+    memo: Memo = field(default_factory=Memo)
+
+    def graded_by(self, grader: Grader) -> GradedNeed:
+        """Grade its need at each start for which the `grader` has the free tugs."""
+        key = grader.rated_t.tobytes(), grader.tugs_that_count.tobytes()
+        return self.memo.answer(key, lambda: grader.grade(self.need))
 
     @property
     def windiest(self) -> KeyMoments:

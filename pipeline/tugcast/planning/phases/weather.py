@@ -26,26 +26,30 @@ _LONGEST_SWING_S = 13 * HOUR_S
 _HIGH_TIDE_M, _DEEPEST_DRAFT_M = 6.0, 30.0
 
 
-def read_forecasts(
-    port: Port, sources: dict[str, list[Source]], horizon: Horizon, on_file: Callable[[], None]
-) -> dict[str, Forecast]:
-    """Read a forecast for each place, by its id, for movements that start within the horizon."""
-    forecasts = {}
+def forecast_requests(port: Port, horizon: Horizon) -> dict[str, Request]:
+    """Say what must be read at each place, by its id, for movements within the horizon."""
+    requests = {}
     for basin in port.settings.places:
         hulls = port.hulls_in(basin)
         radius_m = max([basin.diameter_m, *(hull.lpp_m for hull in hulls)]) / 2
-        request = Request(
+        # Any ship that floats here may be asked about later.
+        floats_m = min(basin.depth_m + _HIGH_TIDE_M, _DEEPEST_DRAFT_M)
+        requests[basin.id] = Request(
             Area(basin.lat, basin.lon, radius_m),
             horizon.at_s,
             horizon.end_s + _LONGEST_SWING_S,
-            # Any ship that floats here may be asked about later.
-            depth_m=max(
-                [
-                    min(basin.depth_m + _HIGH_TIDE_M, _DEEPEST_DRAFT_M),
-                    *(hull.draft_m for hull in hulls),
-                ]
-            ),
+            depth_m=max([floats_m, *(hull.draft_m for hull in hulls)]),
         )
+    return requests
+
+
+def read_forecasts(
+    port: Port, sources: dict[str, list[Source]], horizon: Horizon, on_file: Callable[[], None]
+) -> dict[str, Forecast]:
+    """Read a forecast for each place, by its id."""
+    forecasts, requests = {}, forecast_requests(port, horizon)
+    for basin in port.settings.places:
+        request = requests[basin.id]
         loaded = [load(source, request, horizon.at_s, on_file) for source in sources[basin.id]]
         forecasts[basin.id] = Forecast(loaded, basin.mean_sea_level_m or 0.0, horizon.at_s)
     return forecasts

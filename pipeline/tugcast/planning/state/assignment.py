@@ -10,10 +10,12 @@ from tugcast.planning.fleet.jobs import Job, JobNeed, Team
 from tugcast.planning.fleet.plan import plan_fleet
 from tugcast.planning.fleet.roster import Leg, Roster, Slot
 from tugcast.planning.fleet.slots import ends_of, job_for
+from tugcast.planning.memo import Memo
 from tugcast.planning.needs.grading import Grader, choose_directions
 from tugcast.planning.phases.escort import MOST_IN_TANDEM, escort_slot
 from tugcast.planning.results import Run
 from tugcast.planning.state.candidate import Candidate
+from tugcast.planning.state.movement_needs import MovementNeeds
 from tugcast.planning.state.standing_holds import (
     with_counted_orders,
     with_placed_orders,
@@ -49,9 +51,16 @@ class Assignment:
 
 
 def assign(
-    port: Port, movements: Mapping[str, WorkedMovement], roster: Roster, previous: Run | None
+    port: Port,
+    movements: Mapping[str, WorkedMovement],
+    roster: Roster,
+    previous: Run | None,
+    solved: Memo,
 ) -> Assignment:
-    """Plan the fleet for these movements, starting from a roster with no tug held."""
+    """Plan the fleet for these movements, starting from a roster with no tug held.
+
+    `solved` keeps the teams of each group of jobs, for a later plan that has the same group.
+    """
     legs = [(each, slot) for each in movements.values() for slot in _slots(each, port.settings)]
     # Among equals, the first in this order is served.
     legs.sort(key=lambda leg: (leg[1].leg.value, leg[0].priority, leg[1].start_s, leg[1].id))
@@ -71,7 +80,8 @@ def assign(
         for slot in ahead
         if slot.when.is_confirmed and candidates[slot.id, slot.leg].job.needs
     }
-    chosen = plan_fleet([candidates[key].job for key in planned], port.settings.fleet.time_limit_s)
+    jobs = [candidates[key].job for key in planned]
+    chosen = plan_fleet(jobs, port.settings.fleet.time_limit_s, solved)
     teams = {key: team for key, team in zip(planned, chosen.teams, strict=True) if team}
     teams = _share_out(planned, candidates, teams, standing)
     held = with_counted_orders(_holding(standing, slots, teams), movements, planned.values())
@@ -122,8 +132,8 @@ def _candidate(
         return _as_ordered(job, placed)
 
     grader = Grader(roster.rated_t, swl_t, settings)
-    graded = [grader.grade(each.need) for each in needs.at_booked_time]
-    best = int(choose_directions(graded)[0])
+    key = Candidate, roster.rated_t.tobytes()
+    best, bare = needs.memo.answer(key, lambda: _with_whole_fleet(job, needs, grader))
     teams = [(before.get("fore", ()), before.get("aft", ()))]
     if placed:
         teams.append((placed.fore.names, placed.aft.names))
@@ -131,11 +141,18 @@ def _candidate(
     if not slot.when.is_confirmed:
         hardest_s = needs.starts_s[[needs.at_booked_time[best].hardest]]
         at_ends = replace(at_ends, able=roster.access(slot, hardest_s).in_service[0])
-    candidate = Candidate.of(at_ends, {best: graded[best]} | dict(enumerate(graded)), grader)
+    candidate = replace(bare, job=replace(at_ends, needs=bare.job.needs))
     # Tugs that are ordered by count are busy even if no team could serve the ship.
     if not candidate.needs and placed and placed.unnamed and slot.when.is_confirmed:
         return _as_ordered(job, placed)
     return candidate
+
+
+def _with_whole_fleet(job: Job, needs: MovementNeeds, grader: Grader) -> tuple[int, Candidate]:
+    """Number the best direction, and list the ways to do a job with that one first."""
+    graded = [grader.grade(each.need) for each in needs.at_booked_time]
+    best = int(choose_directions(graded)[0])
+    return best, Candidate.of(job, {best: graded[best]} | dict(enumerate(graded)), grader)
 
 
 def _as_ordered(job: Job, placed: PlacedOrder | None) -> Candidate:

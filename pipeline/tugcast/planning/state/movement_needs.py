@@ -1,12 +1,13 @@
 """What one movement needs at every start time, over all of its phases."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from tugcast.arrays import Flags, Floats
 from tugcast.physics.steps import Direction
 from tugcast.planning.horizon import Horizon, When
+from tugcast.planning.memo import Memo
 from tugcast.planning.needs.grading import Grader, choose_directions
 from tugcast.planning.needs.need import Grade, Need
 from tugcast.planning.phases.alongside import berth_phases
@@ -42,6 +43,7 @@ class MovementNeeds:
     remarks: list[tuple[Basin, list[str]]]
     members: int
     is_worked: Flags | bool = True
+    memo: Memo = field(default_factory=Memo)
 
     def with_starts(self, first_s: float, more_s: Floats, when: When) -> "MovementNeeds":
         """Drop the starts before `first_s`, and add more so that a window can end at one of them.

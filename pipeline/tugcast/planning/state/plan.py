@@ -8,12 +8,16 @@ import numpy as np
 
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.horizon import Horizon
+from tugcast.planning.memo import Memo
 from tugcast.planning.phases.work import PhaseWorker
 from tugcast.planning.results import Run
 from tugcast.planning.state.assignment import Assignment, assign
 from tugcast.planning.state.worked import PortWeather, Progress, WorkedMovement, work_movements
 from tugcast.port.bookings.booked import BookedSwing
 from tugcast.port.loading import Port
+
+# Each leg of a movement is a job, which may be a group too, and a what-if adds as many again.
+_SOLVED_FOR_EACH = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,7 @@ class Plan:
     horizon: Horizon
     movements: Mapping[str, WorkedMovement]
     assignment: Assignment
+    solved: Memo
 
     @property
     def roster(self) -> Roster:
@@ -82,4 +87,6 @@ def _plan(
     if earlier and earlier.port.settings == port.settings:
         known = earlier.movements if np.array_equal(earlier.roster.rated_t, roster.rated_t) else {}
     movements = work_movements(port, weather, horizon, roster, known, progress)
-    return Plan(port, weather, horizon, movements, assign(port, movements, roster, previous))
+    solved = earlier.solved if earlier else Memo(_SOLVED_FOR_EACH * (len(movements) + 1))
+    assignment = assign(port, movements, roster, previous, solved)
+    return Plan(port, weather, horizon, movements, assignment, solved)

@@ -1,6 +1,7 @@
 """The ships that a booking could mean, where its type or draft is unknown. See docs/method.md."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from tugcast.errors import InputError
 from tugcast.physics.ship import Ship
@@ -32,6 +33,10 @@ class ShipCase:
     assumptions: list[str]
     may_not_float: bool = False
     is_laden: bool = False
+
+
+# Every edit joins the whole list again, and nearly all of its ships are as they were.
+_modelled = lru_cache(maxsize=1024)(model_ship)
 
 
 def ship_cases(
@@ -68,7 +73,7 @@ def ship_cases(
         for number, each_m in enumerate(drafts_m):
             typed = vessel.model_copy(update={"type": ship_type})
             try:
-                ship, assumptions = model_ship(
+                ship, assumptions = _modelled(
                     typed,
                     method,
                     own,

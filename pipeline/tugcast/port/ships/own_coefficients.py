@@ -23,7 +23,7 @@ _Ships = tuple[ShipType | None, Loading | None]
 _Table = TypeVar("_Table")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class OwnCoefficients:
     """Tables by ship type and loading, where None stands for any."""
 

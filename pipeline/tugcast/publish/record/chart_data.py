@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ from tugcast.physics.loads import mean_along_hull
 from tugcast.physics.steps import Direction
 from tugcast.planning.answer.by_start import ByStart, Figures
 from tugcast.planning.fleet.roster import Roster
-from tugcast.planning.phases.booked_time import KeyMoments
+from tugcast.planning.horizon import Horizon
+from tugcast.planning.phases.booked_time import AtBookedTime, KeyMoments
 from tugcast.planning.phases.peaks import split_n
 from tugcast.planning.phases.setup import PhaseSetup
 from tugcast.planning.phases.weather import needed_quantities
@@ -128,22 +130,30 @@ class Details(Result):
 def describe(plan: Plan, run: Run, assessed: Mapping[str, AssessedMovement]) -> Details:
     """Gather the figures behind a run's charts."""
     port, forecasts, horizon = plan.port, plan.weather.forecasts, plan.horizon
-    hours_s = HOUR_S * np.arange(horizon.at_s // HOUR_S, horizon.starts_s[-1] // HOUR_S + 1)
+    hours_s = _hours_s(horizon)
     now_s = np.maximum(hours_s, horizon.at_s)
     return Details(
         hours=[local_time(time_s, port.zone) for time_s in hours_s],
         basins=[_conditions(basin, forecasts[basin.id], now_s) for basin in port.settings.basin],
         tugs_needed=_needed(plan, run, hours_s),
         tugs_in_service=_in_service(plan.roster, hours_s),
-        movements={
-            name: MovementDetails(
-                pull=_pull(each.by_start, horizon.starts_s, hours_s) if each.by_start else None,
-                steps=swing_steps(each),
-                berths=berth_steps(each),
-            )
-            for name, each in assessed.items()
-        },
+        movements={name: movement_details(each, horizon) for name, each in assessed.items()},
     )
+
+
+def movement_details(assessed: AssessedMovement, horizon: Horizon) -> MovementDetails:
+    """Gather the figures behind one movement's charts."""
+    by_start = assessed.by_start
+    return MovementDetails(
+        pull=_pull(by_start, horizon.starts_s, _hours_s(horizon)) if by_start else None,
+        steps=swing_steps(assessed),
+        berths=berth_steps(assessed),
+    )
+
+
+def _hours_s(horizon: Horizon) -> Floats:
+    hours = np.arange(horizon.at_s // HOUR_S, horizon.starts_s[-1] // HOUR_S + 1)
+    return np.asarray(HOUR_S * hours, dtype=np.float64)
 
 
 def _listed(values: Floats, digits: int = 1) -> Hourly:
@@ -198,7 +208,11 @@ def swing_steps(assessed: AssessedMovement) -> SwingSteps | None:
     """Give the booked swing step by step for its chart, if it has one with forces."""
     if not (assessed.shown and assessed.movement.fore and assessed.movement.swings):
         return None
-    setup = _in_governing_member(assessed.shown.phases[0])
+    return assessed.shown.memo.answer(SwingSteps, partial(_swing_steps, assessed.shown))
+
+
+def _swing_steps(shown: AtBookedTime) -> SwingSteps:
+    setup = _in_governing_member(shown.phases[0])
     hardest = int(np.argmax([f.fore.pull_n.max() + f.aft.pull_n.max() for f in setup.forces]))
     moments = [(hardest, step) for step in range(setup.steps.seconds.size)]
     return SwingSteps(**_steps(setup, moments, 0.0))
@@ -206,9 +220,14 @@ def swing_steps(assessed: AssessedMovement) -> SwingSteps | None:
 
 def berth_steps(assessed: AssessedMovement) -> list[BerthSteps]:
     """Give the hardest lift-off and the hardest berthing, state by state, for their plan views."""
+    if not (assessed.shown and assessed.movement.fore):
+        return []
+    return assessed.shown.memo.answer(BerthSteps, partial(_berth_steps, assessed.shown))
+
+
+def _berth_steps(shown: AtBookedTime) -> list[BerthSteps]:
     found = []
-    groups = by_kind(assessed.shown) if assessed.shown and assessed.movement.fore else {}
-    for kind, (hardest, *_) in groups.items():
+    for kind, (hardest, *_) in by_kind(shown).items():
         setup = _in_governing_member(hardest)
         if setup.berth is None:
             continue

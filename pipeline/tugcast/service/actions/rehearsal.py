@@ -11,13 +11,13 @@ def rehearse_booking(
     served: ServedPort, booking_id: str, tugs: Tugs | None
 ) -> tuple[StoredRun, MovementRehearsal]:
     """The latest run, and the rehearsal of one of its movements."""
-    latest, plan = served.run_with_plan()
+    latest, forecasts = served.run_with_forecasts()
     if booking_id not in latest.movements:
         raise not_found(f"movement '{booking_id}' in the latest run")
     with served.database.read() as connection:
         port = served.port(connection)
     try:
         movement = latest.movements[booking_id]
-        return latest, rehearse_movement(port, plan.weather.forecasts, latest.run, movement, tugs)
+        return latest, rehearse_movement(port, forecasts, latest.run, movement, tugs)
     except InputError as error:
         raise conflict(str(error)) from None

@@ -6,7 +6,7 @@ from tugcast.service.refusals import RefusedError, conflict
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.amendments import load_amendments
 from tugcast.service.store.database import now
-from tugcast.what_if import WhatIf, what_if
+from tugcast.what_if import WhatIf
 
 
 def try_swing(served: ServedPort, booking: NewBooking) -> WhatIf:
@@ -14,7 +14,7 @@ def try_swing(served: ServedPort, booking: NewBooking) -> WhatIf:
 
     With the id of a booking, it takes that one's place and may use its tugs.
     """
-    latest, plan = served.run_with_plan()
+    _, forecasts = served.run_with_forecasts()
     booking_id, values = booking.id or "What-if", booking.as_values(served.zone)
     with served.database.read() as connection:
         amended = served.port(connection).amended
@@ -26,6 +26,11 @@ def try_swing(served: ServedPort, booking: NewBooking) -> WhatIf:
     refuse_if_unusable(port.movements, booking_id)
     if booking_id not in {each.listed.id for each in port.movements}:
         raise RefusedError("It is cancelled, or by the port's rules takes no tugs.", "basin")
-    if any(basin.id not in plan.weather.forecasts for basin in port.settings.places):
+    if any(basin.id not in forecasts for basin in port.settings.places):
         raise conflict("A basin is new, and no cycle has read its forecast. Try again shortly.")
-    return what_if(plan, latest.run, port, booking_id, now().timestamp())
+    answer = served.worker.what_if(port, booking_id, now().timestamp())
+    if isinstance(answer, WhatIf):
+        return answer
+    if answer is None:
+        raise conflict("The plan is being worked again. Try again after the next cycle.")
+    raise RuntimeError(answer.trace)

@@ -95,6 +95,9 @@ class MovementInFull(FromRun):
     hours: list[datetime]
     pull: PullByHour | None
     history: list[EarlierAnswer]
+    is_ahead_of_run: bool = Field(
+        False, description="Whether this answers an edit that no run holds yet."
+    )
 
 
 class Conditions(FromRun):
@@ -206,6 +209,9 @@ def list_movements(
 def get_movement(asked: Viewing, booking: BookingId, run: RunId = None) -> MovementInFull:
     """One movement with its windows, the steps of its swing, and its answers in past runs."""
     stored, origin = from_run(asked.served, run)
+    early, names = asked.served.early_answers(stored)
+    if is_ahead := run is None and booking in names:
+        stored = early
     if booking not in stored.movements:
         raise not_found(f"movement '{booking}' in that run")
     with asked.served.database.read() as connection:
@@ -216,6 +222,7 @@ def get_movement(asked: Viewing, booking: BookingId, run: RunId = None) -> Movem
         movement=stored.movements[booking],
         hours=stored.details.hours,
         history=[EarlierAnswer(**row._mapping) for row in earlier],
+        is_ahead_of_run=is_ahead,
     )
 
 

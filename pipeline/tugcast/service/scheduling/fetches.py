@@ -9,7 +9,7 @@ from functools import partial
 from tugcast.planning.forecast_sources import ForecastSources, PortFile
 from tugcast.service.file_watcher import Inputs, Marks, list_paths
 from tugcast.service.logs import log
-from tugcast.service.scheduling.worker import Failed, call_apart, own_fault
+from tugcast.service.scheduling.apart import Failed, call_apart, own_fault
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.database import now
 

@@ -29,6 +29,8 @@ _TICK_S = 1
 _LONGEST_REST_S = 30
 # A message that is cut off when the service stops goes again after the restart.
 _LAST_SENDS_S = 10
+# A cycle is given up at once, unless it is waiting to be stored.
+_LAST_CYCLE_S = 60
 _RUN_FOLDERS = "[12]???????T??????Z*"
 
 
@@ -39,7 +41,7 @@ class Schedule:
         self.stopping = threading.Event()
         self.cyclers = {served.id: Cycler(served, self.stopping) for served in served_ports}
         self._rests_s: dict[tuple[str, str], float] = {}
-        self._sending = Lanes()
+        self._served_ports, self._cycling, self._sending = served_ports, Lanes(), Lanes()
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
             executors={"default": ThreadPoolExecutor(6 * len(served_ports))},
@@ -47,7 +49,6 @@ class Schedule:
         )
         for served in served_ports:
             jobs: dict[str, tuple[Callable[[], None], int]] = {
-                "cycle": (self.cyclers[served.id].tend, _TICK_S),
                 "fetch": (self.cyclers[served.id].fetcher.tend, _TICK_S),
                 "watch": (partial(watch, served, self.cyclers[served.id]), _TICK_S),
                 "delivery": (partial(self._start_deliveries, served), _TICK_S),
@@ -65,10 +66,25 @@ class Schedule:
 
     def start(self) -> None:
         self._scheduler.start()
+        for served in self._served_ports:
+            self._cycling.start(served.id, partial(self._keep_cycling, served))
+
+    def _keep_cycling(self, served: ServedPort) -> None:
+        """Look for a cycle that is due every second, and at once after a change."""
+        changed = served.database.changes[served.id]
+        while not self.stopping.is_set():
+            changed.clear()
+            self._guarded((served.id, "cycle"), self.cyclers[served.id].tend)
+            changed.wait(0 if self.stopping.is_set() else _TICK_S)
 
     def stop(self) -> None:
         self.stopping.set()
+        for served in self._served_ports:
+            served.database.changes[served.id].set()
         self._scheduler.shutdown()
+        self._cycling.wait(_LAST_CYCLE_S)
+        for served in self._served_ports:
+            served.worker.stop()
         self._sending.wait(_LAST_SENDS_S)
 
     def _start_deliveries(self, served: ServedPort) -> None:

@@ -1,181 +1,102 @@
-"""A cycle or a fetch in a process of its own, whose crash cannot harm the server."""
+"""A port's long-lived worker process, which can be killed at any time and is then started anew."""
 
-import gzip
-import hashlib
-import multiprocessing
-import os
-import signal
 import threading
 import time
-import traceback
 from collections.abc import Callable
-from contextlib import closing
-from dataclasses import dataclass
-from functools import partial
+from contextlib import suppress
+from itertools import count
 from multiprocessing.connection import Connection
-from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING
 
-from tugcast.errors import InputError
-from tugcast.interrupts import children_deaf_to_ctrl_c
-from tugcast.planning.anemometers import Gathered
-from tugcast.planning.results import InputFile, Run
-from tugcast.planning.state.plan import Plan
-from tugcast.port.bookings.amendments import Amendments
-from tugcast.process import tune_process
-from tugcast.service.file_watcher import Marks, marks_of
-from tugcast.service.orders.finished import with_closings
-from tugcast.service.review import Review, review_of
+from tugcast.port.loading import Port
+from tugcast.service.scheduling.apart import Child, Failed, Limit, own_fault
+from tugcast.service.scheduling.messages import Done, Early, Task
+from tugcast.what_if import WhatIf
 
-_Answer = TypeVar("_Answer")
+if TYPE_CHECKING:
+    from tugcast.service.scheduling.planner import Planner
+
+_WHAT_IF_LIMIT_S = 60
 
 
-@dataclass(frozen=True)
-class Task:
-    """All that a cycle's process needs.
+class Worker:
+    """The server's side of the process. One thread asks for cycles, and any for what-ifs."""
 
-    With `recheck`, the run is given up if one of the `settled` files changes under it.
-    """
+    def __init__(self) -> None:
+        self._child: Child | None = None
+        self._asking, self._numbers = threading.Lock(), count()
 
-    port_file: Path
-    out: Path
-    previous: bytes | None
-    amendments: Amendments
-    settled: Marks
-    recheck: bool
-    gathered: dict[str, Gathered] | None = None
+    @property
+    def is_running(self) -> bool:
+        return bool(self._child and self._child.is_alive)
 
+    def work(
+        self, task: Task, limit: Limit, on_early: Callable[[Early], None]
+    ) -> Done | Failed | None:
+        """Run a cycle within a time limit. None if it was given up."""
+        since_s = time.monotonic()
+        if self._child is None or not self._child.is_alive:
+            self._child = Child(_serve, pipe_count=2)
+        child = self._child
+        # From a thread, since a worker that hangs would never take in a large task.
+        threading.Thread(target=_send, args=(child.pipes[0], task), daemon=True).start()
+        try:
+            while isinstance(answer := child.answer(limit, since_s), Early):
+                on_early(answer)
+        except BaseException:
+            child.stop()  # or its answer would be taken for that of the next task
+            raise
+        outcome: Done | Failed | None = answer
+        return outcome
 
-@dataclass(frozen=True)
-class Done:
-    """What a cycle hands back when it has made a run.
-
-    `document` and `details` are compressed JSON.
-    """
-
-    folder: str
-    document: bytes
-    details: bytes
-    plan: Plan
-    review: Review
-
-
-@dataclass(frozen=True)
-class Failed:
-    """Why a cycle made no run. `trace` is set if the fault is Tugcast's own."""
-
-    error: str
-    trace: str | None = None
-
-
-def work_apart(task: Task, limit_s: float, may_go_on: Callable[[], bool]) -> Done | Failed | None:
-    """Run a cycle in a child process, within a time limit. None if it was given up."""
-    return call_apart(partial(work, task), limit_s, may_go_on, "service.time_limit_min")
-
-
-def call_apart(
-    call: Callable[[], _Answer], limit_s: float, may_go_on: Callable[[], bool], limit_key: str
-) -> _Answer | Failed | None:
-    """Call a function in a child process. None if it was given up.
-
-    `limit_key` is the setting that `limit_s` comes from, for the message.
-    """
-    context = multiprocessing.get_context("spawn")
-    answers, sender = context.Pipe(duplex=False)
-    child = context.Process(target=_answer, args=(call, sender), daemon=True)
-    deadline_s = time.monotonic() + limit_s
-    with closing(sender), children_deaf_to_ctrl_c():
-        child.start()
-    try:
-        while not answers.poll(0.1):
-            if not may_go_on():
-                return None
-            if time.monotonic() > deadline_s:
-                return Failed(
-                    f"It was stopped after {limit_s / 60:g} min. Look for a file or server that "
-                    f"hangs, or raise {limit_key}."
-                )
-        answer: _Answer = answers.recv()
-    except (EOFError, OSError):
-        child.join(5)
-        time.sleep(0.5)  # a signal to stop may have reached it before the server
-        if not may_go_on():
+    def what_if(self, port: Port, movement_id: str, now_s: float) -> WhatIf | Failed | None:
+        """Try a movement on the last plan, even during a cycle. None if there is no plan to ask."""
+        child, deadline_s = self._child, time.monotonic() + _WHAT_IF_LIMIT_S
+        if child is None or not self._asking.acquire(timeout=_WHAT_IF_LIMIT_S):
             return None
-        return Failed(
-            f"Its process died with status {child.exitcode}. Look for a damaged forecast file, or "
-            "too little memory."
-        )
-    finally:
-        child.kill()
-        child.join(5)
-        answers.close()
-    return answer
-
-
-def _answer(call: Callable[[], object], sender: Connection) -> None:
-    tune_process()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server decides when to stop
-    threading.Thread(target=_end_with_server, daemon=True).start()
-    if hasattr(os, "nice"):
-        os.nice(3)  # requests come first, but a busy machine must not starve it
-    sender.send(call())
-
-
-def work(task: Task) -> Done | Failed | None:
-    """Run a cycle in this process. None if its files changed under it."""
-    try:
-        return _work(task)
-    except InputError as error:
-        return None if _is_overtaken(task) else Failed(str(error))
-    except Exception as error:  # noqa: BLE001
-        return own_fault(error)
-
-
-def own_fault(error: Exception) -> Failed:
-    """The failure for an error that is being handled, and that no input should have caused."""
-    words = f"A fault in Tugcast stopped it ({type(error).__name__}). The log has the details."
-    return Failed(words, traceback.format_exc())
-
-
-def _end_with_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(1)
-
-
-def _is_overtaken(task: Task) -> bool:
-    return task.recheck and marks_of(task.settled) != task.settled
-
-
-def _work(task: Task) -> Done | None:
-    # Only this process loads the NetCDF library, which is not safe among threads.
-    from tugcast.publish.run_folder import publish
-    from tugcast.run import work_cycle
-
-    previous = Run.model_validate_json(gzip.decompress(task.previous)) if task.previous else None
-    worked = work_cycle(
-        task.port_file,
-        None,
-        task.out,
-        previous,
-        fetch=False,
-        amendments=task.amendments,
-        only=task.settled,
-        gathered=task.gathered,
-    )
-    if _is_overtaken(task):
+        pipe, number = child.pipes[1], next(self._numbers)
+        try:
+            pipe.send((number, port, movement_id, now_s))
+            while pipe.poll(max(deadline_s - time.monotonic(), 0)):
+                answered: tuple[int, WhatIf | Failed | None] = pipe.recv()
+                if answered[0] == number:  # any other is one that came too late
+                    return answered[1]
+        except (EOFError, OSError):
+            return None
+        finally:
+            self._asking.release()
         return None
-    checksum = hashlib.sha256(repr(task.amendments).encode()).hexdigest()
-    stored = InputFile(path="store", sha256=checksum, of="amendments")
-    review = review_of(worked.port, task.amendments, worked.run)
-    alerts = review.with_findings(worked.run.alerts)
-    run = worked.run.model_copy(update={"inputs": [*worked.run.inputs, stored], "alerts": alerts})
-    run = with_closings(run, task.amendments)
-    details = worked.details()
-    return Done(
-        publish(run, worked.order.movements, worked.horizon.starts_s, task.out).name,
-        gzip.compress(run.model_dump_json().encode(), 5),
-        gzip.compress(details.model_dump_json().encode(), 5),
-        worked.order.plan,
-        review,
-    )
+
+    def stop(self) -> None:
+        if self._child:
+            self._child.stop()
+
+
+def _send(pipe: Connection, task: Task) -> None:
+    with suppress(OSError):  # whoever waits for the answer finds that the process has died
+        pipe.send(task)
+
+
+def _serve(tasks: Connection, what_ifs: Connection) -> None:
+    from tugcast.service.scheduling.planner import Planner
+
+    planner = Planner()
+    threading.Thread(target=_answer_what_ifs, args=(planner, what_ifs), daemon=True).start()
+    with suppress(EOFError, OSError):  # the server has gone
+        while True:
+            task = tasks.recv()
+            tasks.send(planner.work(task, tasks.send))
+            if not (task.keeps_weather or tasks.poll()):
+                planner.look_ahead()
+
+
+def _answer_what_ifs(planner: "Planner", pipe: Connection) -> None:
+    with suppress(EOFError, OSError):
+        while True:
+            number, *asked = pipe.recv()
+            answer: WhatIf | Failed | None
+            try:
+                answer = planner.what_if(*asked)
+            except Exception as error:  # noqa: BLE001
+                answer = own_fault(error)
+            pipe.send((number, answer))

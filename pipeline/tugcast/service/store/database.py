@@ -1,5 +1,7 @@
 """Opening the store, bringing it up to date, and its transactions."""
 
+import threading
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -15,6 +17,7 @@ from sqlalchemy.exc import ArgumentError, DBAPIError, SQLAlchemyError
 
 from tugcast.errors import InputError, import_extra, os_cause
 
+CHANGED_PORTS = "changed_ports"
 FILE_NAME = "tugcast.db"
 _WRITERS_LOCK = 0x7467_6373
 _WAIT_S = 15
@@ -67,6 +70,8 @@ class Database:
             url.database if url.drivername == "sqlite" else url.set(query={}).render_as_string()
         )
         self.is_sqlite = url.drivername == "sqlite"
+        # By port, set once a change of this server's that calls for a cycle has been stored.
+        self.changes: dict[str, threading.Event] = defaultdict(threading.Event)
         try:
             if self.is_sqlite:
                 Path(url.database or "").parent.mkdir(parents=True, exist_ok=True)
@@ -127,7 +132,10 @@ class Database:
                 "SET LOCAL idle_in_transaction_session_timeout = '60s'; "
                 f"SELECT pg_advisory_xact_lock({_WRITERS_LOCK})"
             )
+            changed = connection.info[CHANGED_PORTS] = set[str]()
             yield connection
+        for port in changed:
+            self.changes[port].set()
 
     def close(self) -> None:
         self._engine.dispose()

@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import Connection, Row, bindparam, func, select
 
-from tugcast.service.store.database import now
+from tugcast.service.store.database import CHANGED_PORTS, now
 from tugcast.service.store.tables import audit, ports
 
 _REVISION = select(ports.c.revision).where(ports.c.id == bindparam("port"))
@@ -67,6 +67,13 @@ def call_for_cycle(connection: Connection, port: str) -> None:
     connection.execute(
         ports.update().where(ports.c.id == port).values(revision=ports.c.revision + 1)
     )
+    connection.info.get(CHANGED_PORTS, set()).add(port)
+
+
+def last_run_request(connection: Connection, port: str) -> int:
+    """The number of the last entry in which someone asked for a whole cycle, or else 0."""
+    asked = select(func.max(audit.c.id)).where(audit.c.port == port, audit.c.action == "run")
+    return int(connection.scalar(asked) or 0)
 
 
 def deletion(connection: Connection, port: str, movement_id: str) -> Row[Any] | None:

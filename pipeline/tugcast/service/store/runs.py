@@ -4,16 +4,18 @@ import gzip
 import logging
 import zlib
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
-from sqlalchemy import Connection, Row, bindparam, func, select
+from sqlalchemy import ColumnElement, Connection, Row, bindparam, func, select
 
 from tugcast.planning.explain.cautions import with_cautions
 from tugcast.planning.results import Movement, Run, Status
-from tugcast.publish.record.chart_data import Details
+from tugcast.publish.record.chart_data import Details, MovementDetails
 from tugcast.service.logs import log
 from tugcast.service.store.tables import (
     alerts,
@@ -31,6 +33,8 @@ from tugcast.service.store.tables import (
 # Yesterday's order is compared with today's, and its delivery may still be tried.
 _REPORT_NEEDED = timedelta(days=4)
 _MOST_ANSWERS = 300
+_NEWEST_KEPT = 10
+_BURST_S = 600
 # Built once, since building a query takes longer than running it.
 _LATEST = select(func.max(runs.c.id)).where(runs.c.port == bindparam("port"))
 _HISTORY = (
@@ -56,6 +60,19 @@ class StoredRun:
     @cached_property
     def movements(self) -> dict[str, Movement]:
         return {movement.id: movement for movement in self.run.all_movements}
+
+    def with_answers(
+        self, movements: Mapping[str, Movement], details: Mapping[str, MovementDetails]
+    ) -> "StoredRun":
+        """The run with newer answers for some movements, for a page or a route about one."""
+        all_of = list((self.movements | dict(movements)).values())
+        lists = {
+            "movements": [each for each in all_of if each.swings],
+            "berthings": [each for each in all_of if not each.swings],
+        }
+        figures = {"movements": self.details.movements | dict(details)}
+        run = self.run.model_copy(update=lists)
+        return replace(self, run=run, details=self.details.model_copy(update=figures))
 
     @cached_property
     def in_brief(self) -> list[Movement]:
@@ -154,19 +171,43 @@ def history(connection: Connection, port: str, movement_id: str, up_to: int) -> 
     return list(connection.execute(_HISTORY, given))[::-1]
 
 
+def thin_out(connection: Connection, port: str) -> list[str]:
+    """Delete the runs that a burst of edits has left, and return their folders.
+
+    The newest few stay for those who are reading them, and so does the last of every ten minutes.
+    """
+    columns = runs.c.id, runs.c.issued_at, runs.c.revision
+    query = select(*columns).filter_by(port=port).order_by(runs.c.id.desc())
+    recent = connection.execute(query.limit(3 * _NEWEST_KEPT)).all()[_NEWEST_KEPT - 1 :]
+    passed = [
+        run.id
+        for later, run in pairwise(recent)
+        if later.revision != run.revision
+        and later.issued_at.timestamp() // _BURST_S == run.issued_at.timestamp() // _BURST_S
+    ]
+    if not passed:
+        return []
+    unneeded = runs.c.id.in_(passed) & ~_is_cited(None)
+    return list(connection.scalars(runs.delete().where(unneeded).returning(runs.c.folder)))
+
+
+def _is_cited(reported_since: datetime | None) -> ColumnElement[bool]:
+    """Whether an order, or a daily order, was made from a run."""
+    ordered = select(orders.c.run_id).where(orders.c.run_id.is_not(None))
+    reported = select(reports.c.run_id).where(reports.c.run_id.is_not(None))
+    if reported_since:
+        reported = reported.where(reports.c.made_at > reported_since)
+    return runs.c.id.in_(ordered) | runs.c.id.in_(reported)
+
+
 def expire(connection: Connection, port: str, before: datetime, now: datetime) -> set[str]:
     """Delete runs and records from before a time, and return the folders of the runs kept."""
-    ordered = select(orders.c.run_id).where(orders.c.run_id.is_not(None))
-    reported = select(reports.c.run_id).where(
-        reports.c.run_id.is_not(None), reports.c.made_at > now - _REPORT_NEEDED
-    )
     newest_cycle = select(func.max(cycles.c.id)).where(cycles.c.port == port).scalar_subquery()
     unsent = select(outbox.c.id).where(outbox.c.port == port, outbox.c.next_at.is_not(None))
     old = {
         runs: (runs.c.issued_at < before)
         & (runs.c.id != (latest_id(connection, port) or 0))
-        & runs.c.id.not_in(ordered)
-        & runs.c.id.not_in(reported),
+        & ~_is_cited(now - _REPORT_NEEDED),
         cycles: (cycles.c.finished_at < before) & (cycles.c.id != newest_cycle),
         alerts: (alerts.c.closed_at < before) & ~unsent.exists(),
         calendar: calendar.c.ends_at < before,

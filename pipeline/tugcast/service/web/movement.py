@@ -101,7 +101,7 @@ def _charts(view: View, stored: StoredRun, movement: Movement, day: date | None)
 @router.get("/movement")
 def movement_page(view: Viewing, id: str, day: date | None = None) -> Response:
     """One movement's page: its order, the reasons for it, and its charts."""
-    stored, booking = view.standing.latest, None
+    stored, booking = view.run_for(id), None
     with suppress(RefusedError):  # the run still stands when the port's files cannot be read
         booking = booking_of(view, id)
     movement = view.answer_for(booking) if booking else stored and stored.movements.get(id)

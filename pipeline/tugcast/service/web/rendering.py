@@ -28,6 +28,7 @@ from tugcast.service.overtaken import is_as_in_run, is_overtaken
 from tugcast.service.served_port import ServedPort, Standing
 from tugcast.service.store import log
 from tugcast.service.store.database import now
+from tugcast.service.store.runs import StoredRun
 from tugcast.service.web import wording
 from tugcast.service.web.links import link, port_link
 from tugcast.service.web.stale import version_fields
@@ -141,9 +142,20 @@ class View:
         """Whether a planner, or a change to the port's own files, has overtaken the latest run."""
         return is_overtaken(self.served, self.standing)
 
+    def run_for(self, movement_id: str) -> StoredRun | None:
+        """The latest run, with a movement's answer to an edit that no run holds yet."""
+        early, names = self._early
+        return early if movement_id in names else self.standing.latest
+
+    @cached_property
+    def _early(self) -> tuple[StoredRun | None, list[str]]:
+        """Asked once, so that one page never mixes two answers."""
+        latest = self.standing.latest
+        return self.served.early_answers(latest) if latest else (None, [])
+
     def answer_for(self, booking: BookingState) -> Movement | None:
         """A booking's movement in the latest run, unless that was for another ship or time."""
-        latest = self.standing.latest
+        latest = self.run_for(booking.id)
         movement = latest.movements.get(booking.id) if latest else None
         if movement is None or booking.state in wording.LEFT_OUT.keys() - {"no_swing"}:
             return None
@@ -166,7 +178,8 @@ class View:
         standing = self.standing
         run_id = standing.latest and standing.latest.id
         minute = f"{self.now:%d%H%M}"
-        state = run_id, standing.stale, self.is_behind, self.alerts, self._last_entry, minute
+        answers = run_id, self._early[1], self.is_behind
+        state = answers, standing.stale, self.alerts, self._last_entry, minute
         return hashlib.sha256(repr(state).encode()).hexdigest()[:16]
 
     def link(self, page: str = "", /, **query: object) -> str:

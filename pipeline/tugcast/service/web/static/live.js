@@ -1,7 +1,7 @@
 // Keeps an open page current, and says so loudly when it cannot.
 
 const EVERY_MS = 10_000;
-const BUSY_EVERY_MS = 1_000;
+const BUSY_EVERY_MS = 250;
 const PATIENCE_MS = 8_000;
 
 const { body } = document;
