@@ -183,7 +183,7 @@ def test_the_two_files_go_together(files, tugcast):
 
 
 def test_icelands_first_half_holds_in_its_second(shared, port, monkeypatch):
-    """With one ship and a small sample. benchmarks/track_record.py does it in full."""
+    """With one ship and a small sample. docs/validation.md has the result for the demo's ships."""
     monkeypatch.setattr(trials, "_TRIALS", 2000)
     folder = shared / "wind-records" / "iceland"
     record = verify_forecasts(port.file, folder / "forecasts.csv", folder / "observed.csv")
