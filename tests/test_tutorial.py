@@ -53,7 +53,7 @@ def test_it_ends_in_an_alert_that_an_order_closes(tugcast, mailbox, tmp_path, mo
             served.until(lambda: mailbox.letters, "the alert")
             assert "Grey Heron" in mailbox.letters[0].get_body().get_content()
             page = parsed(served.client.get("/ports/my-port/movement?id=101"))
-            (form,) = page.xpath("//form[button = 'Order these tugs']")
+            (form,) = page.xpath("//form[button = 'Order the planned tugs']")
             served.client.post(form.action, data=dict(form.form_values()))
             served.settle()
             alerts = served.client.get("/api/v1/ports/my-port/alerts").json()["items"]

@@ -30,4 +30,4 @@ def test_a_series_takes_the_dates_that_a_list_does(tugcast, tmp_path):
     port = FOLDER / "series-month-name" / "port.toml"
     run = tugcast("run", port, "--at=2026-03-02T00:00Z", "--out", tmp_path, "--json").json
     pulls_t = [run["movements"][0][end]["required_pull_t"] for end in ("fore", "aft")]
-    assert pulls_t == pytest.approx([71.4, 52.1], abs=0.1)
+    assert pulls_t == pytest.approx([71.4, 52.1], abs=0.05)

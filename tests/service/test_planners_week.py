@@ -228,6 +228,9 @@ class Week:
         tug, start = self.dice.choice(TUGS), self.ahead(2, 6)
         end = start + self.dice.choice([6, 30])
         body = {"tug": tug, "start": self.port.when(start), "end": self.port.when(end)}
+        if any(t == tug and s <= start and end <= e for t, s, e in self.outages.values()):
+            self.service.call("POST", "/outages", body, 409)
+            return
         self.outages[self.service.call("POST", "/outages", body, 201)["id"]] = tug, start, end
         self.note("outage", tug, start, end)
 

@@ -32,18 +32,19 @@ def live(tmp_path):
     return port
 
 
+def workers(served):
+    """The ids of the server's children that work its cycles: one for each port."""
+    found = []
+    for status in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError):
+            is_child = f"PPid:\t{served.process.pid}\n" in status.read_text()
+            if is_child and b"spawn_main" in status.with_name("cmdline").read_bytes():
+                found.append(int(status.parent.name))
+    return found
+
+
 def cycle_process(served):
-    """The id of the child that is working a cycle."""
-
-    def find():
-        for status in Path("/proc").glob("[0-9]*/status"):
-            with suppress(OSError):
-                is_child = f"PPid:\t{served.process.pid}\n" in status.read_text()
-                if is_child and b"spawn_main" in status.with_name("cmdline").read_bytes():
-                    return int(status.parent.name)
-        return None
-
-    return served.until(find, "a cycle's process")
+    return served.until(lambda: workers(served), "a cycle's process")[0]
 
 
 def has_ended(pid):
@@ -186,10 +187,17 @@ def test_one_ports_crash_is_an_alert_and_stops_no_other(live, tmp_path):
     twin.edit("Test Port", "Twin")
     twin.set(every_min=1440)
     with Served(live.file, tmp_path / "data", twin.file) as served:
+        # Both are halted first, so that one dies within a cycle and the other at rest.
+        for worker in (halted := workers(served)):
+            os.kill(worker, signal.SIGSTOP)
+        begun = len(served.events("cycle started"))
         served.client.post(f"{API}/runs").raise_for_status()
-        os.kill(cycle_process(served), signal.SIGKILL)
+        served.until(lambda: served.events("cycle started")[begun:], "the cycle")
+        for worker in halted:
+            os.kill(worker, signal.SIGKILL)
         (alert,) = served.until(lambda: served.client.get(f"{API}/alerts").json()["items"])
         assert "died with status -9" in alert["message"]
+        served.until(lambda: [e["port"] for e in served.events("cycle done")][2:] == ["twin"])
         states = [(s["id"], s["latest_run"] > 0, bool(s["last_error"])) for s in served.settle()]
         assert states == [("test-port", True, True), ("twin", True, False)]
 

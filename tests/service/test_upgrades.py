@@ -4,26 +4,17 @@ import gzip
 import json
 import shutil
 import sqlite3
+import tempfile
 from contextlib import closing
+from functools import cache
+from pathlib import Path
 
 import pytest
-from sqlalchemy import create_engine, inspect, text
+from sqlalchemy import MetaData, create_engine, inspect, text
 
 from support.paths import DATA
 from support.served import BREEZE
 from tugcast.service.store import database, tables
-
-# What migrations 0003 and 0004 added.
-TO_0002 = (
-    *(f"DROP TABLE {name}" for name in ("lists", "readings", "past_forecasts")),
-    "ALTER TABLE alerts DROP COLUMN facts",
-    *(
-        f"ALTER TABLE {t} DROP COLUMN {c}"
-        for t in ("edits", "orders")
-        for c in ("made_for", "taken_up")
-    ),
-    "UPDATE alembic_version SET version_num = '0002'",
-)
 
 
 @pytest.fixture
@@ -32,6 +23,36 @@ def service(service):
     service.port.edit("horizon_days = 0.5", "horizon_days = 1.1")
     service.port.wind(BREEZE, hours=range(30))
     return service
+
+
+@cache
+def layout_at(revision):
+    """The tables that the migrations up to `revision` make."""
+    with tempfile.TemporaryDirectory() as folder:
+        url = database.store_url(Path(folder), None)
+        with closing(database.Database(url, revision)) as store, store.read() as connection:
+            return layout_of(connection)
+
+
+def layout_of(connection):
+    layout = MetaData()
+    layout.reflect(connection)
+    return layout.tables
+
+
+def rewind(connection, revision):
+    """Drop every table, index and column that a migration after `revision` added."""
+    earlier = layout_at(revision)
+    for name, table in layout_of(connection).items():
+        if name not in earlier:
+            table.drop(connection)
+            continue
+        for index in table.indexes:
+            if index.name not in {each.name for each in earlier[name].indexes}:
+                index.drop(connection)
+        for column in set(table.columns.keys()) - set(earlier[name].columns.keys()):
+            connection.execute(text(f"ALTER TABLE {name} DROP COLUMN {column}"))
+    connection.execute(text("UPDATE alembic_version SET version_num = :to"), {"to": revision})
 
 
 def as_of_0002(service):
@@ -43,8 +64,7 @@ def as_of_0002(service):
                 (movement["placed"] or {}).pop("made_for", None)
             this = tables.runs.update().filter_by(id=row.id)
             connection.execute(this.values(document=gzip.compress(json.dumps(run).encode())))
-        for statement in TO_0002:
-            connection.execute(text(statement))
+        rewind(connection, "0002")
     service.close()
 
 
@@ -116,7 +136,7 @@ def test_a_time_that_was_recorded_with_its_order_is_left_alone(service):
     for step in (cycle, order, export, cycle):
         step(service)
     with service.database.write() as connection:
-        connection.execute(text("UPDATE alembic_version SET version_num = '0004'"))
+        rewind(connection, "0004")
     service.restart()
     assert service.rows(tables.orders)[0].made_for == "2030-06-01T06:00:00+00:00"
 
