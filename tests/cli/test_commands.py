@@ -134,6 +134,24 @@ def test_init_gives_a_port_that_runs_once_it_has_forecasts(tugcast, tmp_path):
     assert [movement["status"] for movement in movements] == ["adequate"] * 2
 
 
+def test_an_offline_starter_covers_its_week_and_says_that_it_is_invented(tugcast, tmp_path):
+    name = 'Port "Æ" \\ $1'
+    tugcast("init", tmp_path, "--offline", "--name", name, "--timezone", "Pacific/Auckland")
+    assert tugcast("check", tmp_path / "port.toml", "--json").json["problems"] == []
+    run = tugcast("run", tmp_path / "port.toml", "--json").json
+    assert (run["port"], run["timezone"], run["synthetic"]) == (name, "Pacific/Auckland", True)
+    assert [movement["status"] for movement in run["movements"]] == ["adequate"] * 2
+    assert "not_assessed" not in [window["status"] for window in run["movements"][0]["windows"]]
+
+
+def test_init_writes_nothing_for_a_wrong_zone_or_over_a_forecast(tugcast, tmp_path):
+    assert "'Europe/Lisbon'" in tugcast("init", tmp_path, "--timezone", "Europe/Lisboa").refusal
+    (tmp_path / "forecasts").mkdir()
+    (tmp_path / "forecasts" / "invented-tides.csv").write_text("mine")
+    assert "tides.csv: already exists" in tugcast("init", tmp_path, "--offline").refusal
+    assert [path.name for path in tmp_path.rglob("*.*")] == ["invented-tides.csv"]
+
+
 def test_the_starters_commented_keys_are_real_and_show_the_defaults(tugcast, tmp_path):
     tugcast("init", tmp_path)
     port_file = tmp_path / "port.toml"

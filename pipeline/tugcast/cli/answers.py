@@ -10,6 +10,7 @@ from tugcast.cli.terminal import (
     print_heading,
     print_list,
     print_skipped,
+    some,
 )
 from tugcast.wording import counted
 
@@ -131,8 +132,15 @@ def print_check(answer: Answer) -> None:
             f"from {booking['start_heading_deg']:03.0f}",
             f"{booking['draft_m']:g} m",
         )
-    console.print(bookings if answer["bookings"] else "No usable bookings.")
-    print_skipped(answer["skipped"])
+    straight = [each["id"] for each in answer["skipped"] if each["cause"] == "no_swing"]
+    if answer["bookings"] or not straight:
+        console.print(bookings if answer["bookings"] else "No usable bookings.")
+    if straight:
+        console.print(
+            f"\nNo swing: {some(straight)}. Tugs are ordered to berth or lift off, unless a rule "
+            "says tugs = false."
+        )
+    print_skipped([each for each in answer["skipped"] if each["cause"] != "no_swing"])
     print_assumptions(answer["bookings"])
 
     for basin in answer["basins"]:
@@ -208,19 +216,17 @@ def print_fetched(answer: Answer) -> None:
 def print_new_port(answer: Answer) -> None:
     """Print the files that `tugcast init` wrote, and what to do next."""
     print_list("Written", answer["files"])
-    advice, commands = (
-        "Edit these, put wind and current files in 'forecasts' beside them",
-        ["check"],
-    )
+    advice, command = "Its ships, tugs and bookings are examples. Try them or edit them", "run"
     if answer["live"]:
         console.print(
             "\nIts forecasts come from Open-Meteo, whose free service is for non-commercial use "
             "only. port.toml says what a working port needs."
         )
-        advice, commands = (
-            "Its ships, tugs and bookings are examples. Try them or edit them",
-            ["run"],
-        )
+    elif answer["invented"]:
+        console.print("\nIts wind, tides and streams are invented, and end in a week.")
+    else:
+        console.print("\nTo try Tugcast with no forecast of your own, use init --offline.")
+        advice = "Edit these, put wind and current files in 'forecasts' beside them"
+        command = "check"
     console.print(f"\n{advice}, then:")
-    for command in commands:
-        console.print(f"  tugcast {command} {answer['files'][0]}", soft_wrap=True)
+    console.print(f"  tugcast {command} {answer['files'][0]}", soft_wrap=True)

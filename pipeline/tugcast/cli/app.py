@@ -70,7 +70,7 @@ def tugcast(
         bool, typer.Option("--version", callback=_print_version, help="Print the version.")
     ] = False,
 ) -> None:
-    """Forecast the tugs and bollard pull needed to swing each booked ship."""
+    """Forecast the tugs and bollard pull needed to move each booked ship."""
 
 
 @app.command()
@@ -104,18 +104,24 @@ def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="Made if it does not exist.")],
     lat: Annotated[float | None, Lat] = None,
     lon: Annotated[float | None, Lon] = None,
+    name: Annotated[str, typer.Option(help="The port's name.")] = "My Port",
+    timezone: Annotated[str, typer.Option(help="Its clock, like Europe/Amsterdam.")] = "UTC",
+    offline: Annotated[
+        bool, typer.Option("--offline", help="Write a week of invented weather to try it on.")
+    ] = False,
     as_json: Json = False,
 ) -> None:
     """Write a commented port to edit. With a position, it runs on open forecasts."""
     from tugcast.cli.answers import print_new_port
     from tugcast.cli.terminal import show
-    from tugcast.demo.folders import write_starter
+    from tugcast.demo.folders import Starter, write_starter
 
     if (lat is None) != (lon is None):
         raise InputError("--lat and --lon go together. Give both.")
     position = None if lat is None or lon is None else (lat, lon)
-    written = [str(path) for path in write_starter(folder, _now(), position)]
-    show({"files": written, "live": bool(position)}, print_new_port, as_json)
+    starter = Starter(name, timezone, position, offline)
+    written = [str(path) for path in write_starter(folder, _now(), starter)]
+    show({"files": written, "live": starter.is_live, "invented": offline}, print_new_port, as_json)
 
 
 @app.command()

@@ -1,20 +1,26 @@
 """Writing the starter port and the demo port, without overwriting anyone's work."""
 
+import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
 from importlib.resources import files
 from pathlib import Path
 from string import Template
 from zoneinfo import ZoneInfo
 
+from tugcast.demo.starter_weather import starter_weather
 from tugcast.demo.weather import GALE_PEAK_H, write_sea, write_wind
 from tugcast.demo.wind_history import write_history
 from tugcast.errors import InputError, os_cause
+from tugcast.inputs.schema import read_keys
+from tugcast.port.settings.port_file import General
 
 _PORT_FILES = ("port.toml", "vessels.csv", "tugs.csv")
 _BOOKINGS = "bookings.csv"
 _DEMO_MARK = b"# Written by `tugcast demo`"
+_INVENTED_LABEL = "synthetic = true                 # delete this once no forecast is invented\n"
 
 # Each berth's basin, and whether its ships swing as they arrive or as they leave.
 _DEMO_BERTHS = {
@@ -53,34 +59,67 @@ _DEMO_ORDERS = {
 _DEMO_ZONE = ZoneInfo("Europe/London")
 
 
-def write_starter(folder: Path, now: datetime, position: tuple[float, float] | None) -> list[Path]:
-    """Write the starter port, and return its files, the port file first.
+@dataclass(frozen=True)
+class Starter:
+    """What the user has said of a new port.
 
-    With a latitude and longitude, it runs on open data.
+    It runs on invented weather if it is `offline`, or else on open data if it has a position.
     """
-    paths = [folder / name for name in (*_PORT_FILES, _BOOKINGS)]
-    tomorrow = now.replace(hour=9, minute=0) + timedelta(days=1)
+
+    name: str
+    timezone: str
+    position: tuple[float, float] | None
+    offline: bool
+
+    @property
+    def is_live(self) -> bool:
+        return self.position is not None and not self.offline
+
+
+def write_starter(folder: Path, now: datetime, starter: Starter) -> list[Path]:
+    """Write the starter port, and return its files, the port file first."""
+    settings = _starter_settings(starter)
+    tomorrow = now.astimezone(ZoneInfo(starter.timezone)).replace(hour=9, minute=0) + timedelta(1)
     later, berth = tomorrow + timedelta(hours=5), "North Quay,starboard"
     rows = [
         f"B1,Example Carrier,{tomorrow:%Y-%m-%d %H:%M},main,90,180,,12.4,arrival,{berth}",
         f"B2,Example Coaster,{later:%Y-%m-%d %H:%M},main,270,135,port,,departure,{berth}",
     ]
+    forecasts, weather = folder / "forecasts", {}
+    if starter.offline:
+        weather = starter_weather(now.replace(minute=0, second=0, microsecond=0).timestamp())
+    paths = [folder / name for name in (*_PORT_FILES, _BOOKINGS)]
+    paths += [forecasts / name for name in weather]
     with _writing(folder):
         _refuse_existing(paths)
         _write_port("starter", folder, rows, ",kind,berth,side")
-        paths[0].write_text(_starter_settings(position), encoding="utf-8")
-        if position is None:
-            (folder / "forecasts").mkdir(exist_ok=True)
+        paths[0].write_text(settings, encoding="utf-8")
+        if not starter.is_live:
+            forecasts.mkdir(exist_ok=True)
+        for name, text in weather.items():
+            (forecasts / name).write_text(text, encoding="utf-8")
     return paths
 
 
-def _starter_settings(position: tuple[float, float] | None) -> str:
+def _starter_settings(starter: Starter) -> str:
+    given = {"name": starter.name, "timezone": starter.timezone, "tugs": "", "bookings": ""}
+    general = read_keys("The new port", given, General)
+    label, entries = "", "open_data.toml" if starter.is_live else "own_files.toml"
+    if starter.offline:
+        label, entries = _INVENTED_LABEL, "offline.toml"
     port, forecasts = (
         (files(__package__) / "starter" / name).read_text(encoding="utf-8")
-        for name in ("port.toml", "open_data.toml" if position else "own_files.toml")
+        for name in ("port.toml", entries)
     )
-    lat, lon = position or (50.0, -7.0)
-    return Template(port).substitute(forecasts=forecasts, lat=f"{lat!r:26}", lon=lon)
+    lat, lon = starter.position or (50.0, -7.0)
+    return Template(port).substitute(
+        name=json.dumps(general.name, ensure_ascii=False),
+        timezone=f"{json.dumps(general.timezone):21}",
+        label=label,
+        forecasts=forecasts,
+        lat=f"{lat!r:26}",
+        lon=lon,
+    )
 
 
 def write_demo(folder: Path, now: datetime) -> Path:

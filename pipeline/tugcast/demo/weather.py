@@ -10,6 +10,7 @@ from tugcast.units import HOUR_S, KNOT_MS, vector_towards
 
 GALE_PEAK_H = 84
 LAST_H = 7 * 24 + 5
+SPRING_LEVEL_M = 2.2
 
 _HOURS = np.arange(LAST_H + 1.0)
 _LUNAR_TIDE_H, _SOLAR_TIDE_H = 12.42, 12.0
@@ -39,6 +40,15 @@ def open_sea_wind_kn(start_s: float, hours: Floats, members: int) -> tuple[Vecto
     return weather_kn + breeze_kn, 1.35 + 0.2 * gale
 
 
+def tide_at(clock_h: Floats) -> Vectors:
+    """Give the tide at so many hours since 1970. Its real part is the level, from -1 to 1."""
+    tide = sum(
+        share * np.exp(2j * np.pi * clock_h / period_h)
+        for share, period_h in ((0.78, _LUNAR_TIDE_H), (0.22, _SOLAR_TIDE_H))
+    )
+    return np.asarray(tide)
+
+
 def write_wind(path: Path, start_s: float, members: int = 20) -> None:
     """Write the demo's ensemble of wind and gusts, from `start_s`, as NetCDF."""
     lat, lon = np.linspace(_SOUTH_WEST, _NORTH_EAST, 4).T
@@ -61,12 +71,7 @@ def write_sea(path: Path, start_s: float) -> None:
     """Write the demo's tidal current and water level, from `start_s`, as NetCDF."""
     lat, lon = np.linspace(_SOUTH_WEST, _NORTH_EAST, 31).T
     depths_m = np.array([0.0, 5.0, 10.0, 15.0])
-    clock_h = start_s / HOUR_S + _HOURS
-    tide = sum(
-        share * np.exp(2j * np.pi * clock_h / period_h)
-        for share, period_h in ((0.78, _LUNAR_TIDE_H), (0.22, _SOLAR_TIDE_H))
-    )
-    tide = np.asarray(tide)[:, None, None]
+    tide = tide_at(start_s / HOUR_S + _HOURS)[:, None, None]
 
     # An estuary that narrows to the north-east, its stream strongest in mid-channel.
     inland = _inland(lat, lon)
@@ -84,7 +89,10 @@ def write_sea(path: Path, start_s: float) -> None:
         layered = ("time", "depth", "lat", "lon")
         _add(dataset, "uo", layered, current_ms.real, "eastward_sea_water_velocity", "m s-1")
         _add(dataset, "vo", layered, current_ms.imag, "northward_sea_water_velocity", "m s-1")
-        level_m, level = 2.2 * tide.real * water, "sea_surface_height_above_mean_sea_level"
+        level_m, level = (
+            SPRING_LEVEL_M * tide.real * water,
+            "sea_surface_height_above_mean_sea_level",
+        )
         _add(dataset, "zeta", ("time", "lat", "lon"), level_m, level, "m")
 
 
