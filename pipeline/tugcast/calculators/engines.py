@@ -2,6 +2,9 @@
 
 The regressions are Górski and Giernalczyk's, for tugs of 5 to 80 t. The fuel curve and its
 constants are from the Fourth IMO GHG Study 2020.
+
+Erratum of the paper: its azimuth constant of 0.6182 disagrees with its equation 8, which implies
+0.6421 and about 2% more power. The printed value is used.
 """
 
 import re

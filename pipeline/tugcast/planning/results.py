@@ -87,7 +87,11 @@ class Peak(Result):
 
 
 class EndOrder(Result):
-    """The pull and the tugs at one end of a ship."""
+    """The pull and the tugs at one end of a ship.
+
+    `tug_count` and `reversal` are for the advice, or for as much of it as can be had. When the
+    port has too few tugs, they are for what is required, and `tugs` is empty.
+    """
 
     required_pull_t: float
     tug_count: int
@@ -110,7 +114,12 @@ class Option(Result):
 
 
 class Window(Result):
-    """Consecutive start times with one answer, which is the worst of theirs."""
+    """Consecutive start times with one answer, which is the worst of theirs.
+
+    It ends at the second when its tugs stop being free, even between two start times. Each end's
+    pull is its own highest, and the other figures are for both ends together. `direction` is the
+    way that works throughout, and `free_tugs` the fewest that are free.
+    """
 
     start: datetime
     end: datetime
@@ -387,7 +396,10 @@ class SkippedMovement(Listed):
 class Movement(Listed):
     """One arrival, departure or shift, with its phases, its tugs and its status.
 
-    With `part_of_day`, its cause holds for only part of a day to be confirmed.
+    With `part_of_day`, its cause holds for only part of a day to be confirmed. Its `time` is then
+    the day's hardest. An unknown draft shows as the deepest that was tried. `design_wind_kn` is the
+    gust used for the loads, and `advised_wind_kn` the strongest that the advice covers. `options`
+    has each direction that may be chosen. With no swing, `basin` is the one whose weather it has.
     """
 
     basin: str | None
@@ -554,7 +566,10 @@ class GuidelineTotals(Result):
 
 
 class Change(Result):
-    """One difference from the previous run."""
+    """One difference from the previous run.
+
+    A change of `pull` is listed once it reaches both 5 t and 10%.
+    """
 
     movement_id: str
     kind: Literal["new", "dropped", "time", "status", "tug_count", "tugs", "pull", "placed"]
@@ -576,7 +591,10 @@ class Alert(Result):
 
 
 class InputFile(Result):
-    """A file that a run was made from, with its checksum."""
+    """A file that a run was made from, with its checksum.
+
+    Only the basins' surroundings are read of a forecast, so its checksum is of the `values_read`.
+    """
 
     path: _WithPaths
     sha256: str

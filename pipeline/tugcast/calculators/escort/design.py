@@ -1,4 +1,9 @@
-"""The `escort-design` calculator."""
+"""The `escort-design` calculator.
+
+Ships are drawn once, by `seed`, from the port's list or a lognormal distribution. The required
+steering force is the `coverage` quantile of their demands, or else the mean. The search then varies
+length, three proportions, block coefficient and bollard pull, from several starts.
+"""
 
 from typing import Annotated, Literal
 

@@ -1,4 +1,15 @@
-"""The paper's four models. They are bare polynomials, so some go negative: callers judge that."""
+"""The paper's four models. They are bare polynomials, so some go negative: callers judge that.
+
+Errata of the paper:
+
+- Model 2 fits 21 coefficients to about 25 tugs, and gives an ordinary 32 m ASD tug a negative
+  force. It is shown only on request.
+- Model 3's speed is the tug's highest when running free. The paper enters the escort's 10 kn, which
+  gives a 70 t tug 117 t, where her 13 kn give 101 t. Table 3 swaps its minimum and maximum.
+- Model 4 lacks its term in the square of the deadweight, -8.125e-10.
+- Table 4's 65 t for 100,000 DWT at 12 kn and 10 deg should be 85 t.
+- Equation 5's -23.4 should be -23.74, and Table 5 lies mostly outside the data.
+"""
 
 import math
 from itertools import pairwise

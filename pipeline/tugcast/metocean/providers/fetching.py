@@ -1,4 +1,9 @@
-"""Fetching a provider's newest complete run, or falling back on the last one."""
+"""Fetching a provider's newest complete run, or falling back on the last one.
+
+The newest run is tried first, from its last step, and then the run before it. Each step is checked
+and cut to the basins as it comes, and an unfinished run is resumed by the next fetch. A file can be
+caught half written, so a run that ends sooner than the last, or has lost its gusts, is not taken.
+"""
 
 import shutil
 import time
