@@ -15,7 +15,7 @@ from pydantic import (
 )
 from pydantic.fields import FieldInfo
 
-from tugcast.inputs.schema import unknown_key
+from tugcast.inputs.schema import refuse_unknown_keys
 from tugcast.inputs.text_file import one_line
 
 
@@ -69,11 +69,7 @@ class Case(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                # By spelling alone, 'gm' is as near to kg_m as to gm_m.
-                with_unit = [name for name in cls.model_fields if name.startswith(f"{key}_")]
-                raise unknown_key(str(key), cls.model_fields, with_unit)
+        refuse_unknown_keys(given, cls.model_fields)
         return given
 
     @field_validator("*", mode="before")

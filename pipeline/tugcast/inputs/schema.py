@@ -36,13 +36,15 @@ def example(**fields: Any) -> ConfigDict:
     return ConfigDict(json_schema_extra={"examples": [fields]})
 
 
-def unknown_key(key: str, known: Collection[str], likely: Collection[str] = ()) -> ValueError:
-    """The error for a key that a model lacks, with a suggestion.
-
-    With `likely`, only those are suggested.
-    """
-    remedy = did_you_mean(key, likely or known) or f" The keys are {', '.join(known)}."
-    return ValueError(f"unknown key '{one_line(key)}'.{remedy}")
+def refuse_unknown_keys(given: object, known: Collection[str]) -> None:
+    """Raise `ValueError`, with a suggestion, for the first key of a table that a model lacks."""
+    for key in map(str, given) if isinstance(given, dict) else ():
+        if key not in known:
+            # By spelling alone, 'gm' is as near to kg_m as to gm_m.
+            with_unit = [name for name in known if name.startswith(f"{key}_")]
+            remedy = did_you_mean(key, with_unit) or did_you_mean(key, known)
+            remedy = remedy or f" The keys are {', '.join(known)}."
+            raise ValueError(f"unknown key '{one_line(key)}'.{remedy}")
 
 
 # Listing them opens hundreds of files.
@@ -70,9 +72,7 @@ class Schema(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
-        for key in given if isinstance(given, dict) else ():
-            if key not in cls.model_fields:
-                raise unknown_key(key, cls.model_fields)
+        refuse_unknown_keys(given, cls.model_fields)
         return given
 
     @field_validator("*", mode="before")

@@ -88,10 +88,6 @@ class Port:
                     ships.append(each)
         return [case.ship.hull for each in ships for case in each.cases]
 
-    @property
-    def runs_folder(self) -> Path:
-        return runs_folder(self.path)
-
 
 def matching_paths(port_file: Path, patterns: Sequence[str]) -> list[Path]:
     """The files and folders that a port file's patterns match, in order of name."""
