@@ -39,12 +39,14 @@ def what_if(plan: Plan, run: Run, port: Port, movement_id: str, now_s: float) ->
     update = {
         "movements": [each for each in movements.values() if each.swings],
         "berthings": [each for each in movements.values() if not each.swings],
-        "plan": record_fleet(changed),
+        "plan": record_fleet(changed, movements.values()),
     }
     tried = with_cautions(run.model_copy(update=update), now)
     movement = next(each for each in tried.all_movements if each.id == movement_id)
+    if not movement.placed:  # an order that stands comes first, as it would once booked
+        movement = movement.model_copy(update={"summary": plan_sentence(movement, "It would take")})
     return WhatIf(
-        movement=movement.model_copy(update={"summary": plan_sentence(movement, "It would take")}),
+        movement=movement,
         steps=swing_steps(found),
         berths=berth_steps(found),
         effects=effects(with_cautions(run, now), tried, movement_id, now),

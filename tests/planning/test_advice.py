@@ -1,5 +1,6 @@
 """Orders for the forecast's error. Expected pulls come from single swings in steady wind."""
 
+import math
 from datetime import timedelta
 
 import netCDF4
@@ -138,7 +139,7 @@ def test_the_named_tugs_cover_the_advice_or_else_come_as_near_as_they_can(port):
         {"pull_t": lacks_t, "tugs": 1},
         None,
     )
-    assert f"Short of the advice by {lacks_t} t and 1 tug." in run["alerts"][0]["message"]
+    assert f"safer with {math.ceil(lacks_t)} t and 1 tug more." in run["alerts"][0]["message"]
     assert {(w["status"], w["tug_count"]) for w in movement["windows"]} == {("marginal", 3)}
     (hire,) = [way for way in movement["ways_out"] if way["kind"] == "hire"]
     fleet(port, 66, 66, 10, *[hire["hire_pull_t"]] * hire["hire_tugs"])

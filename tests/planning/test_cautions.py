@@ -33,7 +33,7 @@ CASES = {
     "Basin clash": clash,
     "Old forecast": old_wind,
     "Order short": ordered("F"),
-    "Below advice": ordered("B/C/E"),
+    "Little in hand": ordered("B/C/E"),
 }
 
 

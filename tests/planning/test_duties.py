@@ -131,7 +131,7 @@ def test_a_berthing_is_on_the_dashboard_in_the_daily_order_and_among_the_alerts(
     order = service.client.get(f"{API}/reports/2030-06-01.html").text
     assert "No swing" in order
     assert ">not known<" not in order.partition(">Exceptions<")[0]
-    assert "B: Q Amber Crest" in service.client.get(f"{API}/jobs.ics").text
+    assert "B: Amber Crest (Q)" in service.client.get(f"{API}/jobs.ics").text
     service.call("PUT", "/orders/Q", {})
     for tug in "BA":
         service.call("POST", "/outages", {"tug": tug}, 201)

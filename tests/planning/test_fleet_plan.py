@@ -263,8 +263,8 @@ def test_two_swings_in_one_basin_at_once(port):
     port.write("tugs.csv", "name,bollard_pull_t\n" + "".join(f"{n},60\n" for n in "ABCDEF"))
     book(port, "B1,06:00", "B2,06:20", "B3,06:41")
     assert alerts(port.run(), "basin_clash") == [
-        "B1 Meridian Star: It swings in main at the same time as B2 Meridian Star.",
-        "B2 Meridian Star: It swings in main at the same time as B1 Meridian Star.",
+        "Meridian Star (B1): It swings in main at the same time as Meridian Star (B2).",
+        "Meridian Star (B2): It swings in main at the same time as Meridian Star (B1).",
     ]
 
 
@@ -310,17 +310,17 @@ def test_a_tug_with_only_its_power_gets_a_low_estimate(port):
     [
         ("A / b,,", True, "Ordered A and B: enough."),
         ("Tug A + B + C,,", True, "enough, with 1 tug to spare."),
-        ("A,,", False, "not enough, 53.1 t short."),
-        ("A D,,", False, "not enough, 23.1 t short."),
-        (",A & B,", False, "not enough, 53.1 t short."),
+        ("A,,", False, "not enough, 54 t short."),
+        ("A D,,", False, "not enough, 24 t short."),
+        (",A & B,", False, "not enough, 54 t short."),
         (",A,B", True, "enough."),
-        (",A,C", True, "enough for the forecast, but 1.9 t short of the advice."),
+        (",A,C", True, "enough for the forecast, but it would be safer with 2 t more."),
         ("2,,", True, "Ordered 2 tugs: enough. That takes them to be B and C."),
-        ("1,,", False, "not enough, 53.1 t short."),
+        ("1,,", False, "not enough, 54 t short."),
         ("2,1,1", True, "Ordered 2 tugs: enough."),
         ("A/D,1,1", False, "Ordered A and D: not enough"),
         ("14,,", None, "The list of tugs has no 14"),
-        ("none,,", False, "Ordered no tug: not enough, 106.2 t short."),
+        ("none,,", False, "Ordered no tug: not enough, 107 t short."),
         ("A/Zed,,", None, "The list of tugs has no Zed"),
     ],
 )
@@ -363,7 +363,7 @@ def test_tugs_ordered_for_a_ship_that_does_not_swing_are_busy(port):
     run = port.run()
     assert tugs(run["movements"][0]) == ["A", "B"]
     assert alerts(run, "placed_order") == [
-        "THIRD-MOVE Third: Ordered C: not checked, as no pull could be worked out. C is held for "
+        "Third (THIRD-MOVE): Ordered C: not checked, as no pull could be worked out. C is held for "
         "Other (OTHER-MOVE)."
     ]
 

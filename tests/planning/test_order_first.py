@@ -125,3 +125,49 @@ def test_a_hire_holds_when_it_is_taken_though_another_ship_is_short_too(port, wi
         port.write("tugs.csv", listed + "".join(hired))
         taken = run_cycle(port.file, at=START, out=port.folder / name).result["movements"]
         assert {each["id"]: each["status"] for each in taken}[name] == way["status"]
+
+
+def order_of(done):
+    return daily_order(done.run, done.details(), date(2030, 6, 1), None, START)
+
+
+def test_a_tugs_own_job_and_the_outlook_follow_the_order_and_not_the_plan(port):
+    fleet(port, 100, 40, 40)
+    # The plan would put the two small tugs together at one end.
+    port.book(GOOD_BOOKING + ",B,C,", columns=ORDER)
+    done = worked(port)
+    (movement,) = done.run.movements
+    assert (movement.status, movement.look) == ("adequate", "inadequate")
+    assert {"B", "C"} in ({*movement.fore.tugs}, {*movement.aft.tugs})
+    order = order_of(done)
+    places = {row[0][0]: row[-1] for row in order.for_towage().jobs.rows}
+    assert (places["B"], places["C"]) == ("Fore, ordered", "Aft, ordered")
+    table = order.outlook.by_day
+    today = dict(zip((column.title for column in table.columns), table.rows[0], strict=True))
+    assert (today["Tug jobs"], today["Inadequate"]) == (2, 1)
+
+
+def test_an_order_by_count_prints_those_that_have_no_end_as_more(port):
+    fleet(port, 100, 95)
+    port.book(GOOD_BOOKING + ",,,4", columns=ORDER)
+    (line,) = order_of(worked(port)).lines
+    assert (line.fore.tugs, line.aft.tugs) == ("1 tug", "1 tug, and 2 more (either end)")
+
+
+def test_a_ship_that_the_whole_fleet_cannot_hold_is_given_no_tugs(port):
+    fleet(port, 20, 20)
+    done = worked(port)
+    assert tugs_in_brief(done.run.movements[0]) == "Do not move"
+    assert "0 tug jobs" in order_of(done).subject
+
+
+def test_tugs_on_another_job_are_not_called_a_lack_in_the_port(port):
+    fleet(port, 100, 95)
+    port.book(GOOD_BOOKING + ",A,B,", second(30), columns=ORDER)
+    assert (
+        worked(port)
+        .run.movements[1]
+        .summary.startswith(
+            "This swing needs 2 tugs, but other jobs leave it short by 107 t and 2 tugs. Next adeq"
+        )
+    )

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 
 import pytest
 from icalendar import Calendar
@@ -46,8 +47,10 @@ def test_an_alert_says_what_when_how_short_and_the_way_out(service):
     service.step()
     (alert,), movement = service.alerts(), service.movement()
     assert alert["time"] == "2030-06-01T06:00:00Z"
-    assert alert["message"].startswith("B1 Meridian Star: ")
-    assert f"Short by {movement['shortfall']['pull_t']} t and 3 tugs." in alert["message"]
+    assert alert["message"].startswith("Meridian Star (B1): ")
+    assert (
+        f"Short by {math.ceil(movement['shortfall']['pull_t'])} t and 3 tugs." in alert["message"]
+    )
     assert movement["ways_out"][0]["text"] in alert["message"]
 
 
@@ -79,7 +82,7 @@ def test_a_planners_remedy_clears_it_at_once(service):
     service.call("DELETE", "/bookings/B1")
     service.step()
     assert told(service)[1:] == [("cleared", "inadequate")]
-    assert "B1 Meridian Star is cancelled" in service.rows(tables.notices)[1].message
+    assert "Meridian Star (B1) is cancelled" in service.rows(tables.notices)[1].message
 
 
 def test_a_movement_that_passes_is_closed_with_no_all_clear(service):
@@ -144,7 +147,7 @@ def test_cap_messages_are_valid_and_follow_one_another(service, shared):
     blow(service, towards(40, 210), every_h=0)
     (opened,) = feed()
     assert (opened["msgType"], opened["onset"]) == ("Alert", "2030-06-01T06:00:00-00:00")
-    assert opened["description"].startswith(f"B1 {AS_TEXT}: ")
+    assert opened["description"].startswith(f"{AS_TEXT} (B1): ")
     assert opened["circle"] == "50.00000,-7.00000 0.3"
     blow(service, GALE)
     (worse,) = feed()
@@ -207,7 +210,7 @@ def test_a_name_stays_text_in_a_tugs_calendar(service):
     service.step()
     tug = service.movement()["fore"]["tugs"][0]
     (event,) = events(service, tug=tug).values()
-    assert event["summary"] == f"{tug}: B1 {AS_TEXT} (fore, planned)"
+    assert event["summary"] == f"{tug}: {AS_TEXT} (B1) (fore, planned)"
     service.get("/jobs.ics", expect=404, tug="Z")
 
 

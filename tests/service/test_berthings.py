@@ -34,10 +34,11 @@ def events(service):
 
 def test_its_alerts_open_and_clear_with_its_tugs_and_end_quietly_with_its_time(service):
     change(service, "PUT", "/orders/Q", {"either": ["A", "B"]})
+    assert service.movement("Q")["summary"].startswith("Ordered B fore, A aft.")
     assert events(service) == [
-        ("CONFIRMED", "E: Q Amber Crest (escort, no swing, planned)", "Quay"),
-        ("CONFIRMED", "A: Q Amber Crest (fore, no swing, ordered)", "Quay"),
-        ("CONFIRMED", "B: Q Amber Crest (aft, no swing, ordered)", "Quay"),
+        ("CONFIRMED", "E: Amber Crest (Q) (escort, no swing, planned)", "Quay"),
+        ("CONFIRMED", "A: Amber Crest (Q) (aft, no swing, ordered)", "Quay"),
+        ("CONFIRMED", "B: Amber Crest (Q) (fore, no swing, ordered)", "Quay"),
     ]
     for tug in "BE":
         change(service, "POST", "/outages", {"tug": tug}, 201)
@@ -46,7 +47,7 @@ def test_its_alerts_open_and_clear_with_its_tugs_and_end_quietly_with_its_time(s
     assert service.get("/movements", status="adequate")["berthings"] == []
     assert (
         "TENTATIVE",
-        "INADEQUATE: A: Q Amber Crest (no swing, ordered, order short, no escort)",
+        "INADEQUATE: A: Amber Crest (Q) (aft, no swing, ordered, order short, no escort)",
     ) in [event[:2] for event in events(service)]
     change(service, "DELETE", "/outages/1", expect=204)
     assert service.kinds() == ["escort"]

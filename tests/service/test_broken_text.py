@@ -93,7 +93,9 @@ def test_no_name_can_reverse_the_figures_after_it(service, hook):
     shown = {address: service.client.get(address).text for address in addresses}
     shown["webhook"] = json.dumps(hook.taken, ensure_ascii=False)
     assert [where for where, said in shown.items() if override in said or isolate in said] == []
-    assert all(name in shown["webhook"] for name in ("B1 Meridian Star", "T1 Owner", "wind.nc"))
+    assert all(
+        name in shown["webhook"] for name in ("Meridian Star (B1)", "(T1)", "Owner", "wind.nc")
+    )
 
 
 def test_a_calculator_refuses_half_a_pair_in_any_name(service):

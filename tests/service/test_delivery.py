@@ -124,8 +124,8 @@ def test_one_letter_holds_a_gales_alerts_and_names_stay_text(service, mailbox):
     )
     assert (letter["to"], letter["bcc"]) == ("duty@example.org", None)
     text = letter.get_body(("plain",)).get_content()
-    assert f"{as_text} Meridian Star" in text
-    assert "B2 Meridian Star" in text
+    assert f"Meridian Star ({as_text}): " in text
+    assert "Meridian Star (B2)" in text
     assert "the pilot and the harbour master decide" in text
     pages = (part for part in letter.walk() if part.get_content_type() == "text/html")
     assert not any("<script>" in page.get_content() for page in pages)
@@ -219,7 +219,7 @@ def test_a_failing_destination_is_reported_to_the_others_with_no_secret(
     service.port.edit("hush-wrong", "hush-mail")
     service.wait(minutes=10).step()
     service.watch()
-    assert "B1 Meridian Star" in mailbox.letters[0].get_body(("plain",)).get_content()
+    assert "Meridian Star (B1)" in mailbox.letters[0].get_body(("plain",)).get_content()
     assert hook.news[2:] == [("alert.cleared", "delivery")]
 
 

@@ -70,7 +70,7 @@ def test_another_ship_under_the_same_id_is_news(service):
     service.call("POST", "/alerts/1/acknowledge")
     service.port.book(service.port.row("B1", 6, "Meridian Moon"))
     service.step()
-    assert service.last_told().startswith("B1 Meridian Moon")
+    assert service.last_told().startswith("Meridian Moon (B1)")
     assert service.alerts()[0]["acknowledged_by"] is None
 
 

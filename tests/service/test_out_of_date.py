@@ -1,10 +1,14 @@
 """Nothing that is out of date looks current: on paper, in a calendar or among the alerts."""
 
+import re
+
 import icalendar
+import numpy as np
 
 from support.browsing import PORT, parsed, texts, words_of
 from support.served import BREEZE, GALE
 from support.stepped import API
+from tugcast.service.scheduling.apart import Failed
 from tugcast.service.store import tables
 
 
@@ -146,3 +150,68 @@ def test_a_what_if_says_what_booking_it_then_does_to_others(service):
     assert "The tugs were ordered for Sat 01 Jun 06:00" in said["order"]
     assert "B is out of service" in said["order"]
     assert said["hire"].startswith("Hire H by Sat 01 Jun 0")
+
+
+def test_a_what_if_leads_with_the_order_that_stands_as_its_booking_will(service):
+    service.call("PUT", "/orders/B1", {"fore": ["F"], "aft": ["A"]})
+    service.step()
+    tried = service.call("POST", "/what-if", service.port.new_booking(6, id="B1", draft_m=13))
+    service.call("PATCH", "/bookings/B1", {"draft_m": 13})
+    service.step()
+    assert tried["movement"]["summary"].startswith("Ordered F fore, A aft.")
+    assert tried["movement"]["summary"] == service.movement()["summary"]
+
+
+def test_while_cycles_fail_no_calendar_or_page_confirms_a_ship_that_is_off(service):
+    port = service.port
+    port.book(*(port.row(f"B{n}", 3 * n) for n in (1, 2, 3)))
+    service.step()
+    service.served.worker.work = lambda *_: Failed("Its process died.")
+    service.call("DELETE", "/bookings/B1")
+    service.call("PATCH", "/bookings/B2", {"time": port.when(7)})
+    service.step()
+    feed = icalendar.Calendar.from_ical(service.client.get(f"{API}/jobs.ics").content)
+    states = {
+        (re.search(r"\((B\d)\)", event["summary"])[1], str(event["status"]))
+        for event in feed.walk("VEVENT")
+    }
+    assert states == {("B1", "CANCELLED"), ("B2", "TENTATIVE"), ("B3", "CONFIRMED")}
+    page = parsed(service.client.get(PORT))
+    for rows in (page.find_class("booking"), page.xpath("//*[@id='next']//li")):
+        for row, words in zip(rows, ("Cancelled", "Rebooked", "Adequate"), strict=True):
+            assert words in words_of(row)
+
+
+def test_a_ship_with_her_own_tugs_ordered_does_not_lose_one_that_was_planned(service):
+    service.step()
+    planned = service.movement()["fore"]["tugs"][0]
+    others = [tug for tug in "ABCDEF" if tug != planned]
+    service.call("PUT", "/orders/B1", {"either": others})
+    service.call("POST", "/outages", {"tug": planned}, expect=201)
+    service.step()
+    assert "loses" not in service.client.get(f"{PORT}/fleet").text
+
+
+def test_the_soonest_grave_alert_is_first_on_the_week(service):
+    port = service.port
+    port.book(port.row("B1", 3), port.row("B2", 9))
+    port.wind(np.where(np.arange(16) < 7, BREEZE, GALE)[:, None, None])
+    service.call("PUT", "/orders/B1", {"either": ["F"]})
+    service.step()
+    assert service.kinds() == ["inadequate", "placed_order"]
+    assert texts(service.client.get(PORT), "kind") == ["Placed order to change", "Inadequate"]
+
+
+def test_a_ship_that_started_unplanned_is_not_said_to_have_no_tug(service):
+    service.wait(hours=5, minutes=55).step()
+    (row,) = texts(service.client.get(PORT), "booking")
+    assert "no tug is on record" in row
+
+
+def test_a_daily_order_names_a_file_without_the_servers_folders(service):
+    service.port.write("tugs.csv", "name,bollard_pull_t\nA,100\nB,95\nC,strong\n")
+    service.step()
+    for copy in ("port", "towage"):
+        page = daily_order(service, copy=copy)
+        assert "tugs.csv" in page
+        assert str(service.port.folder) not in page

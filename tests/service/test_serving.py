@@ -32,19 +32,8 @@ def live(tmp_path):
     return port
 
 
-def workers(served):
-    """The ids of the server's children that work its cycles: one for each port."""
-    found = []
-    for status in Path("/proc").glob("[0-9]*/status"):
-        with suppress(OSError):
-            is_child = f"PPid:\t{served.process.pid}\n" in status.read_text()
-            if is_child and b"spawn_main" in status.with_name("cmdline").read_bytes():
-                found.append(int(status.parent.name))
-    return found
-
-
 def cycle_process(served):
-    return served.until(lambda: workers(served), "a cycle's process")[0]
+    return served.until(served.workers, "a cycle's process")[0]
 
 
 def has_ended(pid):
@@ -188,7 +177,7 @@ def test_one_ports_crash_is_an_alert_and_stops_no_other(live, tmp_path):
     twin.set(every_min=1440)
     with Served(live.file, tmp_path / "data", twin.file) as served:
         # Both are halted first, so that one dies within a cycle and the other at rest.
-        for worker in (halted := workers(served)):
+        for worker in (halted := served.workers()):
             os.kill(worker, signal.SIGSTOP)
         begun = len(served.events("cycle started"))
         served.client.post(f"{API}/runs").raise_for_status()

@@ -295,7 +295,7 @@ def test_a_planners_time_in_the_past_is_taken_and_alerted(service, wind, when):
     assert "B1" not in service.said("not_assessed")
     service.wait(hours=11).step()
     assert "T1" not in service.said("not_assessed")
-    assert "T1 Meridian Star was never assessed" in service.last_told()
+    assert "Meridian Star (T1) was never assessed" in service.last_told()
 
 
 def test_a_ship_that_came_a_little_early_closes_its_alert_with_a_word(service):

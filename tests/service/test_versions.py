@@ -126,6 +126,28 @@ def test_acknowledge_covers_only_what_the_page_showed(service):
     assert all(alert["acknowledged_at"] for alert in service.alerts())
 
 
+def test_acknowledge_does_not_cover_a_hire_that_came_after_the_page(service):
+    tugs = "name,bollard_pull_t,notice_h\nA,100,\nB,95,\nC,80,\nH,90,2\nI,85,4\n"
+    service.port.write("tugs.csv", tugs)
+    service.call("POST", "/outages", {"tug": "A"}, expect=201)
+    service.step()
+    assert service.said("hire").count("Hire") == 1
+    page = service.client.get(PORT)
+    service.call("POST", "/outages", {"tug": "B"}, expect=201)
+    service.step()
+    assert service.said("hire").count("Hire") == 2
+    assert click(service, page, "Acknowledge").status_code == 412
+
+
+def test_an_order_is_not_withdrawn_once_another_has_replaced_it(service):
+    service.call("PUT", "/orders/B1", {"either": ["A", "B"]})
+    service.step()
+    page = service.client.get(f"{PORT}/movement?id=B1")
+    service.call("PUT", "/orders/B1", {"either": ["C", "D"]})
+    assert click(service, page, "Withdraw the order").status_code == 412
+    assert service.get("/orders/B1")["tugs"] == {"ordered_tugs": "C | D"}
+
+
 @pytest.mark.parametrize("signs_in_elsewhere", [False, True])
 def test_what_was_typed_outlives_the_session(service, signs_in_elsewhere):
     client, token = service.client, service.token("Ana", "planner")

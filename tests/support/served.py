@@ -143,6 +143,16 @@ class Served:
         lines = (json.loads(line) for line in self.log.split("\n")[:-1] if line.startswith("{"))
         return [line for line in lines if line["event"] == name]
 
+    def workers(self):
+        """The ids of the children that work its cycles: one for each port."""
+        found = []
+        for status in Path("/proc").glob("[0-9]*/status"):
+            with suppress(OSError):
+                is_child = f"PPid:\t{self.process.pid}\n" in status.read_text()
+                if is_child and b"spawn_main" in status.with_name("cmdline").read_bytes():
+                    found.append(int(status.parent.name))
+        return found
+
     def until(self, condition, what="the condition"):
         """As `wait_for`, but it fails at once, with the log, if the server has ended."""
 

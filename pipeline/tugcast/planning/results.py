@@ -251,6 +251,8 @@ class PlacedCheck(Result):
     @property
     def state_text(self) -> str:
         """The end of a sentence that starts 'the placed order'."""
+        if self.enough is None and self.unfilled:
+            return "is for more tugs than are free"
         if self.enough is None:
             return "is for another time" if self.made_for else "cannot be checked"
         return "is now enough" if self.enough else "is not enough"
@@ -377,7 +379,8 @@ class Listed(Result):
 
     @property
     def title(self) -> str:
-        return " ".join(filter(None, (self.id, self.vessel)))
+        """The ship's name with the movement's id after it, or the id alone if it has no name."""
+        return f"{self.vessel} ({self.id})" if self.vessel else self.id
 
     @property
     def due(self) -> datetime | None:
@@ -507,6 +510,7 @@ class TugJob(Result):
 
     It is `placed` if the tug is ordered by name for this very time.
     `end` is null for a tug that is held but not in the order: it is spare, or under way.
+    `ordered_end` is where the placed order has it, which may not be where the plan would.
     """
 
     movement_id: str
@@ -518,13 +522,15 @@ class TugJob(Result):
     hire_by: datetime | None
     cost: float | None
     escorts: bool = False
+    ordered_end: Literal["fore", "aft"] | None = None
 
     @property
     def role(self) -> str:
-        """Such as 'aft', or 'escort and aft'."""
+        """Such as 'aft', or 'escort and aft': as it was ordered, or else as it is planned."""
+        end = self.ordered_end or self.end
         if self.escorts:
-            return f"escort and {self.end}" if self.end else "escort"
-        return self.end or "held"
+            return f"escort and {end}" if end else "escort"
+        return end or "held"
 
 
 class TugAbsence(Result):

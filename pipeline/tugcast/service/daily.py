@@ -12,12 +12,9 @@ from sqlalchemy import Connection, Row, select
 from sqlalchemy.exc import SQLAlchemyError
 
 from tugcast.errors import InputError
-from tugcast.planning.results import Movement
-from tugcast.port.loading import Port
-from tugcast.service.actions.bookings import BookingState, states
 from tugcast.service.alerting.lifecycle import enqueue
 from tugcast.service.logs import log
-from tugcast.service.overtaken import is_as_in_run, is_overtaken
+from tugcast.service.overtaken import fates, is_overtaken
 from tugcast.service.refusals import RefusedError, not_found
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.database import now
@@ -116,7 +113,9 @@ def _made_from(served: ServedPort, stored: StoredRun, day: date) -> "DailyOrder"
 
     earlier = _run_behind(served, day - timedelta(days=1)) if _holds(stored, day) else None
     earlier_run = earlier.run if earlier else None
-    return daily_order(stored.run, stored.details, day, earlier_run, now(), _since(served, stored))
+    order = daily_order(stored.run, stored.details, day, earlier_run, now(), _since(served, stored))
+    # It leaves the port, so no fault in a file may give the server's folders away.
+    return order.model_validate_json(served.plain(order.model_dump_json()))
 
 
 def _since(served: ServedPort, stored: StoredRun) -> "SinceRun | None":
@@ -138,17 +137,7 @@ def _since(served: ServedPort, stored: StoredRun) -> "SinceRun | None":
             port = served.port(connection)
     except RefusedError:
         return SinceRun(f"{why} The port's lists cannot be read.", {})
-    bookings = states(port)
-    fates = {m.id: _fate(port, m, bookings.get(m.id)) for m in stored.run.all_movements}
-    return SinceRun(why, {name: fate for name, fate in fates.items() if fate})
-
-
-def _fate(port: Port, movement: Movement, booking: BookingState | None) -> str | None:
-    if booking is None:
-        return "No longer listed"
-    if booking.state == "cancelled":
-        return "Cancelled"
-    return None if is_as_in_run(port, booking, movement) else "Rebooked"
+    return SinceRun(why, fates(port, stored.run))
 
 
 def _holds(stored: StoredRun, day: date) -> bool:

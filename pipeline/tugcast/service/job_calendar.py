@@ -20,7 +20,9 @@ from tugcast.planning.results import (
 )
 from tugcast.service.alerting.findings import Finding
 from tugcast.service.alerting.raised import AnyMovement
+from tugcast.service.overtaken import CANCELLED, fates_while_failing
 from tugcast.service.served_port import ServedPort
+from tugcast.service.store import database
 from tugcast.service.store.ports import deletion
 from tugcast.service.store.tables import calendar
 
@@ -146,7 +148,11 @@ def calendar_feed(connection: Connection, served: ServedPort, tug: str | None) -
         .where(calendar.c.port == served.id)
         .order_by(calendar.c.starts_at, calendar.c.tug)
     )
+    fates = fates_while_failing(connection, served, served.standing(connection))
     for row in connection.execute(query.where(calendar.c.tug == tug) if tug else query):
+        fate = fates.get(row.movement_id) if row.ends_at > database.now() else None
+        is_cancelled = row.cancelled or fate == CANCELLED
+        doubt = fate.upper() if fate else row.doubt
         key = hashlib.sha256(repr((served.uid, row.movement_id, row.tug)).encode()).hexdigest()
         fields = {
             "uid": f"{key[:32]}@tugcast",
@@ -154,9 +160,9 @@ def calendar_feed(connection: Connection, served: ServedPort, tug: str | None) -
             "dtstamp": row.changed_at,
             "dtstart": row.starts_at,
             "dtend": row.ends_at,
-            "summary": f"{row.doubt}: {row.summary}" if row.doubt else row.summary,
+            "summary": f"{doubt}: {row.summary}" if doubt else row.summary,
             "location": row.location,
-            "status": "CANCELLED" if row.cancelled else "TENTATIVE" if row.doubt else "CONFIRMED",
+            "status": "CANCELLED" if is_cancelled else "TENTATIVE" if doubt else "CONFIRMED",
             "description": f"From berth to berth. A calendar may be a day behind. {DISCLAIMER}",
         }
         feed.add_component(event := Event())

@@ -2,13 +2,17 @@
 
 from contextlib import suppress
 
+from sqlalchemy import Connection
+
 from tugcast.inputs.tables.words import fold
-from tugcast.planning.results import Listed
+from tugcast.planning.results import Listed, Run
 from tugcast.port.bookings.booked import BookedMovement
 from tugcast.port.loading import Port
-from tugcast.service.actions.bookings import BookingState
+from tugcast.service.actions.bookings import BookingState, states
 from tugcast.service.refusals import RefusedError
 from tugcast.service.served_port import ServedPort, Standing
+
+CANCELLED = "Cancelled"
 
 
 def is_overtaken(served: ServedPort, standing: Standing) -> bool:
@@ -29,3 +33,26 @@ def is_as_in_run(port: Port, booking: BookingState, movement: Listed) -> bool:
     ships = (each.vessel.name for each in usable if each.listed.id == booking.id)
     ship = next(ships, booking.values.get("vessel", ""))
     return fold(movement.vessel or "") == fold(ship) and time == booking.values.get("time")
+
+
+def fates(port: Port, run: Run) -> dict[str, str]:
+    """Say in a word or two what has become of each movement that is no longer as in a run."""
+    bookings, found = states(port), {}
+    for movement in run.all_movements:
+        if (booking := bookings.get(movement.id)) is None:
+            found[movement.id] = "No longer listed"
+        elif booking.state == "cancelled":
+            found[movement.id] = CANCELLED
+        elif not is_as_in_run(port, booking, movement):
+            found[movement.id] = "Rebooked"
+    return found
+
+
+def fates_while_failing(
+    connection: Connection, served: ServedPort, standing: Standing
+) -> dict[str, str]:
+    """Give the `fates` that no run will take up soon, because the last cycle has failed."""
+    if standing.error and standing.latest:
+        with suppress(RefusedError):  # the failure may be that the lists cannot be read
+            return fates(served.port(connection), standing.latest.run)
+    return {}

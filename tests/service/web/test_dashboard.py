@@ -1,6 +1,8 @@
 """The main journeys, in real Chromium on a real server. The API says what a page should show."""
 
+import os
 import re
+import signal
 from datetime import datetime
 
 import numpy as np
@@ -268,12 +270,12 @@ def test_taking_a_way_out_and_uploading_a_list(browser, worked_on):
     later = next(w for w in answer(served, "B2")["movement"]["ways_out"] if w["kind"] == "later")
     with tab(browser, served.url) as page:
         page.goto(PORT)
-        press(page, "Acknowledge B2")
+        press(page, "Acknowledge Meridian Star (B2)")
         expect(page.locator(".acknowledged")).to_have_count(1)
         alerts = served.client.get(f"{API}/alerts").json()["items"]
         assert [a["movement_id"] for a in alerts if a["acknowledged_by"]] == ["B2"]
 
-        press(page, "Open B2")
+        press(page, "Open Meridian Star (B2)")
         press(page, f"Try: {later['text']}")
         tugs = r"\b[A-F]\b[^A-F]+" * later["tug_count"]
         expect(page.locator(".sentence")).to_contain_text(re.compile(f"It would take {tugs}$"))
@@ -297,6 +299,27 @@ def test_taking_a_way_out_and_uploading_a_list(browser, worked_on):
         assert served.client.get(f"{API}/bookings/B4").status_code == 404
         press(page, "Accept this list")
         expect(page.locator("#bookings .id")).to_have_text(["B1", "B4", "B2"])
+
+
+def test_a_saved_edit_is_answered_without_waiting_for_the_next_poll(browser, worked_on):
+    port, served = worked_on
+    with tab(browser, served.url) as page:
+        page.goto(f"{PORT}/bookings/change?id=B2")
+        page.get_by_label("Date").first.fill(port.when(9)[:10])
+        page.get_by_label("Time UTC").fill(port.when(9)[11:])
+        # With the page's slow poll taken away, only the quick one can bring the answer.
+        page.add_init_script(
+            "const later = setTimeout;"
+            "window.setTimeout = (call, ms) => (ms < 1000 ? later(call, ms) : 0);"
+        )
+        (worker,) = served.workers()
+        os.kill(worker, signal.SIGSTOP)
+        press(page, "Save the change")
+        expect(page.locator(".banner.busy")).to_contain_text("Recalculating")
+        expect(page.locator(".sentence")).not_to_contain_text("Do not move")
+        os.kill(worker, signal.SIGCONT)
+        expect(page.locator(".sentence")).to_contain_text(re.compile(r"Adequate\s+Order"))
+        expect(page.locator(".banner.busy")).to_have_count(0)
 
 
 def test_an_open_page_follows_the_forecast_and_says_when_it_cannot(browser, worked_on):

@@ -131,7 +131,7 @@ def test_a_what_if_in_another_ship_s_slot_says_so(served, planner):
         planner, planner.get(f"{PORT}/what-if"), new_booking(served, day=day, time=time)
     )
     assert (
-        "Basin clash It swings in main at the same time as B1 Meridian Star."
+        "Basin clash It swings in main at the same time as Meridian Star (B1)."
         in texts(page, "answer")[0]
     )
 

@@ -107,7 +107,7 @@ def _of_guideline(movements: Sequence[Movement]) -> Iterator[Alert]:
         gives = tugs_text(guideline.tug_count or 0)
         if guideline.bollard_pull_t:
             gives += f" of {guideline.bollard_pull_t:g} t"
-        ships = [f"{m.vessel} ({m.id}) needs {its.needed_tugs}" for m, its in found[:_FEW]]
+        ships = [f"{m.title} needs {its.needed_tugs}" for m, its in found[:_FEW]]
         text = f"Row {row} of the guideline gives {gives}, which is too few: {'; '.join(ships)}"
         if others := len(found) - len(ships):
             text += f"; and {counted(others, 'other movement')}"

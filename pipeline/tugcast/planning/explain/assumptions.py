@@ -116,7 +116,7 @@ def _of_berths(booked: BookedMovement, settings: PortSettings) -> Iterator[str]:
         unknown = f"The port file has no [[berth]] for {berth}"
         if call.berth is None and isinstance(booked, BookedSwing):
             part = "berthing" if call.kind == "berthing" else "lift-off"
-            yield f"{unknown}, so she is ordered for her swing, and her {part} is not worked."
+            yield f"{unknown}, so she is ordered for her swing, and her {part} is not assessed."
         elif call.berth is None:
             yield (
                 f"{unknown}. She is taken to lie at the worst angle to the wind, in the worst "

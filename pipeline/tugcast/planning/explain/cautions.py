@@ -33,7 +33,7 @@ _SHOWN_AS: dict[CautionKind, tuple[str, Status]] = {
     "stale_forecast": ("Old forecast", Status.MARGINAL),
     "basin_clash": ("Basin clash", Status.MARGINAL),
     "no_escort": ("No escort", Status.MARGINAL),
-    "below_advice": ("Below advice", Status.MARGINAL),
+    "below_advice": ("Little in hand", Status.MARGINAL),
     "guideline_low": ("Port's table too low", Status.MARGINAL),
 }
 # No one rewrites a port's table for less.

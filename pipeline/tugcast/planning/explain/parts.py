@@ -7,6 +7,7 @@ from tugcast.planning.answer.placed import PlacedVerdict, Trial
 from tugcast.planning.answer.savings import GuidelineComparison
 from tugcast.planning.answer.verdict import GradedMovement
 from tugcast.planning.answer.ways_out import Alternative
+from tugcast.planning.explain.phrases import tonnes
 from tugcast.planning.explain.reasons import obstacles_text
 from tugcast.planning.fleet.roster import Roster
 from tugcast.planning.needs.need import Grade
@@ -123,15 +124,16 @@ def placed_text(verdict: PlacedVerdict, roster: Roster, *, for_towage: bool = Fa
 
 def _outcome(verdict: PlacedVerdict, trial: Trial) -> str:
     if trial.short_t:
-        return f"not enough, {trial.short_t:.1f} t short"
+        return f"not enough, {tonnes(trial.short_t)} t short"
     if verdict.unfilled and trial.enough:
         return "not all can come, though those that can would do"
     if not trial.enough:
         return "not enough for the port's minimum or guideline"
     text = "they would do" if verdict.placed.made_for else "enough"
     if not trial.meets_advice:
-        by = f"{trial.short_of_advice_t:.1f} t short of" if trial.short_of_advice_t else "under"
-        text += f" for the forecast, but {by} the advice"
+        lacks_t = tonnes(trial.short_of_advice_t)
+        more = f"{lacks_t} t more" if lacks_t else "more or stronger tugs"
+        text += f" for the forecast, but it would be safer with {more}"
     if verdict.spare_tugs:
         text += f", with {tugs_text(verdict.spare_tugs)} to spare"
     if verdict.is_turned:

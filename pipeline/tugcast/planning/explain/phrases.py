@@ -1,20 +1,39 @@
 """Phrases that several kinds of sentence share."""
 
+import math
+
 from tugcast.planning.needs.minimum import Minimum
-from tugcast.planning.results import FreeTeam, GuidelineTotals, Shortfall
+from tugcast.planning.results import EndOrder, FreeTeam, GuidelineTotals, Shortfall
 from tugcast.wording import and_list, tugs_text
 
 NOT_IN_GUIDELINE = "No row of the guideline covers it."
 
 
+def tonnes(pull_t: float) -> int:
+    """Round a pull that is needed or lacking up to whole tonnes, as its tenths are published."""
+    return math.ceil(round(pull_t, 1) or pull_t)
+
+
 def shortfall_text(lacks: Shortfall) -> str:
-    """Say what is lacking, such as '12.5 t and 1 tug'."""
+    """Say what is lacking, such as '13 t and 1 tug'."""
     parts = []
     if lacks.pull_t:
-        parts.append(f"{lacks.pull_t:.1f} t")
+        parts.append(f"{tonnes(lacks.pull_t)} t")
     if lacks.tugs:
         parts.append(tugs_text(lacks.tugs))
     return and_list(parts) or "a stronger tug"
+
+
+def more_advised_text(lacks: Shortfall) -> str:
+    """Say what else would cover the forecast's error, such as 'it would be safer with 9 t more'."""
+    more = " more" if lacks.pull_t or lacks.tugs else ""
+    return f"it would be safer with {shortfall_text(lacks)}{more}"
+
+
+def needs_text(fore: EndOrder, aft: EndOrder) -> str:
+    """Say what the forecast needs at the two ends, such as '12 and 30 t'."""
+    fore_t, aft_t = tonnes(fore.required_pull_t), tonnes(aft.required_pull_t)
+    return f"{fore_t} and {aft_t} t" if fore_t or aft_t else "no pull"
 
 
 def minimum_text(minimum: Minimum) -> str:

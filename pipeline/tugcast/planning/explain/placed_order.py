@@ -1,8 +1,8 @@
 """The order that was placed, in words, and what the plan advises where it differs."""
 
-import math
 from typing import NamedTuple
 
+from tugcast.planning.explain.phrases import needs_text, tonnes
 from tugcast.planning.results import Movement, PlacedCheck
 from tugcast.wording import and_list, booked_text, tugs_text
 
@@ -66,11 +66,9 @@ def order_verdict(movement: Movement, placed: PlacedCheck) -> str:
     if placed.enough is False:
         texts.append(_lack(movement, placed))
     elif placed.wind_limit and movement.fore and movement.aft:
-        needs = " and ".join(
-            str(math.ceil(e.required_pull_t)) for e in (movement.fore, movement.aft)
-        )
+        needs = needs_text(movement.fore, movement.aft)
         limit_kn = int(placed.wind_limit.mean_kn)
-        texts.append(f"The forecast needs {needs} t, and she can be held up to {limit_kn} kn.")
+        texts.append(f"The forecast needs {needs}, and she can be held up to {limit_kn} kn.")
     return " ".join(texts)
 
 
@@ -88,7 +86,7 @@ def _lack(movement: Movement, placed: PlacedCheck) -> str:
     if text := bare_end_text(movement, placed):
         return text
     if placed.short_t:
-        return f"{movement.vessel} is {math.ceil(placed.short_t)} t short."
+        return f"{movement.vessel} is {tonnes(placed.short_t)} t short."
     return "That does not meet the port's minimum or guideline."
 
 

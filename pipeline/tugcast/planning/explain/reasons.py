@@ -5,7 +5,12 @@ from collections.abc import Mapping
 from tugcast.planning.answer.answer import Answer, BookedAnswer
 from tugcast.planning.answer.tugs_needed import TugsNeeded
 from tugcast.planning.answer.verdict import GradedMovement, Verdict
-from tugcast.planning.explain.phrases import free_team_text, minimum_text, shortfall_text
+from tugcast.planning.explain.phrases import (
+    free_team_text,
+    minimum_text,
+    more_advised_text,
+    shortfall_text,
+)
 from tugcast.planning.fleet.roster import Absence, Hold, Obstacle, Roster
 from tugcast.planning.needs.need import Grade, Worse
 from tugcast.planning.results import Cause
@@ -44,7 +49,7 @@ def _booked_reason(booked: BookedAnswer, graded: GradedMovement) -> str:
 
 def _what_is_short(tugs: TugsNeeded) -> str:
     if tugs.advice_shortfall:
-        return f" Short of the advice by {shortfall_text(tugs.advice_shortfall)}."
+        return f" So {more_advised_text(tugs.advice_shortfall)}."
     if not tugs.shortfall:
         return ""
     text = f" Short by {shortfall_text(tugs.shortfall)}."

@@ -29,7 +29,7 @@ def jobs(run: Run, period: Period, *, with_reasons: bool = True) -> Section:
             booking = listed.get(job.movement_id)
             if period.start <= job.swing_at < period.end or (booking and period.holds(booking)):
                 state = "to hire" if job.hire_by else "ordered" if job.placed else "planned"
-                place = (f"{job.role}, {state}" if job.end or job.escorts else state).capitalize()
+                place = (f"{job.role}, {state}" if job.role != "held" else state).capitalize()
                 ship = named(booking) if booking else job.movement_id
                 spans.append((job.sails_at, job.back_at, ship, place))
         if not spans:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from tugcast.planning.explain.sentence import CAUSES
+from tugcast.planning.explain.sentence import CAUSES, next_adequate
 from tugcast.planning.results import GRAVITY, Cause, Movement, Run, Status
 from tugcast.publish.daily_order.content import Line, Trouble, Troubles
 from tugcast.wording import and_list
@@ -62,7 +62,7 @@ def _gist(line: Line, movement: Movement, ways_out: list[str], *, is_later: bool
     why = next(note.text for note in line.notes if note.grave)
     if movement.status is Status.INADEQUATE and movement.cause:
         why = CAUSES.get(movement.cause, movement.reason)
-    return " ".join([why, *(way.text for way in movement.ways_out if way.kind == "later")])
+    return why + next_adequate(movement)
 
 
 def _ways_out(movement: Movement, now: datetime) -> list[str]:

@@ -48,10 +48,8 @@ class LineWriter:
         fore, aft = (end and self._end(end) for end in (movement.fore, movement.aft))
         if is_stopped(movement):
             fore = aft = None
-        count = movement.tug_count
-        if placed := movement.placed:
-            fore, aft = self._ordered_ends(movement, placed)
-            count = None if count is None else placed.tug_count
+        if movement.placed:
+            fore, aft = self._ordered_ends(movement, movement.placed)
         worse = movement.tug_count_if_worse or 0
         return Line(
             movement_id=movement.id,
@@ -67,7 +65,7 @@ class LineWriter:
             swing=f"to {movement.direction}" if movement.direction else "",
             fore=fore,
             aft=aft,
-            tug_count=count,
+            tug_count=tug_jobs(movement),
             state=self._state(movement),
             no_figures="" if fore and aft else _no_figures(movement),
             wind=_forecast_wind(movement),
@@ -104,7 +102,8 @@ class LineWriter:
         for number, (own, need) in enumerate(((fore, movement.fore), (aft, movement.aft))):
             tugs, pull = own.text, "pull not known"
             if number and rest.size:
-                tugs = ", ".join(filter(None, (tugs, f"{rest.text} (either end)")))
+                others = rest.text if rest.names or not tugs else f"{rest.size} more"
+                tugs = ", and ".join(filter(None, (tugs, f"{others} (either end)")))
             if need and placed.gives_t:
                 pull = f"{need.required_pull_t:.1f} of {int(placed.gives_t[number])} t"
                 if self._estimated.intersection(placed.aft if number else placed.fore):
@@ -171,6 +170,15 @@ class LineWriter:
                 label="Time to be confirmed",
                 text="The figures are for the day's hardest time. The plan holds no tug for it.",
             )
+
+
+def tug_jobs(movement: Movement) -> int | None:
+    """Count the tugs that are ordered or, with no order, needed. A ship that stays takes none."""
+    if movement.tug_count is None:
+        return None
+    if movement.placed:
+        return movement.placed.tug_count
+    return 0 if is_stopped(movement) else movement.tug_count
 
 
 def _no_figures(movement: Movement) -> str:

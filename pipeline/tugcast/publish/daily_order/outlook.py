@@ -5,6 +5,7 @@ from datetime import date
 
 from tugcast.planning.results import Movement, Run, Status, moment
 from tugcast.publish.daily_order.content import Cell, Column, Hour, Outlook, Section
+from tugcast.publish.daily_order.lines import tug_jobs
 from tugcast.publish.daily_order.period import DAY, Period, is_past, on_clock, run_end
 from tugcast.publish.record.chart_data import Details
 from tugcast.wording import counted
@@ -62,7 +63,7 @@ def outlook(run: Run, details: Details, period: Period) -> Outlook:
     return Outlook(
         hours=hours,
         days=[on_clock(day, 0, period.zone) for day in (*dates, last + DAY)],
-        marks=[(movement.time or at, movement.status) for at, movement in ahead],
+        marks=[(movement.time or at, movement.look) for at, movement in ahead],
         ordered=(period.start, period.end),
         description="Wind, current, tugs needed against tugs in service, and each movement's "
         "status, by the hour. The table below gives each day's figures.",
@@ -105,9 +106,9 @@ def _row(day: date, hours: Sequence[Hour], movements: Sequence[Movement]) -> lis
     return [
         f"{day:%a %d %b}",
         len(movements),
-        at_least(sum(movement.tug_count or 0 for movement in movements), unknown),
+        at_least(sum(tug_jobs(movement) or 0 for movement in movements), unknown),
         at_least(_highest(hour.tugs_needed for hour in hours), unknown),
         at_least(_highest(hour.wind_kn for hour in hours), gap),
         at_least(_highest(hour.gust_kn for hour in hours), gap),
-        *(sum(movement.status is status for movement in movements) for status in _TROUBLE),
+        *(sum(movement.look is status for movement in movements) for status in _TROUBLE),
     ]

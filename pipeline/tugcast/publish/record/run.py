@@ -73,7 +73,7 @@ def record_run(
     general, now = port.settings.port, local_time(horizon.at_s, port.zone)
     movements = [assessed[each.listed.id].movement for each in port.bookings]
     berthings = [assessed[each.listed.id].movement for each in port.berthings]
-    skipped, fleet = _skipped(plan, assessed), record_fleet(plan)
+    skipped, fleet = _skipped(plan, assessed), record_fleet(plan, [*movements, *berthings])
     run = Run(
         tugcast_version=__version__,
         port=general.name,

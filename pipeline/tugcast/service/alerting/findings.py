@@ -70,7 +70,7 @@ def _backdated(port: Port) -> Iterator[Finding]:
             before = was and booked_text(was, len(each.backdated.was or "") > 10, port.zone)
             yield Finding(
                 f"backdated {each.id}",
-                f"{each.id} {ships[each.id]}: It was given the time {booked}, which "
+                f"{ships[each.id]} ({each.id}): It was given the time {booked}, which "
                 "has passed, so it is not assessed. "
                 + (f"It was booked for {before}. " if before else "")
                 + "If it is still to come, correct its time.",

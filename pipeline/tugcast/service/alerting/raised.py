@@ -98,6 +98,8 @@ def raised_in(run: Run, findings: Sequence[Finding]) -> list[RaisedAlert]:
             raised = replace(raised, facts=[*raised.facts, BACKDATED])
         elif movement and (alert.kind == "placed_order" or not is_outside):
             raised = _of_movement(alert, movement)
+            if alert.kind == "hire":
+                raised = replace(raised, facts=[*raised.facts, *_hires(run, movement.id)])
         elif movement or alert.kind == "not_assessed":
             continue
         elif finding:
@@ -111,6 +113,12 @@ def raised_in(run: Run, findings: Sequence[Finding]) -> list[RaisedAlert]:
             raised = RaisedAlert(key, alert.kind, alert.message)
         found[raised.key] = _both(found[raised.key], raised) if raised.key in found else raised
     return list(found.values())
+
+
+def _hires(run: Run, movement_id: str) -> list[str]:
+    """Make a fact of each tug to hire, since another tug has its own deadline and is news."""
+    jobs = run.jobs_in_turn()
+    return [f"hire:{tug}" for tug, _, job in jobs if job.hire_by and job.movement_id == movement_id]
 
 
 def _no_forecast(movements: Sequence[Movement], run: Run) -> RaisedAlert:

@@ -53,7 +53,7 @@ ANSWERS: dict[str, dict[str, Any]] = {
     "StoredAlert": {
         "id": 31,
         "kind": "placed_order",
-        "message": "A07 Kestrel Bay: Ordered Ember and Anvil: not enough, 12.5 t short.",
+        "message": "Kestrel Bay (A07): Ordered Ember and Anvil: not enough, 13 t short.",
         "movement_id": "A07",
         "time": "2026-03-24T16:30:00Z",
         "opened_at": "2026-03-23T09:00:06Z",

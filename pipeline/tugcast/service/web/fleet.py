@@ -56,8 +56,9 @@ def _losses(stored: StoredRun, entered: Sequence[Row[Any]]) -> list[tuple[Moveme
     for movement in in_run(stored):
         lost = [outage.tug for outage in entered if movement.id in (outage.taken_from or ())]
         lost = [tug for tug in lost if tug not in movement.planned_tugs]
-        if movement.placed:
-            lost += movement.placed.cannot_come
+        if placed := movement.placed:
+            # An order that names all its tugs has no use for one that was only planned.
+            lost = [*(lost if placed.tug_count > len(placed.tugs) else ()), *placed.cannot_come]
         if lost:
             losses.append((movement, list(dict.fromkeys(lost))))
     return losses

@@ -24,7 +24,7 @@ from tugcast.service.actions.alerts import open_alerts, version_of_alerts
 from tugcast.service.actions.bookings import BookingState
 from tugcast.service.alerting.wording import GRAVE, LABELS
 from tugcast.service.app_state import AppState, app_state_of
-from tugcast.service.overtaken import is_as_in_run, is_overtaken
+from tugcast.service.overtaken import fates_while_failing, is_as_in_run, is_overtaken
 from tugcast.service.served_port import ServedPort, Standing
 from tugcast.service.store import log
 from tugcast.service.store.database import now
@@ -141,6 +141,12 @@ class View:
     def is_behind(self) -> bool:
         """Whether a planner, or a change to the port's own files, has overtaken the latest run."""
         return is_overtaken(self.served, self.standing)
+
+    @cached_property
+    def fates(self) -> dict[str, str]:
+        """By id, what has become of a movement since the run, while no cycle can say so."""
+        with self.served.database.read() as connection:
+            return fates_while_failing(connection, self.served, self.standing)
 
     def run_for(self, movement_id: str) -> StoredRun | None:
         """The latest run, with a movement's answer to an edit that no run holds yet."""

@@ -14,6 +14,7 @@ from tugcast.planning.results import Movement, Run, Status, moment
 from tugcast.publish.daily_order.period import DAY, is_past
 from tugcast.service.access import open_to_towage
 from tugcast.service.actions.alerts import acknowledge
+from tugcast.service.alerting.wording import GRAVE
 from tugcast.service.refusals import RefusedError
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.runs import StoredRun
@@ -77,12 +78,21 @@ class Trouble:
 
 
 def troubles(view: View) -> list[Trouble]:
-    """The open alerts by movement: gravest first, but those that are easing last."""
+    """The open alerts by movement: the grave ones by time, then the lesser, and last the easing."""
     movements = view.standing.latest.movements if view.standing.latest else {}
     groups: dict[str | int, list[Row[Any]]] = {}
     for alert in sorted(view.alerts, key=lambda alert: alert.easing_since is not None):
         groups.setdefault(alert.movement_id or alert.id, []).append(alert)
-    return [Trouble(movements.get(each[0].movement_id), each) for each in groups.values()]
+    found = [Trouble(movements.get(each[0].movement_id), each) for each in groups.values()]
+    return sorted(found, key=_urgency)
+
+
+def _urgency(trouble: Trouble) -> tuple[bool, bool, float]:
+    """Tonight's short order must not be folded away under next week's gale."""
+    first = trouble.alerts[0]
+    is_grave = first.kind in GRAVE
+    at_s = first.time.timestamp() if is_grave and first.time else 0
+    return trouble.is_easing, not is_grave, at_s
 
 
 def in_run(stored: StoredRun) -> list[Movement]:

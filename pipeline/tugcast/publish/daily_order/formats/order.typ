@@ -254,8 +254,13 @@
   })
   #block(breakable: false, figures(order.outlook.by_day))
   #section(order.savings)
+  // A source with no age is a table, such as the tide's.
+  #let forecasts = order.sources.rows.filter(row => row.at(3) != "")
+  #let tables = order.sources.rows.filter(row => row.at(3) == "").map(row => row.first())
   #block(above: 8pt, small[
-    *Sources:* #(order.sources.lead + order.sources.rows.map(row => row.filter(cell => cell != "").join(", ") + ".")).join(" ")
+    *Sources:* #order.sources.lead.join(" ")
+    #for (name, gives, issued, age, state) in forecasts [#name (#gives): issued #issued, #age old. #state. ]
+    #if tables.len() > 0 [From tables: #tables.join(", ").]
     #order.sources.small_print.slice(0, calc.min(1, order.sources.small_print.len())).join()
   ])
 ]
