@@ -16,6 +16,7 @@ from tugcast.publish import cf
 from tugcast.publish.record.movement import AssessedMovement
 
 _AXES = ("movement", "direction", "time")
+_ENDS = ("fore", "aft")
 _FILL = -1
 _STATUS_FLAGS = np.array(
     [list(Status).index(grade.status) for grade in Grade] + [_FILL], np.float32
@@ -44,36 +45,44 @@ def write_start_times(
         for axis, size in zip(_AXES, shape, strict=True):
             dataset.createDimension(axis, size)
         _write_coordinates(dataset, run, starts_s)
+        # All before any is filled, since each turn from defining to writing flushes the file.
+        _define_figures(dataset)
 
-        def write(name: str, kind: str, values: Figures, **attributes: Any) -> None:
-            variable = dataset.createVariable(
-                name, kind, _AXES, fill_value=_FILL, zlib=True, complevel=1
-            )
-            variable.set_var_chunk_cache(size=0)  # or each would stay in memory to the end
-            variable.setncatts({"coordinates": "movement_id vessel swing_direction", **attributes})
-            variable[:] = np.nan_to_num(values, nan=_FILL)
+        def write(name: str, values: Figures) -> None:
+            dataset[name][:] = np.nan_to_num(values, nan=_FILL)
 
         grade = gather("grade")
         grade[[not each.by_start for each in assessments]] = Grade.NO_FORECAST
-        status = _STATUS_FLAGS[np.nan_to_num(grade, nan=-1).astype(np.int8)]
-        write(
-            "status",
-            "i1",
-            status,
-            **cf.flags("whether the free tugs can serve the movement", list(Status)),
-            comment="Missing for a direction that the booking rules out.",
+        write("status", _STATUS_FLAGS[np.nan_to_num(grade, nan=-1).astype(np.int8)])
+        for n, end in enumerate(_ENDS):
+            write(f"{end}_required_pull", cf.KN_PER_T * gather("required_t", n))
+            write(f"{end}_advised_pull", cf.KN_PER_T * gather("advised_t", n))
+            write(f"{end}_tug_count", gather("tugs", n))
+        write("wind_speed", gather("wind_ms"))
+        write("current_speed", gather("current_ms"))
+
+
+def _define_figures(dataset: netCDF4.Dataset) -> None:
+    def define(name: str, kind: str, **attributes: Any) -> None:
+        variable = dataset.createVariable(
+            name, kind, _AXES, fill_value=_FILL, zlib=True, complevel=1
         )
-        for n, end in enumerate(("fore", "aft")):
-            required_kn, advised_kn = (
-                cf.KN_PER_T * gather(k, n) for k in ("required_t", "advised_t")
-            )
-            write(f"{end}_required_pull", "f4", required_kn, **cf.required_pull(end))
-            advised = f"pull advised {end}, for the forecast's error"
-            write(f"{end}_advised_pull", "f4", advised_kn, long_name=advised, units="kN")
-            counted = f"tugs needed {end}"
-            write(f"{end}_tug_count", "i4", gather("tugs", n), long_name=counted, units="1")
-        write("wind_speed", "f4", gather("wind_ms"), **cf.WIND_SPEED)
-        write("current_speed", "f4", gather("current_ms"), **cf.CURRENT_SPEED)
+        variable.set_var_chunk_cache(size=0)  # or each would stay in memory to the end
+        variable.setncatts({"coordinates": "movement_id vessel swing_direction", **attributes})
+
+    define(
+        "status",
+        "i1",
+        **cf.flags("whether the free tugs can serve the movement", list(Status)),
+        comment="Missing for a direction that the booking rules out.",
+    )
+    for end in _ENDS:
+        define(f"{end}_required_pull", "f4", **cf.required_pull(end))
+        advised = f"pull advised {end}, for the forecast's error"
+        define(f"{end}_advised_pull", "f4", long_name=advised, units="kN")
+        define(f"{end}_tug_count", "i4", long_name=f"tugs needed {end}", units="1")
+    define("wind_speed", "f4", **cf.WIND_SPEED)
+    define("current_speed", "f4", **cf.CURRENT_SPEED)
 
 
 def _describe(dataset: netCDF4.Dataset, run: Run) -> None:
