@@ -102,6 +102,7 @@ def test_the_public_names_are_those_of_the_registry_and_the_manual():
     assert [name for name in calculators.__all__ if f"`{name}`" not in manual] == []
 
 
+@pytest.mark.slow
 def test_help_and_planning_load_nothing_heavy():
     code = (
         "import sys, tugcast.cli.app, tugcast.calculators.engines;"

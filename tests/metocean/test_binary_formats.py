@@ -353,6 +353,7 @@ def opendap(file):
         server.terminate()
 
 
+@pytest.mark.slow
 def test_opendap(tugcast, opendap, port):
     place = ("--kind=wind", "--lat=50", "--lon=-7", "--time=2030-06-01T02:30Z", "--json")
     answer = tugcast("sample", f"{opendap}/2030060100/wind", *place).json

@@ -34,6 +34,7 @@ def miss_ms(source, row):
     return math.hypot(answer["east_ms"] - row["east"], answer["north_ms"] - row["north"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"decode_cf": False}, {"chunks": {}}], ids=str)
 def test_the_truth_from_datasets(shared, truth, options):
     misses = {}

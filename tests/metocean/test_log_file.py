@@ -68,6 +68,7 @@ LAYOUTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_gives_what_was_written(tmp_path, layout):
     (path := tmp_path / "pier.csv").write_bytes(LAYOUTS[layout].encode())

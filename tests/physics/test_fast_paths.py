@@ -166,6 +166,7 @@ def test_the_second_direction_gets_what_it_would_alone(port):
     assert found["port"][0]["fore_pull_t"] != found["starboard"][0]["fore_pull_t"]
 
 
+@pytest.mark.slow
 def test_describing_a_run_does_not_load_the_netcdf_library():
     modules = "tugcast.publish.record.chart_data, tugcast.planning.explain.changes"
     code = f"import sys, {modules}; sys.exit('netCDF4' in sys.modules)"

@@ -93,6 +93,7 @@ def test_an_ensemble_adds_the_first_days_allowance_to_its_median(port):
         assert pulls(port.movement()) == expected
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(5))
 def test_more_wind_lead_or_allowance_never_lowers_the_advice(port, seed):
     """The wind rises through the hours of the first day, and is the same two days later."""
@@ -249,6 +250,7 @@ def test_a_placed_order_is_checked_against_both(port, order, enough, meets_advic
     assert (placed["enough"], placed["meets_advice"]) == (enough, meets_advice)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("site", "every"), [("coruna", 5), ("boston", 3)])
 def test_orders_hold_in_measured_wind(shared, site, every):
     """On a sample of the hours. The default was chosen on these records: this guards the code."""

@@ -103,6 +103,7 @@ def published(worked):
     return worked.run.model_dump(exclude={"created_at"}), worked.details().model_dump(), arrays
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_each_change_gives_the_run_that_is_worked_from_nothing(port, tmp_path, seed):
     day, at = Day(port, seed), START

@@ -89,6 +89,7 @@ def test_what_is_not_known_takes_each_ends_most(port):
     assert pulls["", "port"] == pulls["shift", "port"] == most(*((k, "port") for k in kinds))
 
 
+@pytest.mark.slow
 def test_with_no_berth_entry_she_lies_the_worst_way_in_the_windiest_basin(port):
     port.add(f"{NO_SWING}")
     weather(port, 18, 37)
@@ -102,6 +103,7 @@ def test_with_no_berth_entry_she_lies_the_worst_way_in_the_windiest_basin(port):
     rows = (f"{name},Meridian Star,2030-06-01 06:00,departure,{name},port" for name in names)
     port.write("bookings.csv", "\n".join(["id,vessel,time,kind,berth,side", *rows]))
     port.edit("horizon_days = 0.5", "horizon_days = 0.3\nstart_step_min = 60")
+    port.add("[fleet]\ntime_limit_s = 0")  # sharing six tugs among them all is not the point
     at_each = [required(each) for each in port.run()["berthings"]]
     assert required(unknown) == pytest.approx(list(map(max, zip(*at_each, strict=True))), abs=0.11)
 

@@ -158,6 +158,7 @@ def two_days(port):
     port.wind(by_time([towards(speed, 210) for speed in knots]), hours=range(60))
 
 
+@pytest.mark.slow
 def test_a_time_to_be_confirmed_is_ordered_for_the_worst_of_its_day(tugcast, port, two_days):
     times = ["TBC", *(f"{hour}:{minute}0" for hour in (14, 15) for minute in range(6))]
     port.book(
@@ -166,6 +167,7 @@ def test_a_time_to_be_confirmed_is_ordered_for_the_worst_of_its_day(tugcast, por
             for t in times
         )
     )
+    port.add("[fleet]\ntime_limit_s = 0")  # sharing six tugs among them all is not the point
     unconfirmed, *timed = port.run()["movements"]
     for end in ("fore", "aft"):
         worst = unconfirmed[end]

@@ -57,6 +57,7 @@ def test_the_three_formats_agree(mixed):
         assert (dataset.status[1] == meanings.index("not_assessed")).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("bookings", ["mixed", "none"])
 def test_netcdf_passes_the_cf_checker(mixed, bookings):
     if bookings == "none":
@@ -91,6 +92,7 @@ def test_a_second_run_overwrites_nothing(port, tmp_path):
     assert sorted(port.folder.iterdir()) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("room_bytes", [100, 12_000])
 def test_a_full_disk_publishes_nothing(port, room_bytes):
     """A limit on file size fails the first file, or only the last, the NetCDF."""
