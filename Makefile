@@ -2,7 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
-PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
+# Without bytecode, each worker would compile every test anew, and each child process the package.
+PYTEST := PYTHONDONTWRITEBYTECODE= OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest
 
 .PHONY: demo test quick bench lint wheel-check constraints
 
@@ -10,7 +11,6 @@ demo: $(VENV)/installed
 	$(BIN)/tugcast demo
 
 test: $(VENV)/installed-test
-	$(BIN)/python -m compileall -q pipeline  # for the many processes that the tests start
 	$(PYTEST) -n 3 --dist loadfile --no-loadscope-reorder  # one more than the cores, since servers wait
 
 # All but the tests marked slow, which pyproject.toml defines.

@@ -1,10 +1,15 @@
 import gc
 import json
+import os
+import shutil
 import sys
+import tempfile
 from contextlib import closing
 from dataclasses import dataclass
+from functools import cache
 
 import pytest
+import typer.main
 
 from support import postgres
 from support.builders import START, PortFolder
@@ -17,6 +22,16 @@ from tugcast.process import tune_process
 
 # A test that takes one of these starts a server, a browser, a database or a cluster.
 _SLOW_FIXTURES = {"browser", "cluster", "hook", "mailbox", "provider", "service", "store_url"}
+# Typer would build every command anew for each call, which takes longer than most commands.
+_command_of = cache(typer.main.get_command)
+_MEMORY, _ROOM_BYTES = "/dev/shm", 4e9
+
+
+def pytest_configure():
+    """Temporary files go to memory if it has room, since every run and commit waits for a disk."""
+    has_room = os.access(_MEMORY, os.W_OK) and shutil.disk_usage(_MEMORY).free > _ROOM_BYTES
+    if has_room and "TMPDIR" not in os.environ:
+        os.environ["TMPDIR"] = tempfile.tempdir = _MEMORY
 
 
 def pytest_collection_modifyitems(items):
@@ -24,7 +39,8 @@ def pytest_collection_modifyitems(items):
         if _SLOW_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)
     # These files take longest, and would otherwise keep one core waiting at the end.
-    items.sort(key=lambda item: "service" not in item.path.parts)
+    slow = {item.path for item in items if item.get_closest_marker("slow")}
+    items.sort(key=lambda item: ("service" not in item.path.parts, item.path not in slow))
     tune_process()
     gc.freeze()
 
@@ -95,6 +111,7 @@ class Outcome:
 @pytest.fixture
 def tugcast(monkeypatch, capsys):
     """The real entry point, in this process for speed."""
+    monkeypatch.setattr(typer.main, "get_command", _command_of)
 
     def call(*arguments):
         monkeypatch.setattr(sys, "argv", ["tugcast", *map(str, arguments)])

@@ -6,6 +6,7 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 from pathlib import Path
 
+from sqlalchemy import create_engine
 from starlette.testclient import TestClient
 
 from tugcast import run
@@ -22,6 +23,7 @@ from tugcast.service.served_port import ServedPort
 from tugcast.service.store import database, tables, tokens
 
 API = "/api/v1/ports/test-port"
+_COMPILED = {}
 
 
 @cache
@@ -36,6 +38,15 @@ def _empty_store():
     with tempfile.TemporaryDirectory() as folder:
         database.Database(database.store_url(Path(folder), None)).close()
         return (Path(folder) / database.FILE_NAME).read_bytes()
+
+
+def _engine(url, **options):
+    """SQLAlchemy keeps compiled statements by engine and dialect, so each test would start cold."""
+    engine = create_engine(url, **options)
+    kind = url.drivername, options.get("isolation_level")
+    engine.dialect, statements = _COMPILED.setdefault(kind, (engine.dialect, {}))
+    engine.update_execution_options(compiled_cache=statements)
+    return engine
 
 
 class InProcess:
@@ -73,6 +84,7 @@ class Stepped:
 
         for module in (database, run):
             monkeypatch.setattr(module, "datetime", Clock)
+        monkeypatch.setattr(database, "create_engine", _engine)
         monkeypatch.setattr(served_port, "Worker", InProcess)
         monkeypatch.setattr(fetches, "call_apart", lambda call, *_: call())
         monkeypatch.setattr(sending, "PATIENCE_S", 0)  # no run comes by itself
