@@ -3,7 +3,9 @@
 import pytest
 from icalendar import Calendar
 
+from support.browsing import PORT, send_form, texts
 from support.builders import VESSELS
+from support.served import GALE
 from support.stepped import API
 
 TANKER = "Amber Crest,tanker,183,174,32.2,10.8,50000,1900,700\n"
@@ -72,3 +74,41 @@ def test_a_retimed_berthing_is_alerted_wherever_it_goes(service, hours, kind, wo
     assert "CONFIRMED" not in {status for status, _, _ in events(service)}
     change(service, "PATCH", "/bookings/Q", {"time": service.port.when(6)})
     assert service.alerts() == []
+
+
+def test_a_forecast_that_goes_missing_gives_her_no_all_clear(service):
+    # Her berth has no place of its own, so she is worked in each basin and shown in the hardest.
+    port, wind = service.port, '[[forecast]]\nprovides = ["wind"]\n'
+    port.add('[[basin]]\nid = "outer"\nlat = 50\nlon = -7\ndiameter_m = 900\ndepth_m = 16')
+    port.edit(wind, f'{wind}basins = ["outer"]\nfiles = "gale.nc"\n{wind}')
+    port.wind(GALE, "gale.nc")
+    port.write("tugs.csv", "name,BP\nA,10\n")
+    rows = (f"\nQ{hour},Amber Crest,{port.when(hour)},Quay,arrival" for hour in (4, 8))
+    port.write("bookings.csv", "id,vessel,time,berth,kind" + "".join(rows))
+    service.step()
+    assert (service.movement("Q4")["basin"], service.kinds().count("inadequate")) == ("outer", 2)
+    for name in ("gale.nc", "wind.nc"):
+        (port.folder / name).unlink()
+    service.wait(minutes=1).step()
+    assert service.kinds().count("inadequate") == 2
+
+
+def test_while_her_answer_is_awaited_she_is_not_said_to_take_no_tugs(service):
+    service.step()
+    form = service.client.get(f"{PORT}/order?id=Q")
+    service.call("PATCH", "/bookings/Q", {"time": service.port.when(8)})
+    assert send_form(service.client, form).status_code == 412
+    assert "waits for the next run" in service.client.get(f"{PORT}/movement?id=Q").text
+    assert "waits for a run" in service.client.get(f"{PORT}/bookings").text
+
+
+def test_a_change_that_leaves_her_unassessed_says_so(service):
+    row = f"Q,Amber Crest,{service.port.when(6)},Quay,arrival,deep"
+    service.port.write("bookings.csv", f"id,vessel,time,berth,kind,draft_m\n{row}\n")
+
+    def change(**typed):
+        form = service.client.get(f"{PORT}/bookings/change?id=Q")
+        return texts(send_form(service.client, form, typed), "done")[0]
+
+    assert "still cannot be assessed" in change(time="07:00")
+    assert change(draft_m="10") == "The booking is changed."

@@ -134,7 +134,7 @@ def test_an_entered_booking_outlasts_a_list_that_takes_it_up_and_drops_it(servic
 def test_a_booking_that_is_both_entered_and_listed_is_pointed_out(service):
     service.call("POST", "/bookings", service.port.new_booking(8), 201)
     service.step()
-    assert "T1 may be the same movement as B1" in faults(service)
+    assert "Meridian Star (T1) may be the same movement as B1" in faults(service)
 
 
 def test_an_order_whose_booking_leaves_the_list_is_pointed_out(service):

@@ -19,8 +19,8 @@ _PARTLY = "For part of the day:"
 CAUSES = {
     Cause.WEATHER: "The fleet is not enough in this weather.",
     Cause.FLEET: "The fleet is not enough even in a calm.",
-    Cause.OTHER_JOB: "The tugs that it needs are held for other movements.",
-    Cause.AVAILABILITY: "The tugs that it needs are out of service, off duty or short of notice.",
+    Cause.OTHER_JOB: "The tugs are on other jobs.",
+    Cause.AVAILABILITY: "The tugs are out of service, off duty or short of notice.",
     Cause.GUIDELINE: "The guideline does not allow it, or asks for tugs that the port lacks.",
     Cause.DEPTH: "The water is too shallow.",
     Cause.BASIN: "The ship is too long for the basin.",
@@ -73,6 +73,9 @@ def plan_sentence(movement: Movement, verb: str = "Order") -> str:
     if not movement.time_confirmed:
         return f"Allow for {tugs_text(count)}, the most that any time of that day needs."
     limit = f"up to {int(movement.wind_limit.mean_kn)} kn" if movement.wind_limit else ""
+    if not count and movement.advice_shortfall:
+        holds = f" Alone she holds {limit}." if limit else ""
+        return f"No tug is free, and {more_advised_text(movement.advice_shortfall)}.{holds}"
     if not count:
         return f"No tug is needed, in a wind of {limit}." if limit else "No tug is needed."
     ends = [_end(end, name) for end, name in ((fore, "fore"), (aft, "aft")) if end.tug_count]
@@ -115,7 +118,9 @@ def tugs_in_brief(movement: Movement) -> str:
         return "Cannot swing" if movement.swings else "Cannot move"
     if is_stopped(movement):
         return f"Do not move.{next_adequate(movement)}".removesuffix(".")
-    if not movement.planned_tugs:
+    if not count and movement.advice_shortfall:
+        words = "No tug is free"
+    elif not movement.planned_tugs:
         words = f"{tugs_text(count).capitalize()} needed"
     elif fore and aft:
         ends = [_end(end, name) for end, name in ((fore, "fore"), (aft, "aft")) if end.tug_count]

@@ -43,6 +43,9 @@ class BookingState(Result):
     origin: Literal["list", "planner"]
     state: str = Field(description="`swings`, `unusable`, or why it is left out, like `cancelled`.")
     problem: str | None
+    is_planned: bool = Field(
+        True, description="Whether tugs are worked out for it, as they may be with `no_swing`."
+    )
     values: dict[str, Any] = Field(description="The fields of a booking that are not blank.")
     edited: list[str] = Field(description="The fields whose values are a planner's.")
     overruled: dict[str, str] = Field(description="Edits that the list has since replaced.")
@@ -62,9 +65,9 @@ _LISTED = WeakKeyDictionary[ServedPort, tuple[Port, list[BookingState]]]()
 
 def states(port: Port) -> dict[str, BookingState]:
     """Every booking of the port as it now stands, by id."""
-    problems = {b.listed.id: b.reason for b in port.bookings if isinstance(b, UnusableMovement)}
+    problems = {b.listed.id: b.reason for b in port.movements if isinstance(b, UnusableMovement)}
     left_out = {each.listed.id: each.cause for each in port.skipped}
-    found = {}
+    with_tugs, found = {each.listed.id for each in port.movements}, {}
     for each in port.amended:
         values = values_of(each.movement, port.list_zone)
         if (stamp := each.movement.stamp) and not stamp.end:
@@ -75,6 +78,7 @@ def states(port: Port) -> dict[str, BookingState]:
             origin="planner" if each.listed is None else "list",
             state=left_out.get(each.id, "unusable" if each.id in problems else "swings"),
             problem=problems.get(each.id),
+            is_planned=each.id in with_tugs,
             values={name: value for name, value in values.items() if value is not None},
             edited=sorted(each.applied),
             overruled=each.overruled,

@@ -79,6 +79,11 @@ def _backdated(port: Port) -> Iterator[Finding]:
             )
 
 
+def _named(booking: Amended) -> str:
+    ship = booking.movement.row.cells.get("vessel")
+    return f"{ship} ({booking.id})" if ship else booking.id
+
+
 def _overruled(port: Port, amendments: Amendments, now: datetime) -> Iterator[Finding]:
     for each in port.amended:
         stamp = each.movement.stamp
@@ -90,7 +95,7 @@ def _overruled(port: Port, amendments: Amendments, now: datetime) -> Iterator[Fi
                     remedy = "Record the order again, or withdraw it."
                 yield Finding(
                     f"overruled {name} {each.id}",
-                    f"{each.id}: {text}. {remedy}",
+                    f"{_named(each)}: {text}. {remedy}",
                     about=each.id,
                     facts=[edit.made_at.isoformat()],
                 )
@@ -107,7 +112,7 @@ def _entered_and_listed(amended: Sequence[Amended], now: datetime) -> Iterator[F
             if other.listed and _alike(entered.movement, other.movement):
                 yield Finding(
                     f"alike {(entered.id, other.id)}",
-                    f"{entered.id} may be the same movement as {other.id} in the list. If so, "
+                    f"{_named(entered)} may be the same movement as {other.id} in the list. If so, "
                     "cancel one.",
                 )
 

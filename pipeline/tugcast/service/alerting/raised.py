@@ -57,7 +57,10 @@ def basis_of(movement: AnyMovement) -> str:
         if placed.made_for:
             since.append("re-timed")
         order = (placed.tugs, placed.tug_count, *since)
-    swing = (movement.basin, movement.draft_m) if isinstance(movement, Movement) else ()
+    swing: tuple[object, ...] = ()
+    if isinstance(movement, Movement):
+        # With no swing, her basin is only the one whose weather is the hardest.
+        swing = movement.basin if movement.swings else None, movement.draft_m
     return repr((_booked_s(movement), *swing, order))
 
 

@@ -29,6 +29,7 @@ ANSWERS: dict[str, dict[str, Any]] = {
         "origin": "list",
         "state": "swings",
         "problem": None,
+        "is_planned": True,
         "values": {"vessel": "Kestrel Bay", "time": "2026-03-24T16:30:00+00:00", "draft_m": 12.4},
         "edited": ["draft_m", "time"],
         "overruled": {},

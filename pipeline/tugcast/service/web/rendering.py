@@ -163,7 +163,7 @@ class View:
         """A booking's movement in the latest run, unless that was for another ship or time."""
         latest = self.run_for(booking.id)
         movement = latest.movements.get(booking.id) if latest else None
-        if movement is None or booking.state in wording.LEFT_OUT.keys() - {"no_swing"}:
+        if movement is None or not booking.is_planned:
             return None
         return (
             movement if not self.is_behind or is_as_in_run(self._port, booking, movement) else None
