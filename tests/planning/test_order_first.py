@@ -174,10 +174,10 @@ def test_tugs_on_another_job_are_not_called_a_lack_in_the_port(port):
 
 
 def test_a_ship_that_is_advised_a_tug_and_gets_none_is_not_said_to_need_none(port):
-    fleet(port, 100)
+    fleet(port, 100, 95)
     out(port, "A")
-    # Her thrusters hold her in a calm, and not with the allowance for the forecast's error.
-    port.add_vessel_columns(bow_thruster_t=46, stern_thruster_t=46)
+    out(port, "B")
+    port.add_vessel_columns(bow_thruster_t=150, stern_thruster_t=150)
     (movement,) = worked(port).run.movements
     assert (movement.status, tugs_in_brief(movement)) == ("marginal", "No tug is free")
     assert movement.summary.startswith("No tug is free, and it would be safer with")

@@ -215,3 +215,18 @@ def test_a_daily_order_names_a_file_without_the_servers_folders(service):
         page = daily_order(service, copy=copy)
         assert "tugs.csv" in page
         assert str(service.port.folder) not in page
+
+
+def test_a_ship_whose_row_leaves_the_list_as_she_starts_stays_with_her_tugs(service):
+    port = service.port
+    later = port.row("B2", 9), port.row("B3", 11)
+    port.book(port.row("B1", 6), *later)
+    service.step()
+    tug = service.movement()["fore"]["tugs"][0]
+    port.book(*later)
+    service.wait(hours=5, minutes=55).step()
+    first, *others = texts(service.client.get(PORT), "booking")
+    assert (first.startswith("Meridian Star B1 Left the list"), len(others)) == (True, 2)
+    assert tug in first.partition("Tugs held:")[2]
+    service.wait(hours=2).step()
+    assert len(texts(service.client.get(PORT), "booking")) == 2

@@ -17,6 +17,7 @@ from tugcast.service.actions.alerts import acknowledge
 from tugcast.service.alerting.wording import GRAVE
 from tugcast.service.refusals import RefusedError
 from tugcast.service.served_port import ServedPort
+from tugcast.service.store import log
 from tugcast.service.store.runs import StoredRun
 from tugcast.service.web.charts.hourly import readout, tugs_panel, weather_panels
 from tugcast.service.web.charts.strips import strip
@@ -108,6 +109,31 @@ def _on_the_board(stored: StoredRun, now: datetime) -> list[Movement]:
     return [*sorted(begun, key=lambda m: m.time or now), *in_run(stored)]
 
 
+@dataclass(frozen=True)
+class Unlisted:
+    """A ship whose row has left the list, as some do once she starts, while tugs are with her."""
+
+    id: str
+    vessel: str | None
+    tugs: list[str]
+    until: datetime
+
+
+def _unlisted(view: View, run: Run) -> list[Unlisted]:
+    listed, jobs = run.by_id, dict[str, dict[str, datetime]]()
+    for tug, _, job in run.jobs_in_turn():
+        if job.movement_id not in listed and job.back_at > view.now:
+            jobs.setdefault(job.movement_id, {})[tug] = job.back_at
+    if not jobs:
+        return []
+    with view.served.database.read() as connection:
+        records = log.records_of(connection, view.served.id, list(jobs))
+    ships = {name: record.listing.vessel for name, record in records.items()}
+    return [
+        Unlisted(name, ships.get(name), [*its], max(its.values())) for name, its in jobs.items()
+    ]
+
+
 def _is_to_come(movement: Movement, now: datetime) -> bool:
     if movement.under_way:
         return True
@@ -162,6 +188,7 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
         too_few=list(
             dict.fromkeys(m.vessel for m in movements if m.guideline and m.guideline.too_few)
         ),
+        unlisted=[] if axis.day else _unlisted(view, stored.run),
         axis=axis,
         days=TimeAxis.of(stored).days,
         tally=counts,
