@@ -64,8 +64,10 @@ def cluster():
 @pytest.fixture(params=["sqlite", "postgres"])
 def store_url(request):
     """None stands for SQLite in the service's folder."""
-    is_sqlite = request.param == "sqlite"
-    return None if is_sqlite else request.getfixturevalue("cluster").new_database()
+    if request.param == "sqlite":
+        return None
+    cluster = request.getfixturevalue("cluster")
+    return cluster.new_store() if "service" in request.fixturenames else cluster.new_database()
 
 
 @pytest.fixture

@@ -131,7 +131,7 @@ def test_a_dropped_database_loses_nothing_and_no_log_holds_a_secret(
     )
     env = {"TUGCAST_ALLOW_HOST": "a.example, tugs.example", "TUGCAST_TRUST_PROXY": "127.0.1.0/24"}
     with Served(
-        live.file, tmp_path / "data", *store, "--verbose", token=planner, env=env
+        live.file, tmp_path / "data", *store, "--verbose", token=planner, env=env, cold=True
     ) as served:
         check_that_it_knows_its_proxy(served)
         served.client.get(f"{API}/jobs.ics", params={"token": viewer}).raise_for_status()
@@ -158,7 +158,10 @@ def test_two_servers_on_one_store_never_cycle_at_once_or_tell_twice(live, tmp_pa
     live.add(hook.destination())
     live.wind(GALE)
     data = tmp_path / "data"
-    with Served(live.file, data, wait=False) as one, Served(live.file, data) as other:
+    with (
+        Served(live.file, data, wait=False, cold=True) as one,
+        Served(live.file, data, cold=True) as other,
+    ):
         one.client.post(f"{API}/bookings", json=live.new_booking(9)).raise_for_status()
         other.settle()
         assert statuses(one) == statuses(other) == {"B1": "inadequate", "T1": "inadequate"}
@@ -192,7 +195,7 @@ def test_one_ports_crash_is_an_alert_and_stops_no_other(live, tmp_path):
 
 
 def test_the_demo_serves_and_ctrl_c_ends_it_cleanly_during_a_cycle(tmp_path):
-    demo = Served(None, None)
+    demo = Served(None, None, cold=True)
     demo.arguments = ["demo", "--dir", tmp_path]
     with demo:
         (state,) = demo.settle()

@@ -12,6 +12,8 @@ _PATIENCE_MS = 60_000
 PORT = "/ports/test-port"
 API = f"/api/v1{PORT}"
 DESK, PHONE = {"width": 1366, "height": 800}, {"width": 360, "height": 740}
+# The first has no window or toolbars, which cost more than the pages do.
+_PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 # It is to reach nothing but the server under test.
 _QUIET = (
     "--disable-background-networking",
@@ -25,7 +27,7 @@ _QUIET = (
 
 @contextmanager
 def chromium():
-    program = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    program = next(filter(None, map(shutil.which, _PROGRAMS)), None)
     if program is None:
         lacking("needs chromium on the PATH")
     expect.set_options(timeout=_PATIENCE_MS)

@@ -6,12 +6,14 @@ import signal
 import socket
 import subprocess
 import tempfile
+from functools import cached_property
 from itertools import count
 from pathlib import Path
 
 import psycopg
 
 from support.served import wait_for
+from tugcast.service.store import database
 
 PASSWORD = "hush-database"
 
@@ -74,9 +76,20 @@ class Cluster:
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
             connection.execute(statement)
 
-    def new_database(self):
-        self.execute(f"CREATE DATABASE {(name := f'store{next(self._numbers)}')}")
+    def new_database(self, template="template1"):
+        name = f"store{next(self._numbers)}"
+        self.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return self._url(name)
+
+    def new_store(self):
+        """A database with a new store's tables, since copying them is quicker than migrating."""
+        return self.new_database(self._empty_store)
+
+    @cached_property
+    def _empty_store(self):
+        url = database.store_url(self._folder, self.new_database())
+        database.Database(url).close()
+        return url.database
 
     def _url(self, name):
         return f"postgresql://tugcast:{PASSWORD}@127.0.0.1:{self._port}/{name}"

@@ -65,7 +65,7 @@ def record(folder):
         "token", "add", "Duty planner", "--role", "planner", "--data", "data", "--json"
     )
     token = json.loads(added)["token"]
-    with Served(port.file, "data", token=token) as served:
+    with Served(port.file, "data", token=token, cold=True) as served:
         for method, path, body in (
             ("PATCH", "/bookings/B1", {"draft_m": 12.4}),
             ("DELETE", "/bookings/B2", None),

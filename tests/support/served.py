@@ -16,6 +16,7 @@ import httpx
 
 import tugcast
 from support.builders import START, PortFolder, towards
+from support.forked import Forked
 
 DEADLINE_S = 120
 # With these mean winds the test ship is adequate, and beyond the whole fleet.
@@ -90,11 +91,12 @@ class Served:
     """`with Served(port_file, data) as served:` starts it and waits for its first cycle.
 
     `client` is an httpx client for `url`. With `wait=False` it only waits until it listens.
+    With `cold` it has a new interpreter, for a test of how the program starts or exits.
     """
 
-    def __init__(self, port_file, data, *options, token=None, env=None, wait=True):
+    def __init__(self, port_file, data, *options, token=None, env=None, wait=True, cold=False):
         self.arguments = ["serve", port_file, "--data", data, *options]
-        self.token, self._env, self._wait = token, env or {}, wait
+        self.token, self._env, self._wait, self._cold = token, env or {}, wait, cold
 
     def __enter__(self):
         return self.start()
@@ -110,14 +112,15 @@ class Served:
         env |= {"PYTHONPATH": str(Path(tugcast.__file__).parents[1]), "no_proxy": "127.0.0.1"}
         # Without bytecode, the server and every one of its cycles would compile the package anew.
         env.pop("PYTHONDONTWRITEBYTECODE", None)
+        arguments, env = [*map(str, self.arguments), "--port", "0"], env | self._env
         with self._out.open("w") as out, self._err.open("w") as err:
-            self.process = subprocess.Popen(
-                [sys.executable, "-m", "tugcast", *map(str, self.arguments), "--port", "0"],
-                stdout=out,
-                stderr=err,
-                env=env | self._env,
-                start_new_session=True,
-            )
+            if self._cold:
+                command = [sys.executable, "-m", "tugcast", *arguments]
+                self.process = subprocess.Popen(
+                    command, stdout=out, stderr=err, env=env, start_new_session=True
+                )
+            else:
+                self.process = Forked(arguments, self._out, self._err, env)
         self.client = httpx.Client(timeout=DEADLINE_S, trust_env=False)
         try:
             self.url = self.until(lambda: re.search(r"Dashboard: (\S+) ", self.output), "it")[1]
@@ -184,7 +187,8 @@ class Served:
     def kill(self):
         """`kill -9`, of the server and its children."""
         with suppress(ProcessLookupError, PermissionError):
-            if self.process.returncode is None:
+            if self.process.poll() is None:
                 os.killpg(self.process.pid, signal.SIGKILL)
+        self.process.kill()  # a fork may not have its own group yet
         self.process.wait()
         self.client.close()

@@ -1,9 +1,7 @@
 """The dashboard's forms and guards, without a browser."""
 
 import json
-import subprocess
-import sys
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
@@ -14,6 +12,8 @@ from support.browsing import API, PORT, faults_of, parsed, send_form, texts
 from support.served import LivePort, Served
 from tugcast.inputs.times import parse_time
 from tugcast.port.bookings.placed import read_placed
+from tugcast.service.store.database import Database, store_url
+from tugcast.service.store.tokens import add as add_token
 from tugcast.service.web.booking_form import booked_inputs
 from tugcast.service.web.forms import Form
 
@@ -35,11 +35,8 @@ def served(tmp_path_factory):
     broken.edit("Test Port", "Broken")
     (broken.folder / "tugs.csv").unlink()
 
-    def token(role):
-        add = ["token", "add", role, "--role", role, "--data", folder / "data"]
-        return subprocess.check_output([sys.executable, "-m", "tugcast", *add], text=True).strip()
-
-    tokens = {role: token(role) for role in ("planner", "viewer")}
+    with closing(Database(store_url(folder / "data", None))) as store, store.write() as connection:
+        tokens = {role: add_token(connection, role, role) for role in ("planner", "viewer")}
     with Served(port.file, folder / "data", broken.file, token=tokens["planner"]) as server:
         server.port, server.tokens = port, tokens
         yield server
