@@ -173,8 +173,13 @@ def every_plan(jobs, teams=()):
 
 
 @cache
-def best_merit(seed):
-    jobs = random_jobs(seed)
+def with_new_needs(seed):
+    pairs = zip(random_jobs(seed), random_jobs(seed + 99), strict=True)
+    return [replace(job, needs=fresh.needs) for job, fresh in pairs]
+
+
+@cache
+def best_merit(*jobs):
     return min(merit(jobs, plan) for plan in every_plan(jobs))
 
 
@@ -221,7 +226,7 @@ def test_the_plan_is_the_best_of_all_and_stays_as_it_is(seed, way):
     jobs = random_jobs(seed)
     plan = plan_fleet(jobs, 60)
     assert plan.optimal
-    assert merit(jobs, checked(jobs, plan)) == best_merit(seed)
+    assert merit(jobs, checked(jobs, plan)) == best_merit(*jobs)
     assert plan_fleet(jobs, 60) == plan
     assert plan_fleet(after(jobs, plan), 60) == plan
 
@@ -229,15 +234,9 @@ def test_the_plan_is_the_best_of_all_and_stays_as_it_is(seed, way):
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(20))
 def test_a_plan_that_follows_another_is_still_the_best(seed, way):
-    earlier = random_jobs(seed)
-    jobs = [
-        replace(job, needs=fresh.needs)
-        for job, fresh in zip(
-            after(earlier, plan_fleet(earlier, 60)), random_jobs(seed + 99), strict=True
-        )
-    ]
-    found = checked(jobs, plan_fleet(jobs, 60))
-    assert merit(jobs, found) == min(merit(jobs, plan) for plan in every_plan(jobs))
+    jobs = with_new_needs(seed)
+    found = checked(jobs, plan_fleet(after(jobs, plan_fleet(random_jobs(seed), 60)), 60))
+    assert merit(jobs, found) == best_merit(*jobs)
 
 
 @pytest.mark.slow

@@ -48,6 +48,7 @@ class Cluster:
             "-k",
             "",
             "-F",
+            "--autovacuum=off",
             "--timezone=Asia/Tokyo",
         ]
         self._process = subprocess.Popen(
