@@ -19,7 +19,7 @@ quick: $(VENV)/installed-test
 
 # About 15 minutes. The figures are in docs/performance.md and docs/validation.md.
 bench: $(VENV)/installed-test
-	set -e; for name in whole_run service_load swing_rate sampling fleet_plan big_files hindcast \
+	set -e; for name in whole_run service_load swing_rate sampling fleet_plan retiming big_files hindcast \
 		outside_checks measured_wind long_readings rehearsed_orders; do \
 		$(BIN)/python benchmarks/$$name.py; echo; \
 	done

@@ -12,8 +12,8 @@ from tugcast.planning.results import Movement, Result, Run, local_time
 from tugcast.planning.state.plan import Plan, apply
 from tugcast.port.loading import Port
 from tugcast.publish.record.chart_data import BerthSteps, SwingSteps, berth_steps, swing_steps
-from tugcast.publish.record.fleet import record_fleet
 from tugcast.publish.record.movement import assess
+from tugcast.publish.record.run import with_answers
 
 _TRIED_IN_A_DAY = 48
 
@@ -31,17 +31,8 @@ def what_if(plan: Plan, run: Run, port: Port, movement_id: str, now_s: float) ->
     """Answer for one movement of the `port` as it would be. `run` is the one that `plan` gave."""
     changed, now = apply(plan, port, now_s, run), local_time(now_s, port.zone)
     found = assess(changed, movement_id)
-    movements = {each.id: each for each in run.all_movements}
-    movements |= {
-        name: assess(changed, name).movement for name in _touched(plan, changed, movement_id)
-    }
-    movements[movement_id] = found.movement
-    update = {
-        "movements": [each for each in movements.values() if each.swings],
-        "berthings": [each for each in movements.values() if not each.swings],
-        "plan": record_fleet(changed, movements.values()),
-    }
-    tried = with_cautions(run.model_copy(update=update), now)
+    others = [assess(changed, name).movement for name in _touched(plan, changed, movement_id)]
+    tried = with_answers(run, changed, [*others, found.movement])
     movement = next(each for each in tried.all_movements if each.id == movement_id)
     if not movement.placed:  # an order that stands comes first, as it would once booked
         movement = movement.model_copy(update={"summary": plan_sentence(movement, "It would take")})

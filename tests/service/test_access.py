@@ -70,7 +70,7 @@ def test_every_route_wants_a_token_and_every_change_a_planners(service, store_ur
         "booking": "B1",
         "month": "2030-06",
     }
-    values |= dict.fromkeys(("run", "upload", "outage", "alert", "message"), 1)
+    values |= dict.fromkeys(("run", "upload", "outage", "alert", "message", "proposal"), 1)
     for path, operations in service.client.get("/api/v1/openapi.json").json()["paths"].items():
         for method in operations if path not in ("/healthz", "/readyz") else ():
             url = path.format(**values)

@@ -12,11 +12,11 @@ from starlette.testclient import TestClient
 from tugcast import run
 from tugcast.service import served_port
 from tugcast.service.access import Gate
+from tugcast.service.actions import retiming
 from tugcast.service.alerting.delivery import deliver, due_destinations
 from tugcast.service.app_state import AppState
 from tugcast.service.application import build_app
 from tugcast.service.metrics import Metrics
-from tugcast.service.orders import sending
 from tugcast.service.scheduling import cycles, fetches, schedule
 from tugcast.service.scheduling.planner import Planner
 from tugcast.service.served_port import ServedPort
@@ -56,7 +56,7 @@ class InProcess:
 
     def __init__(self):
         self.planner, self.tasks, self.before = Planner(), [], lambda task: None
-        self.what_if = self.planner.what_if
+        self.ask = self.planner.ask
 
     def work(self, task, limit, on_early):
         self.tasks.append(task)
@@ -86,8 +86,9 @@ class Stepped:
             monkeypatch.setattr(module, "datetime", Clock)
         monkeypatch.setattr(database, "create_engine", _engine)
         monkeypatch.setattr(served_port, "Worker", InProcess)
-        monkeypatch.setattr(fetches, "call_apart", lambda call, *_: call())
-        monkeypatch.setattr(sending, "PATIENCE_S", 0)  # no run comes by itself
+        for module in (fetches, retiming):
+            monkeypatch.setattr(module, "call_apart", lambda call, *_: call())
+        monkeypatch.setattr(served_port, "PATIENCE_S", 0)  # no run comes by itself
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         if not (url or folder.exists()):
             folder.mkdir()

@@ -27,6 +27,7 @@ from tugcast.cli.options import (
     typed_time,
 )
 from tugcast.cli.report import report
+from tugcast.cli.retime import retime
 from tugcast.cli.serving import DEFAULT_PORT
 from tugcast.cli.verify.command import verify
 from tugcast.errors import InputError
@@ -281,7 +282,7 @@ def calc(context: typer.Context) -> None:
     run_calc(context.args)
 
 
-for _command in (report, hindcast, verify, serving.serve, serving.backup, serving.restore):
+for _command in (retime, report, hindcast, verify, serving.serve, serving.backup, serving.restore):
     app.command()(_command)
 app.add_typer(serving.token_app, name="token")
 

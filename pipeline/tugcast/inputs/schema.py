@@ -72,7 +72,7 @@ class Schema(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _refuse_unknown_keys(cls, given: Any) -> Any:
-        refuse_unknown_keys(given, cls.model_fields)
+        refuse_unknown_keys(given, [each.alias or name for name, each in cls.model_fields.items()])
         return given
 
     @field_validator("*", mode="before")

@@ -213,3 +213,7 @@ class Delivery(Detail):
     number: int
     destination: str
     error: str | None = None
+
+
+# The action of the one entry for an accepted re-timing.
+RETIME = "retime"

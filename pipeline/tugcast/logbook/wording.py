@@ -5,6 +5,7 @@ from datetime import tzinfo
 from typing import Any
 
 from tugcast.logbook.entries import (
+    RETIME,
     Advice,
     Answer,
     Delivery,
@@ -42,6 +43,7 @@ _ACTIONS = {
     "listing": "Booked",
     "send": "Sent",
     "close": "Done",
+    RETIME: "Re-timed",
     "measured": "Measured wind",
     "acknowledge": "Alert seen",
     "withdraw_order": "Order withdrawn",
@@ -206,6 +208,8 @@ def _listing_words(listing: Listing, zone: tzinfo) -> str:
 def entry_words(entry: Entry, zone: tzinfo) -> str:
     """What an entry says."""
     detail = entry.detail
+    if entry.action == RETIME:
+        return _retiming_words(detail, zone)
     match entry.action:
         case Listing.action:
             return _listing_words(Listing.model_validate(detail), zone)
@@ -237,6 +241,16 @@ def entry_words(entry: Entry, zone: tzinfo) -> str:
         case "acknowledge":
             return _sentences(detail.get("message"), _note(detail.get("note")))
     return _detail_words(detail, zone)
+
+
+def _retiming_words(detail: Mapping[str, Any], zone: tzinfo) -> str:
+    moves = [
+        f"{move['vessel']} ({move['id']}): {value_words(move['from'], zone)} "
+        f"\N{RIGHTWARDS ARROW} {value_words(move['to'], zone)}"
+        for move in detail["moves"]
+    ]
+    again = f"Order again for {and_list(detail['order_again'])}" if detail["order_again"] else None
+    return _sentences(*moves, again, _note(detail["note"])) or "Only tugs were changed."
 
 
 def _note(note: str | None) -> str | None:

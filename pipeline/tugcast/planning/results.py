@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, model_validator
 
 from tugcast.inputs.text_file import whole_text
 from tugcast.physics.steps import Direction
+from tugcast.port.bookings.sequence import LinkKind
 from tugcast.port.settings.service import AlertKind
 
 FORMAT_VERSION = 1
@@ -45,11 +46,16 @@ CautionKind = Literal[
     "tug_out",
     "release_tugs",
     "stale_forecast",
+    "out_of_turn",
+    "berth_clash",
     "basin_clash",
+    "arrival_in_doubt",
     "no_escort",
     "below_advice",
     "guideline_low",
 ]
+# The cautions that two movements give each other by their times.
+CLASHES = ("out_of_turn", "berth_clash", "basin_clash")
 # The cautions that are about a placed order.
 OF_AN_ORDER = ("order_short", "check_order", "order_again", "tug_out", "below_advice")
 
@@ -541,8 +547,15 @@ class TugAbsence(Result):
     reason: str
 
 
+class Period(Result):
+    """A span of time."""
+
+    start: datetime
+    end: datetime
+
+
 class TugPlan(Result):
-    """One tug's jobs and absences."""
+    """One tug's jobs and absences. `worked` are the jobs that earlier runs gave it, now over."""
 
     name: str
     bollard_pull_t: float
@@ -550,6 +563,16 @@ class TugPlan(Result):
     notice_h: float | None
     jobs: list[TugJob]
     absences: list[TugAbsence]
+    max_work_h: float | None = None
+    min_break_h: float | None = None
+    worked: list[Period] = []
+
+    def hours_in(self, start: datetime, end: datetime) -> float:
+        """Add up its time away from its berth within a period."""
+        jobs = [(job.sails_at, job.back_at) for job in self.jobs]
+        jobs += [(each.start, each.end) for each in self.worked]
+        spans = (min(back, end) - max(sails, start) for sails, back in jobs)
+        return sum(max(span / timedelta(hours=1), 0.0) for span in spans)
 
 
 class FleetPlan(Result):
@@ -621,6 +644,19 @@ class ForecastUsed(Result):
     overdue_at: datetime | None = None
 
 
+class InTurn(Result):
+    """Two movements that must come in turn: of one ship, or at a `berth` that holds one.
+
+    It `is_broken` if they are not booked so.
+    """
+
+    first: str
+    second: str
+    kind: LinkKind
+    berth: str | None
+    is_broken: bool
+
+
 class Run(Result):
     """The published result of one cycle: the whole of run.json."""
 
@@ -644,6 +680,7 @@ class Run(Result):
     changes: list[Change] = []
     forecasts: list[ForecastUsed] = []
     anemometers: list[AnemometerState] = []
+    in_turn: list[InTurn] = []
     settings: dict[str, Any]
     inputs: list[InputFile]
 

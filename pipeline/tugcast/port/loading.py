@@ -4,8 +4,9 @@ import glob
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -18,12 +19,13 @@ from tugcast.inputs.tables.cells import UNREAD, Table
 from tugcast.inputs.tables.table import read_table
 from tugcast.inputs.text_file import SavedFile, read_saved
 from tugcast.physics.ship import Hull
-from tugcast.port.bookings.amendments import Amended, Amendments, amend, listed_times_s
+from tugcast.port.bookings.amendments import AgreedTugs, Amended, Amendments, amend, listed_times_s
 from tugcast.port.bookings.booked import BookedMovement, BookedSwing, Skipped, UnusableMovement
 from tugcast.port.bookings.ids import assign_ids
 from tugcast.port.bookings.joining import join_bookings
 from tugcast.port.bookings.listed import list_movements, read_bookings
 from tugcast.port.bookings.remembered import lost_by_a_cut
+from tugcast.port.bookings.sequence import Link, links_of
 from tugcast.port.lists.layouts import TUGS, VESSELS
 from tugcast.port.lists.reach import setting_problems
 from tugcast.port.outline import Outlines, read_outlines
@@ -59,6 +61,12 @@ class Port:
     files: list[SavedFile]
     problems: list[str]
     warnings: list[str]
+    agreed: Mapping[str, AgreedTugs] = field(default_factory=dict)
+
+    @cached_property
+    def links(self) -> list[Link]:
+        """The pairs of movements that must come in turn."""
+        return links_of(self.movements, self.amended, self.settings.berth)
 
     @property
     def zone(self) -> ZoneInfo:
@@ -193,6 +201,7 @@ class PortFiles:
                 *dict.fromkeys(bookings.problems),
             ],
             warnings=[*self.warnings, *listed.warnings],
+            agreed=amendments.agreed,
         )
 
 

@@ -116,6 +116,8 @@ class Tug(Schema):
     power_kw: float | None = Field(None, ge=150, le=15_000)
     status: Name | None = None
     working_hours: Name | None = None
+    max_work_h: float | None = Field(None, ge=1, le=24)
+    min_break_h: float | None = Field(None, ge=0, le=23)
     notice_h: float | None = Field(None, ge=0, le=720)
     transit_min: Minutes | None = None
     cost_per_job: Cost | None = None

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from starlette.requests import Request
 
 from tugcast.service.access import Allowance, Gate
+from tugcast.service.actions.retiming import Proposals
 from tugcast.service.measured_wind.track_records import TrackRecords
 from tugcast.service.refusals import not_found
 from tugcast.service.served_port import ServedPort
@@ -28,6 +29,8 @@ class AppState:
     # Readers of a track record wait for the one who is working it out, and then share it.
     record_readers: Allowance = field(default_factory=lambda: Allowance(120, 12))
     track_records: TrackRecords = field(default_factory=TrackRecords)
+    retimings: Allowance = field(default_factory=lambda: Allowance(12, 1))
+    proposals: Proposals = field(default_factory=Proposals)
     sign_ins: Allowance = field(default_factory=lambda: Allowance(10, 4))
 
     def served(self, port: str) -> ServedPort:

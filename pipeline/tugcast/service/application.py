@@ -22,6 +22,7 @@ from tugcast.service.api import (
     records,
     rehearsals,
     results,
+    retiming,
     towage,
 )
 from tugcast.service.api.dependencies import BEARER
@@ -73,6 +74,7 @@ def build_app(app_state: AppState, hosts: Collection[str] | None) -> FastAPI:
         results,
         rehearsals,
         planning,
+        retiming,
         towage,
         records,
         alerts,

@@ -2,6 +2,7 @@
 
 import os
 import threading
+import time
 from bisect import bisect
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -9,7 +10,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from http import HTTPStatus
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 from sqlalchemy import Connection, Row
@@ -23,7 +24,8 @@ from tugcast.port.settings.port_file import PortSettings
 from tugcast.publish.record.chart_data import Details
 from tugcast.service.file_watcher import Marks, list_paths, marks_of
 from tugcast.service.refusals import RefusedError, conflict, not_found
-from tugcast.service.scheduling.messages import Early
+from tugcast.service.scheduling.apart import Failed
+from tugcast.service.scheduling.messages import Early, Question
 from tugcast.service.scheduling.worker import Worker
 from tugcast.service.store import ports, runs
 from tugcast.service.store.amendments import load_amendments, missing_from_list
@@ -32,7 +34,10 @@ from tugcast.service.store.runs import StoredRun
 from tugcast.service.store.tables import cycles
 from tugcast.wording import counted
 
+_Answer = TypeVar("_Answer")
 _RUNS_IN_MEMORY = 4
+# How long a request waits for the run that takes up a change just made.
+PATIENCE_S = 20.0
 
 
 @dataclass(frozen=True)
@@ -159,6 +164,25 @@ class ServedPort:
                 "cycle."
             )
         return latest, forecasts
+
+    def ask(self, question: Question[_Answer]) -> _Answer:
+        """Put a question to the plan of the latest run."""
+        answer = self.worker.ask(question)
+        if answer is None:
+            raise conflict("The plan is being worked again. Try again after the next cycle.")
+        if isinstance(answer, Failed):
+            raise RuntimeError(answer.trace)
+        return answer
+
+    def await_run(self) -> None:
+        """Wait a little for the run that holds the last change."""
+        end_s = time.monotonic() + PATIENCE_S
+        while time.monotonic() < end_s:
+            with self.database.read() as connection:
+                standing = self.standing(connection)
+            if standing.error or not standing.is_behind:
+                return
+            time.sleep(0.2)
 
     def show_early(self, latest: StoredRun | None, early: Early | None) -> None:
         """Show the answers that come ahead of the run after `latest`, or withdraw them."""

@@ -167,10 +167,11 @@ def unit_in(header: str, field: str) -> str | None:
         return scaled if unit_factor(scaled, unit_ending(field)) else None
     pairs = (a + b for a, b in pairwise(words) if len(a) > 1)  # 'short tons', 'sq ft'
     # Short words such as 'st' or 'd' are units only in brackets or at the end.
+    inner = words[1:-1] if words[:1] == ["min"] else words[:-1]  # which opens as a minimum
     candidates = (
         *(unit for _, unit in _readings(header)[1:] if _BRACKETS.search(header)),
         *pairs,
-        *(word for word in words[:-1] if len(word) > 2 or word in ("hp", "kw", "ft", "kn", "cv")),
+        *(word for word in inner if len(word) > 2 or word in ("hp", "kw", "ft", "kn", "cv")),
         *words[-1:],
         *(word for inside in _BRACKETS.findall(header) for word in words_of(inside)),
     )

@@ -5,7 +5,7 @@ from itertools import count as numbers
 from itertools import islice
 
 from tugcast.planning.answer.verdict import GradedMovement
-from tugcast.planning.fleet.roster import Leg, Roster
+from tugcast.planning.fleet.roster import Hold, Leg, Roster, Work
 from tugcast.planning.needs.grading import Grader, choose_directions
 from tugcast.planning.needs.need import Grade
 from tugcast.planning.phases.escort import escort_need
@@ -29,6 +29,10 @@ def with_hired_tugs(graded: GradedMovement, count: int, pull_t: float) -> tuple[
     renumbered = [roster.index[tug.name] for tug in plan.roster.tugs]
     roster = roster.holding(hold._replace(tug=renumbered[hold.tug]) for hold in plan.roster.sailed)
     movements = {name: _for_fleet(plan, name, roster) for name in _bound_up_with(plan, slot.id)}
+    elsewhere = [hold for hold in plan.roster.holds if hold.movement_id not in movements]
+    other_work: list[Work | Hold] = [*plan.roster.worked, *elsewhere]
+    worked = (Work(renumbered[each.tug], each.start_s, each.end_s) for each in other_work)
+    roster = replace(roster, worked=tuple(worked))
     assignment = assign(port, movements, roster, None, plan.solved)
 
     access = assignment.roster.access(slot, needs.starts_s[needs.day])

@@ -51,7 +51,7 @@ def find_ways_out(graded: GradedMovement, verdict: Verdict) -> list[Alternative]
     ways: list[Alternative] = []
     if verdict.grade is not Grade.ENOUGH:
         ways += [*finder.other_times(), *finder.other_swings(), *finder.hire()]
-    elif verdict.need.guided.is_over_limit[0]:
+    elif verdict.need.guided.is_over_limit[0] or _has_a_clash(graded):
         ways += finder.other_times()
     if verdict.grade.is_served:
         ways += finder.saving_a_tug()
@@ -67,6 +67,28 @@ def is_basin_clear(plan: Plan, swing: BookedSwing, starts_s: Floats) -> Flags:
     return np.asarray(begun == np.searchsorted(ends_s, starts_s, side="right"))
 
 
+def _has_a_clash(graded: GradedMovement) -> bool:
+    """Say whether a movement is booked out of turn, or to swing along with another."""
+    plan, booked, slot = graded.plan, graded.booked, graded.slot
+    if any(link.is_broken for link in plan.links_by_id.get(slot.id, ())):
+        return True
+    if not (isinstance(booked, BookedSwing) and slot.when.is_confirmed):
+        return False
+    return not is_basin_clear(plan, booked, np.array([slot.start_s]))[0]
+
+
+def _is_in_turn(plan: Plan, movement_id: str, starts_s: Floats) -> Flags:
+    """Mark the starts that come after all that a movement waits for, and before all that wait."""
+    in_turn = np.ones(starts_s.size, dtype=bool)
+    for link in plan.links_by_id.get(movement_id, ()):
+        first, second = plan.movements[link.first].slot, plan.movements[link.second].slot
+        if first and link.second == movement_id:
+            in_turn &= starts_s >= first.start_s + link.clear_s
+        if second and link.first == movement_id:
+            in_turn &= starts_s + link.clear_s <= second.when.latest_s
+    return in_turn
+
+
 class _Finder:
     def __init__(self, graded: GradedMovement, verdict: Verdict) -> None:
         self._graded, self._verdict, self._grades = graded, verdict, graded.without_promised()
@@ -77,6 +99,7 @@ class _Finder:
         is_good &= ~np.choose(self._grades.chosen, limits) & graded.needs.is_worked
         if isinstance(graded.booked, BookedSwing):
             is_good &= is_basin_clear(graded.plan, graded.booked, starts_s)
+        is_good &= _is_in_turn(graded.plan, graded.slot.id, starts_s)
         is_good[verdict.start] = False
         self._good = np.flatnonzero(is_good)
 

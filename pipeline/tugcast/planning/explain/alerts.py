@@ -43,6 +43,8 @@ ALERT_FOR: dict[CautionKind, AlertKind] = {
     "release_tugs": "placed_order",
     "wind_over_limit": "measured_wind",
     "basin_clash": "basin_clash",
+    "out_of_turn": "out_of_turn",
+    "berth_clash": "berth_clash",
     "no_escort": "escort",
     "port_limit": "guideline",
 }
@@ -160,12 +162,14 @@ def _of_movement(movement: Movement, plan: FleetPlan) -> Iterator[tuple[AlertKin
         yield _KINDS[movement.status], text + stale
     if of_order := _of_order(movement):
         yield "placed_order", of_order + stale
+    texts: dict[AlertKind, list[str]] = {}
     for caution in movement.cautions:
         # A ship that cannot move needs no second alert to say that she may not.
         if caution.kind == "port_limit" and movement.status is Status.INADEQUATE:
             continue
         if (kind := ALERT_FOR.get(caution.kind)) and kind != "placed_order":
-            yield kind, caution.text
+            texts.setdefault(kind, []).append(caution.text)
+    yield from ((kind, " ".join(each)) for kind, each in texts.items())
     hires = [
         f"Hire {tug.name} by {job.hire_by:%a %d %b %H:%M}."
         for tug in plan.tugs

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from itertools import islice
 from zoneinfo import ZoneInfo
 
+from tugcast.planning.explain.in_turn import faults_in_turn
 from tugcast.planning.explain.sentence import order_sentence
 from tugcast.planning.explain.wind_over_limit import wind_over_limit
 from tugcast.planning.results import (
@@ -24,6 +25,7 @@ from tugcast.wording import and_list, booked_text, span_text, tugs_text
 
 _SHOWN_AS: dict[CautionKind, tuple[str, Status]] = {
     "order_short": ("Order short", Status.INADEQUATE),
+    "out_of_turn": ("Out of turn", Status.INADEQUATE),
     "wind_over_limit": ("Wind over limit", Status.INADEQUATE),
     "check_order": ("Check order", Status.NOT_ASSESSED),
     "port_limit": ("Over port's limit", Status.MARGINAL),
@@ -32,6 +34,8 @@ _SHOWN_AS: dict[CautionKind, tuple[str, Status]] = {
     "release_tugs": ("Release tugs", Status.MARGINAL),
     "stale_forecast": ("Old forecast", Status.MARGINAL),
     "basin_clash": ("Basin clash", Status.MARGINAL),
+    "berth_clash": ("Berth clash", Status.MARGINAL),
+    "arrival_in_doubt": ("May not be in", Status.MARGINAL),
     "no_escort": ("No escort", Status.MARGINAL),
     "below_advice": ("Little in hand", Status.MARGINAL),
     "guideline_low": ("Port's table too low", Status.MARGINAL),
@@ -45,6 +49,10 @@ def with_cautions(run: Run, at: datetime | None = None) -> Run:
     """The run with each movement's cautions and summary, as of `at` or else its own time."""
     clashes, zone, at = _basin_clashes(run.movements), ZoneInfo(run.timezone), at or run.issued_at
     basins = {basin["id"]: basin["name"] or basin["id"] for basin in run.settings["basin"]}
+    in_turn: dict[str, list[Caution]] = {}
+    for fault in faults_in_turn(run.in_turn, {each.id: each for each in run.all_movements}):
+        caution = _caution(fault.kind, fault.text, [fault.other])
+        in_turn.setdefault(fault.movement_id, []).append(caution)
 
     def completed(movement: Movement) -> Movement:
         if movement.done:
@@ -55,6 +63,7 @@ def with_cautions(run: Run, at: datetime | None = None) -> Run:
         if movement.placed and movement.cause is not Cause.PAST:
             found += _of_order(movement.placed, zone, is_near=not movement.is_outside_horizon)
         if not movement.is_outside_horizon:
+            found += in_turn.get(movement.id, [])
             found += _of_forecast(movement, run.forecasts, at)
             if text := wind_over_limit(movement, run.anemometers, at):
                 found.append(_caution("wind_over_limit", text))

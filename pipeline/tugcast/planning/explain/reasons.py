@@ -11,7 +11,7 @@ from tugcast.planning.explain.phrases import (
     more_advised_text,
     shortfall_text,
 )
-from tugcast.planning.fleet.roster import Absence, Hold, Obstacle, Roster
+from tugcast.planning.fleet.roster import Absence, Hold, Obstacle, OutOfHours, Roster
 from tugcast.planning.needs.need import Grade, Worse
 from tugcast.planning.results import Cause
 from tugcast.planning.state.plan import Plan
@@ -131,6 +131,8 @@ def obstacle_text(obstacle: Obstacle, roster: Roster) -> str:
             if ship
             else f"held for {obstacle.movement_id}"
         )
+    if isinstance(obstacle, OutOfHours):
+        return "short of crew's hours"
     if not isinstance(obstacle, Absence):
         notice_h = obstacle.notice_h
         return f"not to be had at under {notice_h:g} h notice" if notice_h else "too far away"

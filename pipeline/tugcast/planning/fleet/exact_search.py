@@ -169,7 +169,7 @@ def _fleet(jobs: Sequence[Job]) -> Ints:
 
 
 def _prices(job: Job) -> Ints:
-    return np.vstack([job.prices, (job.before == NOWHERE) & ~job.placed & job.was_planned])
+    return np.vstack([job.prices, (job.before == NOWHERE) & ~job.unpriced & job.was_planned])
 
 
 def _weights(jobs: Sequence[Job]) -> list[int]:

@@ -76,6 +76,7 @@ class Job:
     ship's bollards. `placed` tugs are already ordered for it, so they add no tug and no cost.
     `before` is the end that each tug had in the last plan, or `NOWHERE`. `promised` tugs are
     ordered for another movement at a time to be confirmed, and are kept free where others will do.
+    `agreed` tugs cost nothing either, so the plan leaves them only to serve more or better.
     """
 
     priority: int
@@ -92,6 +93,7 @@ class Job:
     before: Ints = field(repr=False)
     promised: Flags | bool = False
     movement_id: str | None = None
+    agreed: Flags | bool = False
 
     @cached_property
     def key(self) -> Hashable:
@@ -107,11 +109,17 @@ class Job:
         return bool((self.before != NOWHERE).any())
 
     @cached_property
+    def unpriced(self) -> Flags:
+        """Mark the tugs that add nothing to the job's prices."""
+        return self.placed | self.agreed
+
+    @cached_property
     def prices(self) -> Ints:
         """Give what each tug adds to: promised tugs taken, tugs, cost, hires. (price, tug)."""
         # Nothing is hired just to keep a promised tug free.
         spoken_for = self.promised | (self.hired & np.any(self.promised))
-        return np.array([spoken_for, np.ones_like(self.cost), self.cost, self.hired]) * ~self.placed
+        prices = np.array([spoken_for, np.ones_like(self.cost), self.cost, self.hired])
+        return prices * ~self.unpriced
 
     @cached_property
     def upheaval(self) -> Ints:

@@ -16,7 +16,7 @@ import numpy as np
 
 from tugcast.arrays import Flags
 from tugcast.planning.fleet.exact_search import ExactSearch
-from tugcast.planning.fleet.jobs import PRICES, Job, Team
+from tugcast.planning.fleet.jobs import NOWHERE, PRICES, Job, Team
 from tugcast.planning.fleet.milp import Milp
 from tugcast.planning.fleet.teams import EXHAUSTIVE_UP_TO, best_team
 from tugcast.planning.memo import Memo
@@ -94,6 +94,8 @@ class _Group:
             fore, aft = (tuple(np.flatnonzero(job.before == end).tolist()) for end in (0, 1))
             if (fore or aft) and self._free(number, self.teams)[[*fore, *aft]].all():
                 self.teams[number] = job.team_of(fore, aft)
+                if np.any(job.agreed):  # which may not have their ends yet
+                    self.teams[number] = best_team(job, job.before != NOWHERE)
         self._improve()
         if None in self.teams and any(job.may_fall_back for job in jobs):
             self._serve_before_advising()

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tugcast.arrays import Flags, Floats, Ints
+from tugcast.planning.fleet.hours import CrewHours, Span
 from tugcast.planning.fleet.tugs import FleetTug, fleet_tugs
 from tugcast.planning.horizon import Horizon, When
 from tugcast.port.bookings.booked import Attendance
@@ -70,14 +71,30 @@ class TooLate(NamedTuple):
     notice_h: float | None
 
 
-Obstacle = Absence | TooLate | Hold
+class Work(NamedTuple):
+    """A job that counts toward a tug's hours, though the tug is no longer held for it."""
+
+    tug: int
+    start_s: float
+    end_s: float
+
+
+class OutOfHours(NamedTuple):
+    """A time that one job cannot run into without passing its crew's hours."""
+
+    tug: int
+    start_s: float
+    end_s: float
+
+
+Obstacle = Absence | TooLate | Hold | OutOfHours
 
 
 @dataclass(frozen=True, eq=False)
 class Access:
     """Which tugs a movement could have at each start time, shaped (start, tug).
 
-    A tug is `free` if it is in service and no other movement holds it.
+    A tug is `free` if it is in service, no other movement holds it, and its crew has the hours.
     """
 
     in_service: Flags
@@ -103,7 +120,7 @@ class ExplainedAccess(Access):
 class _Spans:
     """Absences or holds as arrays, for trying a job at many start times."""
 
-    def __init__(self, spans: Sequence[Absence | Hold]) -> None:
+    def __init__(self, spans: Sequence[Absence | Hold | OutOfHours]) -> None:
         self._tugs = np.array([span.tug for span in spans], dtype=np.intp)
         self._starts_s = np.array([span.start_s for span in spans], dtype=float)
         self._ends_s = np.array([span.end_s for span in spans], dtype=float)
@@ -146,6 +163,7 @@ class Roster:
     holds: tuple[Hold, ...] = ()
     sailed: tuple[Hold, ...] = ()
     promises: tuple[Hold, ...] = ()
+    worked: tuple[Work, ...] = ()
     # Each movement's ship, by its id.
     ships: Mapping[str, str | None] = field(default_factory=dict)
 
@@ -178,6 +196,17 @@ class Roster:
     @cached_property
     def hired(self) -> Flags:
         return np.array([tug.hired for tug in self.tugs])
+
+    @cached_property
+    def limited(self) -> dict[int, CrewHours]:
+        """The hours of each tug that has any limit on them."""
+        return {n: tug.hours for n, tug in enumerate(self.tugs) if tug.hours.has_limits}
+
+    def work_s(self, tug: int, but_for: str | None = None) -> list[Span]:
+        """List the spans of a tug's work, past and to come, leaving out one movement's."""
+        held = [hold for hold in self.holds if hold.movement_id != but_for]
+        jobs: list[Work | Hold] = [*self.worked, *held]
+        return [(each.start_s, each.end_s) for each in jobs if each.tug == tug]
 
     def names(self, tugs: Iterable[int]) -> list[str]:
         return [self.tugs[number].name for number in tugs]
@@ -217,14 +246,26 @@ class Roster:
         is_late = starts_s + sails_s[:, None] < self._ready_s(slot)[:, None]
         held = self._held_spans.first_met(starts_s, sails_s - gap_s, back_s + gap_s, slot.id)
         kept_by = np.where(held == _FREE, _FREE, held + first_late + len(self.tugs))
+        obstacles = self._obstacles
+        if tired := self._out_of_hours(slot):
+            met = _Spans(tired).first_met(starts_s, sails_s, back_s, slot.id)
+            kept_by = np.where((held == _FREE) & (met != _FREE), met + len(obstacles), kept_by)
+            obstacles = [*obstacles, *tired]
         kept_by = np.where(is_late, first_late + np.arange(len(self.tugs))[:, None], kept_by)
         kept_by = np.where(absent == _FREE, kept_by, absent).T
         in_service = (absent == _FREE) & ~is_late
-        return ExplainedAccess(in_service.T, kept_by == _FREE, kept_by, self._obstacles)
+        return ExplainedAccess(in_service.T, kept_by == _FREE, kept_by, obstacles)
 
     def free_for(self, slot: Slot) -> Flags:
         """Mark the tugs that are free for a slot at its own start."""
-        return np.asarray(self.access(slot, np.array([slot.start_s])).free[0])
+        free = np.array(self.access(slot, np.array([slot.start_s])).free[0])
+        # A tug's hours must also hold the movement's other leg, if it serves both.
+        for hold in self.holds if self.limited else ():
+            if hold.movement_id == slot.id and hold.leg is not slot.leg and free[hold.tug]:
+                (both,) = self.holds_for(slot, [hold.tug])
+                job_s = both.start_s, both.end_s
+                free[hold.tug] = self.tugs[hold.tug].hours.allows(self.work_s(hold.tug), job_s)
+        return free
 
     def promised(self, slot: Slot, starts_s: Floats) -> Flags:
         """Mark the tugs that a time to be confirmed may want then, shaped (start, tug)."""
@@ -235,13 +276,15 @@ class Roster:
         return np.asarray((met != _FREE).T & ~self.engaged(slot))
 
     def first_clashes_s(self, slot: Slot) -> Floats:
-        """For each hold and absence, give the first whole second at which a start runs into it."""
+        """For all that keeps a tug, give the first whole second at which a start runs into it."""
         _, back_s = self.away_s(slot)
-        lasts_s = np.append(
+        lasts_s = [
             self._held_spans.last_clear_s(back_s + self.turnaround_s, slot.id),
             self._absent_spans.last_clear_s(back_s, slot.id),
-        )
-        return np.unique(np.floor(lasts_s) + 1)
+        ]
+        if tired := self._out_of_hours(slot):
+            lasts_s.append(_Spans(tired).last_clear_s(back_s, slot.id))
+        return np.unique(np.floor(np.concatenate(lasts_s)) + 1)
 
     def engaged(self, slot: Slot) -> Flags:
         """Mark the tugs that are ordered for a slot, or have already sailed for it."""
@@ -271,6 +314,20 @@ class Roster:
     @cached_property
     def _obstacles(self) -> list[Obstacle]:
         return [*self.absences, *(TooLate(tug.listed.notice_h) for tug in self.tugs), *self.holds]
+
+    def _out_of_hours(self, slot: Slot) -> list[OutOfHours]:
+        """Find when each tug could not take a slot, unless it has already sailed for it."""
+        if not self.limited:
+            return []
+        sails_s, back_s = self.away_s(slot)
+        lengths_s = (back_s - sails_s).tolist()
+        sailed = {hold.tug for hold in self.sailed if hold.movement_id == slot.id}
+        return [
+            OutOfHours(tug, first_s + lengths_s[tug], last_s)
+            for tug, hours in self.limited.items()
+            if tug not in sailed
+            for first_s, last_s in hours.barred_s(self.work_s(tug, slot.id), lengths_s[tug])
+        ]
 
     def _ready_s(self, slot: Slot) -> Floats:
         """Give the earliest that each tug can sail. One near the basin is taken to be at hand."""

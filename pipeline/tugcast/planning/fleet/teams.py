@@ -55,7 +55,7 @@ def _best_for(job: Job, pool: Ints, *, below_advice: bool) -> Team | None:
                 ):
                     found += filter(None, [_best_of_sizes(job, number, pool, sizes)])
         # Only tugs that are ordered, for it or for another, can make a larger team the better one.
-        if found and not (job.placed.any() or job.prices[0].any()):
+        if found and not (job.unpriced.any() or job.prices[0].any()):
             break
     return found[0] if len(found) == 1 else min(found, key=job.rank, default=None)
 
@@ -65,7 +65,7 @@ def _pool(job: Job, free: Flags) -> Ints:
     if tugs.size <= EXHAUSTIVE_UP_TO:
         return tugs
     strongest, rest = np.split(tugs, [2 * job.most_per_end])
-    keys = (job.rated_t, job.hired, job.cost, job.before == NOWHERE, job.prices[0], ~job.placed)
+    keys = (job.rated_t, job.hired, job.cost, job.before == NOWHERE, job.prices[0], ~job.unpriced)
     likeliest = rest[np.lexsort([key[rest] for key in keys])]
     return np.sort(np.append(strongest, likeliest)[:EXHAUSTIVE_UP_TO])
 

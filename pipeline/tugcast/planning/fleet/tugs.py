@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tugcast.calculators import engines
+from tugcast.planning.fleet.hours import CrewHours
 from tugcast.port.records import Tug
 from tugcast.port.settings.orders import FleetSettings
 from tugcast.units import HOUR_S
@@ -36,6 +37,11 @@ class FleetTug:
     @property
     def pull_is_estimate(self) -> bool:
         return not self.listed.bollard_pull_t
+
+    @property
+    def hours(self) -> CrewHours:
+        listed = self.listed
+        return CrewHours(HOUR_S * (listed.max_work_h or 24), HOUR_S * (listed.min_break_h or 0))
 
     def cost(self, duration_s: float) -> float | None:
         if self.cost_per_job is None and self.cost_per_hour is None:

@@ -253,14 +253,13 @@ def all_hold(reserves: dict[Worse, Flags]) -> Flags:
 
 
 def choose_directions(by_direction: Sequence[GradedNeed]) -> Ints:
-    """Number the best direction at each start: by service and advice, tugs, reserve and pull."""
+    """Number the best direction at each start: by its grade, then its tugs, and then its pull."""
     keys = [
         np.broadcast_arrays(
             each.need.pulls.pull_t.sum(axis=1),
             each.need.advised.pull_t.sum(axis=1),
-            each.grade,
             each.tugs.total,
-            np.maximum(each.grade, Grade.NO_RESERVE),
+            each.grade,
         )
         for each in by_direction
     ]

@@ -6,22 +6,27 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tugcast.planning.fleet.jobs import Job, JobNeed, Team
+from tugcast.planning.fleet.crews import with_crews
+from tugcast.planning.fleet.jobs import NOWHERE, Job, JobNeed, Team
 from tugcast.planning.fleet.plan import plan_fleet
 from tugcast.planning.fleet.roster import Leg, Roster, Slot
 from tugcast.planning.fleet.slots import ends_of, job_for
+from tugcast.planning.fleet.teams import best_team
 from tugcast.planning.memo import Memo
 from tugcast.planning.needs.grading import Grader, choose_directions
+from tugcast.planning.needs.need import Grade
 from tugcast.planning.phases.escort import MOST_IN_TANDEM, escort_slot
 from tugcast.planning.results import Run
 from tugcast.planning.state.candidate import Candidate
 from tugcast.planning.state.movement_needs import MovementNeeds
 from tugcast.planning.state.standing_holds import (
     with_counted_orders,
+    with_past_work,
     with_placed_orders,
     with_tugs_under_way,
 )
 from tugcast.planning.state.worked import WorkedMovement
+from tugcast.port.bookings.amendments import AgreedTugs
 from tugcast.port.bookings.booked import BookedMovement
 from tugcast.port.bookings.placed import PlacedOrder
 from tugcast.port.loading import Port
@@ -67,7 +72,8 @@ def assign(
     slots = {(slot.id, slot.leg): slot for _, slot in legs}
     ahead = [slot for each, slot in legs if not each.outside]
     cancelled = {each.listed.id for each in port.skipped if each.cause == "cancelled"}
-    standing = with_tugs_under_way(roster, ahead, cancelled, previous)
+    standing = with_past_work(roster, ahead, cancelled, previous)
+    standing = with_tugs_under_way(standing, ahead, cancelled, previous)
     standing = with_placed_orders(standing, movements.values())
 
     before = _last_teams(previous)
@@ -75,6 +81,9 @@ def assign(
     for each, slot in legs:
         key = slot.id, slot.leg
         candidates[key] = _candidate(each, slot, port.settings, standing, before.get(key, {}))
+        agreed, time = port.agreed.get(slot.id), each.listed.time
+        if agreed and time and agreed.booked_s == time.timestamp():
+            candidates[key] = _with_agreed(candidates[key], agreed, slot.leg, standing)
     planned = {
         (slot.id, slot.leg): slot
         for slot in ahead
@@ -82,8 +91,10 @@ def assign(
     }
     jobs = [candidates[key].job for key in planned]
     chosen = plan_fleet(jobs, port.settings.fleet.time_limit_s, solved)
-    teams = {key: team for key, team in zip(planned, chosen.teams, strict=True) if team}
+    within_hours = with_crews(jobs, chosen.teams, standing)
+    teams = {key: team for key, team in zip(planned, within_hours, strict=True) if team}
     teams = _share_out(planned, candidates, teams, standing)
+    teams = _turn_the_safer_way(planned, candidates, teams, standing, movements)
     held = with_counted_orders(_holding(standing, slots, teams), movements, planned.values())
     return Assignment(slots, candidates, teams, held, chosen.optimal)
 
@@ -148,6 +159,17 @@ def _candidate(
     return candidate
 
 
+def _with_agreed(candidate: Candidate, agreed: AgreedTugs, leg: Leg, roster: Roster) -> Candidate:
+    """Start a job from the tugs of an accepted re-timing. A hire is still to be paid for."""
+    ends = ends_of(roster, ((), agreed.escort if leg is Leg.ESCORT else agreed.tugs))
+    is_agreed, before = ends != NOWHERE, candidate.job.before
+    if leg is Leg.HANDLING and (candidate.job.placed & candidate.job.able & ~is_agreed).any():
+        return candidate  # other tugs have since been ordered
+    ends = np.where(is_agreed & (before != NOWHERE), before, ends)
+    job = replace(candidate.job, before=ends, agreed=is_agreed & ~roster.hired)
+    return replace(candidate, job=job)
+
+
 def _with_whole_fleet(job: Job, needs: MovementNeeds, grader: Grader) -> tuple[int, Candidate]:
     """Number the best direction, and list the ways to do a job with that one first."""
     graded = [grader.grade(each.need) for each in needs.at_booked_time]
@@ -188,7 +210,7 @@ def _share_out(
             other = teams.get((slot.id, Leg.ESCORT if slot.leg is Leg.HANDLING else Leg.HANDLING))
             if other:
                 with_her = np.isin(np.arange(len(roster.tugs)), other.tugs)
-                job = replace(candidate.job, placed=candidate.job.placed | with_her)
+                job = replace(candidate.job, agreed=with_her | candidate.job.agreed)
                 candidate = replace(candidate, job=job)
             elif team and not candidate.is_below_advice(team):
                 continue
@@ -197,3 +219,43 @@ def _share_out(
                 teams[key], has_changed = best, True
                 roster = _holding(standing, slots, teams)
     return teams
+
+
+def _turn_the_safer_way(
+    slots: Mapping[LegKey, Slot],
+    candidates: Mapping[LegKey, Candidate],
+    planned: Mapping[LegKey, Team],
+    standing: Roster,
+    movements: Mapping[str, WorkedMovement],
+) -> dict[LegKey, Team]:
+    """Turn each ship the other way if only that is adequate, though it may take another tug.
+
+    That tug may have been a neighbour's reserve, so it is all done again until none is turned.
+    """
+    teams, roster = dict(planned), _holding(standing, slots, planned)
+    two_ways = [key for key in teams if len(set(candidates[key].directions)) > 1]
+    for _ in range(len(two_ways)):
+        before = dict(teams)
+        for key in two_ways:
+            needs = movements[key[0]].needs
+            safer = needs and _safer_team(candidates[key], teams[key], needs, slots[key], roster)
+            if safer:
+                teams[key] = safer
+                roster = _holding(standing, slots, teams)
+        if teams == before:
+            break
+    return teams
+
+
+def _safer_team(
+    candidate: Candidate, team: Team, needs: MovementNeeds, slot: Slot, roster: Roster
+) -> Team | None:
+    assert candidate.grader is not None
+    grader = candidate.grader.with_access(roster.access(slot, np.array([slot.start_s])))
+    is_adequate = [each.graded_by(grader).grade[0] == Grade.ENOUGH for each in needs.at_booked_time]
+    if is_adequate[candidate.directions[team.need]] or not any(is_adequate):
+        return None
+    number = candidate.directions.index(is_adequate.index(True))
+    job = replace(candidate.job, needs=[candidate.job.needs[number]])
+    found = best_team(job, roster.free_for(slot))
+    return replace(found, need=number) if found else None

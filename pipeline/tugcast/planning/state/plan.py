@@ -14,6 +14,7 @@ from tugcast.planning.results import Run
 from tugcast.planning.state.assignment import Assignment, assign
 from tugcast.planning.state.worked import PortWeather, Progress, WorkedMovement, work_movements
 from tugcast.port.bookings.booked import BookedSwing
+from tugcast.port.bookings.sequence import Link
 from tugcast.port.loading import Port
 
 # Each leg of a movement is a job, which may be a group too, and a what-if adds as many again.
@@ -48,6 +49,15 @@ class Plan:
                 in_basin = swings.setdefault(each.booked.basin.id, {})
                 in_basin[name] = start_s, start_s + each.booked.duration_s
         return swings
+
+    @cached_property
+    def links_by_id(self) -> dict[str, list[Link]]:
+        """The links that each movement is in, without those that are only assumed."""
+        by_id: dict[str, list[Link]] = {}
+        for link in self.port.links:
+            for name in () if link.is_assumed else (link.first, link.second):
+                by_id.setdefault(name, []).append(link)
+        return by_id
 
 
 def no_progress(stage: str, done: int, total: int) -> None:

@@ -5,9 +5,30 @@ from dataclasses import replace
 
 import numpy as np
 
-from tugcast.planning.fleet.roster import Hold, Leg, Roster, Slot
+from tugcast.planning.fleet.roster import Hold, Leg, Roster, Slot, Work
 from tugcast.planning.results import Run
 from tugcast.planning.state.worked import WorkedMovement
+from tugcast.units import DAY_S
+
+# Long enough for a crew's hours, and for the Fleet page's whole first day.
+_REMEMBERED_S = 2 * DAY_S
+
+
+def with_past_work(
+    roster: Roster, ahead: Sequence[Slot], cancelled: Collection[str], previous: Run | None
+) -> Roster:
+    """Count toward each tug's hours the jobs that earlier runs gave it, and whose time is over."""
+    not_done, worked = {*cancelled, *(slot.id for slot in ahead)}, []
+    for tug in previous.plan.tugs if previous else ():
+        times = [(each.start, each.end) for each in tug.worked]
+        times += [
+            (job.sails_at, job.back_at) for job in tug.jobs if job.movement_id not in not_done
+        ]
+        for sails, back in times:
+            ago_s = roster.at_s - back.timestamp()
+            if tug.name in roster.index and roster.turnaround_s <= ago_s < _REMEMBERED_S:
+                worked.append(Work(roster.index[tug.name], sails.timestamp(), back.timestamp()))
+    return replace(roster, worked=(*roster.worked, *worked))
 
 
 def with_tugs_under_way(

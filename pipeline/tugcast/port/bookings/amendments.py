@@ -86,6 +86,18 @@ class Edit:
 
 
 @dataclass(frozen=True)
+class AgreedTugs:
+    """The tugs that an accepted re-timing gave a movement. They are planned, and not ordered.
+
+    They count only while its booked time is `booked_s`.
+    """
+
+    booked_s: float
+    tugs: list[str]
+    escort: list[str]
+
+
+@dataclass(frozen=True)
 class Amendments:
     """Everything that planners have laid over a port's files.
 
@@ -101,6 +113,7 @@ class Amendments:
     over_sha256: str | None = None
     remembered: Mapping[str, Remembered] = field(default_factory=dict)
     closed: Mapping[str, tuple[datetime, Values]] = field(default_factory=dict)
+    agreed: Mapping[str, AgreedTugs] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

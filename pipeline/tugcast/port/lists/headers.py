@@ -143,6 +143,12 @@ TUGS = {
     "status": f"availability available in-service operational state | {_STATUS} disponible "
     "disponível disponibilidad disponibilidade verfügbar beschikbaar",
     "working_hours": "hours duty-hours operating-hours",
+    "max_work_h": "max-hours maximum-hours max-hours-in-24 max-hours-in-24h max-hours-per-day "
+    "max-daily-hours daily-hours-limit max-work-hours max-working-hours maximum-working-hours "
+    "max-duty max-duty-hours work-limit hours-limit",
+    "min_break_h": "min-rest minimum-rest rest rest-hours min-rest-hours minimum-rest-hours "
+    "hours-of-rest rest-period min-rest-period unbroken-rest continuous-rest min-continuous-rest "
+    "min-rest-in-24 minimum-break break-hours min-break-hours",
     "notice_h": "notice-time notice-hours hire-notice notice-required notice-period",
     "cost_per_job": "job-cost cost/job rate-per-job call-out",
     "cost_per_hour": "hourly-cost hourly-rate cost/h cost/hour rate-per-hour",

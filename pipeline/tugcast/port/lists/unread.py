@@ -66,6 +66,9 @@ def judge_vessels(unread: Unread, read: Read, _habits: TableHabits) -> Guesses:
 def judge_tugs(unread: Unread, read: Read, habits: TableHabits) -> Guesses:
     """Guess which columns of a fleet hold a name, a pull, hours, or the ports of the tugs."""
     guesses = _by_header(unread, read, "working_hours", "hours|shift", "engine|running")
+    limit = r"(max\w*|limit).*(hour|hrs|work|duty)|(hour|hrs|work|duty).*(max|limit)"
+    guesses |= _by_header(unread, read, "max_work_h", limit, "engine|running")
+    guesses |= _by_header(unread, read, "min_break_h", r"\b(rest|break)\b", "engine|load")
     guesses |= _by_header(unread, read, "notice_h", "notice|mobili[sz]", "engine|running")
     for index, _ in _ports(unread, habits):
         guesses[index] = Guess(

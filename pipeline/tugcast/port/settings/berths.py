@@ -20,6 +20,7 @@ class Berth(Schema):
     lat: float | None = Field(None, ge=-85, le=85)
     lon: float | None = Field(None, ge=-180, le=360)
     depth_m: float | None = Field(None, gt=0, le=2000)
+    holds_one: bool | None = None
 
     @model_validator(mode="after")
     def _whole_position(self) -> Self:

@@ -98,6 +98,7 @@ class General(Schema):
     coefficients: str | None = None
     horizon_days: float = Field(7.0, ge=0.1, le=16)
     start_step_min: int = Field(10, ge=1, le=60)
+    pilots: int | None = Field(None, ge=1, le=200)
     paper: Annotated[Paper, Keyword] = "a4"
     synthetic: bool = False
 

@@ -18,6 +18,8 @@ AlertKind = Literal[
     "placed_order",
     "unanswered",
     "not_assessed",
+    "out_of_turn",
+    "berth_clash",
     "basin_clash",
     "cancellation",
     "marginal",

@@ -12,6 +12,9 @@ _OF_TUGS = {"order_short", "check_order", "order_again", "tug_out", "below_advic
 _FOR_CAUTIONS = {
     "stale_forecast": "Restore the forecast, and make the order again.",
     "basin_clash": "Re-time one of the swings, or move it to another basin.",
+    "out_of_turn": "Re-time one of her movements.",
+    "berth_clash": "Re-time one of the ships, or give her another berth.",
+    "arrival_in_doubt": "Re-time it with her earlier movement.",
     "no_escort": "Find an escort tug from outside the fleet.",
 }
 _REMEDIES = {

@@ -7,7 +7,15 @@ from typing import Literal
 from tugcast.planning.explain.placed_order import ends_of
 from tugcast.planning.explain.reasons import obstacle_text
 from tugcast.planning.fleet.roster import Hold, Leg
-from tugcast.planning.results import FleetPlan, Movement, TugAbsence, TugJob, TugPlan, local_time
+from tugcast.planning.results import (
+    FleetPlan,
+    Movement,
+    Period,
+    TugAbsence,
+    TugJob,
+    TugPlan,
+    local_time,
+)
 from tugcast.planning.state.plan import Plan
 from tugcast.units import DAY_S, HOUR_S
 
@@ -41,6 +49,13 @@ def record_fleet(plan: Plan, movements: Iterable[Movement]) -> FleetPlan:
             notice_h=tug.listed.notice_h or None,
             jobs=[_job(holds, plan, ordered_ends) for holds in legs[number].values()],
             absences=absences[number],
+            max_work_h=tug.listed.max_work_h,
+            min_break_h=tug.listed.min_break_h,
+            worked=[
+                Period(start=local_time(each.start_s, zone), end=local_time(each.end_s, zone))
+                for each in roster.worked
+                if each.tug == number
+            ],
         )
         for number, tug in enumerate(roster.tugs)
     ]

@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from tugcast.planning.explain.alerts import (
 from tugcast.planning.explain.cautions import with_cautions
 from tugcast.planning.explain.caveats import SYNTHETIC, advice_basis, basis, savings_basis
 from tugcast.planning.explain.changes import compare_runs
+from tugcast.planning.explain.in_turn import published_links
 from tugcast.planning.listing import as_listed
 from tugcast.planning.results import (
     AnemometerState,
@@ -102,12 +103,30 @@ def record_run(
         else [],
         forecasts=_forecasts_used(port, forecasts, horizon.at_s),
         anemometers=list(anemometers),
+        in_turn=published_links(port.links),
         settings=port.settings.model_dump(mode="json"),
         inputs=_inputs(port, forecasts),
     )
     run = with_cautions(run)
     alerts = raise_alerts(plan, run)
     return run.model_copy(update={"alerts": alerts + anemometer_alerts(anemometers)})
+
+
+def with_answers(run: Run, plan: Plan, answered: Iterable[Movement]) -> Run:
+    """Give a run as a changed plan would have it, though only some movements are `answered` anew.
+
+    The others stand in as they were, for the cautions that concern two movements.
+    """
+    movements = {each.id: each for each in run.all_movements if each.id in plan.movements}
+    movements |= {each.id: each for each in answered}
+    update = {
+        "movements": [each for each in movements.values() if each.swings],
+        "berthings": [each for each in movements.values() if not each.swings],
+        "plan": record_fleet(plan, movements.values()),
+        "in_turn": published_links(plan.port.links),
+    }
+    now = local_time(plan.horizon.at_s, plan.port.zone)
+    return with_cautions(run.model_copy(update=update), now)
 
 
 def _skipped(plan: Plan, assessed: Collection[str]) -> list[SkippedMovement]:

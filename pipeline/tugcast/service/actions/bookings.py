@@ -15,13 +15,13 @@ from tugcast.planning.results import Result
 from tugcast.port.bookings.amendments import (
     Amended,
     Amendments,
-    Edit,
     listed_as,
     of_the_last_ship,
     ship_key,
     values_of,
 )
 from tugcast.port.bookings.booked import BookedMovement, UnusableMovement
+from tugcast.port.bookings.editing import given_up, with_values
 from tugcast.port.bookings.remembered import due_at, stamp_of, text_of
 from tugcast.port.loading import Port
 from tugcast.service.actions.requests import BookingChange, NewBooking
@@ -189,34 +189,6 @@ def withdraw_edits(served: ServedPort, who: str, booking_id: str, seen: Seen = N
         return is_deleted
 
 
-def with_values(
-    amendments: Amendments,
-    who: str,
-    booking_id: str,
-    values: dict[str, Any],
-    before: Amended | None,
-) -> Amendments:
-    """The amendments as they would be with these values set on one booking."""
-    listed = before.listed if before else None
-    old = amendments.edits.get(booking_id, {})
-    kept = {name: edit for name, edit in old.items() if name not in _given_up(old, before)}
-    ship, made_for = listed_as("vessel", listed), listed_as("time", listed)
-    new = {
-        k: Edit(v, listed_as(k, listed), who, now(), now(), ship=ship) for k, v in values.items()
-    }
-    # All of them are for the row as it now stands, whenever the movement turns out to be due.
-    changed = {name: replace(edit, made_for=made_for) for name, edit in (kept | new).items()}
-    entered = amendments.entered if before else [*amendments.entered, booking_id]
-    return replace(amendments, edits={**amendments.edits, booking_id: changed}, entered=entered)
-
-
-def _given_up(fields: Iterable[str], before: Amended | None) -> list[str]:
-    """Those of a booking's edited fields that a new change leaves behind."""
-    if before is None:
-        return [name for name in fields if name != "order"]
-    return [name for name in fields if name in (*before.spent, *before.of_last_call)]
-
-
 def refuse_if_unusable(
     movements: Iterable[BookedMovement | UnusableMovement], booking_id: str
 ) -> None:
@@ -238,17 +210,37 @@ def _store(
 ) -> BookingState:
     old = state_of(served.port(connection), booking_id) if before else None
     known = load_amendments(connection, served.id)
-    tried = with_values(known, who, booking_id, values, before)
+    tried = with_values(known, who, booking_id, values, before, now())
     port = served.port_with(connection, tried)
     # A booking that is already at fault may take several changes to put right.
     if not (old and old.problem):
         refuse_if_unusable(port.bookings, booking_id)
-    after = find(port, booking_id)
     if "time" in values and due_at(stamp_of(values["time"], port.list_zone)) < now() - _LONG_AGO:
         raise RefusedError("That time is over a day ago. Check the date.", "time")
-    mine, due = of_movement(edits, served.id, booking_id), due_of(after, port.list_zone)
-    gone = [*values, *_given_up(known.edits.get(booking_id, {}), before)]
-    connection.execute(edits.delete().where(mine, edits.c.field.in_(gone)))
+    gone = given_up(known.edits.get(booking_id, {}), before)
+    write_edits(connection, served.id, who, booking_id, values, gone, port, tried)
+    was = {name: old.values.get(name) for name in values} if old else None
+    note_change(connection, served.id, who, action, booking_id, before=was, after=values)
+    return state_of(port, booking_id)
+
+
+def write_edits(
+    connection: Connection,
+    port_id: str,
+    who: str,
+    booking_id: str,
+    values: dict[str, Any],
+    gone: Iterable[str],
+    port: Port,
+    tried: Amendments,
+) -> None:
+    """Store a booking's new values, and drop its edits of the fields that are `gone`.
+
+    The `port` and the `tried` amendments already hold the change.
+    """
+    after = find(port, booking_id)
+    mine, due = of_movement(edits, port_id, booking_id), due_of(after, port.list_zone)
+    connection.execute(edits.delete().where(mine, edits.c.field.in_([*values, *gone])))
     is_retimed = "time" in after.applied
     made_for = (
         listed_as("time", after.listed) if is_retimed else after.believed_time(port.list_zone)
@@ -256,15 +248,12 @@ def _store(
     for name, value in values.items():
         # To ask for what the list has by default is only to take back an earlier edit.
         if name not in after.agreed or value:
-            row = {"port": served.id, "movement_id": booking_id, "field": name, "value": value}
+            row = {"port": port_id, "movement_id": booking_id, "field": name, "value": value}
             row |= {"was": listed_as(name, after.listed), "ship": listed_as("vessel", after.listed)}
             row |= {"made_by": who, "made_at": now(), "made_for": made_for, "due": due}
             row |= {"entered": booking_id in tried.entered, "taken_up": name in after.agreed}
             connection.execute(edits.insert().values(row))
     connection.execute(edits.update().where(mine).values(due=due))
     if "order" in tried.edits[booking_id]:
-        standing = standing_order(served.id, booking_id)
+        standing = standing_order(port_id, booking_id)
         connection.execute(orders.update().where(standing).values(due=due))
-    was = {name: old.values.get(name) for name in values} if old else None
-    note_change(connection, served.id, who, action, booking_id, before=was, after=values)
-    return state_of(port, booking_id)

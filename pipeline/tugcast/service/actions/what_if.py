@@ -1,12 +1,15 @@
 """A what-if: a swing that is worked out and not kept."""
 
-from tugcast.service.actions.bookings import refuse_if_unusable, with_values
+from functools import partial
+
+from tugcast.port.bookings.editing import with_values
+from tugcast.service.actions.bookings import refuse_if_unusable
 from tugcast.service.actions.requests import NewBooking
 from tugcast.service.refusals import RefusedError, conflict
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store.amendments import load_amendments
 from tugcast.service.store.database import now
-from tugcast.what_if import WhatIf
+from tugcast.what_if import WhatIf, what_if
 
 
 def try_swing(served: ServedPort, booking: NewBooking) -> WhatIf:
@@ -21,16 +24,14 @@ def try_swing(served: ServedPort, booking: NewBooking) -> WhatIf:
         before = next((each for each in amended if each.id == booking_id), None)
         if before is None:
             values = {name: value for name, value in values.items() if value is not None}
-        tried = with_values(load_amendments(connection, served.id), "", booking_id, values, before)
+        tried = with_values(
+            load_amendments(connection, served.id), "", booking_id, values, before, now()
+        )
         port = served.port_with(connection, tried)
     refuse_if_unusable(port.movements, booking_id)
     if booking_id not in {each.listed.id for each in port.movements}:
         raise RefusedError("It is cancelled, or by the port's rules takes no tugs.", "basin")
     if any(basin.id not in forecasts for basin in port.settings.places):
         raise conflict("A basin is new, and no cycle has read its forecast. Try again shortly.")
-    answer = served.worker.what_if(port, booking_id, now().timestamp())
-    if isinstance(answer, WhatIf):
-        return answer
-    if answer is None:
-        raise conflict("The plan is being worked again. Try again after the next cycle.")
-    raise RuntimeError(answer.trace)
+    now_s = now().timestamp()
+    return served.ask(partial(what_if, port=port, movement_id=booking_id, now_s=now_s))

@@ -34,7 +34,7 @@ Event = Literal["opened", "worsened", "eased", "moved", "reminder", "cleared"]
 
 _OF_THE_SERVICE = ("cycle_failed", "stale", "delivery")
 # These do not depend on the forecast, so they cannot hover.
-_CLEAR_AT_ONCE = (*_OF_THE_SERVICE, "input", "basin_clash", "escort")
+_CLEAR_AT_ONCE = (*_OF_THE_SERVICE, "input", "out_of_turn", "berth_clash", "basin_clash", "escort")
 _NOT_REPEATED = ("guideline", "escort", "cancellation")
 # A run cannot raise these for a movement that it has not assessed.
 _NEED_FIGURES = ("placed_order", "guideline", "hire", *STATUS_LEVELS)

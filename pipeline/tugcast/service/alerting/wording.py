@@ -17,6 +17,8 @@ LABELS = {
     "cancellation": "Free cancellation ending",
     "not_assessed": "Not assessed",
     "basin_clash": "Two swings at once",
+    "out_of_turn": "Booked out of turn",
+    "berth_clash": "Two ships on one berth",
     "marginal": "Marginal",
     "guideline": "Port's table",
     "escort": "Escort not met",
@@ -34,6 +36,8 @@ GRAVE = (
     "placed_order",
     "unanswered",
     "not_assessed",
+    "out_of_turn",
+    "berth_clash",
     "basin_clash",
 )
 _EVENTS = {

@@ -1,6 +1,5 @@
 """Sending orders and amendments. The orders, their entries and the outbox are one transaction."""
 
-import time
 from datetime import datetime, timedelta
 from datetime import time as clock
 
@@ -22,8 +21,6 @@ from tugcast.service.store.amendments import end_order
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import note_change
 
-# How long Send waits for the run that takes up a change just made.
-PATIENCE_S = 20.0
 _USUAL_REACH = timedelta(hours=24)
 
 
@@ -61,7 +58,7 @@ def send(served: ServedPort, who: str, sending: Sending, seen: str | None = None
     With `seen`, it does so only if that is still the version of what is unsent.
     """
     until = read_until(served, sending.until)
-    _await_run(served)
+    served.await_run()
     names = [each.name for each in served.settings.destination if each.takes_orders]
     with served.database.write() as connection:
         due = unsent(connection, served, until)
@@ -94,13 +91,3 @@ def _cells_to_order(message: Message, booked: Booked | None) -> dict[str, str] |
     if movement.ordered_for:
         return {cell: movement.row.cells[cell] for cell in FIELDS if cell in movement.row.cells}
     return None
-
-
-def _await_run(served: ServedPort) -> None:
-    end_s = time.monotonic() + PATIENCE_S
-    while time.monotonic() < end_s:
-        with served.database.read() as connection:
-            standing = served.standing(connection)
-        if standing.error or not standing.is_behind:
-            return
-        time.sleep(0.2)

@@ -1,16 +1,22 @@
 """What the server asks of a port's worker, and what it is told."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from tugcast.metocean.forecast import Forecast
 from tugcast.planning.anemometers import Gathered
-from tugcast.planning.results import Movement
+from tugcast.planning.results import Movement, Run
+from tugcast.planning.state.plan import Plan
 from tugcast.port.bookings.amendments import Amendments
 from tugcast.publish.record.chart_data import MovementDetails
 from tugcast.service.file_watcher import Marks
 from tugcast.service.review import Review
+
+_Answer = TypeVar("_Answer")
+# It is sent to the worker's process, and must change nothing.
+Question = Callable[[Plan, Run], _Answer]
 
 
 @dataclass(frozen=True)

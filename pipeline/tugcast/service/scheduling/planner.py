@@ -8,24 +8,25 @@ import gzip
 import hashlib
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TypeVar
 
 from tugcast.errors import InputError
-from tugcast.planning.explain.cautions import with_cautions
-from tugcast.planning.results import InputFile, Run, local_time
+from tugcast.planning.results import InputFile, Run
 from tugcast.planning.state.plan import Plan, apply
 from tugcast.port.bookings.amendments import Amendments
-from tugcast.port.loading import Port, PortFiles, read_port_files
+from tugcast.port.loading import PortFiles, read_port_files
 from tugcast.publish.record.chart_data import movement_details
 from tugcast.publish.record.movement import assess
+from tugcast.publish.record.run import with_answers
 from tugcast.publish.run_folder import publish
 from tugcast.run import Worked, replan, work_cycle, worked_from
 from tugcast.service.file_watcher import Marks, marks_of
 from tugcast.service.orders.finished import with_closings
 from tugcast.service.review import review_of
 from tugcast.service.scheduling.apart import Failed, own_fault
-from tugcast.service.scheduling.messages import Done, Early, Task
-from tugcast.what_if import WhatIf, what_if
+from tugcast.service.scheduling.messages import Done, Early, Question, Task
 
+_Answer = TypeVar("_Answer")
 # With more movements changed than this, the run itself is hardly later.
 _MOST_EARLY = 5
 
@@ -38,7 +39,7 @@ class _Last:
 
 
 class Planner:
-    """Works one port's cycles, one at a time. Another thread may ask what-ifs meanwhile."""
+    """Works one port's cycles, one at a time. Another thread may ask questions meanwhile."""
 
     def __init__(self) -> None:
         self._last: _Last | None = None
@@ -59,10 +60,10 @@ class Planner:
         if last := self._last:
             apply(last.plan, last.plan.port, last.plan.horizon.at_s, last.run)
 
-    def what_if(self, port: Port, movement_id: str, now_s: float) -> WhatIf | None:
-        """Answer for one movement of the `port` as it would be. None before the first cycle."""
+    def ask(self, question: Question[_Answer]) -> _Answer | None:
+        """Put a question to the last plan and its run. None before the first cycle."""
         last = self._last
-        return what_if(last.plan, last.run, port, movement_id, now_s) if last else None
+        return question(last.plan, last.run) if last else None
 
     def _previous(self, task: Task) -> Run | None:
         if self._last and self._last.document == task.previous:
@@ -125,14 +126,11 @@ def _edited(before: Plan, after: Plan) -> list[str]:
 
 
 def _early(plan: Plan, edited: list[str], last: Run, amendments: Amendments) -> Early:
-    """Answer for some movements as the run will. The others stand in for their cautions."""
+    """Answer for some movements as the run will."""
     assessed = {name: assess(plan, name) for name in edited}
-    others = [each for each in last.movements if each.id in plan.movements.keys() - assessed]
-    movements = [*(each.movement for each in assessed.values()), *others]
-    run = last.model_copy(update={"movements": movements, "berthings": []})
-    run = with_cautions(run, local_time(plan.horizon.at_s, plan.port.zone))
+    run = with_answers(last, plan, (each.movement for each in assessed.values()))
     run = with_closings(run, amendments)
     return Early(
-        {each.id: each for each in run.movements if each.id in assessed},
+        {each.id: each for each in run.all_movements if each.id in assessed},
         {name: movement_details(each, plan.horizon) for name, each in assessed.items()},
     )

@@ -6,21 +6,20 @@ from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 from multiprocessing.connection import Connection
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
-from tugcast.port.loading import Port
 from tugcast.service.scheduling.apart import Child, Failed, Limit, own_fault
-from tugcast.service.scheduling.messages import Done, Early, Task
-from tugcast.what_if import WhatIf
+from tugcast.service.scheduling.messages import Done, Early, Question, Task
 
 if TYPE_CHECKING:
     from tugcast.service.scheduling.planner import Planner
 
-_WHAT_IF_LIMIT_S = 60
+_Answer = TypeVar("_Answer")
+_QUESTION_LIMIT_S = 60
 
 
 class Worker:
-    """The server's side of the process. One thread asks for cycles, and any for what-ifs."""
+    """The server's side of the process. One thread asks for cycles, and any may ask a question."""
 
     def __init__(self) -> None:
         self._child: Child | None = None
@@ -49,16 +48,16 @@ class Worker:
         outcome: Done | Failed | None = answer
         return outcome
 
-    def what_if(self, port: Port, movement_id: str, now_s: float) -> WhatIf | Failed | None:
-        """Try a movement on the last plan, even during a cycle. None if there is no plan to ask."""
-        child, deadline_s = self._child, time.monotonic() + _WHAT_IF_LIMIT_S
-        if child is None or not self._asking.acquire(timeout=_WHAT_IF_LIMIT_S):
+    def ask(self, question: Question[_Answer]) -> _Answer | Failed | None:
+        """Put a question to the last plan, even during a cycle. None if there is no plan to ask."""
+        child, deadline_s = self._child, time.monotonic() + _QUESTION_LIMIT_S
+        if child is None or not self._asking.acquire(timeout=_QUESTION_LIMIT_S):
             return None
         pipe, number = child.pipes[1], next(self._numbers)
         try:
-            pipe.send((number, port, movement_id, now_s))
+            pipe.send((number, question))
             while pipe.poll(max(deadline_s - time.monotonic(), 0)):
-                answered: tuple[int, WhatIf | Failed | None] = pipe.recv()
+                answered: tuple[int, _Answer | Failed | None] = pipe.recv()
                 if answered[0] == number:  # any other is one that came too late
                     return answered[1]
         except (EOFError, OSError):
@@ -77,11 +76,11 @@ def _send(pipe: Connection, task: Task) -> None:
         pipe.send(task)
 
 
-def _serve(tasks: Connection, what_ifs: Connection) -> None:
+def _serve(tasks: Connection, questions: Connection) -> None:
     from tugcast.service.scheduling.planner import Planner
 
     planner = Planner()
-    threading.Thread(target=_answer_what_ifs, args=(planner, what_ifs), daemon=True).start()
+    threading.Thread(target=_answer_questions, args=(planner, questions), daemon=True).start()
     with suppress(EOFError, OSError):  # the server has gone
         while True:
             task = tasks.recv()
@@ -90,13 +89,13 @@ def _serve(tasks: Connection, what_ifs: Connection) -> None:
                 planner.look_ahead()
 
 
-def _answer_what_ifs(planner: "Planner", pipe: Connection) -> None:
+def _answer_questions(planner: "Planner", pipe: Connection) -> None:
     with suppress(EOFError, OSError):
         while True:
-            number, *asked = pipe.recv()
-            answer: WhatIf | Failed | None
+            number, question = pipe.recv()
+            answer: object
             try:
-                answer = planner.what_if(*asked)
+                answer = planner.ask(question)
             except Exception as error:  # noqa: BLE001
                 answer = own_fault(error)
             pipe.send((number, answer))

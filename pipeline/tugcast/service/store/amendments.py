@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import asdict
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from pydantic import TypeAdapter
@@ -11,7 +11,8 @@ from sqlalchemy import ColumnElement, Connection, Row, Table, bindparam, select
 
 from tugcast.inputs.tables import cells
 from tugcast.inputs.tables.headers import Column
-from tugcast.port.bookings.amendments import Amendments, Edit
+from tugcast.logbook.entries import RETIME
+from tugcast.port.bookings.amendments import AgreedTugs, Amendments, Edit
 from tugcast.port.bookings.remembered import Remembered
 from tugcast.port.records import Booking
 from tugcast.port.tugs import Outage
@@ -19,9 +20,10 @@ from tugcast.service.review import Review
 from tugcast.service.store import log
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import note, revision
-from tugcast.service.store.tables import edits, lists, orders, outages, uploads
+from tugcast.service.store.tables import audit, edits, lists, orders, outages, uploads
 
 SERVICE = "tugcast"
+_LONGEST_HORIZON = timedelta(days=16)
 _REMEMBERED = TypeAdapter(dict[str, Remembered])
 
 
@@ -82,7 +84,18 @@ def load_amendments(connection: Connection, port: str) -> Amendments:
         upload and upload.over_sha256,
         _REMEMBERED.validate_python(remembered or {}),
         log.closings(connection, port),
+        _agreed_tugs(connection, port),
     )
+
+
+def _agreed_tugs(connection: Connection, port: str) -> dict[str, AgreedTugs]:
+    """Read each movement's tugs from the last accepted re-timing that gave it any."""
+    accepted = select(audit.c.detail).filter_by(port=port, action=RETIME).order_by(audit.c.id)
+    return {
+        name: AgreedTugs(**tugs)
+        for detail in connection.scalars(accepted.where(audit.c.made_at > now() - _LONGEST_HORIZON))
+        for name, tugs in detail["agreed"].items()
+    }
 
 
 def _edit(row: Row[Any], value: Any, ship: str | None) -> Edit:

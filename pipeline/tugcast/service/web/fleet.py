@@ -8,6 +8,7 @@ from fastapi import APIRouter, Response
 from sqlalchemy import Row, or_
 
 from tugcast.planning.results import Movement
+from tugcast.publish.daily_order.period import DAY, on_clock
 from tugcast.service.actions import tugs
 from tugcast.service.actions.requests import NewOutage
 from tugcast.service.store.runs import StoredRun
@@ -46,8 +47,16 @@ def fleet_page(view: Viewing, day: date | None = None) -> Response:
             key=lambda pair: (pair[1].swing_at, pair[1].movement_id),
         ),
         outages=entered,
+        hours=_hours_by_day(stored),
         losses=_losses(stored, entered),
     )
+
+
+def _hours_by_day(stored: StoredRun) -> dict[str, list[float]]:
+    """Add up each tug's hours away from its berth, for each day of the run."""
+    axis = TimeAxis.of(stored)
+    days = [[on_clock(each, 0, axis.zone) for each in (day, day + DAY)] for day in axis.days]
+    return {tug.name: [tug.hours_in(*day) for day in days] for tug in stored.run.plan.tugs}
 
 
 def _losses(stored: StoredRun, entered: Sequence[Row[Any]]) -> list[tuple[Movement, list[str]]]:

@@ -19,6 +19,7 @@ from tugcast.service.web import (
     orders,
     records,
     rehearsal,
+    retiming,
     sign_in,
     uploads,
     week,
@@ -35,7 +36,7 @@ def add_to(app: FastAPI) -> None:
     for each in (router, sign_in.router, calculators.router):
         app.include_router(each, include_in_schema=False)
     of_the_plan = (week, movement, rehearsal, fleet, bookings, uploads, records, measured_wind)
-    for module in (*of_the_plan, orders, jobs, logbook):
+    for module in (*of_the_plan, retiming, orders, jobs, logbook):
         app.include_router(module.router, prefix="/ports/{port}", include_in_schema=False)
     app.mount("/static/swagger", StaticFiles(packages=[("fastapi_offline", "static")]))
     app.mount("/static", StaticFiles(directory=Path(__file__).parent / "static"))

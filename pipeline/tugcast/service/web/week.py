@@ -26,6 +26,7 @@ from tugcast.service.web.forms import PLANNERS_ONLY, Sent, note_in, record_numbe
 from tugcast.service.web.links import local, with_done
 from tugcast.service.web.measured_wind import measured_charts
 from tugcast.service.web.rendering import TEMPLATES, View, Viewing, go_to
+from tugcast.service.web.retiming import backlog
 from tugcast.service.web.stale import seen_in
 from tugcast.service.web.wording import STATUSES
 from tugcast.wording import span_text
@@ -192,6 +193,7 @@ def week_page(view: Viewing, day: date | None = None, basin: str | None = None) 
         axis=axis,
         days=TimeAxis.of(stored).days,
         tally=counts,
+        backlog=backlog(in_run(stored), view.now),
         coming=[m for m in movements if _is_to_come(m, view.now)][:_MOST_COMING],
         alerted={alert.movement_id for alert in view.alerts if not alert.easing_since},
         ages=forecast_ages(stored.run, view.now),
