@@ -14,6 +14,7 @@ from playwright.sync_api import expect
 
 from support.browsing import chromium, press, tab
 from support.paths import ROOT
+from tugcast.demo.weather import GALE_PEAK_H
 
 PORT = "/ports/port-alder-synthetic"
 DELAYED = "A01"
@@ -45,12 +46,12 @@ def save(page, name, down_to=None):
         height = page.evaluate(foot, down_to) + 8
         clip = {"x": 0, "y": 0, "width": page.viewport_size["width"], "height": height}
     picture = Image.open(io.BytesIO(page.screenshot(clip=clip, full_page=bool(clip))))
-    few_colours = picture.convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
+    few_colours = picture.convert("RGB").quantize(256, Image.Quantize.MAXCOVERAGE)
     few_colours.save(ROOT / "docs" / f"{name}.png", optimize=True)
 
 
 def take_pictures(page):
-    page.set_viewport_size({"width": 1440, "height": 1080})
+    page.set_viewport_size({"width": 1440, "height": 1240})
     page.goto(PORT)
     save(page, "week")
 
@@ -82,6 +83,16 @@ def take_pictures(page):
 
     page.goto(f"{PORT}/log?since={watch_began:%Y-%m-%dT%H:%M:%SZ}")
     save(page, "planner-handover", "#changed")
+
+    page.goto(f"{PORT}/retime")
+    page.locator("[name=from]").fill(
+        f"{watch_began + timedelta(hours=GALE_PEAK_H - 20):%Y-%m-%dT%H:00}"
+    )
+    press(page, "Propose")
+    expect(page.locator("#outcome")).to_be_visible()
+    save(page, "planner-gale", "form.retiming")
+    press(page, "Accept all")
+    expect(page.locator("h1")).to_contain_text("re-timed")
 
 
 if __name__ == "__main__":
