@@ -17,12 +17,13 @@ test: $(VENV)/installed-test
 quick: $(VENV)/installed-test
 	$(PYTEST) -n 2 -m "not slow"
 
-# About 15 minutes. The figures are in docs/performance.md and docs/validation.md.
+# About 40 minutes. The figures are in docs/performance.md and docs/validation.md.
 bench: $(VENV)/installed-test
 	set -e; for name in whole_run service_load swing_rate sampling fleet_plan retiming big_files hindcast \
 		outside_checks measured_wind long_readings rehearsed_orders; do \
 		$(BIN)/python benchmarks/$$name.py; echo; \
 	done
+	$(BIN)/python benchmarks/service_load.py --members 51 --edits 50
 	$(BIN)/python benchmarks/swedish_rules.py ../shared/evidence/sweden.csv
 	$(BIN)/python benchmarks/real_tugs.py ../shared/calculators/real_tugs.csv
 

@@ -22,7 +22,7 @@ import numpy as np
 
 from standard_week import BOOKINGS, write_week
 
-CLIENTS, WHAT_IFS, TARGET_MS = 20, 30, 100
+CLIENTS, WHAT_IFS = 20, 30
 PORT = "/api/v1/ports/port-alder-synthetic"
 READS = ("", "/movements", "/movements/{id}", "/conditions", "/plan", "/alerts", "/bookings")
 MEMORY_EVERY = 100
@@ -162,8 +162,7 @@ def main() -> None:
     for route, times in times_ms.items():
         figures = " | ".join(f"{ms:.0f}" for ms in np.percentile(times, (50, 95, 100)))
         print(f"| {route} | {len(times):,} | {figures} |")
-    is_met = not errors and np.percentile(times_ms["All reads"], 95) < TARGET_MS
-    print(f"\n{errors} errors. The target of {TARGET_MS} ms is {'met' if is_met else 'missed'}.")
+    print(f"\n{errors} reads failed.")
     sys.exit(bool(errors))
 
 

@@ -21,6 +21,8 @@ from tugcast.planning.suffices.rule import TOLERANCE_T
 _NEVER = 2**62
 # Keeps the table of partial plans against choices of tugs within some tens of megabytes.
 _MOST_CARRIED = 100_000
+# Every set of tugs is scored for every job, so a larger fleet suits only a few jobs.
+_MOST_TUGS, _MOST_SETS = 16, 400_000
 
 
 class ExactSearch:
@@ -33,7 +35,11 @@ class ExactSearch:
 
     @staticmethod
     def suits(jobs: Sequence[Job]) -> bool:
-        return _fleet(jobs).size <= EXHAUSTIVE_UP_TO and _weights(jobs)[-1] < _NEVER
+        size = _fleet(jobs).size
+        is_small = size <= EXHAUSTIVE_UP_TO or (
+            size <= _MOST_TUGS and len(jobs) << size <= _MOST_SETS
+        )
+        return is_small and _weights(jobs)[-1] < _NEVER
 
     def __init__(self, jobs: Sequence[Job]) -> None:
         self._jobs, self._fleet = jobs, _fleet(jobs)
@@ -94,7 +100,7 @@ class ExactSearch:
         bound = self._least_without[:, 0].sum(keepdims=True)
         trail, complete = [], True
         for n, (masks, scores) in enumerate(self._choices):
-            if time.monotonic() >= deadline_s or (give_up and not complete):
+            if time.monotonic() >= deadline_s:
                 return None, False
             kept = np.pad(kept, [(0, 0), (0, self._last_met[n] + 1 - n - kept.shape[1])])
             bound = bound - self._least_without[n, kept[:, 0]]
@@ -102,6 +108,8 @@ class ExactSearch:
             fits &= scores < to_beat - bound[:, None]
             weighed = np.searchsorted(np.count_nonzero(fits, axis=1).cumsum(), width) + 1
             complete &= bool(weighed >= len(fits))
+            if give_up and not complete:
+                return None, False
             parent, choice = np.nonzero(fits[:weighed])
             for later in range(1, kept.shape[1]):
                 bound -= self._least_without[n + later, kept[:, later]]
@@ -197,7 +205,10 @@ def _least_within(by_set: Ints) -> Ints:
 
 def _best_of_each(rows: NDArray[np.uint16], scores: Ints, among: Ints) -> Ints:
     """The index of the lowest score for each distinct row, lowest first."""
-    among = among[np.lexsort((scores[among], *rows[among].T))]
-    rows = rows[among]
-    first = among[np.append(True, (rows[1:] != rows[:-1]).any(axis=1))[: among.size]]
+    # Four columns to a key, since the sort makes one pass for each key.
+    padded = np.pad(rows[among], [(0, 0), (0, -rows.shape[1] % 4 if rows.shape[1] else 4)])
+    keys = np.ascontiguousarray(padded).view(np.uint64)
+    order = np.lexsort((scores[among], *keys.T))
+    among, keys = among[order], keys[order]
+    first = among[np.append(True, (keys[1:] != keys[:-1]).any(axis=1))[: among.size]]
     return np.asarray(first[np.argsort(scores[first], kind="stable")])

@@ -5,8 +5,9 @@ roles are to pull fore or aft, or to stand by there for a reversal.
 """
 
 from collections.abc import Iterable, Sequence
-from itertools import product
+from itertools import accumulate, product
 
+import highspy
 import numpy as np
 
 from tugcast.arrays import Floats
@@ -72,26 +73,15 @@ class Milp:
 
     def solve(self, objective: Floats, limit_s: float) -> tuple[list[Team | None] | None, bool]:
         """The best teams found, if any, and whether it is proved that there are none better."""
-        # Importing the solver takes longer than most plans do.
-        from scipy.optimize import Bounds, LinearConstraint, milp
-        from scipy.sparse import csr_array
-
-        rows, columns, values = zip(
-            *((row, *term) for row, (terms, _, _) in enumerate(self._rows) for term in terms),
-            strict=True,
-        )
-        matrix = csr_array((values, (rows, columns)), shape=(len(self._rows), self._size))
-        _, low, high = zip(*self._rows, strict=True)
-        answer = milp(
-            objective,
-            constraints=LinearConstraint(matrix, low, high),
-            integrality=np.ones(self._size),
-            bounds=Bounds(0, 1),
-            options={"time_limit": limit_s, "mip_rel_gap": 0},
-        )
-        if answer.x is None:
+        solver = highspy.Highs()
+        for name, value in (("output_flag", False), ("time_limit", limit_s), ("mip_rel_gap", 0.0)):
+            solver.setOptionValue(name, value)
+        solver.passModel(self._program(objective))
+        solver.run()
+        solution = solver.getSolution()
+        if not solution.value_valid:
             return None, False
-        taken = answer.x > 0.5
+        taken = np.array(solution.col_value) > 0.5
         teams: list[Team | None] = []
         for needs, ways, roles in zip(self._needs, self._ways, self._roles, strict=True):
             fore, aft = (
@@ -101,7 +91,21 @@ class Milp:
             teams.append(
                 Team(needs[taken[ways].argmax()], fore, aft) if taken[ways].any() else None
             )
-        return teams, answer.status == 0
+        return teams, solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+
+    def _program(self, objective: Floats) -> highspy.HighsLp:
+        program, size = highspy.HighsLp(), self._size
+        all_terms, lows, highs = zip(*self._rows, strict=True)
+        program.num_col_, program.num_row_ = size, len(all_terms)
+        program.col_cost_, program.integrality_ = objective, [highspy.HighsVarType.kInteger] * size
+        program.col_lower_, program.col_upper_ = [0.0] * size, [1.0] * size
+        program.row_lower_, program.row_upper_ = list(lows), list(highs)
+        matrix = program.a_matrix_
+        matrix.format_ = highspy.MatrixFormat.kRowwise
+        matrix.start_ = list(accumulate(map(len, all_terms), initial=0))
+        matrix.index_ = [variable for terms in all_terms for variable, _ in terms]
+        matrix.value_ = [float(value) for terms in all_terms for _, value in terms]
+        return program
 
     def _add(self, terms: Terms, low: float = -np.inf, high: float = np.inf) -> None:
         self._rows.append((list(terms), low, high))
