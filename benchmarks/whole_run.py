@@ -4,6 +4,7 @@ import json
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from processes import Cost, run_python
@@ -71,7 +72,7 @@ def main() -> None:
         swings = released_week(root / "release", root / "swings")
         one, ensemble = week(root / "one", 1, 1, "berths"), week(root / "ensemble", 1, 51, "berths")
         busy = week(root / "busy", 10, 1, "berths")
-        processes = {
+        processes: dict[str, Callable[[], Cost]] = {
             "`tugcast --help`": lambda: measure("-m", "tugcast", "--help"),
             "xarray loads the week's files": lambda: load(one),
             f"`tugcast run` at {RELEASE}, swings only": lambda: run(swings, root / "release"),

@@ -126,6 +126,13 @@ def test_a_quiet_day_is_left_alone_and_nothing_is_written(small, retime, tugcast
     assert not (small.folder / "runs").exists()
 
 
+def test_an_order_that_is_short_is_not_passed_as_fine(small, retime):
+    small.book(("X", "Middle", 2, "main", "A"), columns=",tugs")
+    found = retime()
+    assert [each["is_order_short"] for each in found["movements"]] == [True]
+    assert found["warnings"][0].startswith("Middle (X): Ordered A: not enough")
+
+
 def test_a_departure_keeps_its_time_alongside_and_the_next_ship_waits_for_the_berth(small, retime):
     small.wind(gale_until(4))
     small.book(
@@ -161,7 +168,9 @@ def test_a_pinned_ship_keeps_her_time_and_her_ordered_tugs_even_in_a_gale(small,
     small.book(("PIN", "Big", 2, "main", "A+B"), ("X", "Middle", 2.5, "east", ""), columns=",tugs")
     found = retime("--pin", "PIN")
     assert (moved(found), found["left_out"]) == ({"X": 3}, [])
-    assert found["warnings"] == ["Big (PIN): She keeps her time, and is inadequate there."]
+    keeps, order = found["warnings"]
+    assert keeps == "Big (PIN): She keeps her time, and is inadequate there."
+    assert order.startswith("Big (PIN): Ordered A and B: not enough")
     assert [(move["id"], move["order_again"]) for move in retime()["moves"]].count(
         ("PIN", True)
     ) == 1

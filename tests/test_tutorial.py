@@ -61,7 +61,7 @@ def test_it_ends_in_an_alert_that_an_order_closes(tugcast, mailbox, tmp_path, mo
         assert ("Synthetic" in first_run, "Synthetic" in run) == (True, False)
         assert ("Open-Meteo" in run, "not assessed" in run) == (True, False)
         assert ("Problems" in check, check.count(" either way from ")) == (False, 2)
-        assert "No swing: 103. Tugs are ordered to berth or lift off" in check
+        assert re.search(r" 103 .*? none [\d.]+ m ", check)
         assert "Needs attention - Grey Heron (101): Ordered 1 tug: not enough" in run
         assert "towage.pdf" in report
         address = tomllib.loads(mailbox.destination())["destination"][0]["notify"]

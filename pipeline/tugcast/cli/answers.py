@@ -10,7 +10,6 @@ from tugcast.cli.terminal import (
     print_heading,
     print_list,
     print_skipped,
-    some,
 )
 from tugcast.wording import counted
 
@@ -112,6 +111,8 @@ def print_check(answer: Answer) -> None:
         + (" (estimated)" if tug["pull_is_estimate"] else "")
         + (f" at {tug['notice_h']:g} h notice" if tug["notice_h"] else "")
         + (f" {tug['working_hours']}" if tug["working_hours"] else "")
+        + (f" for {tug['max_work_h']:g} h in 24" if tug["max_work_h"] else "")
+        + (f" with {tug['min_break_h']:g} h of rest" if tug["min_break_h"] else "")
         for tug in answer["tugs"]
     )
     console.print(f"\nShips in the register: {len(answer['vessels'])}\nTugs: {tugs}\n")
@@ -119,29 +120,7 @@ def print_check(answer: Answer) -> None:
         f"{field} = {name}" for field, name in answer["columns"].items() if field != name
     ]:
         console.print(f"Columns of the bookings: {'; '.join(renamed)}\n")
-    bookings = new_table("Id", "Ship", "Time", "Basin", "Swing", "Draft")
-    for booking in answer["bookings"]:
-        bookings.add_row(
-            booking["id"],
-            booking["vessel"],
-            _minute(booking["time"])
-            if booking["time_confirmed"]
-            else f"{booking['booked_time'][:10]} TBC",
-            booking["basin"],
-            f"{booking['angle_deg']:g} {booking['direction'] or 'either way'} "
-            f"from {booking['start_heading_deg']:03.0f}",
-            f"{booking['draft_m']:g} m",
-        )
-    straight = [each["id"] for each in answer["skipped"] if each["cause"] == "no_swing"]
-    if answer["bookings"] or not straight:
-        console.print(bookings if answer["bookings"] else "No usable bookings.")
-    if straight:
-        console.print(
-            f"\nNo swing: {some(straight)}. Tugs are ordered to berth or lift off, unless a rule "
-            "says tugs = false."
-        )
-    print_skipped([each for each in answer["skipped"] if each["cause"] != "no_swing"])
-    print_assumptions(answer["bookings"])
+    _print_movements(answer)
 
     for basin in answer["basins"]:
         lines = []
@@ -155,6 +134,25 @@ def print_check(answer: Answer) -> None:
     print_list("Anemometers", map(_anemometer, answer["anemometers"]))
     print_heading("Method")
     console.print(answer["basis"])
+
+
+def _print_movements(answer: Answer) -> None:
+    movements = sorted([*answer["bookings"], *answer["berthings"]], key=lambda each: each["time"])
+    table = new_table("Id", "Ship", "Time", "Basin", "Swing", "Draft")
+    for each in movements:
+        time = (
+            _minute(each["time"]) if each["time_confirmed"] else f"{each['booked_time'][:10]} TBC"
+        )
+        swing = "none"
+        if "basin" in each:
+            way = each["direction"] or "either way"
+            swing = f"{each['angle_deg']:g} {way} from {each['start_heading_deg']:03.0f}"
+        basin, draft = each.get("basin", ""), f"{each['draft_m']:g} m"
+        table.add_row(each["id"], each["vessel"], time, basin, swing, draft)
+    console.print(table if movements else "No usable bookings.")
+    listed = {each["id"] for each in movements}
+    print_skipped([each for each in answer["skipped"] if each["id"] not in listed])
+    print_assumptions(movements)
 
 
 def unread_text(paste: str, unread: list[Answer]) -> str:

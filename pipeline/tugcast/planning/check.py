@@ -22,7 +22,7 @@ from tugcast.planning.horizon import Horizon
 from tugcast.planning.listing import as_listed
 from tugcast.planning.phases.weather import needed_quantities, read_forecasts
 from tugcast.planning.results import AnemometerState, SkippedMovement, local_time
-from tugcast.port.bookings.booked import BookedSwing, UnusableMovement
+from tugcast.port.bookings.booked import BookedMovement, BookedSwing, UnusableMovement
 from tugcast.port.loading import Port
 from tugcast.port.setting_up import UnreadIn, described, lines_to_paste, unread_in_lists
 from tugcast.port.settings.anemometers import Anemometer
@@ -60,6 +60,11 @@ def check_port(
             for tug in fleet_tugs(port.tugs, port.settings.fleet)
         ],
         "bookings": [_booking(booked, port) for booked in port.swings],
+        "berthings": [
+            _movement(booked, port)
+            for booked in port.berthings
+            if isinstance(booked, BookedMovement)
+        ],
         "skipped": [
             SkippedMovement(**dict(as_listed(each.listed, port.zone)), cause=each.cause).model_dump(
                 mode="json"
@@ -117,13 +122,19 @@ def _unread_in_series(port: Port, forecasts: Mapping[str, Forecast]) -> list[Unr
 
 def _booking(booked: BookedSwing, port: Port) -> dict[str, Any]:
     return {
-        **as_listed(booked.listed, port.zone).model_dump(mode="json"),
-        "vessel": booked.vessel.name,
-        "time": local_time(booked.time.timestamp(), port.zone).isoformat(),
+        **_movement(booked, port),
         "basin": booked.basin.id,
         "start_heading_deg": booked.start_heading_deg,
         "angle_deg": booked.angle_deg,
         "direction": booked.direction,
+    }
+
+
+def _movement(booked: BookedMovement, port: Port) -> dict[str, Any]:
+    return {
+        **as_listed(booked.listed, port.zone).model_dump(mode="json"),
+        "vessel": booked.vessel.name,
+        "time": local_time(booked.time.timestamp(), port.zone).isoformat(),
         "draft_m": booked.draft_m,
         "assumptions": list(
             dict.fromkeys(chain(booked.assumptions, *(c.assumptions for c in booked.cases)))

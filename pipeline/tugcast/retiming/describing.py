@@ -11,6 +11,9 @@ from tugcast.retiming.reasons import Outcome
 from tugcast.retiming.ships import Ship
 from tugcast.wording import spaced
 
+# No new time mends these. A ship that is moved has her tugs ordered again anyway.
+_OF_HER_TUGS = ("order_short", "tug_out", "no_escort", "wind_over_limit")
+
 
 def describe(
     outcome: Outcome, run: Run, after: Mapping[str, Movement], failed: Sequence[str]
@@ -96,6 +99,7 @@ def _considered(outcome: Outcome, old: Movement, new: Movement) -> Considered:
         status_before=old.status,
         status_after=new.status,
         tugs=new.planned_tugs,
+        is_order_short=bool(new.placed and new.placed.enough is False),
         stays=_why_it_stays(outcome, old.id),
         closed=[
             Closed(
@@ -135,4 +139,5 @@ def _still_wrong(
     elif new.status is Status.INADEQUATE:
         yield "She is outside the period, and is still inadequate."
     if is_shown:
-        yield from (caution.text for caution in new.cautions if caution.kind in CLASHES)
+        kinds = CLASHES if old.booked_time != new.booked_time else (*CLASHES, *_OF_HER_TUGS)
+        yield from (caution.text for caution in new.cautions if caution.kind in kinds)

@@ -65,6 +65,7 @@ class Considered(Result):
     status_before: Status
     status_after: Status
     tugs: list[str]
+    is_order_short: bool
     stays: WhyItStays | None
     closed: list[Closed]
 

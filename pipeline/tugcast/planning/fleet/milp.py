@@ -73,7 +73,7 @@ class Milp:
 
     def solve(self, objective: Floats, limit_s: float) -> tuple[list[Team | None] | None, bool]:
         """The best teams found, if any, and whether it is proved that there are none better."""
-        solver = highspy.Highs()
+        solver = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in (("output_flag", False), ("time_limit", limit_s), ("mip_rel_gap", 0.0)):
             solver.setOptionValue(name, value)
         solver.passModel(self._program(objective))
