@@ -163,6 +163,20 @@ def test_a_pin_that_cannot_be_met_is_reported(small, retime):
     assert "after the period. Make the period longer" in left_out(retime("--to", at(3)))["IN"]
 
 
+def test_a_pin_further_along_is_named_and_costs_no_ship_that_is_fine_as_booked(small, retime):
+    small.wind(lambda hour: GALE if 3 <= hour < 7 else CALM)
+    small.book(
+        ("IN", "Middle", 1, "main", "arrival", "Q1", "V1"),
+        ("OUT", "Middle", 4, "main", "departure", "Q1", "V1"),
+        ("NEXT", "Small", 7, "east", "arrival", "Q1", "V2"),
+        ("LAST", "Small", 9, "east", "departure", "Q1", "V2"),
+        columns=CALLS,
+    )
+    reasons = left_out(retime("--pin", "LAST"))
+    assert list(reasons) == ["OUT", "NEXT"]
+    assert "before Small (LAST), which is pinned" in reasons["OUT"]
+
+
 def test_a_pinned_ship_keeps_her_time_and_her_ordered_tugs_even_in_a_gale(small, retime):
     small.wind(lambda hour: GALE if hour == 2 else CALM)
     small.book(("PIN", "Big", 2, "main", "A+B"), ("X", "Middle", 2.5, "east", ""), columns=",tugs")

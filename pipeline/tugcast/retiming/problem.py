@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,17 @@ from tugcast.units import DAY_S, HOUR_S
 _REACH_S = 6 * HOUR_S
 
 
+class Bounds(NamedTuple):
+    """The first and last start that the movements which stay leave to one that may move.
+
+    The last is `set_by` one that waits for her, perhaps by way of others.
+    """
+
+    first_s: float = -inf
+    last_s: float = inf
+    set_by: str | None = None
+
+
 @dataclass(frozen=True)
 class Problem:
     """The ships of a search, each after those that she waits for, and what the others take.
@@ -39,6 +51,7 @@ class Problem:
     gaps: dict[Link, float]
     # The earliest and latest start of each movement that may move.
     ranges_s: dict[str, Span]
+    bounds: dict[str, Bounds]
 
 
 def problem_of(plan: Plan, limits: Limits) -> Problem:
@@ -49,7 +62,7 @@ def problem_of(plan: Plan, limits: Limits) -> Problem:
     start_s, end_s = limits.period_s(plan.horizon.at_s)
     in_period = {name for name in ahead if start_s <= _booked_s(plan.movements[name]) < end_s}
     ranges_s = _ranges_s(plan, limits, in_period, gaps, in_turn)
-    bounds_s = _bounds_s(ranges_s, slots, gaps, in_turn)
+    bounds = _bounds(ranges_s, slots, gaps, in_turn)
 
     reach_s = _REACH_S + (DAY_S if plan.roster.limited else 0)
     edges_s = [*(slots[name].start_s for name in in_period), *np.ravel(list(ranges_s.values()))]
@@ -63,7 +76,7 @@ def problem_of(plan: Plan, limits: Limits) -> Problem:
     ]
     standing = replace(plan.roster, holds=tuple(holds))
     ships = [
-        _ship(plan, name, standing, ranges_s.get(name), bounds_s.get(name), name in in_period)
+        _ship(plan, name, standing, ranges_s.get(name), bounds.get(name), name in in_period)
         for name in names
     ]
     _join(ships, gaps)
@@ -78,7 +91,7 @@ def problem_of(plan: Plan, limits: Limits) -> Problem:
         for boards_s, lands_s in [_pilot_s(plan.movements[name], slot)]
     }
     pilots = plan.port.settings.port.pilots
-    return Problem(ships, standing, swings_s, pilots, pilots_s, gaps, ranges_s)
+    return Problem(ships, standing, swings_s, pilots, pilots_s, gaps, ranges_s, bounds)
 
 
 def is_worked(worked: WorkedMovement) -> bool:
@@ -164,18 +177,24 @@ def _ranges_s(
     return ranges_s
 
 
-def _bounds_s(
+def _bounds(
     movable: Iterable[str], slots: dict[str, Slot], gaps: dict[Link, float], in_turn: list[str]
-) -> dict[str, Span]:
-    firsts_s, lasts_s = dict.fromkeys(movable, -inf), dict.fromkeys(movable, inf)
+) -> dict[str, Bounds]:
+    bounds = dict.fromkeys(movable, Bounds())
     for link in sorted(gaps, key=lambda link: in_turn.index(link.first), reverse=True):
-        if link.first in lasts_s:
-            last_s = lasts_s.get(link.second, slots[link.second].when.latest_s) - gaps[link]
-            lasts_s[link.first] = min(lasts_s[link.first], last_s)
-        elif link.second in firsts_s:
-            first_s = slots[link.first].start_s + gaps[link]
-            firsts_s[link.second] = max(firsts_s[link.second], first_s)
-    return {name: (firsts_s[name], lasts_s[name]) for name in firsts_s}
+        first, second = slots[link.first], slots[link.second]
+        if link.first in bounds:
+            fixed = Bounds(last_s=second.when.latest_s, set_by=link.second)
+            later = bounds.get(link.second, fixed)
+            last_s = later.last_s - gaps[link]
+            if not link.is_broken:  # to stay as booked makes nothing worse
+                last_s = max(last_s, first.start_s)
+            if last_s < bounds[link.first].last_s:
+                bounds[link.first] = bounds[link.first]._replace(last_s=last_s, set_by=later.set_by)
+        elif link.second in bounds:
+            first_s = max(bounds[link.second].first_s, first.start_s + gaps[link])
+            bounds[link.second] = bounds[link.second]._replace(first_s=first_s)
+    return bounds
 
 
 def _ship(
@@ -183,7 +202,7 @@ def _ship(
     name: str,
     standing: Roster,
     range_s: Span | None,
-    bounds_s: Span | None,
+    bounds: Bounds | None,
     is_in_period: bool,
 ) -> Ship:
     worked = plan.movements[name]
@@ -192,10 +211,10 @@ def _ship(
     assert slot is not None
     assert needs is not None
     is_booked, is_allowed = needs.starts_s == slot.start_s, np.zeros(needs.starts_s.size, bool)
-    if range_s and bounds_s:
+    if range_s and bounds:
         lead_s = max(-standing.away_s(slot)[0][~standing.hired].min(initial=0), offset_s(worked))
         is_allowed = is_booked | (needs.starts_s >= standing.at_s + lead_s)
-        for first_s, last_s in (range_s, bounds_s):
+        for first_s, last_s in (range_s, (bounds.first_s, bounds.last_s)):
             is_allowed &= (first_s <= needs.starts_s) & (needs.starts_s <= last_s)
     kept = np.flatnonzero(is_allowed | is_booked)
     starts = Starts(needs.starts_s[kept].tolist(), slot.start_s)

@@ -111,7 +111,8 @@ class Outcome:
                 opens = self._clock(ship.id, later_s)
                 stands += f" The port opens to her on {opens}, so try a longer wait."
             return f"No adequate time was found {span}: {causes}. {stands}"
-        if blocker := self._fixed_follower(ship.id, open_s):
+        bounds = self.problem.bounds[ship.id]
+        if (blocker := bounds.set_by) and bounds.last_s < last_s:
             return (
                 f"No adequate time was found that comes soon enough before {self._name(blocker)}, "
                 f"which {self._why_fixed(blocker)}. {stands}"
@@ -157,18 +158,6 @@ class Outcome:
             return f"She waits for berth {link.berth}, after {self._name(link.first)}."
         text = f"She follows her own {self.plan.movements[link.first].listed.kind} ({link.first})"
         return f"{text}, by her time alongside." if link.kind == "call" else f"{text}."
-
-    def _fixed_follower(self, name: str, start_s: float) -> str | None:
-        """Find a movement that keeps its time, and that this start would be too late for."""
-        for link, gap_s in self.problem.gaps.items():
-            slot = self.plan.movements[link.second].slot
-            if link.first != name or not slot or start_s + gap_s <= slot.when.latest_s:
-                continue
-            if link.second not in self.problem.ranges_s:
-                return link.second
-            if found := self._fixed_follower(link.second, start_s + gap_s):
-                return found
-        return None
 
     def _why_fixed(self, name: str) -> str:
         listed = self.plan.movements[name].listed
