@@ -99,6 +99,7 @@ def brute_force(bookings, statuses, tug_count):
     return cost(next(filter(is_possible, sorted(product(*starts), key=cost))))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_it_matches_a_brute_force_on_a_small_day(small, retime, seed):
     rng = random.Random(seed)
