@@ -15,6 +15,9 @@ from tugcast.planning.state.worked import WorkedMovement
 from tugcast.port.bookings.booked import BookedMovement
 from tugcast.port.records import Tug
 
+# A crowded day tries many hires, so each has only this share of the fleet plan's time.
+_TIME_SHARE = 0.1
+
 
 def with_hired_tugs(graded: GradedMovement, count: int, pull_t: float) -> tuple[Grade, int, int]:
     """Plan again with more tugs, and give the movement's grade, tugs and direction's number.
@@ -24,7 +27,12 @@ def with_hired_tugs(graded: GradedMovement, count: int, pull_t: float) -> tuple[
     plan, slot, needs = graded.plan, graded.slot, graded.needs
     names = (name for n in numbers(1) if (name := f"Hired {n}") not in plan.roster.index)
     hired = [Tug(name=name, bollard_pull_t=pull_t) for name in islice(names, count)]
-    port = replace(plan.port, tugs=[*plan.port.tugs, *hired])
+    settings = plan.port.settings
+    fleet = settings.fleet.model_copy(
+        update={"time_limit_s": _TIME_SHARE * settings.fleet.time_limit_s}
+    )
+    settings = settings.model_copy(update={"fleet": fleet})
+    port = replace(plan.port, tugs=[*plan.port.tugs, *hired], settings=settings)
     roster = Roster.of(port, plan.horizon)
     renumbered = [roster.index[tug.name] for tug in plan.roster.tugs]
     roster = roster.holding(hold._replace(tug=renumbered[hold.tug]) for hold in plan.roster.sailed)
