@@ -40,7 +40,8 @@ def pytest_collection_modifyitems(items):
             item.add_marker(pytest.mark.slow)
     # These files take longest, and would otherwise keep one core waiting at the end.
     slow = {item.path for item in items if item.get_closest_marker("slow")}
-    items.sort(key=lambda item: ("service" not in item.path.parts, item.path not in slow))
+    longest = {path for path in slow if path.parent.name in ("tests", "service", "web", "cli")}
+    items.sort(key=lambda item: (item.path not in longest, item.path not in slow))
     tune_process()
     gc.freeze()
 
