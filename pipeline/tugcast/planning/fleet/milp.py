@@ -16,6 +16,13 @@ from tugcast.planning.suffices.rule import TOLERANCE_T
 
 Terms = Iterable[tuple[int, float]]
 
+_OPTIONS: dict[str, bool | float] = {
+    "output_flag": False,
+    "mip_rel_gap": 0.0,
+    # This hunt for a first solution takes longer than solving a small group does.
+    "mip_heuristic_run_feasibility_jump": False,
+}
+
 
 def _easiest(needs: list[JobNeed]) -> list[int]:
     return [
@@ -74,7 +81,7 @@ class Milp:
     def solve(self, objective: Floats, limit_s: float) -> tuple[list[Team | None] | None, bool]:
         """The best teams found, if any, and whether it is proved that there are none better."""
         solver = highspy.Highs()  # type: ignore[no-untyped-call]
-        for name, value in (("output_flag", False), ("time_limit", limit_s), ("mip_rel_gap", 0.0)):
+        for name, value in (*_OPTIONS.items(), ("time_limit", limit_s)):
             solver.setOptionValue(name, value)
         solver.passModel(self._program(objective))
         solver.run()
