@@ -31,11 +31,19 @@ AT = f"--at={START.isoformat()}"
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 100}
 # Even with no dashboard, the scheduler has a health page, which by default takes port 8787.
 LOOPBACK["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+# Dask would wait 30 s for a killed worker's result, and keep sampling the idle ones.
+_FRUGAL = {
+    "distributed.comm.timeouts.connect": "5s",
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "500ms",
+    "distributed.admin.system-monitor.interval": "10s",
+}
 
 
 @pytest.fixture(scope="module")
 def cluster():
     with (
+        dask.config.set(_FRUGAL),
         LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):

@@ -25,10 +25,6 @@ def port(port):
     return port
 
 
-def fleet(port, *pulls):
-    port.write("tugs.csv", "name,BP\n" + "".join(f"T{n},{t}\n" for n, t in enumerate(pulls)))
-
-
 def steady(design_kn, from_deg):
     case = {
         "vessel": SHIP,
@@ -121,13 +117,13 @@ def test_more_wind_lead_or_allowance_never_lowers_the_advice(port, seed):
 
 
 def test_the_named_tugs_cover_the_advice_or_else_come_as_near_as_they_can(port):
-    fleet(port, 100, 100, 100)
+    port.tugs(100, 100, 100)
     fore_t, aft_t = pulls(movement := port.movement())
     assert (movement["status"], counts(movement)) == ("adequate", [1, 1])
     assert movement["wind_limit"]["mean_kn"] >= 18 / 1.26
     assert max(pulls(movement, "required")) < 66 < min(fore_t, aft_t)
 
-    fleet(port, 66, 66, 10)
+    port.tugs(66, 66, 10)
     run = port.run()
     (movement,) = run["movements"]
     assert (movement["status"], movement["cause"], sum(counts(movement))) == (
@@ -143,7 +139,7 @@ def test_the_named_tugs_cover_the_advice_or_else_come_as_near_as_they_can(port):
     assert f"safer with {math.ceil(lacks_t)} t and 1 tug more." in run["alerts"][0]["message"]
     assert {(w["status"], w["tug_count"]) for w in movement["windows"]} == {("marginal", 3)}
     (hire,) = [way for way in movement["ways_out"] if way["kind"] == "hire"]
-    fleet(port, 66, 66, 10, *[hire["hire_pull_t"]] * hire["hire_tugs"])
+    port.tugs(66, 66, 10, *[hire["hire_pull_t"]] * hire["hire_tugs"])
     assert port.movement()["status"] == "adequate"
 
 
@@ -156,12 +152,12 @@ def test_one_ships_advice_never_takes_the_tugs_that_another_requires(port, limit
         (5, [("marginal", 3), ("marginal", 2)]),
         (7, [("adequate", 4), ("marginal", 3)]),
     ):
-        fleet(port, *[66] * size)
+        port.tugs(*[66] * size)
         assert [(m["status"], sum(counts(m))) for m in port.run()["movements"]] == expected
 
 
 def test_the_old_rule_orders_for_the_forecast_alone(port):
-    fleet(port, *[66] * 4)
+    port.tugs(*[66] * 4)
     assert counts(port.movement()) == [2, 2]
     port.add('[order]\ncover = "forecast"')
     run = port.run()
@@ -205,7 +201,7 @@ def test_custom_advises_a_least_number_unless_the_port_has_its_own(port, ship, o
 def test_a_fleet_that_lacks_the_customary_tug_is_only_marginal(port):
     port.add("engine_takes_surge = true")
     port.add_vessel_columns(bow_thruster_t=300)
-    fleet(port, 100)
+    port.tugs(100)
     movement = port.movement()
     assert (movement["status"], counts(movement)) == ("marginal", [0, 1])
     assert movement["advice_shortfall"]["tugs"] == 1
@@ -214,14 +210,14 @@ def test_a_fleet_that_lacks_the_customary_tug_is_only_marginal(port):
 
 def test_a_classes_minimums_are_required(port):
     port.add("[[vessel_class]]\nmin_loa_m = 300\nmin_tugs = 3\nmin_pull_t = 310")
-    fleet(port, 100, 100, 100, 20, 10)
+    port.tugs(100, 100, 100, 20, 10)
     movement = port.movement()
     assert sum(pulls(movement, "named")) == 310
     assert "The port's minimum is 3 tugs and 310 t in all." in movement["reason"]
     assert {w["tug_count"] for w in movement["windows"]} == {4}
     port.book(f"{GOOD_BOOKING},T0/T1/T2", columns=",ordered_tugs")
     assert port.movement()["placed"]["enough"] is False
-    fleet(port, 100, 100, 100)
+    port.tugs(100, 100, 100)
     movement = port.movement()
     assert (movement["status"], movement["cause"]) == ("inadequate", "fleet")
     assert (movement["shortfall"], movement["short_in"]) == ({"pull_t": 10, "tugs": 1}, None)
@@ -233,7 +229,7 @@ def test_a_classes_minimums_are_required(port):
 @pytest.mark.parametrize(("more_t", "short_in"), [(0.1, "gusts"), (-0.2, "mean_wind")])
 def test_an_inadequate_swing_says_whether_the_mean_wind_is_too_much(port, more_t, short_in):
     port.wind(towards(25, 210))
-    fleet(port, *(pull_t + more_t for pull_t in steady(25, 30)))
+    port.tugs(*(pull_t + more_t for pull_t in steady(25, 30)))
     movement = port.movement()
     assert (movement["status"], movement["short_in"]) == ("inadequate", short_in)
     assert ("short only in the gusts" in movement["reason"]) == (short_in == "gusts")
@@ -244,7 +240,7 @@ def test_an_inadequate_swing_says_whether_the_mean_wind_is_too_much(port, more_t
     [("T0/T1/T2/T3", True, True), ("T0/T1", True, False), ("2", True, False), ("1", False, False)],
 )
 def test_a_placed_order_is_checked_against_both(port, order, enough, meets_advice):
-    fleet(port, *[66] * 4)
+    port.tugs(*[66] * 4)
     port.book(f"{GOOD_BOOKING},{order}", columns=",ordered_tugs")
     placed = port.movement()["placed"]
     assert (placed["enough"], placed["meets_advice"]) == (enough, meets_advice)

@@ -103,7 +103,8 @@ def test_with_no_berth_entry_she_lies_the_worst_way_in_the_windiest_basin(port):
     rows = (f"{name},Meridian Star,2030-06-01 06:00,departure,{name},port" for name in names)
     port.write("bookings.csv", "\n".join(["id,vessel,time,kind,berth,side", *rows]))
     port.edit("horizon_days = 0.5", "horizon_days = 0.3\nstart_step_min = 60")
-    port.add("[fleet]\ntime_limit_s = 0")  # sharing six tugs among them all is not the point
+    port.add("[fleet]\ntime_limit_s = 0")  # sharing tugs among them all is not the point
+    port.tugs(*[100] * 2 * len(names))
     at_each = [required(each) for each in port.run()["berthings"]]
     assert required(unknown) == pytest.approx(list(map(max, zip(*at_each, strict=True))), abs=0.11)
 

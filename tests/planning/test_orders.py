@@ -21,10 +21,6 @@ def port(port):
     return port
 
 
-def fleet(port, *pulls):
-    port.write("tugs.csv", "name,BP\n" + "".join(f"T{n},{t}\n" for n, t in enumerate(pulls)))
-
-
 def alone(wind_kn, from_deg, current_kn=0):
     """Each end's pull and reversal, from the single swing that the reference cases check."""
     case = {
@@ -68,7 +64,7 @@ def test_the_wind_limit_is_where_the_named_tugs_stop_being_enough(port, wind_kn,
 def test_the_wind_limit_holds_in_every_members_current(port):
     port.wind(towards(5, 210))
     port.add("[method]\nreversal_t = 500")
-    fleet(port, 150, 150)
+    port.tugs(150, 150)
     currents, limits = [towards(0.5, 180), towards(0.45, 0)], []
     for current in currents:
         port.current(current)
@@ -107,7 +103,7 @@ def test_marginal_is_enough_now_but_not_in_a_slightly_worse_wind(port, from_deg,
         (worse_t - 0.2, "marginal"),
         (now_t - 0.2, "inadequate"),
     ):
-        fleet(port, pull_t, pull_t)
+        port.tugs(pull_t, pull_t)
         run = port.run()
         (movement,) = run["movements"]
         assert (
@@ -131,7 +127,7 @@ def test_an_ensemble_is_ordered_for_its_quantile(port):
         (aft_t[18], "marginal", 0.9),
         (aft_t[18] - 0.2, "inadequate", None),
     ):
-        fleet(port, pull_t, pull_t)
+        port.tugs(pull_t, pull_t)
         movement = port.movement()
         assert (movement["status"], movement["ensemble"]["enough_share"]) == (status, share)
         assert (movement["aft"]["required_pull_t"], movement["wind_kn"]) == (aft_t[18], 18)
@@ -170,7 +166,7 @@ def test_every_way_out_works_when_it_is_taken(port):
     port.add("[method]\nreversal_t = 500")
     port.wind(by_time([towards(13 if 5 <= hour <= 7 else 1, 210) for hour in range(15)]))
     port.current(towards(0.4, 180))
-    fleet(port, 50, 50, 50)
+    port.tugs(50, 50, 50)
     movement = port.movement()
     assert movement["status"] == "inadequate"
     found = ways(movement)
@@ -188,7 +184,7 @@ def test_every_way_out_works_when_it_is_taken(port):
         )
     port.book(GOOD_BOOKING)
     for less_t in (0, 5):
-        fleet(port, 50, 50, 50, *[hire["hire_pull_t"] - less_t] * hire["hire_tugs"])
+        port.tugs(50, 50, 50, *[hire["hire_pull_t"] - less_t] * hire["hire_tugs"])
         assert (port.movement()["status"] == "adequate") == (not less_t)
 
 
@@ -197,11 +193,11 @@ def test_the_other_direction_is_offered_unless_the_ports_rule_forbids_it(port):
     port.add("[method]\nreversal_t = 500")
     port.wind(towards(18, 270))
     port.book(GOOD_BOOKING.replace("starboard", ""))
-    fleet(port, 250, 250)
+    port.tugs(250, 250)
     easier, harder = sorted(
         port.movement()["options"], key=lambda o: max(o["fore_pull_t"], o["aft_pull_t"])
     )
-    fleet(port, *[max(harder["fore_pull_t"], harder["aft_pull_t"]) - 1] * 2)
+    port.tugs(*[max(harder["fore_pull_t"], harder["aft_pull_t"]) - 1] * 2)
     port.book(GOOD_BOOKING.replace("starboard", harder["direction"]))
     way = ways(port.movement())["direction"]
     assert (way["direction"], rebooked(port, way)["status"]) == (easier["direction"], way["status"])
@@ -215,7 +211,7 @@ def test_the_other_direction_is_offered_unless_the_ports_rule_forbids_it(port):
 
 
 def test_a_way_out_avoids_another_swing_and_gives_the_time_to_book(port):
-    fleet(port, *[60] * 4)
+    port.tugs(*[60] * 4)
     port.wind(by_time([towards(40 if 5 <= hour <= 6 else 0.1, 210) for hour in range(15)]))
     port.add('[[swing]]\nbasin = "main"\nstart_heading_deg = 0\noffset_min = -30')
     port.write("bookings.csv", "Ship,Time\nMeridian Star,2030-06-01 06:00\n")
@@ -312,7 +308,7 @@ def test_a_guideline_that_gives_too_few_raises_an_alert(port):
 def test_the_guideline_as_a_floor(port):
     port.add(f"{GUIDELINE}[order]\nguideline_is_floor = true")
     port.wind(by_time([towards(kn, 210) for kn in [1] * 8 + [10.5] * 3 + [25.5] * 4]))
-    fleet(port, 200, 200, 69, 69, 69, 69)
+    port.tugs(200, 200, 69, 69, 69, 69)
     movement = port.movement()
     assert [len(movement[end]["tugs"]) for end in ("fore", "aft")] == [2, 2]
     assert "The guideline's minimum is 4 tugs." in movement["reason"]
@@ -321,7 +317,7 @@ def test_the_guideline_as_a_floor(port):
     assert "Row 5 of the guideline allows no swing" in movement["windows"][-1]["reason"]
     port.book(GOOD_BOOKING.replace("06:00", "09:00"))
     assert [port.movement()[end]["named_pull_t"] for end in ("fore", "aft")] == [200, 200]
-    fleet(port, 200, 69, 69, 69)
+    port.tugs(200, 69, 69, 69)
     movement = port.movement()
     assert (movement["cause"], movement["shortfall"]) == ("guideline", {"pull_t": 0, "tugs": 1})
 

@@ -167,7 +167,8 @@ def test_a_time_to_be_confirmed_is_ordered_for_the_worst_of_its_day(tugcast, por
             for t in times
         )
     )
-    port.add("[fleet]\ntime_limit_s = 0")  # sharing six tugs among them all is not the point
+    port.add("[fleet]\ntime_limit_s = 0")  # sharing tugs among them all is not the point
+    port.tugs(*[100] * 4 * len(times))
     unconfirmed, *timed = port.run()["movements"]
     for end in ("fore", "aft"):
         worst = unconfirmed[end]

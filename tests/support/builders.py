@@ -46,6 +46,8 @@ files = "wind*.nc"
 provides = ["current"]
 files = "current*.nc"
 """
+# A classic file is the quickest to write and to open, and nearly every test has two.
+_CLASSIC = {"file_format": "NETCDF3_64BIT_OFFSET"}
 
 
 def towards(knots, compass_deg):
@@ -124,14 +126,18 @@ class PortFolder:
         values = ",".join(map(str, columns.values()))
         self.write("vessels.csv", f"{header},{','.join(columns)}\n{row},{values}\n")
 
+    def tugs(self, *pulls_t):
+        rows = (f"T{number},{pull_t}" for number, pull_t in enumerate(pulls_t))
+        self.write("tugs.csv", "\n".join(["name,bollard_pull_t", *rows, ""]))
+
     def book(self, *rows, columns=""):
         self.write("bookings.csv", "\n".join([BOOKING_HEADER + columns, *rows, ""]))
 
     def wind(self, values, name="wind.nc", **options):
-        return write_grid(self.folder / name, WIND, values, **options)
+        return write_grid(self.folder / name, WIND, values, **_CLASSIC | options)
 
     def current(self, values, name="current.nc", **options):
-        return write_grid(self.folder / name, CURRENT, values, **options)
+        return write_grid(self.folder / name, CURRENT, values, **_CLASSIC | options)
 
     def cycle(self):
         return run_cycle(self.file, at=START)
