@@ -6,9 +6,10 @@ Loading takes longer than most tests keep a server. The child imports this modul
 import multiprocessing
 import os
 import sys
+from unittest.mock import patch
 
 _FORKS = multiprocessing.get_context("forkserver")
-_FORKS.set_forkserver_preload(["tugcast.cli.app", "tugcast.service.server"])
+_FORKS.set_forkserver_preload(["support.preloaded"])
 
 
 class Forked:
@@ -16,7 +17,9 @@ class Forked:
 
     def __init__(self, arguments, out, err, env):
         self._process = _FORKS.Process(target=_run, args=(arguments, out, err, env))
-        self._process.start()
+        # Python 3.11 does not pass its own path to the fork server, which the first start starts.
+        with patch.dict(os.environ, PYTHONPATH=os.pathsep.join(sys.path)):
+            self._process.start()
         self.pid, self.kill = self._process.pid, self._process.kill
 
     def poll(self):
