@@ -228,5 +228,8 @@ def test_a_ship_whose_row_leaves_the_list_as_she_starts_stays_with_her_tugs(serv
     first, *others = texts(service.client.get(PORT), "booking")
     assert (first.startswith("Meridian Star B1 Left the list"), len(others)) == (True, 2)
     assert tug in first.partition("Tugs held:")[2]
+    (on_a_phone,) = texts(service.client.get(PORT), "next")
+    assert "Meridian Star Left the list Tugs held:" in on_a_phone
+    assert service.client.get(f"{PORT}/record?id=B1").status_code == 200
     service.wait(hours=2).step()
     assert len(texts(service.client.get(PORT), "booking")) == 2

@@ -145,6 +145,26 @@ def test_the_form_closes_a_job_over_midnight_and_the_wind_that_blew_is_kept(serv
     assert "Already past" not in service.client.get(f"{API}/reports/today.html").text
 
 
+@pytest.mark.parametrize("was_closed", [False, True])
+def test_a_form_left_open_does_not_silently_undo_another_closing(service, was_closed):
+    service.step()
+    service.wait(hours=7).step()
+    if was_closed:
+        service.call("POST", "/orders/B1/close", {"tugs": ["A"]})
+    form, typed = service.client.get(f"{PORT}/close?id=B1"), {"tug:A": "yes", "note": "No delay"}
+    service.call("POST", "/orders/B1/close", {"tugs": ["A", "B", "C"], "note": "For planners"})
+    refused = send_form(service.client, form, typed)
+    assert refused.status_code == 412
+    assert texts(refused, "changes")[0].startswith("It has been closed meanwhile. Used A, B and C.")
+    assert "For planners" not in refused.text  # the towage company has this form too
+    assert service.get("/records/B1")["done"]["tugs"]["tug_count"] == 3
+
+    for _ in range(2):  # a second press of the button changes nothing, so it is not stale
+        send_form(service.client, refused).raise_for_status()
+    done = service.get("/records/B1")["done"]
+    assert (done["tugs"]["tug_count"], done["note"]) == (1, "No delay")
+
+
 def test_a_ships_next_call_under_the_same_id_has_a_record_of_its_own(service):
     port = service.port
     service.step()

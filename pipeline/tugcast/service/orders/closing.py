@@ -1,6 +1,6 @@
 """Recording what was done, from a form, the API or a list of completed movements."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, timedelta, tzinfo
 from itertools import count
 from pathlib import Path
 from typing import Annotated
@@ -14,6 +14,7 @@ from tugcast.inputs.text_file import SavedFile
 from tugcast.logbook.completed import SAME_MOVEMENT, Completed, match, read_completed
 from tugcast.logbook.entries import Done, Listing, PilotView, Team
 from tugcast.logbook.record import Record
+from tugcast.logbook.wording import done_words
 from tugcast.planning.fleet.tugs import fleet_tugs
 from tugcast.planning.results import Result
 from tugcast.port.loading import PortFiles
@@ -22,12 +23,13 @@ from tugcast.service.actions.requests import NoteText, Tugs, When, read_when
 from tugcast.service.actions.tugs import tug_named
 from tugcast.service.actions.uploads import file_name
 from tugcast.service.orders.following import booked_now, catch_up
-from tugcast.service.orders.jobs import sent_record
+from tugcast.service.orders.jobs import for_towage, sent_record
 from tugcast.service.refusals import RefusedError, conflict, not_found
 from tugcast.service.served_port import ServedPort
 from tugcast.service.store import log
 from tugcast.service.store.database import now
 from tugcast.service.store.ports import call_for_cycle, last_call
+from tugcast.service.versions import Seen, StaleError, is_stale, version_of
 from tugcast.wording import and_list
 
 _CLOCKS_DIFFER, _LONGEST_JOB = timedelta(minutes=5), timedelta(hours=24)
@@ -56,7 +58,12 @@ class Taken(Result):
 
 
 def close(
-    served: ServedPort, caller: Caller, movement_id: str, closing: Closing, call: int | None = None
+    served: ServedPort,
+    caller: Caller,
+    movement_id: str,
+    closing: Closing,
+    call: int | None = None,
+    seen: Seen = None,
 ) -> Done:
     """Close a job. The towage company can close only those that it was sent."""
     files = served.files()
@@ -76,10 +83,22 @@ def close(
         record = record_to_close(connection, served, caller, movement_id, call)
         done = _complete(done, record, files)
         if done != record.done:
+            _refuse_if_stale(record, seen, served.zone)
             due = {"due": record.listing.ends}
             log.add(connection, served.id, caller.name, movement_id, done, record.call_number, due)
             call_for_cycle(connection, served.id)
     return done
+
+
+def closing_version(record: Record) -> str:
+    """Give the version of what a job's record says was done, as anyone who may close it sees it."""
+    return version_of(record.done and for_towage(record.done).model_dump())
+
+
+def _refuse_if_stale(record: Record, seen: Seen, zone: tzinfo) -> None:
+    if record.done and is_stale(closing_version(record), seen):
+        news = f"It has been closed meanwhile. {done_words(for_towage(record.done), zone)}"
+        raise StaleError("This job", closing_version(record), news=[news])
 
 
 def record_to_close(

@@ -11,8 +11,10 @@ from tugcast.service.actions.requests import read_when
 from tugcast.service.api.dependencies import CallNumber
 from tugcast.service.orders import closing, jobs
 from tugcast.service.refusals import RefusedError
+from tugcast.service.versions import StaleError
 from tugcast.service.web.forms import PLANNERS_ONLY, Form, Input, Sent, record_number, uploaded
 from tugcast.service.web.rendering import Calling, View, Viewing, go_to
+from tugcast.service.web.stale import seen_in
 
 router = APIRouter()
 _NOTE = Input("note", "Note")
@@ -137,7 +139,7 @@ def close_page(view: Viewing, id: str, call: CallNumber = None) -> Response:
         values |= {f"tug:{name}": "yes" for name in team.names}
     elif team and done:
         values["count"] = str(team.tug_count)
-    return _close_page(view, record, Form(values))
+    return _close_page(view, record, Form(values | {"version": closing.closing_version(record)}))
 
 
 def _time_near(view: View, form: Form, name: str, near: datetime) -> datetime | None:
@@ -192,7 +194,12 @@ def close_from_page(view: Viewing, id: str, sent: Sent, call: CallNumber = None)
                 "pilot_view": form.text("pilot_view") or None,
                 "note": form.text("note"),
             }
-            closing.close(view.served, view.caller, id, closing.Closing.model_validate(what), call)
+            done = closing.Closing.model_validate(what)
+            try:
+                closing.close(view.served, view.caller, id, done, call, seen_in(sent))
+            except StaleError as error:
+                form.show_changes(error, view.served.zone)
+                return _close_page(view, record, form)
             if view.caller.is_towage:
                 return go_to(view.link("/jobs", done="closed"))
             return go_to(view.link("/record", id=id, call=call, done="closed"))
