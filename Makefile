@@ -24,6 +24,7 @@ bench: $(VENV)/installed-test
 		$(BIN)/python benchmarks/$$name.py; echo; \
 	done
 	$(BIN)/python benchmarks/service_load.py --members 51 --edits 50
+	$(BIN)/python benchmarks/estuary_gale.py ../shared/ports/estuary/port.toml
 	$(BIN)/python benchmarks/swedish_rules.py ../shared/evidence/sweden.csv
 	$(BIN)/python benchmarks/real_tugs.py ../shared/calculators/real_tugs.csv
 

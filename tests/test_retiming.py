@@ -3,7 +3,6 @@
 import json
 import random
 import shutil
-from datetime import datetime
 from itertools import combinations, product
 
 import pytest
@@ -280,15 +279,3 @@ def test_an_escort_has_its_tugs_too(tmp_path, tugcast):
 def test_limits_that_make_no_sense_are_refused(small, tugcast, options, words):
     small.book(("X", "Middle", 2, "main"))
     assert words in tugcast("retime", small.file, "--at", at(0), *options).refusal
-
-
-@pytest.mark.slow
-def test_it_clears_the_estuarys_gale(tugcast, shared):
-    port_file = shared / "ports" / "estuary" / "port.toml"
-    found = tugcast("retime", port_file, "--at", "2026-12-24T19:00Z", "--wait-h", 30, "--json").json
-    assert found["left_out"] == []
-    assert {each["status_after"] for each in found["movements"]} == {"adequate"}
-    times = {m["id"]: datetime.fromisoformat(m["proposed_time"]) for m in found["movements"]}
-    # Grand Equinox is booked for Grand Meridian's berth.
-    assert times["V8804-ARR"] < times["V8804-DEP"] < times["V8815-ARR"]
-    assert not any("would become" in text for text in found["warnings"])
