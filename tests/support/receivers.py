@@ -19,7 +19,9 @@ class _Handler(BaseHTTPRequestHandler):
         pass
 
     def do_POST(self):
-        server, body = self.server, self.rfile.read(int(self.headers["content-length"]))
+        server, length = self.server, int(self.headers["content-length"])
+        if len(body := self.rfile.read(length)) < length:
+            return  # its sender was killed midway, so a real receiver would not take it
         answer = server.answers.pop(0) if server.answers else server.judge(body)
         server.requests.append((dict(self.headers), body, answer))
         if answer == "silent":
