@@ -160,7 +160,7 @@ def test_two_servers_on_one_store_never_cycle_at_once_or_tell_twice(live, tmp_pa
     data = tmp_path / "data"
     with (
         Served(live.file, data, wait=False, cold=True) as one,
-        Served(live.file, data, cold=True) as other,
+        Served(live.file, data) as other,
     ):
         one.client.post(f"{API}/bookings", json=live.new_booking(9)).raise_for_status()
         other.settle()

@@ -6,6 +6,8 @@ Loading takes longer than most tests keep a server. The child imports this modul
 import multiprocessing
 import os
 import sys
+from multiprocessing import forkserver
+from pathlib import Path
 from unittest.mock import patch
 
 _FORKS = multiprocessing.get_context("forkserver")
@@ -40,4 +42,21 @@ def _run(arguments, out, err, env):
     os.environ.clear()
     os.environ.update(env)
     sys.argv = ["tugcast", *arguments]
-    main()
+    # Its workers are forked too, by a copy of this process that is made before it has any thread.
+    with patch("multiprocessing.util.spawnv_passfds", _fork_to_run):
+        forkserver.ensure_running()
+    with patch("multiprocessing.get_context", lambda _: _FORKS):
+        main()
+
+
+def _fork_to_run(_program, command, kept_files):
+    """Stands for starting `python -c`, with only some open files passed on."""
+    if pid := os.fork():
+        return pid
+    try:
+        open_files = {int(path.name) for path in Path("/dev/fd").iterdir()}
+        for file in open_files - {0, 1, 2, *kept_files}:
+            os.closerange(file, file + 1)  # unlike close, it passes over the listing's own
+        exec(command[-1])
+    finally:
+        os._exit(0)

@@ -12,6 +12,7 @@ for module in (
     "support.forked",
     "tugcast.cli.app",
     "tugcast.service.server",
+    "tugcast.service.scheduling.planner",
     "anyio._backends._asyncio",
     "sqlalchemy.dialects.sqlite",
     "uvicorn.protocols.http.h11_impl",

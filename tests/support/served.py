@@ -33,6 +33,16 @@ def wait_for(condition, what="the condition", deadline_s=DEADLINE_S):
     return value
 
 
+def _children_of(pid):
+    """The command of each child of a process, by its id."""
+    found = {}
+    for status in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError):
+            if f"PPid:\t{pid}\n" in status.read_text():
+                found[int(status.parent.name)] = status.with_name("cmdline").read_bytes()
+    return found
+
+
 class LivePort(PortFolder):
     """Its id is `test-port`. B1 swings in about six hours, in a breeze. `[service]` comes last."""
 
@@ -91,7 +101,7 @@ class Served:
     """`with Served(port_file, data) as served:` starts it and waits for its first cycle.
 
     `client` is an httpx client for `url`. With `wait=False` it only waits until it listens.
-    With `cold` it has a new interpreter, for a test of how the program starts or exits.
+    With `cold` it and its workers have new interpreters, to test how the program starts or exits.
     """
 
     def __init__(self, port_file, data, *options, token=None, env=None, wait=True, cold=False):
@@ -147,14 +157,11 @@ class Served:
         return [line for line in lines if line["event"] == name]
 
     def workers(self):
-        """The ids of the children that work its cycles: one for each port."""
-        found = []
-        for status in Path("/proc").glob("[0-9]*/status"):
-            with suppress(OSError):
-                is_child = f"PPid:\t{self.process.pid}\n" in status.read_text()
-                if is_child and b"spawn_main" in status.with_name("cmdline").read_bytes():
-                    found.append(int(status.parent.name))
-        return found
+        """The ids of the processes that work its cycles: one for each port."""
+        children = _children_of(self.process.pid)
+        if not self._cold:
+            return [worker for forker in children for worker in _children_of(forker)]
+        return [child for child, command in children.items() if b"spawn_main" in command]
 
     def until(self, condition, what="the condition"):
         """As `wait_for`, but it fails at once, with the log, if the server has ended."""

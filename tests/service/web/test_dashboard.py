@@ -137,17 +137,21 @@ def test_a_movement_gives_its_order_and_a_slider_through_the_swing(browser, look
         expect(page.locator(".plan .hull:visible")).to_have_attribute("transform", "rotate(170)")
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_every_page_fits_a_phone(browser, looked_at, scheme):
+def test_every_page_fits_a_phone_by_day_and_by_night(browser, looked_at):
     pages = ("", "/fleet", "/bookings", "/bookings/new", "/what-if?id=B2&draft_m=13", "/uploads")
     pages += ("/movement?id=B1", "/movement?id=../B3%23", "/order?id=B2", "/outage")
     pages += ("/daily-order", "/log?since=2020-01-01", "/orders", "/record?id=../B3%23", "/month")
     pages += ("/close?id=B1",)
-    with tab(browser, looked_at.url, viewport=PHONE, color_scheme=scheme) as page:
+    schemes = ["light", "dark"]
+    with tab(browser, looked_at.url, viewport=PHONE) as page:
         for address in (*(PORT + each for each in pages), "/calculators/stability", "/sign-in"):
             assert page.goto(address).ok
-            assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"], address
-            expect(page.locator("html")).to_have_attribute("data-theme", scheme)
+            for scheme in schemes:
+                page.emulate_media(color_scheme=scheme)
+                page.wait_for_selector(f"html[data-theme={scheme}]", state="attached")
+                width = page.evaluate("document.documentElement.scrollWidth")
+                assert width <= PHONE["width"], (address, scheme)
+            schemes.reverse()  # so that the next page is loaded in the other one
 
 
 def test_night_is_remembered(browser, looked_at):
