@@ -16,6 +16,8 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _DATE_FORM = re.compile(r"(dd?|mm{0,2}|yy(yy)?|aa(aa)?|jj|hh|ss|24h?|hrs?)+")
 _BESIDE_A_UNIT = {"in", "en", "em", "max", "sw", "total"}
 _LONGEST = 100
+# Every cycle reads the same lists, and tries each of their first rows as a header.
+_zone_of = lru_cache(maxsize=4096)(stated_zone)
 
 
 @dataclass(frozen=True)
@@ -116,10 +118,10 @@ class Headers:
                 if unit is None or _fits(field, unit):
                     return Column(field, 0, header, unit_in(header, field), rank)
         brackets = [fold(inside) for inside in _BRACKETS.findall(header)]
-        if stated_zone(header) or (brackets and all(map(_DATE_FORM.fullmatch, brackets))):
+        if _zone_of(header) or (brackets and all(map(_DATE_FORM.fullmatch, brackets))):
             for field, rank in self._spellings.get(fold(without_zone(header)) or "time", ()):
                 if is_time(field):
-                    return Column(field, 0, header, stated_zone(header), rank)
+                    return Column(field, 0, header, _zone_of(header), rank)
         return None
 
 
@@ -143,7 +145,8 @@ def _stated_column(field: str, header: str, rank: int) -> Column:
     return Column(field, 0, header, unit_in(header, field), rank)
 
 
-def _readings(header: str) -> list[tuple[str, str | None]]:
+@lru_cache(maxsize=4096)
+def _readings(header: str) -> Sequence[tuple[str, str | None]]:
     """The header as a name alone, and as a name with a unit in brackets or at its end."""
     readings: list[tuple[str, str | None]] = [(fold(header), None)]
     if brackets := list(_BRACKETS.finditer(header)):
