@@ -46,6 +46,11 @@ def pytest_collection_modifyitems(items):
     gc.freeze()
 
 
+def pytest_sessionfinish():
+    """Pytest and then Python would each search all that is left for cycles, for some seconds."""
+    gc.freeze()
+
+
 @pytest.fixture(scope="session")
 def shared():
     """The folder of other people's files, which are not ours to distribute."""
