@@ -27,12 +27,7 @@ def with_hired_tugs(graded: GradedMovement, count: int, pull_t: float) -> tuple[
     plan, slot, needs = graded.plan, graded.slot, graded.needs
     names = (name for n in numbers(1) if (name := f"Hired {n}") not in plan.roster.index)
     hired = [Tug(name=name, bollard_pull_t=pull_t) for name in islice(names, count)]
-    settings = plan.port.settings
-    fleet = settings.fleet.model_copy(
-        update={"time_limit_s": _TIME_SHARE * settings.fleet.time_limit_s}
-    )
-    settings = settings.model_copy(update={"fleet": fleet})
-    port = replace(plan.port, tugs=[*plan.port.tugs, *hired], settings=settings)
+    port = replace(plan.port, tugs=[*plan.port.tugs, *hired])
     roster = Roster.of(port, plan.horizon)
     renumbered = [roster.index[tug.name] for tug in plan.roster.tugs]
     roster = roster.holding(hold._replace(tug=renumbered[hold.tug]) for hold in plan.roster.sailed)
@@ -41,7 +36,7 @@ def with_hired_tugs(graded: GradedMovement, count: int, pull_t: float) -> tuple[
     other_work: list[Work | Hold] = [*plan.roster.worked, *elsewhere]
     worked = (Work(renumbered[each.tug], each.start_s, each.end_s) for each in other_work)
     roster = replace(roster, worked=tuple(worked))
-    assignment = assign(port, movements, roster, None, plan.solved)
+    assignment = assign(port, movements, roster, None, plan.solved, _TIME_SHARE)
 
     access = assignment.roster.access(slot, needs.starts_s[needs.day])
     grader = Grader(roster.rated_t, graded.booked.vessel.bollard_swl_t, port.settings, access)

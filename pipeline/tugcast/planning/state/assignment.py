@@ -61,10 +61,12 @@ def assign(
     roster: Roster,
     previous: Run | None,
     solved: Memo,
+    time_share: float = 1.0,
 ) -> Assignment:
     """Plan the fleet for these movements, starting from a roster with no tug held.
 
-    `solved` keeps the teams of each group of jobs, for a later plan that has the same group.
+    `solved` keeps the teams of each group of jobs, for a later plan that has the same group. The
+    search has `time_share` of the port's time limit.
     """
     legs = [(each, slot) for each in movements.values() for slot in _slots(each, port.settings)]
     # Among equals, the first in this order is served.
@@ -90,7 +92,7 @@ def assign(
         if slot.when.is_confirmed and candidates[slot.id, slot.leg].job.needs
     }
     jobs = [candidates[key].job for key in planned]
-    chosen = plan_fleet(jobs, port.settings.fleet.time_limit_s, solved)
+    chosen = plan_fleet(jobs, time_share * port.settings.fleet.time_limit_s, solved)
     within_hours = with_crews(jobs, chosen.teams, standing)
     teams = {key: team for key, team in zip(planned, within_hours, strict=True) if team}
     teams = _share_out(planned, candidates, teams, standing)
