@@ -16,8 +16,6 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _DATE_FORM = re.compile(r"(dd?|mm{0,2}|yy(yy)?|aa(aa)?|jj|hh|ss|24h?|hrs?)+")
 _BESIDE_A_UNIT = {"in", "en", "em", "max", "sw", "total"}
 _LONGEST = 100
-# Every cycle reads the same lists, and tries each of their first rows as a header.
-_zone_of = lru_cache(maxsize=4096)(stated_zone)
 
 
 @dataclass(frozen=True)
@@ -118,10 +116,10 @@ class Headers:
                 if unit is None or _fits(field, unit):
                     return Column(field, 0, header, unit_in(header, field), rank)
         brackets = [fold(inside) for inside in _BRACKETS.findall(header)]
-        if _zone_of(header) or (brackets and all(map(_DATE_FORM.fullmatch, brackets))):
+        if stated_zone(header) or (brackets and all(map(_DATE_FORM.fullmatch, brackets))):
             for field, rank in self._spellings.get(fold(without_zone(header)) or "time", ()):
                 if is_time(field):
-                    return Column(field, 0, header, _zone_of(header), rank)
+                    return Column(field, 0, header, stated_zone(header), rank)
         return None
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
-from functools import cache
+from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from tugcast.errors import InputError
@@ -70,6 +70,7 @@ def _plain(text: str) -> str:
     return " ".join(re.sub("[\u2212\u2013]", "-", "".join(letters)).casefold().split())
 
 
+@lru_cache(maxsize=4096)  # every cycle reads the same lists
 def stated_zone(text: str) -> str | None:
     """The zone that a header, title or note states, as a name for `zone_named`. None if none.
 
