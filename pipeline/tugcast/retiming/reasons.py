@@ -17,7 +17,7 @@ from tugcast.retiming.problem import Problem, is_under_way, offset_s
 from tugcast.retiming.proposal import Closure
 from tugcast.retiming.ships import Ship
 from tugcast.retiming.timetable import Place
-from tugcast.wording import and_list, counted
+from tugcast.wording import and_list, counted, spaced
 
 CLOSURES: dict[Closure, str] = {
     "weather": "too much wind or current",
@@ -79,9 +79,8 @@ class Outcome:
             closure = self._closure(ship.id, free_s)
             then = f"At her booked time: {CLOSURES[closure.why]}." if closure else "It makes room."
             return f"She goes early. {then}"
-        if (earliest := self.limits.of(ship.id).earliest) and earliest.timestamp() > self._booked_s(
-            ship.id, free_s
-        ):
+        earliest = self.limits.of(ship.id).earliest
+        if earliest and earliest.timestamp() > self._booked_s(ship.id, free_s):
             texts.append("She is not ready before her earliest time.")
             free_s = earliest.timestamp() + offset_s(self.plan.movements[ship.id])
         if (waited := self._last_waited_for(ship.id)) and waited[1] > free_s:
@@ -97,7 +96,7 @@ class Outcome:
 
     def why_left_out(self, ship: Ship, after: Movement) -> str:
         """Say what stood in the way. The search proves nothing, so nothing is called impossible."""
-        stands = f"She stays as booked, and is {after.status.replace('_', ' ')} there."
+        stands = f"She stays as booked, and is {spaced(after.status)} there."
         if after.status is Status.ADEQUATE:
             stands = "She stays as booked."
         if link := self.stuck_before(ship.id):
